@@ -1,0 +1,1 @@
+"""Simulated, NI-DAQmx and replay sources."""

@@ -1,0 +1,1 @@
+"""Real-time acquisition and reflection monitoring for wave basins."""

@@ -1,0 +1,1 @@
+"""Alarm rules, their life cycle and notifications."""

@@ -1,0 +1,1 @@
+"""Samples and a basin in, results out. No I/O."""

@@ -1,0 +1,1 @@
+"""ZeroMQ messages between the processes."""

@@ -1,0 +1,104 @@
+"""The one result object of the command line, REST, the stream and storage."""
+
+from typing import Literal, Self
+
+from wavebasin.model.base import Output, Value
+from wavebasin.model.basin import Method
+from wavebasin.model.directional import Directional
+from wavebasin.model.measures import Measures
+from wavebasin.model.spectrum import Spectrum
+from wavebasin.model.waves import WaveKind
+
+FlagCode = Literal[
+    "no_waves",
+    "transient",
+    "gap",
+    "ill_conditioned",
+    "poor_fit",
+    "reversed",
+    "suspect_gauge",
+    "dead_gauge",
+    "clipped",
+    "uncalibrated",
+    "excluded_gauge",
+    "short_record",
+    "provisional",
+    "oblique",
+    "mixed_directions",
+]
+Health = Literal["ok", "dead", "clipped", "noisy", "spiking", "drifting", "suspect", "excluded"]
+
+
+class Flag(Output):
+    code: FlagCode
+    message: str
+    gauge: str | None = None
+
+
+class GaugeState(Output):
+    name: str
+    health: Health = "ok"
+    used: bool = True
+
+
+class Result(Output):
+    """One array over one window. A value that is unknown or does not apply is null."""
+
+    array: str
+    run_id: str | None = None
+    waves: WaveKind | None = None
+    method: Method | None = None
+    t_start_s: float
+    t_end_s: float
+    """The window, in sample time from the run's start."""
+    valid: bool = False
+    """Whether to trust it. An invalid result has no `k_r`, and a flag that says why."""
+    flags: list[Flag] = []
+    k_r: Value = None
+    k_r_interval: tuple[float, float] | None = None
+    """The 95% interval."""
+    k_t: Value = None
+    """Incident height here over that of the array named by `transmitted_from`."""
+    a_incident_m: Value = None
+    a_reflected_m: Value = None
+    h_incident_m: Value = None
+    h_reflected_m: Value = None
+    """Regular: twice the amplitudes of the fundamental."""
+    h_crest_trough_m: Value = None
+    """Regular: the incident height with the third-order correction."""
+    phase_incident_deg: Value = None
+    phase_reflected_deg: Value = None
+    """Regular: the arguments of the complex amplitudes at x = 0 and t = 0."""
+    frequency_hz: Value = None
+    wavenumber_rad_m: Value = None
+    phase_lag_deg: Value = None
+    """Regular: the reflected wave's lag at the reflector."""
+    hm0_incident_m: Value = None
+    hm0_reflected_m: Value = None
+    tp_s: Value = None
+    tm01_s: Value = None
+    tm02_s: Value = None
+    tm10_s: Value = None
+    """The energy period Tm-1,0. All periods are those of the incident spectrum."""
+    band_hz: tuple[float, float] | None = None
+    band_energy_share: Value = None
+    bins_used: int | None = None
+    bins_left_out: int | None = None
+    direction_incident_deg: Value = None
+    direction_reflected_deg: Value = None
+    residual: Value = None
+    """Misfit as an amplitude ratio."""
+    condition: Value = None
+    gauges: list[GaugeState] = []
+    spectrum: Spectrum | None = None
+    measures: Measures | None = None
+    directional: Directional | None = None
+
+    @property
+    def height_m(self) -> float | None:
+        """The incident height to hold against a target."""
+        return self.hm0_incident_m or self.h_crest_trough_m or self.h_incident_m
+
+    def brief(self) -> Self:
+        """Without the data for plots, which is most of its size."""
+        return self.model_copy(update={"spectrum": None, "measures": None, "directional": None})

@@ -1,0 +1,1 @@
+"""The driver, worker and recorder loops, and their supervisor."""

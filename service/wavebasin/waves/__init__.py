@@ -1,0 +1,1 @@
+"""Wave theory on NumPy arrays."""

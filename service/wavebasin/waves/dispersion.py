@@ -1,0 +1,33 @@
+"""Linear dispersion at finite depth. Arguments broadcast; frequencies must be positive."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wavebasin.waves.types import Floats
+
+GRAVITY_M_S2 = 9.81
+DEEP_WATER_KH = 20.0  # tanh is 1 to rounding here, and sinh of its multiples still fits a float
+
+
+def wavenumber(frequency_hz: ArrayLike, depth_m: ArrayLike) -> Floats:
+    """Wavenumber in rad/m that solves w^2 = g k tanh(kh)."""
+    depth = np.asarray(depth_m, dtype=float)
+    deep_kh = (2 * np.pi * np.asarray(frequency_hz, dtype=float)) ** 2 * depth / GRAVITY_M_S2
+    kh = deep_kh / np.tanh(deep_kh**0.75) ** (2 / 3)  # Fenton and McKee's start, within 2%
+    for _ in range(3):  # Newton
+        tanh = np.tanh(kh)
+        kh = kh - (kh * tanh - deep_kh) / (tanh + kh * (1 - tanh**2))
+    return np.asarray(kh / depth)
+
+
+def frequency(k: ArrayLike, depth_m: ArrayLike) -> Floats:
+    """Frequency in Hz of a wave with wavenumber `k` in rad/m."""
+    k = np.asarray(k, dtype=float)
+    return np.asarray(np.sqrt(GRAVITY_M_S2 * k * np.tanh(k * np.asarray(depth_m))) / (2 * np.pi))
+
+
+def group_velocity(frequency_hz: ArrayLike, depth_m: ArrayLike) -> Floats:
+    """Speed of a wave front in m/s."""
+    k = wavenumber(frequency_hz, depth_m)
+    kh = np.minimum(k * np.asarray(depth_m), DEEP_WATER_KH)
+    return np.asarray(np.pi * np.asarray(frequency_hz) / k * (1 + 2 * kh / np.sinh(2 * kh)))

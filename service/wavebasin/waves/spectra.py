@@ -1,0 +1,13 @@
+"""Target spectra."""
+
+import numpy as np
+
+from wavebasin.waves.types import Floats
+
+
+def jonswap_shape(frequency_hz: Floats, tp_s: float, gamma: float) -> Floats:
+    """JONSWAP energy density to an arbitrary scale, at positive frequencies."""
+    ratio = frequency_hz * tp_s
+    sigma = np.where(ratio <= 1, 0.07, 0.09)
+    peak = gamma ** np.exp(-((ratio - 1) ** 2) / (2 * sigma**2))
+    return np.asarray(ratio**-5 * np.exp(-1.25 * ratio**-4) * peak)

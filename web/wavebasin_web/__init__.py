@@ -1,0 +1,1 @@
+"""The built dashboard, as package data."""
