@@ -1,0 +1,36 @@
+"""When wave fronts pass a gauge (Bonnefoy 2010). Times count from the paddle's start."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wavebasin.waves.dispersion import group_velocity
+from wavebasin.waves.types import Floats
+
+FRONT_NAMES = ("incident", "reflected", "re-reflected", "second reflection")
+
+
+def path_length(front: int, x_m: ArrayLike, length_m: float) -> Floats:
+    """How far in m front number 0, 1, 2, ... has travelled at x: x, 2L - x, 2L + x, 4L - x, ..."""
+    return np.asarray(2 * length_m * ((front + 1) // 2) + (-1) ** front * np.asarray(x_m, float))
+
+
+def arrival_times(
+    frequency_hz: ArrayLike, depth_m: float, x_m: ArrayLike, length_m: float
+) -> Floats:
+    """Times in s of the four fronts of `FRONT_NAMES`, along a new first axis.
+
+    For the free second harmonic, give twice the frequency.
+    """
+    speed = group_velocity(frequency_hz, depth_m)
+    return np.array([path_length(n, x_m, length_m) / speed for n in range(len(FRONT_NAMES))])
+
+
+def front_width(frequency_hz: ArrayLike, depth_m: float, distance_m: ArrayLike) -> Floats:
+    """The time in s over which dispersion has spread a sudden start, after `distance_m`.
+
+    This is the Fresnel time, sqrt(pi D |k''|) with k'' = d2k/dw2: the amplitude is half the
+    final one at the front's arrival, and first reaches it about 0.8 of this time later.
+    """
+    f = np.asarray(frequency_hz, dtype=float)
+    slowness_step = 1 / group_velocity(1.01 * f, depth_m) - 1 / group_velocity(0.99 * f, depth_m)
+    return np.asarray(np.sqrt(np.abs(slowness_step * np.asarray(distance_m)) / (0.04 * f)))
