@@ -11,3 +11,8 @@ def jonswap_shape(frequency_hz: Floats, tp_s: float, gamma: float) -> Floats:
     sigma = np.where(ratio <= 1, 0.07, 0.09)
     peak = gamma ** np.exp(-((ratio - 1) ** 2) / (2 * sigma**2))
     return np.asarray(ratio**-5 * np.exp(-1.25 * ratio**-4) * peak)
+
+
+def cos_2s_shape(direction_deg: Floats, mean_deg: float, spreading: float) -> Floats:
+    """Longuet-Higgins' spreading, cos^2s of half the angle off the mean, to an arbitrary scale."""
+    return np.asarray(((1 + np.cos(np.radians(direction_deg - mean_deg))) / 2) ** spreading)

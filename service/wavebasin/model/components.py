@@ -1,0 +1,109 @@
+"""Declared waves as a list of sine waves: what a wavemaker plays, and the analysis' target."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from wavebasin.model.waves import (
+    BichromaticWaves,
+    Component,
+    Gains,
+    IrregularWaves,
+    RegularWaves,
+    SeaMode,
+    Waves,
+)
+from wavebasin.waves.spectra import cos_2s_shape, jonswap_shape
+from wavebasin.waves.types import Floats
+
+DIRECTION_COUNT = 32  # as in Draycott et al. 2016
+SEA_BAND = (0.5, 3.0)  # times the peak frequency: 99% of a JONSWAP spectrum
+LONG_REPEAT_PERIODS = 2048  # for a sea that declares no repeat period
+GOLDEN_SECTION = (math.sqrt(5) - 1) / 2
+
+
+@dataclass(frozen=True)
+class Components:
+    """Equally long arrays, by rising frequency, in the convention of `Component`."""
+
+    frequency_hz: Floats
+    amplitude_m: Floats
+    direction_deg: Floats
+    phase_deg: Floats
+
+    def rows(self) -> list[Component]:
+        """One row a component, as `DirectionalWaves.components` takes them."""
+        columns = {name: values.tolist() for name, values in vars(self).items()}
+        rows = zip(*columns.values(), strict=True)
+        return [Component.model_construct(**dict(zip(columns, row, strict=True))) for row in rows]
+
+
+def components(waves: Waves, gains: Gains | None = None) -> Components:
+    """The components of any kind of waves. The same declaration always gives the same list."""
+    if isinstance(waves, RegularWaves):
+        target = _listed([(1 / waves.period_s, waves.height_m / 2, waves.direction_deg, 0)])
+    elif isinstance(waves, BichromaticWaves):
+        pairs = zip(waves.periods_s, waves.heights_m, strict=True)
+        target = _listed([(1 / period, height / 2, 0, 0) for period, height in pairs])
+    elif isinstance(waves, IrregularWaves):
+        mode = SeaMode(hm0_m=waves.hm0_m, tp_s=waves.tp_s, gamma=waves.gamma)
+        repeat_s = waves.repeat_s or math.ceil(LONG_REPEAT_PERIODS * waves.tp_s)
+        sea = _sea((mode,), repeat_s, waves.seed)
+        target = replace(sea, direction_deg=np.full_like(sea.phase_deg, waves.direction_deg))
+    elif waves.components:
+        target = _listed(
+            [
+                (c.frequency_hz, c.amplitude_m, c.direction_deg, c.phase_deg)
+                for c in waves.components
+            ]
+        )
+    else:
+        target = _sea(waves.sea_modes, waves.repeat_s, waves.seed)
+    return replace(target, amplitude_m=target.amplitude_m * gain_at(gains, target.frequency_hz))
+
+
+def gain_at(gains: Gains | None, frequency_hz: Floats) -> Floats:
+    """The factor on the wavemaker's amplitude at each frequency."""
+    if gains is None:
+        return np.ones_like(frequency_hz)
+    return np.asarray(np.interp(frequency_hz, gains.frequency_hz, gains.gain))
+
+
+def wrap_deg(angle_deg: Floats) -> Floats:
+    """The same angles, from -180 up to 180."""
+    return (angle_deg + 180) % 360 - 180
+
+
+def _listed(rows: list[tuple[float, float, float, float]]) -> Components:
+    return Components(*np.array(sorted(rows), dtype=float).T)
+
+
+def _sea(modes: tuple[SeaMode, ...], repeat_s: float, seed: int) -> Components:
+    """Single summation: each multiple of 1 / repeat_s has one amplitude and one direction.
+
+    Amplitudes follow the frequency spectrum, so it is smooth however short the repeat period.
+    Directions come from a fan around the first mode's mean, each as often as the spreading
+    asks. Golden-section steps keep any run of neighbouring frequencies close to that spreading.
+    """
+    first = max(1, math.ceil(SEA_BAND[0] * repeat_s / max(mode.tp_s for mode in modes)))
+    last = max(first, math.floor(SEA_BAND[1] * repeat_s / min(mode.tp_s for mode in modes)))
+    frequency_hz = np.arange(first, last + 1) / repeat_s
+    fan_deg = modes[0].direction_deg + np.linspace(-180, 180, DIRECTION_COUNT, endpoint=False)
+    variance_m2 = np.zeros((len(frequency_hz), DIRECTION_COUNT))
+    for mode in modes:
+        share = np.outer(
+            jonswap_shape(frequency_hz, mode.tp_s, mode.gamma),
+            cos_2s_shape(fan_deg, mode.direction_deg, mode.spreading),
+        )
+        variance_m2 += (mode.hm0_m / 4) ** 2 * share / share.sum()
+    cumulative_m2 = variance_m2.cumsum(axis=1)
+    random = np.random.default_rng(seed)
+    quantile = (random.random() + GOLDEN_SECTION * np.arange(len(frequency_hz))) % 1
+    chosen = (cumulative_m2 < quantile[:, None] * cumulative_m2[:, -1:]).sum(axis=1)
+    return Components(
+        frequency_hz,
+        np.sqrt(2 * cumulative_m2[:, -1]),
+        wrap_deg(fan_deg[chosen]),
+        random.uniform(-180, 180, len(frequency_hz)),
+    )
