@@ -1,0 +1,106 @@
+"""What the simulated wavemaker really makes of the waves that it is asked for."""
+
+from dataclasses import dataclass, replace
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from wavebasin.model.components import components
+from wavebasin.model.waves import BichromaticWaves, Gains, RegularWaves, Waves
+from wavebasin.waves.dispersion import group_velocity, wavenumber
+from wavebasin.waves.second_order import difference_transfer, sum_transfer
+from wavebasin.waves.stokes import crest_to_trough
+from wavebasin.waves.types import Complexes, Floats
+from wavebasin_drivers.sim.options import SimOptions, look_up
+from wavebasin_drivers.sim.tank import Tank
+
+MAX_BOUND_SHARE = 0.5  # of the fundamental; second-order theory overshoots in very shallow water
+
+
+@dataclass(frozen=True)
+class Bound:
+    """The sum or difference wave of two components."""
+
+    frequency_hz: float
+    first: int
+    second: int
+    difference: bool
+    transfer: Floats
+    """In 1/m, at each gauge."""
+
+    def amplitude_m(self, free_m: Complexes) -> Complexes:
+        """From the free waves' amplitudes, by gauge and component."""
+        second = free_m[:, self.second]
+        return (
+            self.transfer * free_m[:, self.first] * (second.conj() if self.difference else second)
+        )
+
+
+@dataclass(frozen=True)
+class Made:
+    """The free waves that leave the paddle, and the waves bound to them."""
+
+    period_s: float
+    """That of the highest component."""
+    frequency_hz: Floats
+    amplitude_m: Complexes
+    direction_rad: Floats
+    steepening_m: Floats
+    """The amplitude that sets each component's wavelength; 0 for linear dispersion."""
+    paddle_m: Complexes
+    """The motion of a piston that makes them."""
+    bound: tuple[Bound, ...] = ()
+
+
+def make_waves(
+    tank: Tank, options: SimOptions, waves: Waves, gains: Gains | None, highest_hz: float
+) -> Made:
+    """Nothing above `highest_hz` is made, as if the gauges had anti-aliasing filters."""
+    asked = components(waves, gains)
+    period_s = 1 / asked.frequency_hz[asked.amplitude_m.argmax()]
+    kept = asked.frequency_hz < highest_hz
+    frequency_hz, phase = asked.frequency_hz[kept], np.exp(1j * np.radians(asked.phase_deg[kept]))
+    k = wavenumber(frequency_hz, tank.depth_m)
+    n = group_velocity(frequency_hz, tank.depth_m) * k / (2 * np.pi * frequency_hz)
+    height_over_stroke = np.tanh(k * tank.depth_m) / n  # Biésel
+    paddle_m = -1j * asked.amplitude_m[kept] * phase / height_over_stroke
+    amplitude_m = asked.amplitude_m[kept] * look_up(options.transfer, frequency_hz)
+
+    steep = options.nonlinear and isinstance(waves, RegularWaves | BichromaticWaves)
+    if steep and isinstance(waves, RegularWaves) and kept.all():
+        trial_m = amplitude_m * np.linspace(0, 1, 1000)  # the height asked for is crest to trough
+        amplitude_m = np.interp(2 * amplitude_m, crest_to_trough(trial_m, k, tank.depth_m), trial_m)
+    # In deep water, a train of like frequency lengthens a wave twice as much as it does itself.
+    steepening_m = steep * np.sqrt(2 * np.sum(amplitude_m**2) - amplitude_m**2)
+    direction_rad = np.radians(asked.direction_deg[kept])
+    made = Made(period_s, frequency_hz, amplitude_m * phase, direction_rad, steepening_m, paddle_m)
+    return _to_second_order(made, tank, options.free_harmonic, highest_hz) if steep else made
+
+
+def _to_second_order(made: Made, tank: Tank, free_share: float, highest_hz: float) -> Made:
+    """Add the bound waves, and the free ones by which the paddle fails to match them."""
+    at_paddle = _bound_waves(made, np.array([tank.depth_m]), highest_hz)
+    free_m = [-free_share * bound.amplitude_m(made.amplitude_m[None])[0] for bound in at_paddle]
+    nothing = np.zeros(len(free_m))
+    return replace(
+        made,
+        frequency_hz=np.append(made.frequency_hz, [bound.frequency_hz for bound in at_paddle]),
+        amplitude_m=np.append(made.amplitude_m, free_m),
+        direction_rad=np.append(made.direction_rad, [made.direction_rad[0] for _ in free_m]),
+        steepening_m=np.append(made.steepening_m, nothing),
+        paddle_m=np.append(made.paddle_m, nothing),
+        bound=_bound_waves(made, tank.depths_m, highest_hz),
+    )
+
+
+def _bound_waves(made: Made, depths_m: Floats, highest_hz: float) -> tuple[Bound, ...]:
+    hz = made.frequency_hz.tolist()  # rising
+    limit = MAX_BOUND_SHARE / (np.abs(made.amplitude_m).sum() + 1e-12)
+    bound = []
+    for low, high in combinations_with_replacement(range(len(hz)), 2):
+        transfer = sum_transfer(hz[high], hz[low], depths_m) / (2 if low == high else 1)
+        bound.append(Bound(hz[high] + hz[low], high, low, False, np.minimum(transfer, limit)))
+        if low != high:
+            transfer = difference_transfer(hz[high], hz[low], depths_m)
+            bound.append(Bound(hz[high] - hz[low], high, low, True, np.maximum(transfer, -limit)))
+    return tuple(wave for wave in bound if wave.frequency_hz < highest_hz)
