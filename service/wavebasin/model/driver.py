@@ -86,11 +86,14 @@ class Driver(Protocol):
         """Release the device. Safe to call twice, and after any error."""
 
 
+Fault = Literal["dead", "clipped", "noisy", "spiking", "drifting"]
+
+
 class GaugeFault(Input):
     """A fault for the simulator to inject."""
 
     gauge: Name
-    fault: Literal["dead", "clipped", "noisy", "spiking", "drifting"]
+    fault: Fault
 
 
 class Steering(Output):

@@ -25,6 +25,7 @@ FlagCode = Literal[
     "provisional",
     "oblique",
     "mixed_directions",
+    "stale",
 ]
 Health = Literal["ok", "dead", "clipped", "noisy", "spiking", "drifting", "suspect", "excluded"]
 

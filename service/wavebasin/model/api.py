@@ -1,0 +1,157 @@
+"""What the HTTP routes and the live stream take and give."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from wavebasin.model.alarm import Alarm, AlarmRule
+from wavebasin.model.base import Input, Output, Value
+from wavebasin.model.basin import AnalysisSettings, Array, Gauge, OtherChannel, Site
+from wavebasin.model.limits import MAX_ALARM_RULES
+from wavebasin.model.messages import ProcessName, SourceState, Traffic, Water
+from wavebasin.model.result import Result
+from wavebasin.model.run import Event, Run
+
+Topic = Literal["reflection", "alarm", "status", "run", "traces"]
+
+
+class Problem(Output):
+    code: str
+    message: str
+
+
+class ErrorBody(Output):
+    """The one shape of every error."""
+
+    error: Problem
+
+
+class Process(Output):
+    name: ProcessName
+    pid: int | None = None
+    alive: bool
+    error: str | None = None
+    traffic: Traffic = Traffic()
+
+
+class Status(Output):
+    version: str
+    source: Literal["live", "simulated", "replay"] | None = None
+    """None until the source has opened."""
+    driver: str
+    state: SourceState
+    message: str | None = None
+    """What is wrong with the source, if anything."""
+    clock: Literal["wavemaker", "internal"] | None = None
+    locked: bool = False
+    """Whether samples are arriving on the wavemaker's clock."""
+    sample_rate_hz: Value = None
+    measured_rate_hz: Value = None
+    speed: float = 1
+    """Times real time, for a simulation or a replay."""
+    data_age_s: Value = None
+    """Since the last samples arrived; None if none has."""
+    stale: bool = True
+    t_s: Value = None
+    """Sample time from the run's start; without a run, from the start of acquisition."""
+    gate_high: bool | None = None
+    water: Water = Water()
+    run: Run | None = None
+    calibrating: bool = False
+    processes: list[Process]
+    free_disk_mb: Value = None
+    stream_clients: int = 0
+    stalled_clients: int = 0
+    """Stream clients that stopped reading and were dropped, since the server started."""
+    warnings: list[str] = []
+
+
+class BasinInfo(Output):
+    """The basin file, less its addresses and secrets."""
+
+    basin: Site
+    gauges: tuple[Gauge, ...]
+    channels: tuple[OtherChannel, ...]
+    arrays: tuple[Array, ...]
+    analysis: AnalysisSettings
+
+
+class LiveResult(Result):
+    age_s: float
+    """Since this window's last sample was read."""
+    stale: bool
+    """A newer window is overdue, so this one no longer tells the state of the basin."""
+
+
+class Reflection(Output):
+    arrays: list[LiveResult]
+    """Empty until the first window ends."""
+    age_s: Value = None
+    """That of the oldest."""
+    stale: bool = True
+
+
+class Results(Output):
+    arrays: list[Result]
+
+
+class Trace(Output):
+    name: str
+    unit: str
+    values: list[Value]
+    """None in a gap."""
+
+
+class Traces(Output):
+    """Samples for drawing. Value i stands at `t_start_s + i * step_s`."""
+
+    run_id: str | None = None
+    stream_id: str | None = None
+    """Live: when this or `run_id` changes, so does the time base."""
+    t_start_s: float
+    step_s: float
+    envelope: bool = False
+    """Zoomed out: the values are by turns the least and the greatest of two steps."""
+    channels: list[Trace]
+
+
+class FileAnalysis(Results):
+    title: str
+    traces: Traces
+
+
+class Page(Output):
+    total: int
+    offset: int
+    limit: int
+
+
+class RunPage(Page):
+    runs: list[Run]
+    """Newest first. Their summaries lack the data for plots."""
+
+
+class WindowPage(Page):
+    windows: list[Result]
+
+
+class EventPage(Page):
+    events: list[Event]
+
+
+class AlarmList(Output):
+    alarms: list[Alarm]
+    """Those that are not normal, the most urgent first."""
+
+
+class AlarmRules(Input):
+    rules: Annotated[tuple[AlarmRule, ...], Field(max_length=MAX_ALARM_RULES)]
+
+
+class Acknowledgement(Input):
+    note: Annotated[str, Field(max_length=500)] = ""
+
+
+class Shelving(Acknowledgement):
+    duration_s: Annotated[float, Field(ge=0, le=86_400)] = 1800
+    """The alarm returns by itself after this long; 0 brings it back now."""
