@@ -1,0 +1,38 @@
+"""CURVE keys for a bus that leaves the machine."""
+
+from pathlib import Path
+
+import zmq.auth
+
+from wavebasin.model.errors import InputError
+from wavebasin.model.messages import PROCESSES
+
+
+def create_keys(folder: Path) -> None:
+    """One pair for each process. The `.key` files are public, the `.key_secret` files are not."""
+    folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+    for name in PROCESSES:
+        _, secret = zmq.auth.create_certificates(folder, name)
+        Path(secret).chmod(0o600)
+
+
+def public_key(folder: Path, name: str) -> bytes:
+    return _load(folder / f"{name}.key")[0]
+
+
+def key_pair(folder: Path, name: str) -> tuple[bytes, bytes]:
+    path = folder / f"{name}.key_secret"
+    public, secret = _load(path)
+    if secret is None:
+        raise InputError(f"{path}: holds no secret key. `wavebasin secrets` makes new keys.")
+    return public, secret
+
+
+def _load(path: Path) -> tuple[bytes, bytes | None]:
+    try:
+        return zmq.auth.load_certificate(path)
+    except (OSError, ValueError):
+        raise InputError(
+            f"{path}: a bus beyond this machine needs this key. Run `wavebasin secrets` once,"
+            " and copy its folder to each host."
+        ) from None

@@ -1,0 +1,170 @@
+"""One process's place on the bus: its addresses, keys and sockets."""
+
+import contextlib
+import ipaddress
+import logging
+import random
+import socket
+from collections import Counter
+from collections.abc import Iterable
+from typing import Literal, Self
+
+import zmq
+from pydantic import BaseModel
+from zmq.auth.thread import ThreadAuthenticator
+
+from wavebasin.bus import keys
+from wavebasin.model.basin import Basin
+from wavebasin.model.errors import InputError
+from wavebasin.model.limits import MAX_BUS_MESSAGE_BYTES
+from wavebasin.model.messages import PROCESSES, ProcessName, Traffic
+
+log = logging.getLogger(__name__)
+
+Socket = zmq.Socket[bytes]
+Port = Literal["publish", "resend"]
+DEFAULT_BASE_PORT = 15550
+PORT_COUNT = 2 * len(PROCESSES)
+STATE_TOPIC = b"state"
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+def port_is_free(host: str, port: int) -> bool:
+    try:
+        socket.create_server((host, port)).close()
+    except OSError:
+        return False
+    return True
+
+
+def free_base_port() -> int:
+    """Below the range from which the system draws outgoing ports, so none is taken meanwhile."""
+    for _ in range(100):
+        base = random.SystemRandom().randrange(16000, 32000, PORT_COUNT)
+        if all(port_is_free("127.0.0.1", base + i) for i in range(PORT_COUNT)):
+            return base
+    raise InputError("found no free ports for the bus. Set base_port under [bus].")
+
+
+class Node:
+    """Not thread-safe: all calls come from the process's bus thread."""
+
+    def __init__(self, basin: Basin, name: ProcessName) -> None:
+        self.name = name
+        self.counts: Counter[str] = Counter()
+        self._hosts = {other: str(getattr(basin.bus, f"{other}_host")) for other in PROCESSES}
+        self._base_port = basin.bus.base_port or DEFAULT_BASE_PORT
+        self._keys = basin.resolve(basin.server.secrets_dir) / "bus"
+        local = all(is_loopback(host) for host in self._hosts.values())
+        secured = not local or self._keys.is_dir()
+        self._pair = keys.key_pair(self._keys, name) if secured else None
+        self._context: zmq.Context[Socket] = zmq.Context()
+        self._authenticator = None
+        if secured:  # without one, CURVE admits anyone who knows our public key
+            self._authenticator = ThreadAuthenticator(self._context)
+            self._authenticator.start()
+            self._authenticator.configure_curve(location=self._keys)
+        try:
+            self._publisher = self.listen(zmq.PUB, "publish")
+        except InputError:
+            self.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._authenticator:
+            self._authenticator.stop()
+        self._context.destroy(linger=200)
+
+    @property
+    def traffic(self) -> Traffic:
+        return Traffic(**self.counts)
+
+    def _port(self, name: ProcessName, port: Port) -> int:
+        return self._base_port + 2 * PROCESSES.index(name) + (port == "resend")
+
+    def _socket(self, kind: int) -> Socket:
+        sock = self._context.socket(kind)
+        sock.linger = 0
+        sock.maxmsgsize = MAX_BUS_MESSAGE_BYTES
+        sock.tcp_keepalive, sock.tcp_keepalive_idle, sock.tcp_keepalive_intvl = 1, 10, 5
+        if self._pair:
+            sock.curve_publickey, sock.curve_secretkey = self._pair
+        return sock
+
+    def listen(self, kind: int, port: Port) -> Socket:
+        sock = self._socket(kind)
+        if self._pair:
+            sock.curve_server = True
+        if kind == zmq.ROUTER:
+            sock.sndhwm = 4  # replies are large, and an asker that does not read them asks again
+        host, number = self._hosts[self.name], self._port(self.name, port)
+        try:
+            sock.bind(f"tcp://{socket.gethostbyname(host)}:{number}")
+        except (OSError, zmq.ZMQError) as error:
+            raise InputError(
+                f"the {self.name} cannot listen on {host}:{number} ({error.strerror})."
+                f" Stop the program that uses it, or change base_port or {self.name}_host under"
+                " [bus]."
+            ) from None
+        return sock
+
+    def connect(self, kind: int, name: ProcessName, port: Port) -> Socket:
+        sock = self._socket(kind)
+        if self._pair:
+            sock.curve_serverkey = keys.public_key(self._keys, name)
+        if kind == zmq.DEALER:
+            sock.immediate = True  # requests must not pile up while the other end is down
+        sock.connect(f"tcp://{self._hosts[name]}:{self._port(name, port)}")
+        return sock
+
+    def publish(self, parts: list[bytes]) -> None:
+        """Never waits. ZeroMQ drops silently for a full subscriber, so first try without loss."""
+        self._publisher.set(zmq.XPUB_NODROP, 1)
+        try:
+            self._publisher.send_multipart(parts, zmq.DONTWAIT)
+        except zmq.Again:
+            self.counts["stalled_subscribers"] += 1
+            log.warning("A subscriber has stopped reading. Others are not affected.")
+            self._publisher.set(zmq.XPUB_NODROP, 0)
+            self._publisher.send_multipart(parts, zmq.DONTWAIT)
+
+    def publish_state(self, state: BaseModel) -> None:
+        self.publish([STATE_TOPIC, state.model_dump_json().encode()])
+
+    def malformed(self, error: Exception) -> None:
+        self.counts["malformed"] += 1
+        count = self.counts["malformed"]
+        if count & (count - 1) == 0:  # the 1st, 2nd, 4th and so on: a flood must not fill the log
+            log.warning("Ignored a malformed message (%d so far): %s", count, error)
+
+
+def receive_all(sock: Socket, most: int = 200) -> list[list[bytes]]:
+    """What is waiting, without blocking."""
+    messages: list[list[bytes]] = []
+    while len(messages) < most and int(sock.get(zmq.EVENTS)) & zmq.POLLIN:
+        messages.append(sock.recv_multipart())
+    return messages
+
+
+def send_or_drop(sock: Socket, parts: list[bytes]) -> bool:
+    with contextlib.suppress(zmq.Again):
+        sock.send_multipart(parts, zmq.DONTWAIT)
+        return True
+    return False
+
+
+def wait(sockets: Iterable[Socket | socket.socket], timeout_s: float) -> None:
+    """Until one of the sockets has something to read."""
+    zmq.zmq_poll([(sock, zmq.POLLIN) for sock in sockets], int(timeout_s * 1000))
