@@ -1,0 +1,36 @@
+"""Analysing a stored run again, with the code that ran live."""
+
+from collections.abc import Iterator
+
+from wavebasin.analysis.live import LiveAnalysis
+from wavebasin.analysis.record import analyze_record
+from wavebasin.model.basin import Basin
+from wavebasin.model.result import Result
+from wavebasin.store.stored_run import StoredRun
+
+
+def summarize(
+    stored: StoredRun,
+    basin: Basin | None = None,
+    start_s: float | None = None,
+    end_s: float | None = None,
+) -> list[Result]:
+    """One result for each array, over the interval or else the steady part."""
+    basin = basin or stored.basin
+    results = []
+    for array in basin.all_arrays:  # one at a time, to hold few gauges in memory
+        needed = [a for a in basin.all_arrays if a.name == array.transmitted_from] + [array]
+        needed[0] = needed[0].model_copy(update={"transmitted_from": None})
+        names = {name for a in needed for name in a.gauges}
+        gauges = tuple(gauge for gauge in basin.gauges if gauge.name in names)
+        part = basin.model_copy(update={"arrays": tuple(needed), "gauges": gauges})
+        record = stored.record(basin, sorted(names))
+        results.append(analyze_record(record, part, start_s=start_s, end_s=end_s)[-1])
+    return results
+
+
+def rewindow(stored: StoredRun, basin: Basin | None = None) -> Iterator[Result]:
+    """The sliding windows. With the run's own basin, they are those that were seen live."""
+    analysis = LiveAnalysis(basin or stored.basin)
+    for frame in stored.frames(basin):
+        yield from (result for result in analysis.push(frame) if result.run_id == stored.run.id)

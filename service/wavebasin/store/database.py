@@ -1,0 +1,49 @@
+"""What the run files and the catalog share: opening, and the format version."""
+
+import sqlite3
+from dataclasses import dataclass
+from pathlib import Path
+
+from wavebasin.model.errors import InputError
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    application_id: int
+    steps: tuple[str, ...]
+    """Step n takes a file from version n to n + 1. Released steps never change."""
+
+    @property
+    def version(self) -> int:
+        return len(self.steps)
+
+    def check(self, db: sqlite3.Connection, path: Path) -> int:
+        """The file's version; 0 for an empty one."""
+        version = int(db.execute("PRAGMA user_version").fetchone()[0])
+        if (
+            db.execute("PRAGMA application_id").fetchone()[0] != self.application_id
+            and (db.execute("SELECT count(*) FROM sqlite_master").fetchone()[0])
+        ):
+            raise InputError(f"{path}: not a wavebasin {self.name}.")
+        if version > self.version:
+            raise InputError(
+                f"{path}: {self.name} format {version} is newer than this release reads"
+                f" ({self.version}). Upgrade wavebasin."
+            )
+        return version
+
+    def open_for_writing(self, path: Path) -> sqlite3.Connection:
+        db = sqlite3.connect(path, check_same_thread=False)
+        try:
+            for version in range(self.check(db, path), self.version):
+                db.executescript(
+                    f"BEGIN; {self.steps[version]} PRAGMA user_version = {version + 1};"
+                    f" PRAGMA application_id = {self.application_id}; COMMIT;"
+                )
+            db.execute("PRAGMA journal_mode = WAL")
+            db.execute("PRAGMA synchronous = FULL")
+        except BaseException:
+            db.close()
+            raise
+        return db
