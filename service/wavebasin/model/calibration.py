@@ -2,12 +2,16 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
-from wavebasin.model.base import Name, Output, Value
+from wavebasin.model.base import Input, Name, Output, Value
 from wavebasin.model.basin import Basin
+from wavebasin.model.driver import Fault
 from wavebasin.model.limits import MAX_CHANNELS
 
+MAX_LEVELS = 25
+MAX_AVERAGE_S = 50
+Note = Annotated[str, Field(max_length=500)]
 GaugeNames = Annotated[tuple[Name, ...], Field(min_length=1, max_length=MAX_CHANNELS)]
 Moved = Literal["water", "gauges"]
 """What a level measures: how far the water rose, or how far the gauges were raised."""
@@ -23,6 +27,8 @@ class GaugeCalibration(Output):
     calibrated_at: str | None = None
     """When the gain was fitted or typed. Zeroing does not renew it."""
     zeroed_at: str | None = None
+    points: tuple[tuple[float, float], ...] = ()
+    """The elevations in m and the volts that the gain was fitted to."""
     r_squared: Value = None
     max_residual_m: Value = None
     gain_drift: Value = None
@@ -52,3 +58,143 @@ class Calibration(Output):
             if name in channels and gauge.channel == channels[name]
         }
         return self.model_copy(update={"gauges": kept})
+
+
+class SessionRequest(Input):
+    moved: Moved
+    """`water`: a level is how far the water rose. `gauges`: how far the gauges were raised."""
+    gauges: GaugeNames | None = None
+    """Default: all."""
+    average_s: Annotated[float, Field(ge=1, le=MAX_AVERAGE_S)] | None = None
+    """Default: whole sloshing periods of the basin, or 10 s if its length is unknown."""
+
+
+class LevelRequest(Input):
+    level_m: Annotated[float, Field(ge=-5, le=5)]
+    """Upward from where the water and the gauges stand in a test."""
+    force: bool = False
+    """Average at once, without waiting for still water."""
+
+
+class AcceptRequest(Input):
+    gauges: GaugeNames | None = None
+    """Default: those whose fit is good. A poor one is taken only if it is named."""
+    note: Note = ""
+
+
+class ZeroRequest(Input):
+    gauges: GaugeNames | None = None
+    """Default: all that are not excluded."""
+
+
+class TypedGain(Input):
+    gain_m_per_v: Annotated[float, Field(ge=-100, le=100)]
+    offset_v: Annotated[float, Field(ge=-100, le=100)] | None = None
+    """Default: the zero stays as it is."""
+
+    @field_validator("gain_m_per_v")
+    @classmethod
+    def _not_zero(cls, gain: float) -> float:
+        if abs(gain) < 1e-9:
+            raise ValueError("a gain cannot be 0")
+        return gain
+
+
+class GainsRequest(Input):
+    gauges: Annotated[dict[Name, TypedGain], Field(min_length=1, max_length=MAX_CHANNELS)]
+    note: Note = ""
+
+
+class Level(Output):
+    """The gauges' readings at one level, in the order of the session's gauges."""
+
+    level_m: float
+    elevation_m: float
+    """What a calibrated gauge would read. Raising a gauge lowers it."""
+    volts: tuple[Value, ...]
+    spread_v: tuple[Value, ...]
+    """The standard deviation while averaging."""
+    clipped: tuple[bool, ...]
+
+
+class GaugeFit(Output):
+    gauge: str
+    verdict: Literal["good", "poor", "failed"]
+    """A failed fit cannot be accepted."""
+    message: str = ""
+    gain_m_per_v: Value = None
+    offset_v: Value = None
+    residuals_m: tuple[Value, ...] = ()
+    """Fitted less true elevation, at each level."""
+    max_residual_m: Value = None
+    r_squared: Value = None
+    gain_drift: Value = None
+    """The fitted gain over the one in force, less 1."""
+
+
+class Measuring(Output):
+    level_m: float
+    stage: Literal["waiting", "averaging"] = "waiting"
+    progress: float = 0
+    """From 0 to 1."""
+    message: str = "Waiting for still water."
+
+
+class Session(Output):
+    """A guided calibration that is under way."""
+
+    moved: Moved
+    gauges: tuple[str, ...]
+    average_s: float
+    practice: bool
+    """On the simulated basin, which goes to each level by itself."""
+    paused: bool = False
+    """Left alone for long, so it no longer holds runs back. Its next level resumes it."""
+    measuring: Measuring | None = None
+    levels: tuple[Level, ...] = ()
+    fits: tuple[GaugeFit, ...] = ()
+    """One for each gauge, from the second distinct level on."""
+
+
+class GaugeState(Output):
+    """A gauge as it is now."""
+
+    name: str
+    channel: str | None = None
+    volts: Value = None
+    """The mean of the last half second; None without samples, or if the source gives no volts."""
+    gain_m_per_v: Value = None
+    offset_v: Value = None
+    gain_from: Literal["calibration", "basin file", "source"] | None = None
+    """None for an uncalibrated gauge."""
+    calibration: GaugeCalibration | None = None
+    age_h: Value = None
+    excluded: bool = False
+    fault: Fault | None = None
+    """The fault that is being injected into a simulated gauge."""
+
+
+class GaugeChange(Input):
+    """Only the keys that are given change."""
+
+    excluded: bool | None = None
+    fault: Fault | None = None
+    """Null clears the fault."""
+
+
+class GaugeList(Output):
+    gauges: list[GaugeState]
+    simulated: bool
+    """Whether faults can be injected."""
+
+
+class CalibrationState(Output):
+    current: Calibration | None
+    warnings: list[str]
+    session: Session | None
+
+
+class CalibrationHistory(Output):
+    calibrations: list[Calibration]
+    """Newest first."""
+    total: int

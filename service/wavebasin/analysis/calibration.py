@@ -1,0 +1,158 @@
+"""Fitting a line through each gauge's levels, and judging a calibration's age."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+import numpy as np
+
+from wavebasin.model.basin import Basin
+from wavebasin.model.calibration import Calibration, GaugeFit, Level
+from wavebasin.waves.types import Floats
+
+LEAST_RESPONSE_V = 0.01
+LEAST_R_SQUARED = 0.8
+RESIDUAL_OF_SPAN = 0.005
+RESIDUAL_FLOOR_M = 0.0003  # about what a meniscus does
+LARGE_DRIFT = 0.05
+
+
+def fit_gauges(
+    names: Sequence[str],
+    levels: Sequence[Level],
+    gains_before: Sequence[float | None],
+    still_water_m: float,
+) -> tuple[GaugeFit, ...]:
+    """One fit for each gauge; none until there are two distinct levels."""
+    if len({level.level_m for level in levels}) < 2:
+        return ()
+    fits = tuple(
+        _fit(name, row, levels, before, still_water_m)
+        for row, (name, before) in enumerate(zip(names, gains_before, strict=True))
+    )
+    # One gauge that changes sign has been rewired. If most do, the levels were upside down.
+    drifts = {f.gauge: f.gain_drift for f in fits if f.gain_drift and f.verdict != "failed"}
+    flipped = {name for name, drift in drifts.items() if drift < -1}
+    if 2 * len(flipped) <= len(drifts):
+        return fits
+    doubt = "Was it the water that rose, or the gauges?"
+    return tuple(
+        fit.model_copy(update={"verdict": "poor", "message": f"{fit.message} {doubt}"})
+        if fit.gauge in flipped
+        else fit
+        for fit in fits
+    )
+
+
+def gain_drift(gain: float, before: float | None) -> float | None:
+    return gain / before - 1 if before else None
+
+
+def in_mm(level_m: float) -> str:
+    return f"{1000 * level_m + 0:+.6g} mm"
+
+
+def _fit(
+    name: str, row: int, levels: Sequence[Level], before: float | None, still_water_m: float
+) -> GaugeFit:
+    def failed(message: str) -> GaugeFit:
+        return GaugeFit(gauge=name, verdict="failed", message=message)
+
+    for level in levels:
+        if level.volts[row] is None:
+            return failed(f"It gave no readings at {in_mm(level.level_m)}.")
+        if level.clipped[row]:
+            return failed(
+                f"It is clipped at {in_mm(level.level_m)}. Drop that level, or turn its amplifier"
+                " down and start again."
+            )
+    elevation_m = np.array([level.elevation_m for level in levels])
+    volts = np.array([level.volts[row] for level in levels], dtype=float)
+    spread_v = np.array([level.spread_v[row] or 0 for level in levels])
+
+    # The level is what was set, and the volts what was measured, so volts are regressed on it.
+    across_m, across_v = elevation_m - elevation_m.mean(), volts - volts.mean()
+    v_per_m = float(across_m @ across_v / (across_m @ across_m))
+    if abs(v_per_m) * np.ptp(elevation_m) < max(LEAST_RESPONSE_V, 3 * spread_v.min()):
+        return failed("It does not follow the level. Check its cable, amplifier and channel.")
+    gain = 1 / v_per_m
+    residuals_m = gain * across_v - across_m
+    r_squared = 1 - float(np.sum((residuals_m * v_per_m) ** 2) / (across_v @ across_v))
+    drift = gain_drift(gain, before)
+    doubts = _doubts(levels, residuals_m, abs(gain) * spread_v, still_water_m)
+    remarks = []
+    if drift is not None and abs(drift) > LARGE_DRIFT:
+        remarks.append(f"Its gain has changed {'sign' if drift < -1 else f'by {drift:+.1%}'}.")
+    return GaugeFit(
+        gauge=name,
+        verdict="failed" if r_squared < LEAST_R_SQUARED else "poor" if doubts else "good",
+        message=" ".join(doubts + remarks),
+        gain_m_per_v=gain,
+        offset_v=volts.mean() - v_per_m * elevation_m.mean(),
+        residuals_m=tuple(residuals_m),
+        max_residual_m=np.abs(residuals_m).max(),
+        r_squared=r_squared,
+        gain_drift=drift,
+    )
+
+
+def _doubts(
+    levels: Sequence[Level], residuals_m: Floats, spread_m: Floats, still_water_m: float
+) -> list[str]:
+    doubts = []
+    levels_m = [level.level_m for level in levels]
+    span_m = max(levels_m) - min(levels_m)
+    if len(set(levels_m)) < 3:
+        doubts.append("Two levels cannot show that it is linear.")
+    if span_m < 20 * RESIDUAL_FLOOR_M:
+        doubts.append(f"The levels span only {1000 * span_m:.2g} mm.")
+    limit_m = max(RESIDUAL_OF_SPAN * span_m, RESIDUAL_FLOOR_M)
+    worst = int(np.abs(residuals_m).argmax())
+    if abs(residuals_m[worst]) > limit_m:
+        doubts.append(
+            f"It is {1000 * abs(residuals_m[worst]):.2f} mm off its line at"
+            f" {in_mm(levels_m[worst])}, over the limit of {1000 * limit_m:.2f} mm."
+        )
+    if spread_m.max() > 2 * max(still_water_m, limit_m):
+        unsteady_m = levels_m[int(spread_m.argmax())]
+        doubts.append(f"It moved by {1000 * spread_m.max():.1f} mm at {in_mm(unsteady_m)}.")
+    return doubts
+
+
+def age_h(at: str, now_unix_s: float) -> float:
+    return (now_unix_s - datetime.fromisoformat(at).timestamp()) / 3600
+
+
+def calibration_warnings(
+    basin: Basin, calibration: Calibration | None, now_unix_s: float
+) -> list[str]:
+    """What is old in a calibration, or no longer applies. Give it as stored, not `fitting`."""
+    if calibration is None:
+        return []
+    warnings = []
+    fitting = calibration.fitting(basin).gauges
+    limit_h = basin.recording.calibration_max_age_h
+    ages_h = {
+        name: age_h(gauge.calibrated_at, now_unix_s)
+        for name, gauge in fitting.items()
+        if gauge.calibrated_at
+    }
+    if old := [name for name, age in ages_h.items() if age > limit_h]:
+        oldest_h = max(ages_h.values())
+        age = f"{oldest_h:.0f} h" if oldest_h < 72 else f"{oldest_h / 24:.0f} days"
+        warnings.append(
+            f"The calibration of {listed(old)} is {age} old, over the limit of {limit_h:g} h."
+            " Calibrate again."
+        )
+    moved = [g.name for g in basin.gauges if g.name in calibration.gauges and g.name not in fitting]
+    if moved:
+        warnings.append(
+            f"The calibration of {listed(moved)} was made on another channel, and is not used."
+            " Calibrate again."
+        )
+    return warnings
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    """Names for a sentence."""
+    shown = [*names[:most], f"{len(names) - most} more"] if len(names) > most else list(names)
+    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
