@@ -30,6 +30,8 @@ class Window:
     paddle_started_at_zero: bool = False
     sliding: bool = False
     """A live window, as against the whole steady part of a record."""
+    block: int = 1
+    """How many acquired samples each one here is the mean of: see `decimate.block_gain`."""
 
     @property
     def end_s(self) -> float:

@@ -252,8 +252,6 @@ class SeparatedSeries(Output):
 class Measures(Output):
     """A measurement that does not apply, or cannot be trusted, is null."""
 
-    fronts: tuple[Front, ...] = ()
-    """In order of time. Empty unless time zero is the wavemaker's start."""
     wave_by_wave: WaveByWave | None = None
     """All wave kinds."""
     goda: Goda | None = None

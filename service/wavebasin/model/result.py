@@ -5,7 +5,7 @@ from typing import Literal, Self
 from wavebasin.model.base import Output, Value
 from wavebasin.model.basin import Method
 from wavebasin.model.directional import Directional
-from wavebasin.model.measures import Measures
+from wavebasin.model.measures import Front, Measures
 from wavebasin.model.spectrum import Spectrum
 from wavebasin.model.waves import WaveKind
 
@@ -28,6 +28,7 @@ FlagCode = Literal[
     "stale",
 ]
 Health = Literal["ok", "dead", "clipped", "noisy", "spiking", "drifting", "suspect", "excluded"]
+Stage = Literal["before waves", "front", "incident only", "reflected", "re-reflected"]
 
 
 class Flag(Output):
@@ -90,6 +91,10 @@ class Result(Output):
     residual: Value = None
     """Misfit as an amplitude ratio."""
     condition: Value = None
+    stage: Stage | None = None
+    """What the predicted fronts put in the window. Null unless time zero is the gate's edge."""
+    fronts: tuple[Front, ...] = ()
+    """In order of time. Empty unless time zero is the gate's edge."""
     gauges: list[GaugeState] = []
     spectrum: Spectrum | None = None
     measures: Measures | None = None

@@ -7,6 +7,13 @@ from wavebasin.waves.dispersion import group_velocity
 from wavebasin.waves.types import Floats
 
 FRONT_NAMES = ("incident", "reflected", "re-reflected", "second reflection")
+FREE_FRONT_NAMES = (
+    "free from the wavemaker",
+    "free from the wavemaker, reflected",
+    "free from the reflector",
+    "free from the reflector, re-reflected",
+)
+SETTLING_PERIODS = 2.0
 
 
 def path_length(front: int, x_m: ArrayLike, length_m: float) -> Floats:
@@ -17,12 +24,32 @@ def path_length(front: int, x_m: ArrayLike, length_m: float) -> Floats:
 def arrival_times(
     frequency_hz: ArrayLike, depth_m: float, x_m: ArrayLike, length_m: float
 ) -> Floats:
-    """Times in s of the four fronts of `FRONT_NAMES`, along a new first axis.
-
-    For the free second harmonic, give twice the frequency.
-    """
+    """Times in s of the four fronts of `FRONT_NAMES`, along a new first axis."""
     speed = group_velocity(frequency_hz, depth_m)
     return np.array([path_length(n, x_m, length_m) / speed for n in range(len(FRONT_NAMES))])
+
+
+def free_arrival_times(
+    frequency_hz: ArrayLike, depth_m: float, x_m: ArrayLike, length_m: float
+) -> Floats:
+    """Likewise for `FREE_FRONT_NAMES`, the free second harmonics of `frequency_hz`."""
+    x = np.asarray(x_m, float)
+    speed = group_velocity(2 * np.asarray(frequency_hz), depth_m)
+    born_s = length_m / group_velocity(frequency_hz, depth_m)
+    return np.array(
+        [
+            x / speed,
+            (2 * length_m - x) / speed,
+            born_s + (length_m - x) / speed,
+            born_s + (length_m + x) / speed,
+        ]
+    )
+
+
+def settling_time(frequency_hz: ArrayLike, depth_m: float, distance_m: ArrayLike) -> Floats:
+    """How long in s after its arrival a front has cleared: a ramp, or its spread if longer."""
+    ramp_s = SETTLING_PERIODS / np.asarray(frequency_hz, dtype=float)
+    return np.maximum(ramp_s, front_width(frequency_hz, depth_m, distance_m))
 
 
 def front_width(frequency_hz: ArrayLike, depth_m: float, distance_m: ArrayLike) -> Floats:

@@ -1,0 +1,46 @@
+"""Fewer samples of the same waves."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wavebasin.analysis.window import Window
+from wavebasin.waves.types import Floats
+
+
+def block_means(samples: Floats, factor: int) -> Floats:
+    """Means of `factor` samples along the last axis. Any remainder is dropped at the start.
+
+    All that could alias to a wave's frequency lies near a zero of this filter.
+    """
+    if factor <= 1:
+        return samples
+    whole = samples[..., samples.shape[-1] % factor :]
+    return whole.reshape(*samples.shape[:-1], -1, factor) @ np.full(factor, 1 / factor)
+
+
+def block_gain(frequency_hz: Floats, rate_hz: float, factor: int) -> Floats:
+    """What `block_means` does to amplitudes; `rate_hz` is the rate before it."""
+    return np.sinc(frequency_hz * factor / rate_hz) / np.sinc(frequency_hz / rate_hz)
+
+
+def decimate(window: Window, factor: int) -> Window:
+    """The window at a rate `factor` times lower, each sample at the middle of its block."""
+    if factor <= 1:
+        return window
+    first = window.samples.shape[1] % factor + (factor - 1) / 2
+    return replace(
+        window,
+        samples=block_means(window.samples, factor),
+        rate_hz=window.rate_hz / factor,
+        start_s=window.start_s + first / window.rate_hz,
+        block=window.block * factor,
+    )
+
+
+def detrend(samples: Floats) -> Floats:
+    """Each row less its least-squares line."""
+    n = samples.shape[-1]
+    ramp = np.arange(n) - (n - 1) / 2
+    basis = np.array([np.full(n, n**-0.5), ramp / max(float(np.linalg.norm(ramp)), 1e-300)])
+    return np.asarray(samples - samples @ basis.T @ basis)
