@@ -41,7 +41,7 @@ def metres(simulation, seconds):
 
 
 def steady(basin, waves, seconds=10, after_s=160, **steering):
-    """Complex amplitudes by gauge, at multiples of 1 / seconds, with phases from the run's start."""
+    """Complex amplitudes by gauge, at multiples of 1 / seconds, phased from the run's start."""
     simulation = started(basin, waves, **steering)
     simulation.take(round(after_s * simulation.info.rate_hz))
     samples = metres(simulation, seconds)

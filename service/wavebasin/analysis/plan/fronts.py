@@ -1,0 +1,86 @@
+"""When fronts pass an array, and the time left between them (Bonnefoy 2010, 1.2 and 4.2.1)."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from wavebasin.model.plan import Arrival, FrontPlan, Stage
+from wavebasin.waves.dispersion import group_velocity
+from wavebasin.waves.fronts import FRONT_NAMES, front_width, path_length
+from wavebasin.waves.types import Floats
+
+RAMP_PERIODS = 3
+
+
+@dataclass(frozen=True)
+class _Front:
+    name: str
+    harmonic: Literal[1, 2]
+    middle_s: Floats
+    first_s: Floats
+    """When its first trace reaches any gauge."""
+    last_s: Floats
+    """When the ramp behind it has passed them all."""
+
+
+def plan_fronts(
+    x_m: Floats, depth_m: float, length_m: float, frequency_hz: Floats, wave_hz: float | None
+) -> FrontPlan:
+    hz = np.append(frequency_hz, wave_hz or frequency_hz[0])
+    places_m = np.array([[x_m.mean()], [x_m.min()], [x_m.max()]])
+
+    def front(name: str, number: int, free_from_m: float | None = None) -> _Front:
+        """It travels with the fundamental up to `free_from_m`, and as a free harmonic beyond."""
+        path_m = path_length(number, places_m, length_m)
+        linear_m = path_m if free_from_m is None else np.full_like(path_m, free_from_m)
+        legs = (hz, linear_m), (2 * hz, path_m - linear_m)
+        t_s = np.sum([leg_m / group_velocity(f, depth_m) for f, leg_m in legs], axis=0)
+        width_s = np.hypot(*(front_width(f, depth_m, leg_m) for f, leg_m in legs))
+        first_s, last_s = (t_s - width_s).min(axis=0), (t_s + width_s).max(axis=0)
+        harmonic: Literal[1, 2] = 1 if free_from_m is None else 2
+        return _Front(name, harmonic, t_s[0], first_s, last_s + RAMP_PERIODS / hz)
+
+    def of_wave(values: Floats) -> float | None:
+        return float(values[-1]) if wave_hz else None
+
+    def stage(name: str, start: _Front, end: _Front) -> Stage:
+        usable_s = np.maximum(end.first_s - start.last_s, 0)
+        return Stage(
+            name=name,
+            harmonic=end.harmonic,
+            start_s=of_wave(start.middle_s),
+            end_s=of_wave(end.middle_s),
+            usable_from_s=of_wave(start.last_s),
+            usable_s=of_wave(usable_s),
+            usable_periods=of_wave(usable_s * hz),
+            over_band_s=usable_s[:-1].tolist(),
+        )
+
+    linear = [front(name, number) for number, name in enumerate(FRONT_NAMES)]
+    free = [
+        front("free from the wavemaker", 0, 0),
+        front("free from the reflector", 1, length_m),
+        front("free, reflected", 1, 0),
+        front("free from the reflector, re-reflected", 2, length_m),
+    ]
+    return FrontPlan(
+        x_m=x_m.mean(),
+        arrivals=[
+            Arrival(
+                name=one.name,
+                harmonic=one.harmonic,
+                t_s=of_wave(one.middle_s),
+                over_band_s=one.middle_s[:-1].tolist(),
+            )
+            for one in linear + free
+        ],
+        stages=[
+            stage("incident alone", linear[0], linear[1]),
+            stage("incident and reflected", linear[1], linear[2]),
+            stage("re-reflected", linear[2], linear[3]),
+            stage("bound alone", linear[0], free[0]),
+            stage("bound and free incident", free[0], free[1]),
+            stage("bound and both free", free[1], free[2]),
+        ],
+    )
