@@ -1,0 +1,46 @@
+"""What a window's declared waves and settings say about directions."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from wavebasin.analysis.directional.field import positions
+from wavebasin.analysis.directional.scan import Sea
+from wavebasin.analysis.directional.triads import is_line
+from wavebasin.analysis.window import Window
+from wavebasin.model.components import Components, components
+from wavebasin.model.waves import IrregularWaves, RegularWaves, WaveKind, Waves
+from wavebasin.waves.types import Floats
+
+
+def declared_kind(window: Window) -> WaveKind | None:
+    return window.waves.kind if window.waves else window.settings.waves
+
+
+def declared_direction_deg(window: Window) -> float | None:
+    """That of long-crested waves."""
+    waves = window.waves
+    return waves.direction_deg if isinstance(waves, RegularWaves | IrregularWaves) else None
+
+
+def target_of(window: Window) -> Components | None:
+    return _components(window.waves) if window.waves else None
+
+
+@lru_cache(maxsize=4)
+def _components(waves: Waves) -> Components:
+    return components(waves)
+
+
+def sea_of(window: Window, frequency_hz: Floats, *, long_crested: bool) -> Sea:
+    target, xy_m = target_of(window), positions(window)
+    toward = np.zeros_like(frequency_hz)
+    if target is not None:
+        order = np.flatnonzero(target.amplitude_m >= 1e-6 * target.amplitude_m.max())
+        between_hz = (target.frequency_hz[order][1:] + target.frequency_hz[order][:-1]) / 2
+        toward = np.radians(target.direction_deg[order][np.searchsorted(between_hz, frequency_hz)])
+    line = is_line(xy_m)
+    known = target is not None and (line or window.settings.directions == "known")
+    # Three gauges give six numbers a frequency, and two free plane waves would take them all.
+    in_line = line or (xy_m.shape[1] < 4 and len(frequency_hz) == 1 and not known)
+    return Sea(toward, known, long_crested, in_line)
