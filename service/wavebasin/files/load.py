@@ -1,0 +1,71 @@
+"""From files and a request to all that the analysis needs."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from wavebasin.files.columns import likely_gauges
+from wavebasin.files.read import ReadOptions, assemble, manifest_of, open_sources
+from wavebasin.files.request import AnalysisRequest, apply, check_interval, declared, narrow
+from wavebasin.model.base import parse
+from wavebasin.model.basin import Basin
+from wavebasin.model.errors import InputError
+from wavebasin.model.record import Record
+
+
+def load_for_analysis(
+    paths: Sequence[Path], request: AnalysisRequest, basin: Basin | None = None
+) -> tuple[Record, Basin]:
+    """One record, from one file or from one file for each gauge, and its set-up."""
+    sources = open_sources(paths)
+    columns = request.columns
+    if basin is None and (manifest := manifest_of(sources)):
+        basin = narrow(request, manifest.basin)
+        columns = tuple(gauge.name for gauge in basin.gauges)
+    if basin is None:
+        _require_geometry(request, paths[0])
+    else:
+        basin = apply(request, basin)
+    options = ReadOptions(
+        basin=basin,
+        columns=columns,
+        gauge_count=len(request.x_m),
+        rate_hz=request.rate_hz,
+        unit=request.unit,
+        depth_m=request.depth_m,
+    )
+    record = assemble(sources, options)
+    check_interval(request, record.start_s, record.end_s, paths[0])
+    record = replace(record, waves=declared(request, record.waves))
+    return record, basin or _basin_from_flags(request, record)
+
+
+def is_one_record(paths: Sequence[Path], request: AnalysisRequest, basin: Basin | None) -> bool:
+    """Whether several files hold one gauge each, as against one test each."""
+    if len(paths) == 1:
+        return True
+    if len(paths) != (len(basin.gauges) if basin else len(request.x_m)):
+        return False
+    if len(request.columns) == 1:
+        return True
+    for path in paths:
+        try:
+            return len(likely_gauges(open_sources([path]), None)) == 1
+        except InputError:
+            continue  # it is reported when its turn comes
+    return False
+
+
+def _require_geometry(request: AnalysisRequest, path: Path) -> None:
+    flags = [flag for flag, v in (("--depth", request.depth_m), ("--x", request.x_m)) if not v]
+    if flags:
+        raise InputError(
+            f"{path}: the water depth and the gauge positions are needed, in metres."
+            f" Give {' and '.join(flags)}, or a basin file with --config."
+        )
+
+
+def _basin_from_flags(request: AnalysisRequest, record: Record) -> Basin:
+    gauges = [{"name": channel.name, "x_m": 0} for channel in record.channels]
+    table = {"basin": {"depth_m": request.depth_m}, "gauges": gauges}
+    return apply(request, parse(Basin, table, "the set-up"))

@@ -1,0 +1,69 @@
+"""Numbers in a file that cannot be water levels."""
+
+import numpy as np
+
+from wavebasin.files.readers.units import METRES
+from wavebasin.model.errors import InputError
+from wavebasin.model.record import Record
+from wavebasin.waves.dispersion import wavenumber
+from wavebasin.waves.types import Floats
+
+PLACEHOLDERS = (999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99999, 999999, 7999)
+HUGE = 1e30  # fill values of NetCDF and of instruments lie beyond this
+# Both are well above the highest standing wave, so that no real record is refused.
+MAX_HEIGHT_OVER_DEPTH = 1.5
+MAX_HEIGHT_OVER_LENGTH = 0.35
+RIPPLE_M = 0.1
+"""Noise has short periods, so steepness is held only against heights above this."""
+PEAK_SAMPLES = 2**16
+
+
+def without_placeholders(values: Floats) -> Floats:
+    """With NaN for infinity, and for the likes of -9999 where they stand far outside the rest."""
+    size = np.abs(values)
+    if not (size >= min(PLACEHOLDERS)).any():
+        return values
+    marked = np.isin(size, PLACEHOLDERS)
+    ordinary = size[~marked & (size < HUGE)]
+    marked &= size > 2 * ordinary.max(initial=0)
+    return np.where(marked | (size >= HUGE), np.nan, values)
+
+
+def check_heights(
+    record: Record, rows: list[int], depth_m: float, unit: str, unit_word: str
+) -> None:
+    """Refuse waves that could not stand in this depth. One wild gauge is left to the analysis."""
+    heights = sorted((_height(record.samples[row]), row) for row in rows)
+    height_m, row = heights[(len(heights) - 1) // 2]
+    if height_m <= min(RIPPLE_M, depth_m):
+        return
+    limit_m, why = MAX_HEIGHT_OVER_DEPTH * depth_m, f"in {depth_m:g} m of water"
+    peak_hz = _peak_hz(record.samples[row], record.rate_hz)
+    steepest_m = max(MAX_HEIGHT_OVER_LENGTH * 2 * np.pi / wavenumber(peak_hz, depth_m), RIPPLE_M)
+    if height_m <= limit_m:
+        why = f"at a period of {1 / peak_hz:.3g} s"
+    limit_m = min(limit_m, float(steepest_m))
+    if height_m > limit_m:
+        as_written = height_m / METRES.get(unit, 1)
+        fitting = [name for name in ("cm", "mm") if as_written * METRES[name] <= limit_m]
+        cure = f"Are they in {' or '.join(fitting)}? Give {unit_word}" if fitting else None
+        raise InputError(
+            f"read in {unit}, the waves are {height_m:.3g} m high, which cannot be {why}."
+            f" {cure or f'Check {unit_word}'}, or check the depth and the rate."
+        )
+
+
+def _height(values: Floats) -> float:
+    values = values[np.isfinite(values)]
+    if not values.size:
+        return 0.0
+    low, high = np.quantile(values, [0.005, 0.995])
+    return float(high - low)
+
+
+def _peak_hz(values: Floats, rate_hz: float) -> float:
+    """The strongest frequency, around the record's largest wave."""
+    values = np.nan_to_num(values - np.nanmean(values))
+    first = max(int(np.abs(values).argmax()) - PEAK_SAMPLES // 2, 0)
+    values = values[first : first + PEAK_SAMPLES]
+    return float((np.abs(np.fft.rfft(values))[1:].argmax() + 1) * rate_hz / len(values))

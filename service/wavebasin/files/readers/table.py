@@ -1,0 +1,94 @@
+"""What every reader gives."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wavebasin.files.manifest import Manifest
+from wavebasin.files.readers.units import SECONDS
+from wavebasin.model.errors import InputError
+from wavebasin.model.limits import MAX_FILE_COLUMNS, MAX_FILE_VALUES
+from wavebasin.waves.types import Floats
+
+MIN_ROWS = 8
+_TIME_NAME = re.compile(
+    r"^(?:t|s|secs?|seconds?|x_value(?:_\d+)?)$|time|temps|zeit|tiempo|tempo|tijd|^tid|czas|elapsed"
+    r"|\u0432\u0440\u0435\u043c\u044f|\u6642\u9593|\u65f6\u95f4|\uc2dc\uac04",
+    re.IGNORECASE,
+)
+
+
+@dataclass(eq=False)
+class Column:
+    values: Floats
+    """NaN where a cell is empty or is not a number."""
+    name: str = ""
+    unit: str | None = None
+    label: str = ""
+    """The heading as it was written, with its unit."""
+    clock: bool = False
+    """The values are clock times in seconds, so only their differences mean anything."""
+    fault: str | None = None
+    """The first cell that could not be read. It matters only if the column is used."""
+
+    @property
+    def is_named_time(self) -> bool:
+        return self.clock or self.unit in SECONDS or bool(_TIME_NAME.search(self.name))
+
+
+@dataclass(eq=False)
+class Table:
+    """Equally long columns: a text file, a sheet, or the channels of a group."""
+
+    columns: list[Column]
+    name: str = ""
+    rate_hz: float | None = None
+    start_s: float = 0
+    """The timing, where the format states it apart from the columns."""
+    notes: list[str] = field(default_factory=list)
+    """The text above the header."""
+    units: set[str] = field(default_factory=set)
+    """Units of length that are stated for no column in particular."""
+    lines: NDArray[np.int64] | None = None
+    manifest: Manifest | None = None
+
+    @property
+    def row_count(self) -> int:
+        return len(self.columns[0].values) if self.columns else 0
+
+    def place(self, row: int) -> str:
+        return f"sample {row + 1}" if self.lines is None else f"line {self.lines[row]}"
+
+
+def check_size(values: float, columns: int = 0) -> None:
+    """Refuse a file before it expands beyond what memory is sure to hold."""
+    if columns > MAX_FILE_COLUMNS:
+        raise InputError(
+            f"{columns} columns are more than the limit of {MAX_FILE_COLUMNS}."
+            " Save one row for each sample and one column for each gauge."
+        )
+    if values > MAX_FILE_VALUES:
+        raise InputError(f"it holds more than the limit of {MAX_FILE_VALUES:,} values. Split the file.")
+
+
+def time_first(columns: list[Column]) -> list[Column]:
+    """For the formats whose variables stand in no meaningful order."""
+    return sorted(columns, key=lambda column: not column.is_named_time)
+
+
+def own_table(manifest_text: str | bytes, rows: Sequence[Floats]) -> Table | None:
+    """The samples of one of our exports. None if they were cut or rearranged since."""
+    try:
+        manifest = Manifest.model_validate_json(manifest_text)
+    except ValueError:
+        return None
+    if [len(row) for row in rows] != [manifest.sample_count] * len(manifest.channels):
+        return None
+    columns = [
+        Column(np.asarray(row, dtype=float), channel.name, channel.unit)
+        for channel, row in zip(manifest.channels, rows, strict=True)
+    ]
+    return Table(columns, rate_hz=manifest.rate_hz, start_s=manifest.start_s, manifest=manifest)

@@ -1,0 +1,201 @@
+"""Text tables. Clean stretches go through NumPy's parser, and the rest cell by cell."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wavebasin.files.readers import cells
+from wavebasin.files.readers.encoding import find_encoding
+from wavebasin.files.readers.header import find_header
+from wavebasin.files.readers.layout import SEPARATORS, Layout, find_layout, is_comment, is_empty
+from wavebasin.files.readers.table import MIN_ROWS, Column, Table, check_size
+from wavebasin.files.readers.units import split_label
+from wavebasin.model.errors import InputError
+from wavebasin.model.limits import MAX_FILE_LINE_CHARS
+from wavebasin.waves.types import Floats
+
+HEAD_LINES = 2000
+CHUNK_CHARS = 2**18
+MAX_FOOTER_LINES = 30
+
+
+def open_text(path: Path) -> TextIO:
+    with path.open("rb") as binary:
+        encoding = find_encoding(binary.read(2**16))
+    return path.open(encoding=encoding, errors="replace")
+
+
+def chunks_of(file: TextIO) -> Iterator[list[str]]:
+    while text := file.read(CHUNK_CHARS):
+        lines = (text + file.readline(MAX_FILE_LINE_CHARS + 1)).removesuffix("\n").split("\n")
+        if max(map(len, lines)) > MAX_FILE_LINE_CHARS:
+            raise InputError(
+                f"a line is longer than {MAX_FILE_LINE_CHARS} characters."
+                " Save one row for each sample and one column for each gauge."
+            )
+        yield lines
+
+
+def parse_lines(
+    chunks: Iterable[list[str]], separators: tuple[str | None, ...] = SEPARATORS
+) -> Table | None:
+    """The table in some lines of text, or None if they hold no rows of numbers."""
+    chunks = iter(chunks)
+    head: list[str] = []
+    while len(head) < HEAD_LINES and (chunk := next(chunks, None)) is not None:
+        head += chunk
+    layout = find_layout(head[:HEAD_LINES], separators)
+    start = _data_start(head[:HEAD_LINES], layout) if layout else None
+    if layout is None or start is None:
+        return None
+    body = _Body(layout, head[:start])
+    for chunk in itertools.chain([head[start:]], chunks):
+        body.add(chunk)
+    return body.table()
+
+
+def _data_start(head: list[str], layout: Layout) -> int | None:
+    """The first row of values, unless a header follows it: then it was a setting."""
+    start, run = None, 0
+    for index, line in enumerate(head):
+        if layout.is_data(line):
+            start, run = (index if start is None else start), run + 1
+            if run == MIN_ROWS:
+                return start
+        elif not is_empty(line) and not is_comment(line) and not _has_values(line, layout):
+            start, run = None, 0
+    return None
+
+
+def _has_values(line: str, layout: Layout) -> bool:
+    row = [cells.tidy(cell) for cell in layout.split(line)]
+    return 2 * sum(bool(cells.is_missing(c) or cells.number(c, layout.decimal)) for c in row) >= len(
+        row
+    )
+
+
+class _Body:
+    """Gathers the rows below the header."""
+
+    def __init__(self, layout: Layout, notes: list[str]) -> None:
+        self._layout = layout
+        self._notes = notes
+        self._known_notes = {note.strip() for note in notes}
+        self._width = len(layout.kinds)
+        self._next_line = len(notes) + 1
+        self._blocks: list[Floats] = []
+        self._lines: list[NDArray[np.int64]] = []
+        self._values = 0
+        self._faults: dict[int, tuple[int, str]] = {}
+        self._units: dict[int, str] = {}
+        self._footer_lines = 0
+        """How many rows at the end, so far, are not whole rows of values."""
+
+    def add(self, lines: list[str]) -> None:
+        numbers = np.arange(self._next_line, self._next_line + len(lines))
+        self._next_line += len(lines)
+        if "" in lines:
+            numbers = numbers[[bool(line) for line in lines]]
+            lines = [line for line in lines if line]
+        block = self._parse_fast(lines)
+        if block is None:
+            kept = [not (is_empty(line) or is_comment(line)) for line in lines]
+            numbers = numbers[np.array(kept, dtype=bool)]
+            rows = map(self._parse_row, itertools.compress(lines, kept), numbers.tolist())
+            block = np.array(list(rows), dtype=float).reshape(-1, self._width)
+        else:
+            self._footer_lines = 0
+        self._values += block.size
+        check_size(self._values)
+        self._blocks.append(block)
+        self._lines.append(numbers)
+
+    def _parse_fast(self, lines: list[str]) -> Floats | None:
+        layout = self._layout
+        text = "\n".join(lines)
+        if not text.strip() or "#" in text or (layout.decimal == "," and "." in text):
+            return None
+        if layout.decimal == ",":
+            if layout.separator == ",":
+                return None
+            lines = text.replace(",", ".").split("\n")
+        elif "D" in text or "d" in text:
+            lines = text.replace("D", "e").replace("d", "e").split("\n")
+        converters: dict[int, Callable[[str], Any]] = {
+            index: cells.clock_or_nan if kind == "clock" else lambda _: math.nan
+            for index, kind in enumerate(layout.kinds)
+            if kind != "number"
+        }
+        if layout.bare_last:
+            converters[self._width - 1] = lambda cell: float(cell or "nan")
+        try:
+            block = np.loadtxt(
+                lines,
+                delimiter=layout.separator,
+                comments=None,
+                quotechar='"',
+                converters=converters or None,
+                ndmin=2,
+            )
+        except (ValueError, IndexError):
+            return None
+        return block if block.shape == (len(lines), self._width) else None
+
+    def _parse_row(self, line: str, number: int) -> list[float]:
+        row = self._layout.split(line)
+        values = [math.nan] * self._width
+        self._footer_lines += 1
+        # Of a short row nobody can tell which cell is missing. A repeated header marks a restart.
+        if len(row) < self._width or line.strip() in self._known_notes:
+            return values
+        whole = True
+        for index, (kind, cell) in enumerate(zip(self._layout.kinds, row, strict=False)):
+            if kind == "text":
+                continue
+            value = self._parse_cell(index, cells.tidy(cell))
+            if value is None:
+                whole = False
+                self._faults.setdefault(index, (number, f"holds {cell.strip()!r:.40}"))
+            else:
+                values[index] = value
+        if any(cells.number(cells.tidy(c), self._layout.decimal) for c in row[self._width :]):
+            for index in range(self._width):
+                self._faults.setdefault(index, (number, f"has {len(row)} cells, not {self._width}"))
+        elif whole:
+            self._footer_lines = 0
+        return values
+
+    def _parse_cell(self, index: int, cell: str) -> float | None:
+        if self._layout.kinds[index] == "clock":
+            if (seconds := cells.clock_s(cell)) is not None:
+                return seconds
+        elif parsed := cells.number(cell, self._layout.decimal):
+            value, unit = parsed
+            return value if not unit or self._units.setdefault(index, unit) == unit else None
+        return math.nan if cells.is_missing(cell) else None
+
+    def table(self) -> Table:
+        lines = np.concatenate(self._lines)
+        footer = self._footer_lines if self._footer_lines <= MAX_FOOTER_LINES else 0
+        lines = lines[: max(len(lines) - footer, 1)]
+        values = np.concatenate(self._blocks)[: len(lines)]
+        self._blocks.clear()
+        header = find_header(self._notes, self._layout)
+        columns = []
+        for index, label in enumerate(header.labels):
+            name, unit = split_label(label)
+            unit = self._units.get(index) or header.units[index] or unit
+            kind = self._layout.kinds[index]
+            column = Column(values[:, index], name, unit, label, clock=kind == "clock")
+            line, fault = self._faults.get(index, (math.inf, ""))
+            if kind == "text":
+                column.fault = "it holds text"
+            elif line <= lines[-1]:
+                column.fault = f"line {line} {fault}"
+            columns.append(column)
+        return Table(columns, notes=self._notes, units=header.loose_units, lines=lines)

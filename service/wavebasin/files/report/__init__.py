@@ -1,0 +1,55 @@
+"""One self-contained HTML page on a run or a record, made to be printed."""
+
+import time
+from importlib.metadata import version
+from typing import Any
+
+from wavebasin.files.dossier import ordered_pages
+from wavebasin.files.summary.results import interval_used, result_sheets
+from wavebasin.files.summary.setup import calibration_sheet, setup_sheets, wall_time
+from wavebasin.files.summary.sheet import cell, check_scale
+from wavebasin.model.run import Dossier, timestamp
+
+MAX_EVENTS = 300
+
+
+def render_report(dossier: Dossier, scale: float | None = None) -> str:
+    """`scale` is the Froude length scale: 25 adds the prototype values of a model at 1:25."""
+    import jinja2
+
+    from wavebasin.files.report import record_plots, result_plots
+
+    check_scale(scale)
+    first, pages = ordered_pages(dossier)
+    traces = record_plots.Traces(dossier, first, pages)
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__name__, "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    helpers: dict[str, Any] = {"cell": cell, "interval_used": interval_used, "wall_time": wall_time}
+    # Alarms come first for the room that there is.
+    events = sorted(dossier.events, key=lambda event: event.alarm_id is None)[:MAX_EVENTS]
+    return environment.get_template("report.html").render(
+        helpers,
+        dossier=dossier,
+        run=dossier.run,
+        scale=scale,
+        setup=setup_sheets(dossier, first),
+        layout=record_plots.layout(dossier.basin, scale),
+        calibration=calibration_sheet(dossier),
+        missing=traces.missing_sheet(),
+        arrays=[
+            {
+                "result": result,
+                "sheets": result_sheets(result),
+                "traces": traces.plot(result, scale),
+                "plots": result_plots.plots(result, scale),
+            }
+            for result in dossier.results
+        ],
+        events=sorted(events, key=lambda event: event.at),
+        made=f"wavebasin {version('wavebasin')}, {wall_time(timestamp(time.time()))}",
+    )

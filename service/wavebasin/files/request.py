@@ -1,0 +1,105 @@
+"""What to analyse and how: the flags of `analyze`, and the fields of an upload."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from wavebasin.model import limits
+from wavebasin.model.base import Input, Name, nearest, parse
+from wavebasin.model.basin import Basin, Depth, Method, Position
+from wavebasin.model.errors import InputError
+from wavebasin.model.waves import Frequency, Period, Repeat, WaveKind, Waves
+
+Unit = Literal["m", "cm", "mm", "in", "ft"]
+Positions = Annotated[tuple[Position, ...], Field(max_length=limits.MAX_CHANNELS)]
+Time = Annotated[float, Field(ge=-1e9, le=1e9)]
+
+
+class AnalysisRequest(Input):
+    """Whatever is left out comes from the basin file, or from the record itself."""
+
+    depth_m: Depth | None = None
+    x_m: Positions = ()
+    y_m: Positions = ()
+    """Gauge positions, in column order."""
+    length_m: Annotated[float, Field(gt=0, le=2000)] | None = None
+    """The x of the reflector's still-water line."""
+    columns: Annotated[tuple[int | Name, ...], Field(max_length=limits.MAX_CHANNELS)] = ()
+    """Names, or positions from 1."""
+    rate_hz: Annotated[float, Field(ge=1, le=limits.MAX_RATE_HZ)] | None = None
+    unit: Unit | None = None
+    waves: WaveKind | None = None
+    period_s: Period | None = None
+    repeat_s: Repeat | None = None
+    start_s: Time | None = None
+    end_s: Time | None = None
+    """In the file's own time."""
+    band_hz: tuple[Frequency, Frequency] | None = None
+    method: Method | None = None
+    target: Waves | None = None
+    """The waves that were played, as a run declares them."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.start_s is not None and self.end_s is not None and self.start_s >= self.end_s:
+            raise ValueError("the start must come before the end")
+        if self.band_hz and self.band_hz[0] >= self.band_hz[1]:
+            raise ValueError("the band must be given as low, high")
+        if self.x_m and self.y_m and len(self.x_m) != len(self.y_m):
+            raise ValueError(f"there are {len(self.x_m)} x positions, but {len(self.y_m)} for y")
+        if self.target and self.waves and self.target.kind != self.waves:
+            raise ValueError(f"the target waves are {self.target.kind}, not {self.waves}")
+        return self
+
+
+def apply(request: AnalysisRequest, basin: Basin) -> Basin:
+    """The basin with the request's geometry and analysis settings in place of its own."""
+    table = basin.model_dump()
+    table["basin"] |= _given(request, "depth_m", "length_m")
+    table["analysis"] |= _given(request, "waves", "period_s", "repeat_s", "band_hz", "method")
+    for key, positions in _given(request, "x_m", "y_m").items():
+        if len(positions) != len(basin.gauges):
+            raise InputError(
+                f"there are {len(positions)} {key[0]} positions for {len(basin.gauges)} gauges."
+                " Give one for each."
+            )
+        for gauge, position in zip(table["gauges"], positions, strict=True):
+            gauge[key] = position
+    return parse(Basin, table, "the set-up").located_in(basin.resolve(""))
+
+
+def narrow(request: AnalysisRequest, basin: Basin) -> Basin:
+    """With only the gauges that `columns` names, for a record that knows its own gauges."""
+    if not request.columns:
+        return basin
+    by_key = {key: g for at, g in enumerate(basin.gauges, 1) for key in (at, g.name)}
+    for column in request.columns:
+        if column not in by_key:
+            known = nearest(str(column), [gauge.name for gauge in basin.gauges])
+            raise InputError(f"there is no gauge {column}. {known}")
+    gauges = [by_key[column].model_dump() for column in request.columns]
+    table = basin.model_dump() | {"gauges": gauges, "arrays": (), "alarms": ()}
+    return parse(Basin, table, "the set-up")
+
+
+def declared(request: AnalysisRequest, recorded: Waves | None) -> Waves | None:
+    """The waves that were played: as the request says, else as the record does."""
+    waves = request.target or recorded
+    if waves is None or request.waves not in (None, waves.kind):
+        return None
+    changes = _given(request, "period_s", "repeat_s")
+    return waves.model_copy(update={k: v for k, v in changes.items() if hasattr(waves, k)})
+
+
+def check_interval(request: AnalysisRequest, start_s: float, end_s: float, title: object) -> None:
+    """Refuse an interval that misses a record of this span."""
+    late = request.start_s is not None and request.start_s >= end_s
+    if late or (request.end_s is not None and request.end_s <= start_s):
+        raise InputError(
+            f"{title}: the interval lies outside the record, which runs from {start_s:g} to"
+            f" {end_s:g} s. Give the start and the end in the file's own time."
+        )
+
+
+def _given(request: AnalysisRequest, *keys: str) -> dict[str, Any]:
+    return {key: value for key in keys if (value := getattr(request, key)) not in (None, ())}

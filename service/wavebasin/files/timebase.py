@@ -1,0 +1,215 @@
+"""From a column of times, as they were rounded and saved, to evenly spaced samples and gaps."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wavebasin.files.readers.table import Column, Table, check_size
+from wavebasin.files.readers.units import SECONDS
+from wavebasin.model.errors import InputError
+from wavebasin.model.limits import MAX_RATE_HZ
+from wavebasin.waves.types import Bools, Floats
+
+Ints = NDArray[np.int64]
+MIN_RATE_HZ = 1
+RATE_TOLERANCE = 0.005
+EPOCH_S = 1e8  # later than this, a time is a date
+MAX_GAP_RATIO = 20
+"""How many times longer than its rows a record may become by its gaps."""
+
+
+@dataclass(frozen=True)
+class Timebase:
+    rate_hz: float
+    start_s: float
+    slots: Ints | None = None
+    """The sample that each row is, or -1 if that cannot be told. None if there are no gaps."""
+    clock: bool = False
+    """`start_s` is a time of day or a date."""
+    stated: bool = True
+    """False if the rows have no times, and are simply counted."""
+
+    def spread(self, values: Floats) -> Floats:
+        """A column's values at their samples, with NaN in the gaps."""
+        if self.slots is None:
+            return values
+        samples = np.full(self.slots.max() + 1, np.nan)
+        known = self.slots >= 0
+        samples[self.slots[known]] = values[known]
+        return samples
+
+
+@dataclass(frozen=True)
+class _Grid:
+    """Rows on a line, in the column's own unit."""
+
+    step: float
+    slots: Ints | None
+    wobble: float
+    """How far the usual step is off, by rounding or jitter, in steps."""
+    uneven_at: int | None
+    """The row that is farthest off the line, if that is too far."""
+
+
+@dataclass(frozen=True)
+class GivenRate:
+    rate_hz: float | None
+    """Given for this file, so its times must agree."""
+    usual_hz: float | None
+    """The basin's, for a file that does not tell."""
+    word: str
+    """The flag or key that gives the rate."""
+
+
+def find_timebase(table: Table, time: Column | None, given: GivenRate) -> Timebase:
+    rate_hz, rate_word = given.rate_hz, given.word
+    if table.rate_hz and time is None:
+        _check_agreement(table.rate_hz, rate_hz, rate_word)
+        return Timebase(_checked(table.rate_hz), table.start_s, clock=table.start_s > EPOCH_S)
+    if time is None:
+        return Timebase(_required(given, table, "it has no time column"), 0, stated=False)
+    if time.fault:
+        raise InputError(f"in the time column, {time.fault}. Correct or empty that cell.")
+    times = _unwrapped(time.values) if time.clock else time.values
+    rows = np.flatnonzero(np.isfinite(times))
+    if (falls := np.flatnonzero(np.diff(times[rows]) < 0)).size:
+        raise InputError(
+            f"time runs backward at {table.place(rows[falls[0] + 1])}."
+            " Sort the rows, or split the file there."
+        )
+    grid = _fit(times, rows, table)
+    unit_s = _unit_s(time, times[rows[0]], grid.step, rate_hz)
+    if unit_s is None:
+        why = f"its first column counts in steps of {grid.step:.4g}, with no unit of time"
+        unit_s = 1 / (grid.step * _required(given, table, why))
+    found_hz = _rounded(1 / (grid.step * unit_s), grid.wobble, len(times))
+    if grid.uneven_at is not None and not rate_hz:
+        raise InputError(
+            f"the times are uneven near {table.place(grid.uneven_at)}. If the samples were taken"
+            f" evenly all the same, give {rate_word} (about {found_hz:.4g})."
+        )
+    _check_agreement(found_hz, rate_hz, rate_word)
+    start_s = float(times[rows[0]] - rows[0] * grid.step) * unit_s
+    exact = grid.uneven_at is None and grid.wobble < 0.01
+    return Timebase(
+        _checked(found_hz if exact else rate_hz or found_hz),
+        start_s if abs(start_s) > 1e-9 else 0.0,
+        grid.slots,
+        time.clock or start_s > EPOCH_S,
+    )
+
+
+def _required(given: GivenRate, table: Table, why: str) -> float:
+    if rate_hz := given.rate_hz or given.usual_hz:
+        return rate_hz
+    stated = re.search(r"(?i)(?:sampl|rate|\bfs\b)\D{0,30}(\d+(?:\.\d+)?)", "\n".join(table.notes))
+    hint = f" Its comments mention {stated[1]}." if stated else ""
+    raise InputError(f"{why}. Give the samples per second with {given.word}.{hint}")
+
+
+def _check_agreement(found_hz: float, given_hz: float | None, rate_word: str) -> None:
+    if given_hz and abs(found_hz / given_hz - 1) > RATE_TOLERANCE:
+        raise InputError(
+            f"its own times give {found_hz:.6g} samples a second, but {rate_word} is"
+            f" {given_hz:g}. Leave out {rate_word}, or correct it."
+        )
+
+
+def _checked(rate_hz: float) -> float:
+    if not MIN_RATE_HZ <= rate_hz <= 2 * MAX_RATE_HZ:
+        raise InputError(
+            f"its times give {rate_hz:.4g} samples a second, outside {MIN_RATE_HZ} to"
+            f" {2 * MAX_RATE_HZ}. Check the unit in the time column's heading."
+        )
+    return rate_hz
+
+
+def _unit_s(time: Column, first: float, step: float, rate_hz: float | None) -> float | None:
+    """The column's unit in seconds; None for a count of something unknown."""
+    if time.clock:
+        return 1
+    if time.unit in SECONDS:
+        return SECONDS[time.unit]
+    if 2e4 < first < 1e6 and step < 2e-5:  # the serial days of Excel and MATLAB
+        return SECONDS["d"]
+    if step < 0.99:
+        in_ms = rate_hz and abs(step * rate_hz / 1000 - 1) < RATE_TOLERANCE
+        return SECONDS["ms"] if in_ms else 1
+    return None
+
+
+def _unwrapped(times: Floats) -> Floats:
+    """Clock times go on past the hour, noon and midnight."""
+    times = times.copy()
+    rows = np.flatnonzero(np.isfinite(times))
+    steps = np.diff(times[rows])
+    turns = np.zeros_like(steps)
+    for period_s in (86400, 43200, 3600):
+        turns[(steps < 0) & (steps + period_s > 0) & (steps + period_s < 600)] = period_s
+    times[rows[1:]] += np.cumsum(turns)
+    return times
+
+
+def _fit(times: Floats, rows: Ints, table: Table) -> _Grid:
+    # Where times are rounded so far that they repeat, only the rows at which they tick are exact.
+    ticks = np.diff(times[rows]) > 0
+    repeats = ticks.mean() < 0.98
+    rows = rows[np.concatenate([[not repeats], ticks])]
+    if len(rows) < 3:
+        raise InputError("the time column hardly advances. Save it with more decimals.")
+    elapsed, counts = np.diff(times[rows]), np.diff(rows)
+    step = float(np.median(elapsed / counts))
+    excess = elapsed / step - counts
+    low, high = np.quantile(excess, [0.02, 0.98], method="nearest")
+    attempts = [(min(high, 1), min(high, 1) - low), (0, 0), (high, high - low)]
+    grids = []
+    # Steps may wobble by rounding or jitter. Or they do not, and every long one is a jump.
+    for usual, wobble in attempts if len(rows) > 100 else [(0, 0), *attempts]:
+        jumps = excess > usual + 0.5
+        if jumps.mean() <= 0.1 or jumps.sum() == 1:
+            grids.append(_grid(times, rows, jumps, float(wobble), repeats, table))
+            if grids[-1].uneven_at is None:
+                return grids[-1]
+    return grids[0]
+
+
+def _grid(
+    times: Floats, rows: Ints, jumps: Bools, wobble: float, repeats: bool, table: Table
+) -> _Grid:
+    """Fit one step to all the stretches between jumps, and count the samples in each jump."""
+    stretch = np.concatenate([[0], np.cumsum(jumps)])
+    sizes = np.bincount(stretch)
+    t = times[rows] - times[rows[0]]
+    mean_t, mean_row = np.bincount(stretch, t) / sizes, np.bincount(stretch, rows) / sizes
+    t, row = t - mean_t[stretch], rows - mean_row[stretch]
+    step = float(t @ row / (row @ row))
+    off = t / step - row
+    uneven_at = int(rows[np.abs(off).argmax()]) if np.ptp(off) > wobble + 0.5 else None
+    if not jumps.any():
+        return _Grid(step, None, wobble, uneven_at)
+    missing = np.maximum(np.rint(np.diff(mean_t / step - mean_row)), 1)
+    before, after = rows[:-1][jumps], rows[1:][jumps]
+    if missing.sum() > MAX_GAP_RATIO * len(times) + 1e6:
+        raise InputError(
+            f"time jumps far beyond the record's own length at"
+            f" {table.place(after[missing.argmax()])}. Correct that time, or split the file there."
+        )
+    check_size((missing.sum() + len(times)) * len(table.columns))
+    added = np.zeros(len(times), dtype=np.int64)
+    added[after] = missing
+    slots = np.arange(len(times)) + np.cumsum(added)
+    for first, end in zip(before + (not repeats), after, strict=True):
+        slots[first:end] = -1  # rows with no time of their own may lie on either side of the jump
+    return _Grid(step, slots, wobble, uneven_at)
+
+
+def _rounded(rate_hz: float, wobble: float, count: int) -> float:
+    """The roundest rate, or step, that the times cannot tell from the fitted one."""
+    tolerance = max(min(wobble, 1) / 2 / count, 2e-7)
+    for digits in range(1, 7):
+        for candidate in (float(f"{rate_hz:.{digits}g}"), 1 / float(f"{1 / rate_hz:.{digits}g}")):
+            if abs(candidate / rate_hz - 1) <= tolerance:
+                return candidate
+    return rate_hz
