@@ -1,0 +1,58 @@
+import { signal } from "@preact/signals";
+
+type Query = Record<string, string | number | number[] | null | undefined>;
+
+/** Set when the server asks for a token: the reason that it gave. */
+export const tokenWanted = signal<string | null>(null);
+
+/** A route's address, relative to the page so that it also works behind a proxy. */
+export function address(path: string, query: Query = {}): string {
+  const search = new URLSearchParams();
+  for (const [key, given] of Object.entries(query)) {
+    for (const value of [given].flat()) {
+      if (value != null && value !== "") search.append(key, String(value));
+    }
+  }
+  return `api/v1${path}${String(search) && "?"}${search}`;
+}
+
+/** Throws an error whose message can be shown as it is. */
+export async function request(url: string, init: RequestInit = {}): Promise<Response> {
+  const response = await fetch(url, { cache: "no-store", ...init }).catch(() => {
+    throw new Error("The server cannot be reached. Check that wavebasin is running.");
+  });
+  if (response.ok) return response;
+  const body = await response.json().catch(() => null);
+  const message: string = body?.error?.message ?? `The server answered ${response.status}.`;
+  if (response.status === 401) tokenWanted.value ??= message;
+  throw new Error(message.charAt(0).toUpperCase() + message.slice(1));
+}
+
+export async function get<T>(path: string, query?: Query): Promise<T> {
+  return (await request(address(path, query), { signal: AbortSignal.timeout(60_000) })).json();
+}
+
+export async function send<T>(
+  method: "POST" | "PUT" | "PATCH" | "DELETE",
+  path: string,
+  body: object = {},
+  headers: Record<string, string> = {},
+): Promise<T> {
+  const response = await request(address(path), {
+    method,
+    headers: { "Content-Type": "application/json", ...headers },
+    body: method === "DELETE" ? null : JSON.stringify(body),
+  });
+  return response.status === 204 ? (null as T) : response.json();
+}
+
+export const post = <T>(path: string, body?: object) => send<T>("POST", path, body);
+
+/** Hand the user a file that was made in the page or fetched by it. */
+export function save(name: string, content: Blob): void {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(content);
+  link.download = name.replace(/[^\p{L}\p{N}.°_ -]+/gu, "_").replace(/^[._ -]+/, "");
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}

@@ -1,0 +1,67 @@
+import { useLayoutEffect, useRef } from "preact/hooks";
+import uPlot from "uplot";
+import type { Value } from "../api/types";
+import { dark } from "../state/settings";
+import { type ChartProps, chartOptions, type Series } from "./options";
+
+/** An x-y chart that fills the box which the style sheet gives it. */
+export function Chart(props: ChartProps) {
+  const box = useRef<HTMLDivElement>(null);
+  const legend = useRef<HTMLDivElement>(null);
+  const plot = useRef<uPlot | null>(null);
+  const inView = useRef(false);
+  const latest = useRef(props);
+  latest.current = props;
+
+  function draw() {
+    const { x, series, xRange = [0, 1] } = latest.current;
+    if (!inView.current) return;
+    // uPlot draws no axes without data.
+    const columns = x.length
+      ? [x, ...series.map(({ values }) => values)]
+      : [xRange, ...series.map(() => [null, null])];
+    plot.current?.setData(columns as uPlot.AlignedData);
+  }
+
+  const { xLabel, yLabel, rightLabel, yScale } = props;
+  const looks = props.series.map(({ values: _, ...look }) => look);
+  useLayoutEffect(() => {
+    const target = box.current!;
+    const size = () => ({ width: target.clientWidth, height: target.clientHeight });
+    const options = { ...chartOptions(() => latest.current), ...size() };
+    options.legend!.mount = (_, table) => legend.current!.append(table);
+    const made = (plot.current = new uPlot(options, undefined, target));
+    const sizes = new ResizeObserver(() => made.setSize(size()));
+    const sight = new IntersectionObserver((entries) => {
+      // Once even out of sight, so that it is there when the page is printed.
+      inView.current = true;
+      draw();
+      inView.current = entries.at(-1)!.isIntersecting;
+    });
+    sizes.observe(target);
+    sight.observe(target);
+    return () => {
+      sizes.disconnect();
+      sight.disconnect();
+      made.destroy();
+    };
+  }, [JSON.stringify([looks, xLabel, yLabel, rightLabel, yScale, dark.value])]);
+  useLayoutEffect(draw);
+
+  return (
+    <figure class={`chart ${props.class ?? ""}`}>
+      <div class="canvas" ref={box} role="img" aria-label={`${yLabel} against ${xLabel}`} />
+      <div class="legend" ref={legend} />
+    </figure>
+  );
+}
+
+/** Put series that each have their own x on a common one. */
+export function joined(parts: (Series & { x: number[] })[]): Pick<ChartProps, "x" | "series"> {
+  const x = [...new Set(parts.flatMap((part) => part.x))].sort((a, b) => a - b);
+  const series = parts.map(({ x: own, values, ...look }) => {
+    const byX = new Map<number, Value>(own.map((at, i) => [at, values[i]]));
+    return { ...look, values: x.map((at) => byX.get(at)) };
+  });
+  return { x, series };
+}

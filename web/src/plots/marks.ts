@@ -1,0 +1,87 @@
+// What is drawn on a chart beside its data.
+import uPlot from "uplot";
+import { colour } from "./colours";
+
+/** A line across the chart, at an x or at a y. */
+export interface Mark {
+  x?: number;
+  y?: number;
+  label: string;
+  colour?: string;
+  faint?: boolean;
+}
+
+/** A stretch of x. Its label stands at the foot. */
+export interface Span {
+  from: number;
+  to: number;
+  label?: string;
+  colour?: string;
+}
+
+export const font = (size_px: number) => `${size_px}px system-ui, sans-serif`;
+
+function begin({ ctx, bbox }: uPlot, size_px: number): void {
+  ctx.save();
+  ctx.beginPath();
+  ctx.rect(bbox.left, bbox.top, bbox.width, bbox.height);
+  ctx.clip();
+  ctx.font = font(size_px * uPlot.pxRatio);
+  ctx.lineWidth = uPlot.pxRatio;
+  ctx.textAlign = "left";
+  ctx.textBaseline = "bottom";
+}
+
+export function drawSpans(plot: uPlot, spans: Span[], size_px: number): void {
+  const { ctx, bbox } = plot;
+  const pad = 4 * uPlot.pxRatio;
+  begin(plot, size_px);
+  for (const span of spans) {
+    const left = Math.max(bbox.left, plot.valToPos(span.from, "x", true));
+    const width = Math.min(bbox.left + bbox.width, plot.valToPos(span.to, "x", true)) - left;
+    if (width < 0) continue;
+    if (span.colour) {
+      ctx.fillStyle = colour(span.colour);
+      ctx.fillRect(left, bbox.top, Math.max(width, 1), bbox.height);
+    }
+    if (span.label && ctx.measureText(span.label).width + 2 * pad < width) {
+      ctx.fillStyle = colour("quiet");
+      ctx.fillText(span.label, left + pad, bbox.top + bbox.height - pad);
+    }
+  }
+  ctx.restore();
+}
+
+export function drawMarks(plot: uPlot, marks: Mark[], size_px: number): void {
+  const { ctx, bbox } = plot;
+  const [pad, row] = [4 * uPlot.pxRatio, (size_px + 3) * uPlot.pxRatio];
+  const right = bbox.left + bbox.width;
+  const rowEnds: number[] = [];
+  begin(plot, size_px);
+  for (const mark of marks) {
+    ctx.strokeStyle = ctx.fillStyle = colour(mark.colour ?? "quiet");
+    ctx.setLineDash((mark.faint ? [2, 4] : [6, 4]).map((dash) => dash * uPlot.pxRatio));
+    ctx.beginPath();
+    const width = ctx.measureText(mark.label).width;
+    if (mark.y !== undefined) {
+      const y = Math.round(plot.valToPos(mark.y, "y", true)) + 0.5;
+      ctx.moveTo(bbox.left, y);
+      ctx.lineTo(right, y);
+      ctx.fillText(mark.label, right - width - pad, y - pad / 2);
+    } else if (mark.x !== undefined) {
+      const x = Math.round(plot.valToPos(mark.x, "x", true)) + 0.5;
+      if (x < bbox.left || x > right) continue;
+      ctx.moveTo(x, bbox.top);
+      ctx.lineTo(x, bbox.top + bbox.height);
+      // Each label takes the first of three rows with room for it.
+      const left = Math.min(x + pad, right - width - pad);
+      const free = [0, 1, 2].find((at) => (rowEnds[at] ?? 0) < left);
+      if (free !== undefined) {
+        rowEnds[free] = left + width + pad;
+        ctx.fillText(mark.label, left, bbox.top + (free + 1) * row);
+      }
+    }
+    ctx.stroke();
+  }
+  ctx.restore();
+}

@@ -1,0 +1,142 @@
+// What the stream tells, and the page's own watch on its age.
+import { batch, computed, signal } from "@preact/signals";
+import { get } from "../api/http";
+import { keepConnected } from "../api/stream";
+import type { Alarm, BasinInfo, LiveResult, Message, Rule, Schemas, Status } from "../api/types";
+import { refreshAccess } from "./access";
+import { TraceBuffer } from "./traces";
+import { Trend } from "./trend";
+
+const REDRAW_MS = 100;
+const RESULTS_EVERY = 3; // numbers that change faster cannot be read
+const SILENT_S = 3;
+const RULES_MS = 10_000; // another operator may edit them
+const SEVERITIES = ["critical", "warning", "info"];
+
+export const basin = signal<BasinInfo | null>(null);
+export const status = signal<Status | null>(null);
+export const alarms = signal<Alarm[]>([]);
+export const rules = signal<Rule[]>([]);
+export const link = signal<"connecting" | "fresh" | "stale" | "disconnected">("connecting");
+/** The latest of each array, with `age_s` and `stale` brought up to the present. */
+export const results = signal(new Map<string, LiveResult>());
+/** The latest with a directional spectrum, which provisional results lack. */
+export const fullResults = new Map<string, LiveResult>();
+export const trends = new Map<string, Trend>();
+export const traces = new TraceBuffer();
+/** Counters that rise when there is something new to draw or to fetch. */
+export const tracesVersion = signal(0);
+export const runsVersion = signal(0);
+export const alarmsVersion = signal(0);
+
+export const openRun = computed(() => {
+  const run = status.value?.run;
+  return run?.state === "waiting" || run?.state === "running" ? run : null;
+});
+
+const arrivals = new Map<string, { result: LiveResult; at_s: number }>();
+let connected = false;
+let statusAt_s = 0;
+let tracesChanged = false;
+
+const now_s = () => performance.now() / 1000;
+const resultStep_s = () => 1 / (basin.value?.analysis.results_per_s ?? 4);
+
+export function noteAlarm(alarm: Alarm): void {
+  const urgency = (a: Alarm) =>
+    (a.state === "shelved" ? 20 : a.acknowledged ? 10 : 0) + SEVERITIES.indexOf(a.severity);
+  alarms.value = [...alarms.value.filter(({ id }) => id !== alarm.id), alarm]
+    .filter(({ state }) => state !== "normal")
+    .sort((a, b) => urgency(a) - urgency(b) || a.id.localeCompare(b.id));
+  alarmsVersion.value++;
+}
+
+function noteResult(result: LiveResult): void {
+  const full = Boolean(result.directional?.incident_m2_hz_deg);
+  let trend = trends.get(result.array);
+  if (trend?.runId !== result.run_id || (result.t_end_s < trend.end_s && !full)) {
+    trends.set(result.array, (trend = new Trend(result.run_id)));
+    fullResults.delete(result.array);
+  }
+  trend.add(result, resultStep_s());
+  if (full) fullResults.set(result.array, result);
+  arrivals.set(result.array, { result, at_s: now_s() });
+}
+
+function heard(message: Message): void {
+  switch (message.type) {
+    case "reflection":
+      return noteResult(message.data);
+    case "alarm":
+      return noteAlarm(message.data);
+    case "status":
+      statusAt_s = now_s();
+      connected = true;
+      status.value = message.data;
+      break;
+    case "run":
+      runsVersion.value++;
+      break;
+    case "traces":
+      traces.add(message.data);
+      tracesChanged = true;
+  }
+}
+
+function publishResults(): void {
+  if (connected) {
+    link.value = status.value?.stale || now_s() - statusAt_s > SILENT_S ? "stale" : "fresh";
+  }
+  const overdue_s = SILENT_S + (2 * resultStep_s()) / Math.min(status.value?.speed || 1, 1);
+  const aged = new Map<string, LiveResult>();
+  for (const [array, { result, at_s }] of arrivals) {
+    const waited_s = now_s() - at_s;
+    const stale = result.stale || link.value !== "fresh" || waited_s > overdue_s;
+    aged.set(array, { ...result, age_s: result.age_s + waited_s, stale });
+  }
+  results.value = aged;
+}
+
+async function fillTrends(): Promise<void> {
+  const recent = (await get<Schemas["Results"]>("/reflection/recent")).arrays;
+  for (const array of new Set(recent.map((result) => result.array))) {
+    const earlier = Trend.of(recent.filter((result) => result.array === array));
+    const trend = trends.get(array);
+    if (!trend) trends.set(array, earlier);
+    else if (trend.runId === earlier.runId) trend.prepend(earlier);
+  }
+}
+
+async function fetchRules(): Promise<void> {
+  rules.value = (await get<{ rules: Rule[] }>("/alarms/rules")).rules;
+}
+
+export function goLive(): void {
+  let ticks = 0;
+  setInterval(() => {
+    batch(() => {
+      if (tracesChanged && !document.hidden) tracesVersion.value++;
+      tracesChanged = false;
+      if (++ticks % RESULTS_EVERY === 0) publishResults();
+    });
+  }, REDRAW_MS);
+  setInterval(() => connected && fetchRules().catch(() => {}), RULES_MS);
+  void keepConnected({
+    async prepare() {
+      await refreshAccess();
+      [basin.value] = await Promise.all([get<BasinInfo>("/basin"), fetchRules()]);
+    },
+    opened() {
+      // The server now repeats all that still stands.
+      alarms.value = [];
+      trends.clear();
+      runsVersion.value++;
+      fillTrends().catch(() => {});
+    },
+    heard,
+    closed() {
+      connected = false;
+      link.value = "disconnected";
+    },
+  });
+}

@@ -1,0 +1,165 @@
+// Forms keep their own text, and are read when they are sent. The server judges the values.
+import type { ComponentChildren as Children } from "preact";
+import { useState } from "preact/hooks";
+import { type Action, useAction } from "./hooks";
+import { Outcome } from "./parts";
+
+/** A form's entries. An empty one is undefined, and so is left out of a request. */
+export class Entries {
+  constructor(readonly form: HTMLFormElement) {}
+
+  input = (name: string) => this.form.elements.namedItem(name) as HTMLInputElement | null;
+  text = (name: string) => this.input(name)?.value.trim() || undefined;
+  checked = (name: string) => this.input(name)?.checked ?? false;
+
+  number(name: string): number | undefined {
+    const text = this.text(name);
+    return text === undefined ? undefined : this.parse(name, text);
+  }
+
+  numbers(...names: string[]): Record<string, number | undefined> {
+    return Object.fromEntries(names.map((name) => [name, this.number(name)]));
+  }
+
+  /** Commas part a list, unless semicolons do: then they are decimal commas. */
+  list(name: string): number[] | undefined {
+    const text = this.text(name);
+    const parts = text?.split(text.includes(";") ? /[;\s]+/ : /[,\s]+/).filter(Boolean);
+    return parts?.map((part) => this.parse(name, part));
+  }
+
+  /** The two ends of a `Range`. */
+  range(name: string): number[] | undefined {
+    const ends = [this.number(`${name}.low`), this.number(`${name}.high`)];
+    if (ends.every((end) => end === undefined)) return undefined;
+    if (ends.includes(undefined)) throw new Error("Give both ends of the band, or neither.");
+    return ends as number[];
+  }
+
+  private parse(name: string, text: string): number {
+    const value = Number(text.replace(",", ".").replace("−", "-"));
+    if (Number.isFinite(value)) return value;
+    const input = this.input(name)!;
+    input.focus();
+    const label = input.labels?.[0]?.textContent ?? input.getAttribute("aria-label");
+    throw new Error(`${label}: "${text}" is not a number.`);
+  }
+}
+
+interface FormProps {
+  submit: string;
+  onSubmit(entries: Entries): unknown;
+  onCancel?(): void;
+  buttons?: (action: Action) => Children;
+  disabled?: boolean;
+  /** The fields and the button on one line. */
+  inline?: boolean;
+  children?: Children;
+}
+
+export function Form({ submit, onSubmit, onCancel, buttons, ...props }: FormProps) {
+  const action = useAction();
+  return (
+    <form
+      class={props.inline ? "inline" : undefined}
+      autocomplete="off"
+      aria-busy={action.busy}
+      onSubmit={(event) => {
+        event.preventDefault();
+        const entries = new Entries(event.currentTarget);
+        void action.run(() => onSubmit(entries));
+      }}
+    >
+      {props.children}
+      <div class="row buttons">
+        <button class="primary" disabled={props.disabled} aria-disabled={action.busy}>
+          {submit}
+        </button>
+        {buttons?.(action)}
+        {onCancel && (
+          <button type="button" onClick={onCancel}>
+            Cancel
+          </button>
+        )}
+        {action.busy && <span class="quiet">Working…</span>}
+      </div>
+      <Outcome of={action} />
+    </form>
+  );
+}
+
+interface FieldProps {
+  label: string;
+  name: string;
+  initial?: string | number | null;
+  hint?: string | number | null;
+  required?: boolean;
+  wide?: boolean;
+  lines?: number;
+  secret?: boolean;
+}
+
+export function Field({ label, name, initial, hint, required, wide, lines, secret }: FieldProps) {
+  const shared = { name, required, defaultValue: `${initial ?? ""}`, placeholder: `${hint ?? ""}` };
+  return (
+    <label class={wide || lines ? "field wide" : "field"}>
+      <span>{label}</span>
+      {lines ? (
+        <textarea rows={lines} {...shared} />
+      ) : secret ? (
+        <input type="password" {...shared} />
+      ) : (
+        <input {...shared} />
+      )}
+    </label>
+  );
+}
+
+export const BandFields = () => (
+  <>
+    <Field label="Band from (Hz)" name="band_hz.low" hint="automatic" />
+    <Field label="Band to (Hz)" name="band_hz.high" hint="automatic" />
+  </>
+);
+
+interface SelectProps {
+  label: string;
+  name: string;
+  /** A value, or a value and its words. */
+  options: (string | [string, string])[];
+  initial?: string | null;
+  wide?: boolean;
+  onChange?(value: string): void;
+}
+
+export function Select({ label, name, options, initial, wide, onChange }: SelectProps) {
+  const pairs = options.map((option) => (typeof option === "string" ? [option, option] : option));
+  const [value, setValue] = useState(initial ?? pairs[0]?.[0]);
+  return (
+    <label class={wide ? "field wide" : "field"}>
+      <span>{label}</span>
+      <select
+        name={name}
+        aria-label={label}
+        value={value}
+        onChange={({ currentTarget }) => {
+          setValue(currentTarget.value);
+          onChange?.(currentTarget.value);
+        }}
+      >
+        {pairs.map(([option, text]) => (
+          <option value={option}>{text}</option>
+        ))}
+      </select>
+    </label>
+  );
+}
+
+export function Check(props: { name: string; initial?: boolean; children: Children }) {
+  return (
+    <label class="check">
+      <input type="checkbox" name={props.name} defaultChecked={props.initial} />
+      <span>{props.children}</span>
+    </label>
+  );
+}

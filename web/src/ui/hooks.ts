@@ -1,0 +1,46 @@
+import { useEffect, useState } from "preact/hooks";
+
+const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
+
+/** Fetch when `keys` change, and again every `repeatMs`. The last data stays while more loads. */
+export function useLoad<T>(load: () => Promise<T>, keys: unknown[], repeatMs?: number) {
+  const [state, setState] = useState<{ data?: T; error?: string }>({});
+  const [round, setRound] = useState(0);
+  useEffect(() => {
+    let wanted = true;
+    let timer: number | undefined;
+    async function attempt() {
+      try {
+        const data = await load();
+        if (wanted) setState({ data });
+      } catch (error) {
+        if (wanted) setState(({ data }) => ({ data, error: messageOf(error) }));
+      }
+      if (wanted && repeatMs) timer = setTimeout(attempt, repeatMs);
+    }
+    void attempt();
+    return () => {
+      wanted = false;
+      clearTimeout(timer);
+    };
+  }, [...keys, round, repeatMs]);
+  return { ...state, reload: () => setRound((count) => count + 1) };
+}
+
+export type Action = ReturnType<typeof useAction>;
+
+/** Something that the user sets off. If the work returns words, they confirm it. */
+export function useAction() {
+  const [state, setState] = useState<{ busy?: boolean; error?: string; done?: string }>({});
+  async function run(work: () => unknown): Promise<void> {
+    if (state.busy) return;
+    setState({ busy: true });
+    try {
+      const done = await work();
+      setState(typeof done === "string" ? { done } : {});
+    } catch (error) {
+      setState({ error: messageOf(error) });
+    }
+  }
+  return { ...state, run };
+}
