@@ -7,6 +7,8 @@ import numpy as np
 from wavebasin.analysis.window import Window
 from wavebasin.waves.types import Floats
 
+KEPT_RATE_HZ = 50
+
 
 def block_means(samples: Floats, factor: int) -> Floats:
     """Means of `factor` samples along the last axis. Any remainder is dropped at the start.
@@ -17,6 +19,12 @@ def block_means(samples: Floats, factor: int) -> Floats:
         return samples
     whole = samples[..., samples.shape[-1] % factor :]
     return whole.reshape(*samples.shape[:-1], -1, factor) @ np.full(factor, 1 / factor)
+
+
+def block_size(rate_hz: float) -> int:
+    """The factor that leaves `KEPT_RATE_HZ` or more, and if it can, whole samples in a second."""
+    most = max(1, int(rate_hz / KEPT_RATE_HZ * 1.001))
+    return next((size for size in range(most, most // 2, -1) if round(rate_hz) % size == 0), most)
 
 
 def block_gain(frequency_hz: Floats, rate_hz: float, factor: int) -> Floats:

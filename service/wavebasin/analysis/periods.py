@@ -31,8 +31,6 @@ class Periods:
     """Where each period starts, counted from `first`."""
     amplitudes: Complexes
     """Shape (gauges, periods, harmonics). Constant along periods for steady waves."""
-    variance_m2: Floats
-    """Shape (gauges, periods): of all motion within each period."""
 
     @property
     def fundamental(self) -> Complexes:
@@ -86,16 +84,13 @@ def fit_periods(
     every = np.lib.stride_tricks.as_strided(
         tail, (gauges, count - size + 1, size), (*tail.strides, tail.strides[1]), writeable=False
     )
-    pieces = every[:, starts]
-    terms = pieces @ layout.projector
+    terms = every[:, starts] @ layout.projector
     means = terms[:, :, -1]
     amplitudes = np.ascontiguousarray(terms[:, :, :-1]).view(complex)
     drift = means @ layout.slope
     amplitudes -= drift[:, None, None] * layout.drift_leak
     amplitudes *= _turns(starts * (frequency_hz / rate_hz), amplitudes.shape[2])
-    pieces -= means[:, :, None]
-    variance = np.vecdot(pieces, pieces) / size
-    return Periods(frequency_hz, available - count, starts, amplitudes, variance)
+    return Periods(frequency_hz, available - count, starts, amplitudes)
 
 
 def _turns(cycles: Floats, harmonics: int) -> Complexes:
@@ -127,7 +122,7 @@ def tune_periods(
         if abs(error) < 2 * _FREQUENCY_STEP:
             cycles = (periods.starts + periods.starts[1:2] / 2) * (error * guess_hz / rate_hz)
             turned = periods.amplitudes * _turns(cycles, periods.amplitudes.shape[2])
-            return Periods(tuned_hz, periods.first, periods.starts, turned, periods.variance_m2)
+            return Periods(tuned_hz, periods.first, periods.starts, turned)
         periods = fit_periods(samples, rate_hz, tuned_hz, most)
     return periods
 

@@ -1,7 +1,8 @@
 """What every separation method is given."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -53,6 +54,19 @@ class Window:
     def repeat_s(self) -> float | None:
         declared = isinstance(self.waves, IrregularWaves | DirectionalWaves) and self.waves.repeat_s
         return declared or self.settings.repeat_s
+
+    def cut(self, first: int, end: int | None = None) -> Self:
+        """The samples from `first` up to `end`."""
+        start_s = self.start_s + first / self.rate_hz
+        return replace(self, samples=self.samples[:, first:end], start_s=start_s)
+
+    def only(self, rows: Sequence[int]) -> Self:
+        """The gauges in `rows`, which rise."""
+        if len(rows) == len(self.gauges):
+            return self
+        rows = list(rows)
+        gauges = tuple(self.gauges[row] for row in rows)
+        return replace(self, gauges=gauges, samples=self.samples[rows], delays_s=self.delays_s[rows])
 
     def result(self, **fields: Any) -> Result:
         """A result labelled with this window."""
