@@ -74,6 +74,21 @@ def long_crested(direction_deg, peak_hz=0.6, **options):
     return replace(sea, direction_deg=np.full_like(sea.direction_deg, direction_deg))
 
 
+def double_summation(spreading=10, peak_hz=0.6, repeat_s=256, seed=0):
+    """Every frequency in all 32 directions at once."""
+    one = long_crested(0, peak_hz, repeat_s=repeat_s)
+    direction_deg = np.arange(32) * 11.25
+    share = np.abs(np.cos(np.radians(direction_deg) / 2)) ** (2 * spreading)
+    amplitude_m = np.outer(one.amplitude_m, np.sqrt(share / share.sum())).ravel()
+    phase_rad = np.random.default_rng(seed).uniform(0, 2 * np.pi, len(amplitude_m))
+    frequency_hz, direction_deg = np.meshgrid(one.frequency_hz, direction_deg, indexing="ij")
+    return Sea(repeat_s, frequency_hz.ravel(), amplitude_m, direction_deg.ravel(), phase_rad)
+
+
+def regular(direction_deg, frequency_hz=0.7, amplitude_m=0.01, repeat_s=20):
+    return Sea(repeat_s, *np.array([[frequency_hz], [amplitude_m], [direction_deg], [1.0]]))
+
+
 def at_gauges(sea, xy_m, k_r=0.0, turn_deg=0.0, wall_deg=None, current_m_s=0.0):
     """Complex amplitudes of the incident and reflected waves, each (gauges, frequencies).
 

@@ -1,5 +1,6 @@
 """What a window's declared waves and settings say about directions."""
 
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -24,12 +25,22 @@ def declared_direction_deg(window: Window) -> float | None:
 
 
 def target_of(window: Window) -> Components | None:
-    return _components(window.waves) if window.waves else None
+    return _components(_ByIdentity(window.waves)) if window.waves else None
+
+
+@dataclass(frozen=True)
+class _ByIdentity:
+    """A cache key that does not hash thousands of components."""
+
+    waves: Waves
+
+    def __hash__(self) -> int:
+        return id(self.waves)
 
 
 @lru_cache(maxsize=4)
-def _components(waves: Waves) -> Components:
-    return components(waves)
+def _components(key: _ByIdentity) -> Components:
+    return components(key.waves)
 
 
 def sea_of(window: Window, frequency_hz: Floats, *, long_crested: bool) -> Sea:

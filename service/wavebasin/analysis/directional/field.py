@@ -94,10 +94,11 @@ class Split:
     incident_rad: Floats
     reflected_rad: Floats
     waves: solve.Separation
+    max_condition: float = solve.MAX_CONDITION
 
     @property
     def resolved(self) -> Bools:
-        return self.waves.condition <= solve.MAX_CONDITION
+        return self.waves.condition <= self.max_condition
 
     @property
     def energies_m2(self) -> Floats:

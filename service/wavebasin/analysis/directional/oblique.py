@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from wavebasin.analysis.directional.field import Field, Split, split, wrap
-from wavebasin.analysis.directional.scan import Law, Sea, best_directions, best_law
+from wavebasin.analysis.directional.scan import Law, Sea, best_directions, likely_laws
 from wavebasin.model.basin import AnalysisSettings
 from wavebasin.waves.types import Complexes, Floats
 
@@ -21,6 +21,7 @@ MODEL_ERROR = 0.001  # no frequency is trusted beyond this share of its amplitud
 FIRST_SCATTER_RAD = np.radians(2)
 MAX_STEP_RAD = 0.2
 MAX_STEPS = 12
+CLOSE_FIT = 0.01
 _FIXED = 1e-9  # the prior width of an unknown that is not free
 
 
@@ -69,7 +70,10 @@ class Oblique:
     @cached_property
     def split(self) -> Split:
         reflected = self.law.reflected(self.incident_rad) + self.deviation_rad
-        return split(self.corrected, self.incident_rad, reflected)
+        fitted = split(self.corrected, self.incident_rad, reflected)
+        # Many frequencies tell the gauges' errors, which is what a poor condition would amplify.
+        many = len(reflected) >= 16 and not self.sea.in_line
+        return replace(fitted, max_condition=fitted.max_condition * (2 if many else 1))
 
     @cached_property
     def slopes(self) -> tuple[Complexes, Complexes, Complexes]:
@@ -192,7 +196,18 @@ class Step(_LocalStep):
 
 def fit_oblique(field: Field, sea: Sea, settings: AnalysisSettings) -> Step:
     """The last step of the fit, which holds its state and its covariance."""
-    step = Step(Oblique.start(field, sea, best_law(field, sea)), settings)
+    steps = []
+    for law in likely_laws(field, sea):
+        steps.append(refine(Oblique.start(field, sea, law), settings))
+        fit = steps[0].fit
+        if fit.scatter_rad < 2 * FIRST_SCATTER_RAD and fit.split.residual < CLOSE_FIT:
+            break
+    # A wrong law can be made to fit by large deviations, so they count against it.
+    return min(steps, key=lambda step: step.fit.split.residual * (1 + 2 * step.fit.scatter_rad))
+
+
+def refine(start: Oblique, settings: AnalysisSettings) -> Step:
+    step = Step(start, settings)
     for _ in range(MAX_STEPS):
         before, step = step.fit.split, Step(step.taken(), settings)
         after = step.fit.split

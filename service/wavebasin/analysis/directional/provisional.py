@@ -3,7 +3,7 @@
 So short a window blurs neighbouring frequencies, and so their directions, into each bin. A bin is
 then no pair of plane waves, but its covariance over the gauges is still known: that of the
 components it blurs, plus K_r squared times that of their reflections. K_r is the value that makes
-the measured bins most likely. The components' phases are not used, so a wavemaker need not keep them.
+the measured bins most likely. The components' phases are not used: a wavemaker need not keep them.
 """
 
 import math

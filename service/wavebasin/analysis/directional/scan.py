@@ -9,6 +9,7 @@ from wavebasin.analysis.directional.spair import AMBIGUOUS_K_R
 from wavebasin.waves.types import Bools, Complexes, Floats
 
 STEPS = 72
+SCAN_BINS = 20
 GRID = np.linspace(0, 2 * np.pi, STEPS, endpoint=False)
 MAX_TURN = np.radians(141)  # a wall's reflection at 70 degrees of incidence
 ALIAS_LIKENESS = 0.95
@@ -71,10 +72,12 @@ def _candidates(field: Field, sea: Sea) -> Floats:
     return sea.toward[None] if sea.known else np.tile(GRID[:, None], len(field.k))
 
 
-def best_law(field: Field, sea: Sea) -> Law:
-    """The law that fits best, and straight back unless another is clearly better."""
+def likely_laws(field: Field, sea: Sea) -> list[Law]:
+    """The best law of each sense, the likelier first. It is straight back unless clearly not."""
     if sea.in_line:
-        return Law()
+        return [Law()]
+    some = np.arange(len(field.k))[:: 1 + (len(field.k) - 1) // SCAN_BINS]
+    field, sea = field.at(some), sea.at(some)
     incident = _candidates(field, sea)
     forth, back = field.plane_wave(incident), field.plane_wave(GRID[:, None])
     cross = (forth.conj().T @ back.transpose(2, 0, 1)).transpose(1, 2, 0)
@@ -86,12 +89,12 @@ def best_law(field: Field, sea: Sea) -> Law:
         along = np.take_along_axis(table, (sense * cell + np.arange(STEPS)[:, None]) % STEPS, 1)
         return np.asarray(along.sum(2).min(0) if sea.long_crested else along.min(0).sum(1))
 
-    turned, mirrored = costs(1), costs(-1)
-    if not sea.long_crested and mirrored.min() < CLEARLY_BETTER * turned.min():
-        return Law(-1, GRID[mirrored.argmin()])
-    if sea.long_crested or turned.min() < CLEARLY_BETTER * turned[STEPS // 2]:
-        return Law(1, GRID[turned.argmin()])
-    return Law()
+    turned = costs(1)
+    if sea.long_crested:
+        return [Law(1, GRID[turned.argmin()])]
+    mirrored, clear = costs(-1), turned.min() < CLEARLY_BETTER * turned[STEPS // 2]
+    laws = [Law(1, GRID[turned.argmin()]) if clear else Law(), Law(-1, GRID[mirrored.argmin()])]
+    return laws[::-1] if mirrored.min() < CLEARLY_BETTER * turned.min() else laws
 
 
 def best_directions(field: Field, sea: Sea, law: Law) -> Floats:

@@ -15,6 +15,7 @@ from wavebasin.waves.types import Bools
 
 MAX_BIN_MISFIT = 0.35
 MIN_GAUGES_TO_SEARCH = 5
+MISLED = 3  # times the misfit that the strongest frequencies have
 IN_LINE_RAD = math.radians(10)
 TOLERATED_K_R_BIAS = 0.01
 Z_95 = 1.96
@@ -66,7 +67,7 @@ class Solution:
         return Flag(
             code="poor_fit",
             message=f"Two plane waves leave a residual of {self.survey.residual:.2f}. The"
-            " reflection may be curved or spread, or there are several directions at one frequency.",
+            " reflection may be curved or spread, or one frequency may hold several directions.",
         )
 
     def reversed_flag(self, sea: Sea) -> Flag | None:
@@ -100,10 +101,17 @@ def solve_spair(field: Field, sea: Sea, survey: Survey, *, directions_only: bool
             direction[by_triads] = directions(triads, part.amplitude_m, part.k)
         else:
             direction[by_triads] = spair(part, triads, sea.toward[by_triads])
-    if not by_triads.all():
-        rest = survey.fit.extended(field.at(~by_triads), sea.at(~by_triads))
-        direction[~by_triads] = rest.incident_rad
-    solution = _judged(in_line(field, direction), ~by_triads, survey, True)
+    searched = ~by_triads
+    fitted = in_line(field, direction)
+    if not directions_only and len(field.amplitude_m) >= MIN_GAUGES_TO_SEARCH:
+        # A strong reflection can mislead all of a frequency's few triads.
+        expected_m2 = (survey.fit.raw.residual + 0.005) ** 2 * field.power_m2 + survey.noise_m2
+        searched |= fitted.misfit_m2 > MISLED**2 * expected_m2
+    if searched.any():
+        rest = survey.fit.extended(field.at(searched), sea.at(searched))
+        direction[searched] = rest.incident_rad
+        fitted = in_line(field, direction)
+    solution = _judged(fitted, ~by_triads, survey, True)
     if len(field.amplitude_m) < MIN_GAUGES_TO_SEARCH:
         return replace(solution, trusted=solution.trusted & by_triads)
     return solution
