@@ -1,0 +1,90 @@
+"""Wave-by-wave analysis: single waves between zero crossings (Bonnefoy 2010, 2.1)."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wavebasin.model.measures import CrossingWaves, Exceedance, WaveByWave
+from wavebasin.waves.types import Floats
+
+EXCEEDANCE_POINTS = 40
+RIPPLE = 0.05  # of the rms elevation: a lesser excursion about zero is noise, and not a wave
+
+
+def crossings(series: Floats) -> tuple[NDArray[np.intp], Floats]:
+    """The sample after each zero crossing, and its exact time in samples. Senses alternate."""
+    beyond = np.flatnonzero(np.abs(series) > RIPPLE * np.sqrt(series @ series / len(series)))
+    sides = series[beyond] > 0
+    arrived = beyond[1:][sides[1:] != sides[:-1]]
+    positive = series > 0
+    changes = np.flatnonzero(positive[1:] != positive[:-1]) + 1
+    after = changes[np.searchsorted(changes, arrived, side="right") - 1]
+    return after, after - series[after] / (series[after] - series[after - 1])
+
+
+def _half_waves(series: Floats, after: NDArray[np.intp]) -> Floats:
+    """The signed extreme between each crossing and the next, refined by a parabola."""
+    size = np.abs(series[after[0] : after[-1]])
+    starts = after[:-1] - after[0]
+    highest = np.repeat(np.maximum.reduceat(size, starts), np.diff(after))
+    tops = np.flatnonzero(size == highest)
+    at = tops[np.searchsorted(tops, starts)] + after[0]
+    before, top, behind = series[at - 1], series[at], series[at + 1]
+    bend = 2 * top - before - behind
+    return np.asarray(top + (behind - before) ** 2 / (8 * np.where(bend == 0, np.inf, bend)))
+
+
+def wave_by_wave(
+    rows: Floats, rate_hz: float, source: Literal["gauges", "incident"]
+) -> WaveByWave | None:
+    """Statistics of the waves in `rows` of elevations about their mean level, pooled."""
+    found = []
+    for series in rows:
+        after, times = crossings(series)
+        if len(after) >= 4:
+            extremes = _half_waves(series, after)
+            found.append([extremes[:-1], extremes[1:], (times[2:] - times[:-2]) / rate_hz])
+    if not found:
+        return None
+    first, second, periods_s = np.concatenate(found, axis=1)
+    waves = np.array([np.maximum(first, second), -np.minimum(first, second), periods_s])
+    up = first > 0
+    return WaveByWave(
+        source=source,
+        up=_statistics(*waves[:, up]),
+        down=_statistics(*waves[:, ~up]),
+        exceedance=_exceedance(np.abs(first - second)[~up], rayleigh=source == "incident"),
+    )
+
+
+def _statistics(crests_m: Floats, troughs_m: Floats, periods_s: Floats) -> CrossingWaves:
+    heights_m = crests_m + troughs_m
+    third = np.argsort(-heights_m)[: max(1, len(heights_m) // 3)]
+    return CrossingWaves(
+        count=len(heights_m),
+        h_mean_m=heights_m.mean(),
+        h_std_m=heights_m.std(),
+        h_third_m=heights_m[third].mean(),
+        h_max_m=heights_m.max(),
+        t_mean_s=periods_s.mean(),
+        t_std_s=periods_s.std(),
+        t_third_s=periods_s[third].mean(),
+        crest_mean_m=crests_m.mean(),
+        trough_mean_m=troughs_m.mean(),
+    )
+
+
+def _exceedance(heights_m: Floats, rayleigh: bool) -> Exceedance:
+    count = len(heights_m)
+    # Even steps on the logarithmic axis keep each of the few highest waves.
+    steps = count ** np.linspace(0, 1, EXCEEDANCE_POINTS)
+    ranks = np.arange(1, count + 1) if count <= EXCEEDANCE_POINTS else np.unique(steps.round())
+    ranks = ranks[::-1].astype(int)
+    shown_m = np.sort(heights_m)[count - ranks]
+    law = np.exp(-(shown_m**2) / np.mean(heights_m**2))
+    return Exceedance(
+        height_m=shown_m.round(6).tolist(),
+        probability=(ranks / count).round(8).tolist(),
+        rayleigh=law.tolist() if rayleigh else [],
+    )

@@ -1,0 +1,58 @@
+"""The peak of a spectrum, and the band to analyse."""
+
+import numpy as np
+
+from wavebasin.analysis.irregular.transform import Transform
+from wavebasin.model.components import SEA_BAND
+from wavebasin.model.waves import IrregularWaves
+from wavebasin.waves.types import Floats
+
+LEAST_CYCLES = 3  # anything slower is drift
+SECOND_SEA = 0.15  # the share of the energy outside the band that makes it take in a second peak
+PEAK_WIDTH = 0.05  # of the smoothing, relative to the frequency
+
+
+def peak_hz(frequency_hz: Floats, power: Floats, least_width: int = 1) -> float:
+    """The peak of a raw spectrum, whose single bins scatter by their own size."""
+    step_hz = frequency_hz[1] - frequency_hz[0] if len(power) > 1 else 1.0
+    half = np.maximum(PEAK_WIDTH * frequency_hz / (2 * step_hz), least_width / 2).astype(int)
+    index = np.arange(len(power))
+    low, high = np.maximum(index - half, 0), np.minimum(index + half + 1, len(power))
+    for _ in range(2):
+        total = np.concatenate([[0], np.cumsum(power)])
+        power = (total[high] - total[low]) / (2 * half + 1)
+    top = int(power.argmax())
+    near = np.abs(frequency_hz - frequency_hz[top]) <= 0.2 * frequency_hz[top]
+    weights = np.maximum(power[near] - 0.7 * power[top], 0)
+    return float(np.average(frequency_hz[near], weights=weights + 1e-300))
+
+
+def wave_power(spectra: Transform) -> tuple[Floats, Floats]:
+    """Frequencies, and the power at them that is neither drift nor noise."""
+    bins = spectra.bins(LEAST_CYCLES / spectra.duration_s, spectra.window.rate_hz)
+    return spectra.frequency_hz(bins), spectra.power[bins] - spectra.noise
+
+
+def analysis_band(spectra: Transform) -> tuple[float, float]:
+    """As set; else half to three times the peak frequency, widened for a second sea."""
+    window = spectra.window
+    top_hz = 0.49 * window.rate_hz
+    if window.settings.band_hz:
+        low_hz, high_hz = window.settings.band_hz
+        return low_hz, max(low_hz, min(high_hz, window.rate_hz / 2))
+    f, power = wave_power(spectra)
+    power = np.where(power > 10 * spectra.noise, power, 0)
+    held = np.cumsum(power)
+    count = max(int(np.searchsorted(held, 0.999 * held[-1])) + 1, 2)
+    f, power = f[:count], power[:count]
+    peak = peak_hz(f, power)
+    # A declared peak keeps the band the same from window to window, unless the sea is another.
+    if isinstance(window.waves, IrregularWaves) and 0.7 < peak * window.waves.tp_s < 1.4:
+        peak = 1 / window.waves.tp_s
+    low_hz, high_hz = SEA_BAND[0] * peak, SEA_BAND[1] * peak
+    below, above = f < low_hz, f > high_hz
+    if power[below].sum() > SECOND_SEA * held[-1]:
+        low_hz = SEA_BAND[0] * peak_hz(f[below], power[below])
+    if power[above].sum() > SECOND_SEA * held[-1]:
+        high_hz = SEA_BAND[1] * peak_hz(f[above], power[above])
+    return float(f"{low_hz:.3g}"), float(f"{min(high_hz, top_hz):.3g}")

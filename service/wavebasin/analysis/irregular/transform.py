@@ -1,0 +1,179 @@
+"""A window's Fourier amplitudes: bare if the sea repeats in it, and tapered otherwise."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from wavebasin.analysis.decimate import block_gain, block_means, decimate
+from wavebasin.analysis.window import Window
+from wavebasin.waves.types import Complexes, Floats
+
+LOWEST_RATE_HZ = 32.0
+RAMP_S = 8.0  # for arrays up to `RAMP_SPAN_M` long; waves need longer to cross a longer one
+RAMP_SPAN_M = 2.0
+MAX_ECHO_S = 64.0  # room after the samples, into which a wave can be delayed without wrapping
+MAX_SEAM = 2.5  # in rms values of the same measure elsewhere
+
+
+def fast_size(least: int) -> int:
+    """The next length with no large prime factor, which the FFT needs to be fast."""
+    step = 1 << max(least.bit_length() - 5, 0)
+    return step * next(m for m in (16, 18, 20, 24, 25, 27, 30, 32) if m * step >= least)
+
+
+@dataclass(frozen=True)
+class Transform:
+    """Amplitudes are scaled so that half the sum of their squares is the variance."""
+
+    window: Window
+    """Decimated, without offset and drift."""
+    factor: int
+    ramp_s: float
+    """The length of the taper's two cosine ramps; 0 for a sea that repeats."""
+    size: int
+    """Samples and the zeros after them."""
+    repeats: int = 1
+
+    @property
+    def duration_s(self) -> float:
+        return self.window.end_s - self.window.start_s
+
+    @property
+    def step_hz(self) -> float:
+        return self.window.rate_hz / self.size
+
+    @property
+    def padding(self) -> float:
+        """Bins for each independent one."""
+        return float(self.size / self.window.samples.shape[1])
+
+    def frequency_hz(self, bins: slice) -> Floats:
+        return np.arange(bins.start, bins.stop) * self.step_hz
+
+    def bins(self, low_hz: float, high_hz: float) -> slice:
+        """The bins from one frequency to the other, both included."""
+        last = self.size // 2
+        first = min(max(int(np.ceil(low_hz / self.step_hz - 1e-6)), 1), last)
+        return slice(first, max(first, min(int(high_hz / self.step_hz + 1e-6) + 1, last)))
+
+    def taper(self, count: int) -> Floats:
+        """The taper at `count` even steps over the samples and the zeros after them."""
+        if not self.ramp_s:
+            return np.ones(count)
+        t_s = np.arange(count) / (count * self.step_hz) + 0.5 / self.window.rate_hz
+        part = np.clip(np.minimum(t_s, self.duration_s - t_s) / self.ramp_s, 0, 1)
+        return np.asarray(part - np.sin(2 * np.pi * part) / (2 * np.pi))
+
+    @cached_property
+    def _ramp(self) -> Floats:
+        """The rising ramp and its first two derivatives in time, at the samples."""
+        part = (np.arange(int(self.ramp_s * self.window.rate_hz)) + 0.5) / self.window.rate_hz
+        turn = 2 * np.pi * part / (ramp_s := self.ramp_s or 1.0)
+        sine = np.sin(turn)
+        return np.array(
+            [(turn - sine) / (2 * np.pi), (1 - np.cos(turn)) / ramp_s, 2 * np.pi * sine / ramp_s**2]
+        )
+
+    @cached_property
+    def scale(self) -> float:
+        """From a bare `rfft` to these amplitudes."""
+        weight = self.window.samples.shape[1] - 2 * np.sum(1 - self._ramp[0] ** 2)
+        return float(2 / np.sqrt(self.size * weight))
+
+    def _rfft(self, order: int) -> Complexes:
+        samples, ramp = self.window.samples, self._ramp[order]
+        count, width = samples.shape[1], len(ramp)
+        tapered = np.zeros((len(samples), self.size))
+        if not order:
+            tapered[:, :count] = samples
+        tapered[:, :width] = samples[:, :width] * ramp
+        tapered[:, count - width : count] = samples[:, count - width :] * ramp[::-1] * (-1) ** order
+        return np.fft.rfft(tapered)
+
+    @cached_property
+    def _spectra(self) -> list[Complexes]:
+        return [self._rfft(order) for order in range(3 if self.ramp_s else 1)]
+
+    def amplitudes(self, bins: slice) -> list[Complexes]:
+        """Shape (gauges, bins): under the taper, then under its first and second derivative."""
+        f = self.frequency_hz(bins)
+        gain = self.scale / block_gain(f, self.window.rate_hz * self.factor, self.factor)
+        if self.window.delays_s.any():
+            gain = gain * np.exp(-2j * np.pi * np.outer(self.window.delays_s, f))
+        return [spectrum[:, bins] * gain for spectrum in self._spectra]
+
+    @cached_property
+    def power(self) -> Floats:
+        """The squared amplitude in every bin, as a mean over the gauges."""
+        parts = self._spectra[0].view(float)
+        squares = np.einsum("gf,gf->f", parts, parts)
+        return np.asarray((squares[::2] + squares[1::2]) * (self.scale**2 / len(parts)))
+
+    @cached_property
+    def noise(self) -> float:
+        """What white noise adds to `power`, judged by the highest quarter of the frequencies."""
+        top = self.power[3 * len(self.power) // 4 :]
+        # The median overlooks hum. That of a mean of n squares is about (1 - 0.31 / n) of theirs.
+        return float(np.median(top[:: len(top) // 512 + 1]) / (1 - 0.31 / len(self.window.gauges)))
+
+    def series(self, amplitudes: Complexes, bins: slice, count: int) -> Floats:
+        """Tapered elevations at the times of `taper(count)`, along the last axis."""
+        spectrum = np.zeros((*amplitudes.shape[:-1], count // 2 + 1), complex)
+        spectrum[..., bins] = amplitudes * (count / self.size / self.scale)
+        return np.fft.irfft(spectrum, count)
+
+
+def transform(window: Window) -> Transform:
+    """Of the last whole repeat periods if the sea does repeat, and else of the whole window."""
+    count = window.samples.shape[1]
+    factor = max(1, min(int(window.rate_hz // LOWEST_RATE_HZ), count // 64))
+    per_repeat = (window.repeat_s or np.inf) * window.rate_hz
+    repeats = int((count + 0.5) / per_repeat)
+    if repeats or not window.sliding:  # a record may be one repeat period without saying so
+        whole = min(round(repeats * per_repeat), count) if repeats else count
+        divisor = next(d for d in range(factor, 0, -1) if whole % d == 0)
+        start_s = window.start_s + (count - whole) / window.rate_hz
+        last = replace(window, samples=window.samples[:, count - whole :], start_s=start_s)
+        level = _levelled(decimate(last, divisor))
+        if _joins_up(level.samples):
+            return Transform(level, divisor, 0, whole // divisor, max(repeats, 1))
+        if (whole, divisor) != (count, factor):
+            level = _levelled(decimate(window, factor))
+    else:
+        level = _levelled(decimate(window, factor))
+    duration_s = level.end_s - level.start_s
+    ramp_s = min(RAMP_S * max(1, np.ptp(window.x_m) / RAMP_SPAN_M), duration_s / 2.01)
+    size = fast_size(round((duration_s + min(duration_s, MAX_ECHO_S)) * level.rate_hz))
+    return Transform(level, factor, float(ramp_s), size)
+
+
+def _levelled(window: Window) -> Window:
+    """Without offset and drift. The line is fitted under a bell, or the waves would tilt it."""
+    ramp = np.linspace(-1, 1, window.samples.shape[1])
+    bell = (1 - ramp**2) ** 2
+    line = np.array([np.ones_like(ramp), ramp])
+    weights = line * bell
+    terms = window.samples @ weights.T / np.vecdot(weights, line)
+    fitted = terms @ line
+    return replace(window, samples=np.subtract(window.samples, fitted, out=fitted))
+
+
+def _joins_up(samples: Floats) -> bool:
+    """Whether the end leads into the start as smoothly as any sample leads into the next.
+
+    High differences all but cancel waves, and leave a seam standing out. Noise can hide it at
+    one spacing of the samples and the waves at another, so it must pass at all.
+    """
+    if samples.shape[1] < 256:
+        return False
+    for block in (1, 2, 4, 8):
+        reach = min(64, samples.shape[1] // (2 * block)) * block
+        ring = block_means(np.hstack([samples[:, -reach:], samples[:, :reach]]), block)
+        rough = np.square(np.diff(ring, 6)).sum(axis=0)
+        middle = len(rough) // 2
+        seam = rough[middle - 2 : middle + 2].mean()
+        rest = np.concatenate([rough[: middle - 3], rough[middle + 3 :]]).mean()
+        if not seam <= MAX_SEAM**2 * rest:
+            return False
+    return True

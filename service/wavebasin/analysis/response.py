@@ -1,0 +1,90 @@
+"""How an array answers to two opposing waves over many frequencies, and the inverse of that."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wavebasin.analysis.solve import MAX_CONDITION, condition, plane_waves
+from wavebasin.analysis.window import Window
+from wavebasin.waves.dispersion import frequency, group_velocity
+from wavebasin.waves.stokes import wavenumber_on_current
+from wavebasin.waves.types import Bools, Complexes, Floats
+
+
+def power(amplitudes: Complexes) -> Floats:
+    return amplitudes.real**2 + amplitudes.imag**2
+
+
+def energy(amplitudes: Complexes) -> float:
+    return float(np.vdot(amplitudes, amplitudes).real)
+
+
+@dataclass(frozen=True)
+class Response:
+    """A first axis of length 2 is for the incident and the reflected wave."""
+
+    frequency_hz: Floats
+    x_m: Floats
+    """From the middle of the array."""
+    k: Floats
+    slowness: Floats
+    """Shape (2, frequencies): wavenumbers in rad/m, and one over the group velocities in s/m."""
+    unit: Complexes
+    """Shape (2, gauges, frequencies): what each gauge reads of a unit wave."""
+    influence: Complexes
+    """The same shape: what each gauge's reading adds to each wave; 0 where not `used`."""
+    condition: Floats
+    used: Bools
+
+    def solve(self, measured: Complexes) -> Complexes:
+        return np.asarray(np.einsum("wgf,gf->wf", self.influence, measured))
+
+    def at_gauges(self, waves: Complexes) -> Complexes:
+        readings = self.unit[0] * waves[0]
+        readings += self.unit[1] * waves[1]
+        return np.asarray(readings)
+
+    def slopes(self, waves: Complexes) -> Complexes:
+        """The change of each gauge's reading for each metre that it is moved along x."""
+        return self.at_gauges(np.array([[-1j], [1j]]) * self.k * waves)
+
+    def misfit(self, measured: Complexes, waves: Complexes) -> Complexes:
+        misfit = measured - self.at_gauges(waves)
+        misfit[:, ~self.used] = 0
+        return misfit
+
+    def of_gauges(self, rows: list[int]) -> "Response":
+        """The response of these gauges alone."""
+        unit = self.unit[:, rows]
+        return inverted(self.frequency_hz, self.x_m[rows], self.k, self.slowness, unit)
+
+    def of_bins(self, bins: Bools) -> "Response":
+        arrays = {name: value[..., bins] for name, value in vars(self).items() if name != "x_m"}
+        return Response(x_m=self.x_m, **arrays)
+
+
+def response_of(window: Window, frequency_hz: Floats) -> Response:
+    """By linear theory, with the gauges' depths and the known current."""
+    x_m, depths_m = window.x_m - window.x_m.mean(), window.depths_m
+    depth_m, current = depths_m.mean(), window.site.current_m_s
+    currents = [current, -current] if current else [0.0]
+    k = np.array([wavenumber_on_current(frequency_hz, depth_m, u) for u in currents])
+    speed = group_velocity(frequency(k, depth_m), depth_m) + np.array(currents)[:, None]
+    k, slowness = (np.nan_to_num(v).repeat(2 // len(currents), axis=0) for v in (k, 1 / speed))
+    unit = np.array(plane_waves(frequency_hz, x_m, depths_m, current))
+    return inverted(frequency_hz, x_m, k, slowness, unit)
+
+
+def inverted(
+    frequency_hz: Floats, x_m: Floats, k: Floats, slowness: Floats, unit: Complexes
+) -> Response:
+    """The response with the least-squares inverse of `unit`."""
+    conditions = condition(*unit)
+    used = conditions <= MAX_CONDITION
+    back = unit.conj()
+    squares = power(unit).sum(axis=1)
+    cross = np.einsum("gf,gf->f", back[0], unit[1])
+    scale = used / np.where(used, squares[0] * squares[1] - power(cross), 1)
+    influence = back * (squares[::-1] * scale)[:, None]
+    influence -= back[::-1] * (np.array([cross, cross.conj()]) * scale)[:, None]
+    return Response(frequency_hz, x_m, k, slowness, unit, influence, conditions, used)
