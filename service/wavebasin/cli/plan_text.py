@@ -1,11 +1,13 @@
 """A plan as tables for the terminal."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from wavebasin.model.directional import DirectionalPlan
 from wavebasin.model.plan import FrontPlan, Kinematics, Layout, Plan
 
 BAND_ROWS = 9
@@ -32,6 +34,8 @@ def print_plan(plan: Plan) -> None:
                 f" condition number {_cell(wave.condition)}"
             )
     _layouts(console, plan)
+    if plan.directional:
+        _directional(console, plan.directional)
     if plan.fronts:
         _fronts(console, plan, plan.fronts)
     _modes(console, plan)
@@ -83,6 +87,35 @@ def _layouts(console: Console, plan: Plan) -> None:
         f"{name}, over the band (2f is the second harmonic)",
         ["f, Hz", "Determinant", "Condition", "Determinant at 2f", "Condition at 2f", error],
         _over_band(plan, curves, (3, 2, 3, 2, 4)),
+    )
+
+
+def _directional(console: Console, plan: DirectionalPlan) -> None:
+    covers = ({"Given": plan.given} if plan.given else {}) | {"Proposed": plan.proposed}
+    rows: list[Sequence[Cell]] = []
+    for name, cover in covers.items():
+        apart_m = [math.hypot(*pair) for pair in cover.co_array_m] or [0]
+        band = "{:.3g} to {:.3g}".format(*cover.band_hz) if cover.band_hz else "none"
+        reach = f"{min(apart_m):.3g} to {max(apart_m):.3g}"
+        rows.append((name, len(cover.x_m), len(cover.co_array_m) // 2, reach, cover.triads, band))
+    heads = ["Layout", "Gauges", "Pairs", "Co-array, m", "Triads", "With a valid triad, Hz"]
+    _table(console, "2-D arrays", heads, rows)
+    last = len(plan.frequency_hz) - 1
+    _table(
+        console,
+        "Valid triads",
+        ["f, Hz", *covers],
+        (
+            (f"{plan.frequency_hz[n]:.3f}", *(cover.valid_triads[n] for cover in covers.values()))
+            for n in (row * last // (BAND_ROWS - 1) for row in range(BAND_ROWS))
+        ),
+    )
+    places = zip(plan.proposed.x_m, plan.proposed.y_m, strict=True)
+    _table(
+        console,
+        "Proposed 2-D layout",
+        ["Gauge", "x, m", "y, m"],
+        ((n, _fixed(x_m, 3), _fixed(y_m, 3)) for n, (x_m, y_m) in enumerate(places, 1)),
     )
 
 

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from wavebasin.model.base import Input, Name, Output, Value
 from wavebasin.model.basin import Position
+from wavebasin.model.directional import DirectionalPlan
 from wavebasin.model.limits import MAX_CHANNELS, MAX_PLANNED_GAUGES, MAX_RATE_HZ
 from wavebasin.model.waves import Frequency, Period, Repeat, Waves
 
@@ -215,6 +216,8 @@ class Plan(Output):
     """Gauge p stands the longest wavelength over 2^p from the first."""
     optimised: Layout
     """The layout with the lowest `worst_condition` that the search found."""
+    directional: DirectionalPlan | None
+    """Co-array, valid triads and a proposed 2-D layout. Its warnings are in `warnings` too."""
     fronts: FrontPlan | None
     modes: list[TransverseMode] | None
     repeats: list[RepeatPeriod]

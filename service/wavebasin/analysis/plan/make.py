@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from wavebasin.analysis.directional.triads import is_line
+from wavebasin.analysis.plan.directions import plan_directions
 from wavebasin.analysis.plan.fronts import plan_fronts
 from wavebasin.analysis.plan.gauges import Gauges
 from wavebasin.analysis.plan.kinematics import kinematics
@@ -14,6 +16,7 @@ from wavebasin.analysis.plan.spacing import judge
 from wavebasin.analysis.plan.warnings import array_warnings, breaking_height_m, wave_warnings
 from wavebasin.analysis.solve import MAX_CONDITION
 from wavebasin.model.basin import Basin
+from wavebasin.model.directional import DirectionalPlan
 from wavebasin.model.errors import InputError
 from wavebasin.model.limits import MAX_PLANNED_GAUGES
 from wavebasin.model.plan import FrontPlan, Kinematics, Layout, Plan, PlannedWave, PlanRequest
@@ -37,6 +40,7 @@ def make_plan(request: PlanRequest, basin: Basin | None = None) -> Plan:
     if gauges and gauges.count > 1:
         present = judge(gauges, frequency_hz, setting.position_error_m)
     bonnefoy, optimised = _proposals(request, setting, frequency_hz, notes)
+    directional = plan_directions(request, setting, notes)
     x_m = gauges.xy_m[0] if gauges else np.array(optimised.x_m)
 
     modes = None
@@ -62,12 +66,13 @@ def make_plan(request: PlanRequest, basin: Basin | None = None) -> Plan:
         present=present,
         bonnefoy=bonnefoy,
         optimised=optimised,
+        directional=directional,
         fronts=_fronts(setting, x_m, frequency_hz, notes),
         modes=modes,
         repeats=repeat_periods(setting.clock_hz, repeat_s, setting.band_hz, setting.period_s),
         waves_repeat_s=own_s,
         kinematics=_kinematics(request, setting, notes),
-        warnings=_warnings(setting, present),
+        warnings=_warnings(setting, present, directional),
         notes=notes,
     )
 
@@ -182,12 +187,17 @@ def _kinematics(request: PlanRequest, setting: Setting, notes: list[str]) -> Kin
     return kinematics(asked.height_m, period_s, wavelength_m, depth_m)
 
 
-def _warnings(setting: Setting, present: Layout | None) -> list[str]:
+def _warnings(
+    setting: Setting, present: Layout | None, directional: DirectionalPlan | None
+) -> list[str]:
     found, asked = list[str](), setting.asked
     label = f"Array {setting.array}" if setting.array else "The array"
-    if asked and setting.gauges:
+    spread = asked is not None and asked.direction_deg is None
+    if directional:
+        found += directional.warnings  # which tell of a line array
+    if asked and setting.gauges and not (directional and spread and is_line(setting.gauges.xy_m)):
         found += array_warnings(label, setting.gauges, asked)
-    if present and present.worst_condition > MAX_CONDITION:
+    if present and not spread and present.worst_condition > MAX_CONDITION:
         parts = " and ".join(f"{low:.3g} to {high:.3g} Hz" for low, high in present.usable_hz[:4])
         more = ", among others" if len(present.usable_hz) > 4 else ""
         found.append(
