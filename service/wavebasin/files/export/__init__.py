@@ -11,6 +11,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from wavebasin.files.export.csv import stream_csv
+from wavebasin.files.replacing import replacing
 from wavebasin.model.base import nearest
 from wavebasin.model.errors import InputError
 from wavebasin.model.run import Dossier
@@ -18,10 +19,10 @@ from wavebasin.model.run import Dossier
 __all__ = [
     "FORMATS",
     "ExportFormat",
+    "check_format",
     "content_disposition",
     "download_name",
     "format_of",
-    "replacing",
     "stream_csv",
     "write_export",
 ]
@@ -44,9 +45,13 @@ FORMATS = {
 _WINDOWS_DEVICE = re.compile(r"(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)", re.IGNORECASE)
 
 
-def write_export(dossier: Dossier, format: str, path: Path) -> None:
+def check_format(format: str) -> None:
     if format not in FORMATS:
         raise InputError(f"there is no format {format}. {nearest(format, FORMATS)}")
+
+
+def write_export(dossier: Dossier, format: str, path: Path) -> None:
+    check_format(format)
     with replacing(path) as partial:
         importlib.import_module(f"{__name__}.{format}").write(dossier, partial)
 
@@ -57,24 +62,6 @@ def format_of(path: Path) -> str:
             return name
     endings = ", ".join(format.suffix for format in FORMATS.values())
     raise InputError(f"{path}: the name does not tell the format. End it in one of {endings}.")
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A file to write, which takes the place of `path` only once it is whole."""
-    if path.exists() and not path.is_file():
-        raise InputError(f"{path}: that is not an ordinary file. Give a file's name.")
-    partial = path.with_name(f".{secrets.token_hex(6)}.part")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        partial.touch()
-        try:
-            yield partial
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot write it ({error.strerror or error}).") from None
 
 
 def download_name(title: str, suffix: str) -> str:

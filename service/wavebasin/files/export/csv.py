@@ -12,6 +12,7 @@ import numpy as np
 
 from wavebasin.files.dossier import ordered_pages
 from wavebasin.files.export.tables import Columns, times_s
+from wavebasin.files.replacing import replacing
 from wavebasin.model.record import Record
 from wavebasin.model.run import Dossier
 
@@ -39,6 +40,11 @@ def sample_lines(first: Record, pages: Iterable[Record]) -> Iterator[bytes]:
         for at in range(0, len(table), step):
             piece = table[at : at + step]
             yield (row * len(piece) % tuple(piece.ravel().tolist())).replace("nan", "").encode()
+
+
+def write_table(columns: Columns, path: Path) -> None:
+    with replacing(path) as partial:
+        partial.write_bytes(table_bytes(columns))
 
 
 def table_bytes(columns: Columns) -> bytes:

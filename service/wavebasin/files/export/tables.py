@@ -13,28 +13,30 @@ from wavebasin.waves.types import Floats
 Columns = dict[str, list[str] | Floats]
 """Equally long columns. An unknown number is NaN."""
 
-_TEXTS = ("array", "run_id", "waves", "method")
+_TEXTS = ("array", "run_id", "waves", "method", "stage")
+_NUMBERS: tuple[object, ...] = (bool, float, float | None, int | None)
 _PAIRS = {"k_r_interval": ("k_r_low", "k_r_high"), "band_hz": ("band_low_hz", "band_high_hz")}
-_NESTED = ("flags", "gauges", "spectrum", "measures", "directional")
 
 
 def times_s(page: Record) -> Floats:
     return page.start_s + np.arange(page.samples.shape[1]) / page.rate_hz
 
 
-def result_columns(results: Sequence[Result]) -> Columns:
+def result_columns(results: Sequence[Result | None]) -> Columns:
+    """The plain values of each result. None gives an empty row."""
     columns: Columns = {}
-    for name in Result.model_fields:
-        values = [getattr(result, name) for result in results]
+    for name, field in Result.model_fields.items():
+        values = [getattr(result, name, None) for result in results]
         if name in _PAIRS:
             for at, part in enumerate(_PAIRS[name]):
                 columns[part] = _numbers([pair and pair[at] for pair in values])
-        elif name in _TEXTS or any(isinstance(value, str) for value in values):
+        elif name in _TEXTS:
             columns[name] = [value or "" for value in values]
-        elif name not in _NESTED:
+        elif field.annotation in _NUMBERS:
             columns[name] = _numbers(values)
-    columns["flags"] = [" ".join(dict.fromkeys(f.code for f in r.flags)) for r in results]
-    columns["messages"] = [" ".join(flag.message for flag in r.flags) for r in results]
+    flags = [result.flags if result else [] for result in results]
+    columns["flags"] = [" ".join(dict.fromkeys(flag.code for flag in row)) for row in flags]
+    columns["messages"] = [" ".join(flag.message for flag in row) for row in flags]
     return columns
 
 

@@ -79,7 +79,11 @@ def find_layout(head: list[str], separators: tuple[str | None, ...] = SEPARATORS
     lines = lines[:: len(lines) // SAMPLE_LINES + 1]
     best, best_score = None, 0.0
     for separator in separators:
-        if separator and len(separators) > 1 and 2 * sum(separator in s for s in lines) < len(lines):
+        if (
+            separator
+            and len(separators) > 1
+            and 2 * sum(separator in s for s in lines) < len(lines)
+        ):
             continue
         rows = _usual_rows(lines, separator)
         for decimal in _decimal_marks(rows):

@@ -71,7 +71,9 @@ def check_size(values: float, columns: int = 0) -> None:
             " Save one row for each sample and one column for each gauge."
         )
     if values > MAX_FILE_VALUES:
-        raise InputError(f"it holds more than the limit of {MAX_FILE_VALUES:,} values. Split the file.")
+        raise InputError(
+            f"it holds more than the limit of {MAX_FILE_VALUES:,} values. Split the file."
+        )
 
 
 def time_first(columns: list[Column]) -> list[Column]:

@@ -74,9 +74,9 @@ def _data_start(head: list[str], layout: Layout) -> int | None:
 
 def _has_values(line: str, layout: Layout) -> bool:
     row = [cells.tidy(cell) for cell in layout.split(line)]
-    return 2 * sum(bool(cells.is_missing(c) or cells.number(c, layout.decimal)) for c in row) >= len(
-        row
-    )
+    return 2 * sum(
+        bool(cells.is_missing(c) or cells.number(c, layout.decimal)) for c in row
+    ) >= len(row)
 
 
 class _Body:

@@ -21,7 +21,9 @@ from wavebasin.files.readers.units import METRES, split_label, unit_of
 from wavebasin.model.errors import InputError
 from wavebasin.waves.types import Floats
 
-_RATE = re.compile(r"(?:fs|f_?sampl?e?|sf|sr|rate|sampl(?:e|ing)_?(?:rate|freq(?:uency)?))(?:_?hz)?")
+_RATE = re.compile(
+    r"(?:fs|f_?sampl?e?|sf|sr|rate|sampl(?:e|ing)_?(?:rate|freq(?:uency)?))(?:_?hz)?"
+)
 _STEP = re.compile(r"(?:dt|delta_?t|time_?step)(?:_s)?")
 _NAMES = re.compile(r"name|label|header|^(?:gauge|channel|probe|column|station)s?$")
 _OWN_SAMPLES = re.compile(r"eta(?:_m)?|channel_\d+")

@@ -29,7 +29,9 @@ class Traces:
         at = 0
         for page in pages:
             samples = np.where(np.isfinite(page.samples[:gauges]), page.samples[:gauges], np.nan)
-            places, starts = np.unique((at + np.arange(samples.shape[1])) // step, return_index=True)
+            places, starts = np.unique(
+                (at + np.arange(samples.shape[1])) // step, return_index=True
+            )
             # NaN wins in both, so that even a short gap is drawn as one.
             for extreme, kept in ((np.minimum, self._low), (np.maximum, self._high)):
                 kept[:, places] = extreme(kept[:, places], extreme.reduceat(samples, starts, 1))
@@ -47,7 +49,9 @@ class Traces:
     def plot(self, result: Result, scale: float | None) -> Plot:
         scaled = Scaled(scale)
         names = {n for a in self._basin.all_arrays if a.name == result.array for n in a.gauges}
-        gauges = [(at, g) for at, g in enumerate(self._basin.gauges) if not names or g.name in names]
+        gauges = [
+            (at, g) for at, g in enumerate(self._basin.gauges) if not names or g.name in names
+        ]
         shown = gauges[:MAX_TRACES]
         key = "; ".join(f"{at + 1}: {gauge.name}" for at, gauge in shown)
         more = f" {len(gauges) - len(shown)} more are not drawn." if gauges != shown else ""

@@ -36,6 +36,8 @@ def result_sheets(result: Result) -> list[Sheet]:
     )
     if result.measures:
         sheets += _measures(result.measures)
+    fronts = {"name": "Front", "harmonic": "Harmonic", "t_s": "At"}
+    sheets.append(tabled("Fronts at the array", result.fronts, **fronts))
     return [sheet for sheet in sheets if sheet.rows]
 
 
@@ -55,6 +57,8 @@ def _main(result: Result) -> Sheet:
         hm0_reflected_m="Reflected Hm0",
         frequency_hz="Frequency",
         wavenumber_rad_m="Wavenumber",
+        phase_incident_deg="Incident phase at x = 0",
+        phase_reflected_deg="Reflected phase at x = 0",
         phase_lag_deg="Phase lag at the reflector",
         tp_s="Tp",
         tm01_s="Tm01",
@@ -75,6 +79,7 @@ def _fit(result: Result) -> Sheet:
         result,
         waves="Waves",
         method="Method",
+        stage="Stage",
         band_hz="Band",
         band_energy_share="Energy in the band",
         bins_used="Frequencies used",
@@ -157,7 +162,6 @@ def _measures(measures: Measures) -> list[Sheet]:
             from_correlation_m_s="From cross-correlation",
         ),
         *_wave_by_wave(measures.wave_by_wave),
-        tabled("Fronts at the array", measures.fronts, name="Front", harmonic="Harmonic", t_s="At"),
         *_goda(measures.goda),
     ]
 

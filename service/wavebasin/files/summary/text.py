@@ -42,7 +42,9 @@ def verdict(result: Result) -> str:
     return f"K_r = {result.k_r:.3f}" + (f" (95%: {interval})" if interval else "")
 
 
-def table_text(results: Sequence[Result], files: Sequence[str] = ()) -> str:
+def table_text(
+    results: Sequence[Result], files: Sequence[str] = (), scale: float | None = None
+) -> str:
     """One line for each result: of a campaign, with its file, or of a run's windows."""
     header = ["File", "Array", "Interval", "Waves", "K_r", "95% interval", "Incident H"]
     header += ["Reflected H", "Period", "Flags"]
@@ -62,7 +64,7 @@ def table_text(results: Sequence[Result], files: Sequence[str] = ()) -> str:
             ]
         )
     first = 0 if files else 1
-    lines = _aligned(Sheet("", [row[first:] for row in rows], header[first:]), None)
+    lines = _aligned(Sheet("", [row[first:] for row in rows], header[first:]), scale)
     if any(result.hm0_incident_m is not None for result in results):
         lines.append("For irregular and directional waves, H is Hm0 and the period is Tp.")
     return "\n".join(lines)

@@ -1,0 +1,84 @@
+"""The incident and the reflected waves of whole results, as time series."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from wavebasin.analysis.irregular.separate import separated_series
+from wavebasin.analysis.window import Window
+from wavebasin.model.basin import Basin, Gauge
+from wavebasin.model.errors import InputError
+from wavebasin.model.record import Record
+from wavebasin.model.result import Result
+from wavebasin.waves.types import Floats
+
+
+def separated_columns(record: Record, basin: Basin, results: Sequence[Result]) -> dict[str, Floats]:
+    """At the record's own times, by heading. NaN where an array's waves were not separated."""
+    time_s = record.start_s + np.arange(record.samples.shape[1]) / record.rate_hz
+    columns = {}
+    for result in results:
+        first, end = np.searchsorted(time_s, np.array([result.t_start_s, result.t_end_s]) - 1e-7)
+        found = _at_gauges(record, basin, result, time_s, slice(first, end)) if result.valid else {}
+        for gauge, waves in found.items():
+            for sense, values in zip(("incident", "reflected"), waves, strict=True):
+                name = f"{result.array} " * (len(results) > 1) + f"{gauge} {sense} [m]"
+                columns[name] = np.full_like(time_s, np.nan)
+                columns[name][first:end] = values
+    if not columns:
+        why = " ".join(flag.message for r in results if not r.valid for flag in r.flags)
+        why = why or "The method gives none for these waves."
+        raise InputError(f"There are no separated time series. {why}")
+    known = np.flatnonzero(np.isfinite(list(columns.values())).any(axis=0))
+    span = slice(known[0], known[-1] + 1)
+    return {name: values[span] for name, values in ({"time [s]": time_s} | columns).items()}
+
+
+def _at_gauges(
+    record: Record, basin: Basin, result: Result, time_s: Floats, span: slice
+) -> dict[str, Floats]:
+    """Shape (2, n) by gauge name."""
+    by_name = {gauge.name: gauge for gauge in basin.gauges}
+    gauges = tuple(by_name[state.name] for state in result.gauges if state.used)
+    if result.directional:
+        both = result.directional.incident_waves, result.directional.reflected_waves
+        return {
+            g.name: np.array([w.elevation_m(g.x_m, g.y_m, time_s[span]) for w in both if w])
+            for g in gauges
+            if all(both)
+        }
+    if result.waves == "regular":
+        waves = {gauge.name: _fundamental(result, gauge, time_s[span]) for gauge in gauges}
+        return {name: values for name, values in waves.items() if np.isfinite(values).all()}
+    rows = [[channel.name for channel in record.channels].index(gauge.name) for gauge in gauges]
+    window = Window(
+        result.array,
+        gauges,
+        record.samples[rows, span],
+        np.array([record.channels[row].delay_s for row in rows]),
+        record.rate_hz,
+        float(time_s[span.start]),
+        basin.basin,
+        basin.analysis.model_copy(update={"band_hz": result.band_hz}),
+        record.waves,
+    )
+    if not np.isfinite(window.samples).all() or not (series := separated_series(window)):
+        return {}
+    at_s = series.start_s + series.step_s * np.arange(len(series.incident_m))
+    spline = CubicSpline(at_s, [series.incident_m, series.reflected_m], axis=1, extrapolate=False)
+    return {gauges[0].name: spline(time_s[span])}
+
+
+def _fundamental(result: Result, gauge: Gauge, time_s: Floats) -> Floats:
+    """NaN if the method gave no phases."""
+    amplitude_m, phase_deg, (frequency_hz, k) = np.array(
+        [
+            [result.a_incident_m, result.a_reflected_m],
+            [result.phase_incident_deg, result.phase_reflected_deg],
+            [result.frequency_hz, result.wavenumber_rad_m],
+        ],
+        dtype=float,
+    )[:, :, None]
+    phase = np.radians(phase_deg) + np.array([[-1], [1]]) * k * gauge.x_m
+    return np.asarray(amplitude_m * np.cos(2 * np.pi * frequency_hz * time_s + phase))

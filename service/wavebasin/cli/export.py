@@ -1,0 +1,35 @@
+"""`wavebasin export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wavebasin.cli import analyze_flags as flags
+from wavebasin.model.errors import InputError
+
+
+def export(
+    file: flags.Source,
+    output: flags.Output = None,
+    format: Annotated[
+        str | None,
+        flags.option(
+            "format", flags.OUTPUT, "NAME", "csv, netcdf, mat, tdms or zip. Default: by the ending."
+        ),
+    ] = None,
+    config: flags.Config = None,
+) -> None:
+    """Write a run's samples, results, geometry and calibration for other programs."""
+    from wavebasin.cli.analyze_job import Job, analysed, check_outputs
+    from wavebasin.files.export import FORMATS, check_format, format_of, write_export
+
+    format = format or (format_of(output) if output else "csv")
+    check_format(format)
+    if output and output.suffix.lower() in {f.suffix for n, f in FORMATS.items() if n != format}:
+        raise InputError(f"{output}: that is no name for {format}. Correct it, or drop --format.")
+    output = output or Path(file.stem + FORMATS[format].suffix)
+    check_outputs([output], [file, config])
+    job = Job((file,), flags.request_of({}), flags.basin_of(config))
+    write_export(analysed(job).dossier, format, output)
+    typer.echo(output)

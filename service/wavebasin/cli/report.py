@@ -1,0 +1,27 @@
+"""`wavebasin report`."""
+
+from pathlib import Path
+
+import typer
+
+from wavebasin.cli import analyze_flags as flags
+
+
+def report(
+    file: flags.Source,
+    output: flags.Output = None,
+    scale: flags.Scale = None,
+    config: flags.Config = None,
+    start_s: flags.Start = None,
+    end_s: flags.End = None,
+    band_hz: flags.Band = None,
+) -> None:
+    """Write a run's report: one HTML file, made to be printed."""
+    request = flags.request_of(locals())
+
+    from wavebasin.cli.analyze_job import Job, analysed, check_outputs, write_report
+
+    output = output or Path(f"{file.stem}.html")
+    check_outputs([output], [file, config])
+    write_report(analysed(Job((file,), request, flags.basin_of(config))).dossier, scale, output)
+    typer.echo(output)
