@@ -52,6 +52,17 @@ def free_base_port() -> int:
     raise InputError("found no free ports for the bus. Set base_port under [bus].")
 
 
+def check_ports(basin: Basin) -> None:
+    """Raise `InputError` if the basin file fixes ports that are in use."""
+    if base := basin.bus.base_port:
+        for port in range(base, base + PORT_COUNT):
+            if not port_is_free("127.0.0.1", port):
+                raise InputError(
+                    f"port {port} of the bus is in use. Stop the program that uses it, or change"
+                    " base_port under [bus]."
+                )
+
+
 class Node:
     """Not thread-safe: all calls come from the process's bus thread."""
 

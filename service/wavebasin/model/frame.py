@@ -2,17 +2,20 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from wavebasin.model.base import Output
 from wavebasin.model.driver import StreamInfo
 from wavebasin.model.record import Channel, Record
 from wavebasin.model.waves import Waves
 from wavebasin.waves.types import Floats
+
+RUN_ID_PATTERN = r"^[0-9]{8}-[0-9]{6}-[0-9a-f]{4}$"  # ids become file names
+RunId = Annotated[str, Field(pattern=RUN_ID_PATTERN)]
 
 
 class Scale(Output):
@@ -27,7 +30,7 @@ class Scale(Output):
 class RunMark(Output):
     """Ties samples to a run."""
 
-    id: str
+    id: RunId
     origin: Literal["announced", "gate", "waves"] = "announced"
     waves: Waves | None = None
     zero_index: int | None = None
@@ -56,6 +59,11 @@ class Context(Output):
     def started_run(self) -> RunMark | None:
         """The run, once it has its time zero. Only then do results belong to it."""
         return self.run if self.run and self.run.zero_index is not None else None
+
+    def changed(self, **fields: object) -> "Context":
+        """Unlike `model_copy`, this leaves the cached properties behind."""
+        kept = {name: getattr(self, name) for name in Context.model_fields}
+        return Context.model_validate(kept | fields)
 
     def time_s(self, index: int) -> float:
         """Sample time from the run's start; without a run, from the stream's."""

@@ -88,6 +88,10 @@ class DriverStatus(ProcessStatus):
     """The latest runs to end, with their reasons."""
 
 
+class WorkerStatus(ProcessStatus):
+    position: Position | None = None
+
+
 class RecorderStatus(ProcessStatus):
     results_from: Position | None = None
     """Where a restarted worker must resume for no window to be lost."""

@@ -10,13 +10,10 @@ from pydantic import Field
 
 from wavebasin.model.base import Input, Output, Text
 from wavebasin.model.basin import Basin
-from wavebasin.model.frame import Scale
+from wavebasin.model.frame import RunId, Scale
 from wavebasin.model.record import Record
 from wavebasin.model.result import Result
 from wavebasin.model.waves import Gains, Waves
-
-RUN_ID_PATTERN = r"^[0-9]{8}-[0-9]{6}-[0-9a-f]{4}$"  # ids become file names
-RunId = Annotated[str, Field(pattern=RUN_ID_PATTERN)]
 
 
 def new_run_id() -> str:

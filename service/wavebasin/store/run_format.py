@@ -1,9 +1,12 @@
 """The run file: its tables, and its place in the data folder."""
 
+import contextlib
+import re
 from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, Timeout
 
+from wavebasin.model.frame import RUN_ID_PATTERN
 from wavebasin.store.database import Format
 
 RUN_FORMAT = Format(
@@ -39,6 +42,21 @@ def runs_folder(data_dir: Path) -> Path:
 
 def run_path(data_dir: Path, run_id: str) -> Path:
     return runs_folder(data_dir) / f"{run_id}.sqlite"
+
+
+def unfinished_paths(folder: Path) -> list[Path]:
+    """The run files that are still in WAL mode, which is quick to tell from their headers."""
+
+    def in_wal_mode(path: Path) -> bool:
+        with contextlib.suppress(OSError), path.open("rb") as file:
+            return file.read(19)[18:] == b"\x02"
+        return False
+
+    return [path for path in run_paths(folder) if in_wal_mode(path)]
+
+
+def run_paths(folder: Path) -> list[Path]:
+    return sorted(p for p in folder.glob("*.sqlite") if re.fullmatch(RUN_ID_PATTERN, p.stem))
 
 
 def recorder_lock(folder: Path) -> BaseFileLock:

@@ -3,6 +3,7 @@
 import contextlib
 import sqlite3
 from collections.abc import Iterable
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -46,7 +47,10 @@ class RunWriter:
         )
         """How far the stored windows reach."""
         self._ends: dict[str, int] = dict(
-            db.execute("SELECT stream_id, max(first_index + count) FROM blocks GROUP BY stream_id")
+            db.execute(
+                "SELECT stream_id, max(first_index + count) FROM blocks"
+                " GROUP BY stream_id ORDER BY min(id)"
+            )
         )
         places = "SELECT stream_id, first_index, count, unix_s FROM blocks ORDER BY id"
         self.start = self.end = None
@@ -111,6 +115,27 @@ class RunWriter:
             "INSERT OR IGNORE INTO windows VALUES (?, ?, ?)",
             [(r.t_end_s, r.array, r.brief().model_dump_json(exclude_none=True)) for r in results],
         )
+
+    def note_analysed(self, start: Position, end: Position) -> None:
+        """The windows of these samples were added. `analysed` does not pass over a hole."""
+        at = self.analysed
+        if at and at.stream_id == start.stream_id:
+            joins = start.index <= at.index < end.index
+        else:
+            streams = list(self._ends)
+            joins = (
+                at is not None
+                and start.index == 0
+                and (at.stream_id, start.stream_id) in pairwise(streams)
+                and at.index >= self._ends[at.stream_id]
+            )
+        if joins:
+            self.analysed = end
+
+    @property
+    def has_all_windows(self) -> bool:
+        at, end = self.analysed, self.end
+        return not end or bool(at and at.stream_id == end.stream_id and at.index >= end.index)
 
     def add_events(self, events: Iterable[Event]) -> None:
         self._db.executemany(

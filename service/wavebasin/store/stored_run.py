@@ -121,7 +121,7 @@ class StoredRun:
         own = [context for context in contexts if self._is_own(context)] or contexts
         main = next((context for context in own if context.started_run), own[0])
         excluded = sorted({name for context in own for name in context.excluded})
-        return _changed(main, excluded=tuple(excluded))
+        return main.changed(excluded=tuple(excluded))
 
     @cached_property
     def _streams(self) -> list[_Stream]:
@@ -164,7 +164,7 @@ class StoredRun:
             if (gauge := corrected.get(channel.name)) and channel.unit == "V":
                 scale = Scale(gain=gauge.gain_m_per_v or 1, offset=gauge.offset_v or scale.offset)
             scales.append(scale)
-        return _changed(context, scales=tuple(scales))
+        return context.changed(scales=tuple(scales))
 
     def _frames(
         self, stream: _Stream, first: int, end: int, contexts: dict[int, Context]
@@ -258,9 +258,3 @@ class StoredRun:
             run=self.run,
             calibrated_at=min((g.calibrated_at for g in gauges if g.calibrated_at), default=None),
         )
-
-
-def _changed(context: Context, **fields: object) -> Context:
-    """Unlike `model_copy`, this leaves the cached properties behind."""
-    kept = {name: getattr(context, name) for name in Context.model_fields}
-    return Context.model_validate(kept | fields)

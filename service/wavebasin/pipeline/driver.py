@@ -1,0 +1,208 @@
+"""The driver process: read a source, and publish frames."""
+
+import logging
+import os
+import time
+
+from wavebasin.bus.feed import Feed
+from wavebasin.bus.node import Node, wait
+from wavebasin.bus.subscriber import Watch
+from wavebasin.bus.wire import frame_page
+from wavebasin.model.basin import Basin
+from wavebasin.model.driver import Block, DriverError, EndOfStream, Steerable, Steering, StreamInfo
+from wavebasin.model.frame import Context
+from wavebasin.model.messages import (
+    REPEAT_S,
+    Control,
+    DriverStatus,
+    RecorderStatus,
+    SourceState,
+    Water,
+    WorkerStatus,
+)
+from wavebasin.pipeline.framer import Framer
+from wavebasin.pipeline.process import Every, Stop
+from wavebasin.pipeline.rate import RateMeter
+from wavebasin.pipeline.run_tracker import RunTracker
+from wavebasin.pipeline.sources import load_driver
+
+log = logging.getLogger(__name__)
+
+RING_BYTES = 160 * 2**20  # 10 minutes of 64 gauges at 1 kHz
+WAIT_FOR_SERVER_S = 10.0  # it holds the calibration, and any run to go on with
+LINGER_S = 10.0
+LONGEST_BACK_OFF_S = 10.0
+UNPACED_LEAD_S = 120.0
+
+
+def run_driver(basin: Basin, stop: Stop) -> None:
+    with Node(basin, "driver") as node:
+        loop = DriverLoop(basin, node)
+        try:
+            while not stop.requested:
+                loop.step()
+        finally:
+            loop.close_source()
+        loop.hand_over()
+
+
+class DriverLoop:
+    def __init__(self, basin: Basin, node: Node) -> None:
+        self._basin, self._node, self._source = basin, node, load_driver(basin)
+        self._feed = Feed(node, RING_BYTES)
+        self._server = Watch(node, "server", Control)
+        self._worker = Watch(node, "worker", WorkerStatus)
+        self._recorder = Watch(node, "recorder", RecorderStatus)
+        self._tracker, self._rate, self._reports = RunTracker(basin), RateMeter(), Every(REPEAT_S)
+        self._control, self._steering = Control(), Steering()
+        self._framer: Framer | None = None
+        self._described: tuple[Context, bytes] | None = None
+        self._state: SourceState = "starting"
+        self._error: str | None = None
+        self._is_open, self._failures = False, 0
+        self._open_at_s = time.monotonic() + WAIT_FOR_SERVER_S
+
+    def step(self) -> None:
+        self._listen()
+        try:
+            self._steer()
+            if self._is_open and self._tracker.needs_rearming:
+                self.close_source()
+            if not self._is_open and time.monotonic() >= self._open_at_s:
+                self._open()
+            if self._is_open and not self._is_far_ahead():
+                self._take(self._source.read())
+            else:
+                wait([self._feed.socket, self._server.socket, self._worker.socket], 0.05)
+        except EndOfStream:
+            log.info("The record has ended.")
+            self._tracker.end("the record ended")
+            self.close_source()
+            self._state, self._open_at_s = "ended", float("inf")
+        except DriverError as error:
+            self._failed(error)
+
+    def _listen(self) -> None:
+        first = self._server.latest is None
+        if control := self._server.receive():
+            self._control = control
+            self._tracker.follow(control)
+            if self._framer:
+                self._framer.follow(control)
+            if first and self._state == "starting":
+                self._open_at_s = 0
+        self._worker.receive()
+        self._recorder.receive()
+        self._feed.serve()
+        if self._reports.due():
+            self._node.publish_state(self._status())
+
+    def _steer(self) -> None:
+        control, mark = self._control, self._tracker.mark
+        # A run that waves opened has nothing to play.
+        played = mark if mark and (mark.origin == "announced" or mark.waves) else None
+        run = control.run(played.id) if played else None
+        steering = Steering(
+            run_id=played.id if played else None,
+            waves=played.waves if played else None,
+            gains=run.gains if run else None,
+            calibrating=control.calibrating,
+            level_m=control.level_m,
+            faults=control.faults,
+        )
+        if steering != self._steering:
+            self._steering = steering
+            self._reports.hurry()
+            if isinstance(self._source, Steerable):
+                self._source.steer(steering)
+
+    def _open(self) -> None:
+        stream = self._source.open()
+        self._is_open = True
+        self._begin_stream(stream)
+        self._state = "waiting_for_trigger" if stream.triggered else "acquiring"
+        self._error = None
+        log.info("Sampling %d channels at %g Hz.", len(stream.channels), stream.rate_hz)
+
+    def _begin_stream(self, stream: StreamInfo) -> Framer:
+        self._framer = Framer(self._basin, stream, self._tracker, self._control)
+        self._rate = RateMeter()
+        # Wall time within a stream follows the monotonic clock, so that it never steps.
+        self._epoch_s = time.time() - time.monotonic()
+        return self._framer
+
+    def _take(self, block: Block) -> None:
+        framer, now_s = self._framer, time.monotonic()
+        assert framer is not None
+        if block.after_pause and framer.position.index:
+            self._tracker.source_paused()
+            framer = self._begin_stream(framer.stream.model_copy(update={"triggered": False}))
+        for frame in framer.frames(block.samples, self._epoch_s + now_s):
+            if not self._described or self._described[0] is not frame.context:
+                self._described = frame.context, frame.context.model_dump_json().encode()
+            self._feed.publish(frame_page(frame, self._described[1]))
+        if block.samples.size:
+            self._state, self._failures = "acquiring", 0
+            self._rate.add(now_s, framer.position.index)
+        if block.waiting_for == "trigger":
+            self._state = "waiting_for_trigger"
+        elif block.waiting_for == "clock":
+            self._state, self._rate = "waiting_for_clock", RateMeter()
+            self._tracker.source_paused()
+
+    def _is_far_ahead(self) -> bool:
+        """A source without a pace of its own takes the worker's, or it would outrun the ring."""
+        framer, worker = self._framer, self._worker.latest
+        if not framer or framer.stream.speed:
+            return False
+        done = worker.position if worker else None
+        index = done.index if done and done.stream_id == framer.position.stream_id else 0
+        behind = done is not None and done.stream_id != framer.position.stream_id
+        lead_s = (framer.position.index - index) / framer.stream.rate_hz
+        return lead_s > (0 if behind else UNPACED_LEAD_S)
+
+    def _failed(self, error: DriverError) -> None:
+        self.close_source()
+        if str(error) != self._error:
+            log.error("%s", error)
+        self._state, self._error = "failed", str(error)
+        pause_s = min(0.25 * (2 ** min(self._failures, 10) - 1), LONGEST_BACK_OFF_S)
+        self._open_at_s = time.monotonic() + pause_s if error.retry else float("inf")
+        self._failures += 1
+
+    def close_source(self) -> None:
+        self._is_open = False
+        self._source.close()
+
+    def hand_over(self) -> None:
+        """End the run, and keep the ring at hand until the recorder has all of it."""
+        mark, deadline_s = self._tracker.mark, time.monotonic() + LINGER_S
+        self._tracker.end("wavebasin was shut down")
+        self._state = "ended"
+        self._reports.hurry()
+        self._listen()
+        while (recorder := self._recorder.fresh) and time.monotonic() < deadline_s:
+            if not recorder.open_runs and (
+                not mark or recorder.position == self._status().position
+            ):
+                break
+            wait([self._feed.socket], 0.05)
+            self._listen()
+
+    def _status(self) -> DriverStatus:
+        framer, mark, rate_hz = self._framer, self._tracker.mark, self._rate.rate_hz
+        flowing = framer if self._state == "acquiring" else None
+        speed = flowing.stream.speed if flowing else 0
+        return DriverStatus(
+            pid=os.getpid(),
+            traffic=self._node.traffic,
+            error=self._error,
+            state=self._state,
+            stream=framer.stream if framer else None,
+            position=framer.position if framer else None,
+            measured_rate_hz=rate_hz / speed if rate_hz and speed else None,
+            gate_high=self._tracker.gate_high if flowing else None,
+            water=flowing.water if flowing else Water(),
+            run_id=mark.id if mark else None,
+            ended=self._tracker.ended,
+        )
