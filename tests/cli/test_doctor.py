@@ -117,6 +117,7 @@ def test_a_port_in_use_is_a_fault(doctor):
         (SIM + "[recording]\nlow_disk_mb = 1e12", "Make room"),
         (SIM + '[recording]\ndata_dir = "basin.toml/runs"', "cannot be written"),
         (SIM + '[server]\nnotify = ["nonsense://secret"]', "fault notifications: Entry 1"),
+        (SIM + "[server]\ntls = true", "fault access"),
         (SIM + "reflexion = 0.2", "Did you mean reflection?"),
         ('[acquisition]\ndriver = "nii"', "Did you mean ni?"),
         ('[acquisition]\ndriver = "replay"\n[acquisition.replay]\nfile = "no.csv"', "no.csv"),
@@ -125,7 +126,7 @@ def test_a_port_in_use_is_a_fault(doctor):
 def test_faults_in_the_file_say_what_to_fix(doctor, tables, words):
     found = doctor(tables)
     assert any(line.startswith("fault") and words in line for line in found.splitlines())
-    assert "secret" not in found
+    assert "://secret" not in found
 
 
 @pytest.mark.parametrize(

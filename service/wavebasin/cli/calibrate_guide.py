@@ -3,7 +3,7 @@
 import contextlib
 import re
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import typer
@@ -11,7 +11,7 @@ import typer
 from wavebasin.analysis.calibration import in_mm, listed
 from wavebasin.cli.calibrate_text import print_fits
 from wavebasin.model.base import parse
-from wavebasin.model.calibration import LevelRequest, Session
+from wavebasin.model.calibration import AcceptRequest, LevelRequest, Session
 from wavebasin.model.errors import InputError
 
 Call = Callable[..., Any]
@@ -19,6 +19,7 @@ Call = Callable[..., Any]
 
 SESSION = "/calibration/session"
 POLL_S = 0.25
+_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})?"
 _PER_M = {"m": 1, "cm": 100, "mm": 1000}
 _HELP = """\
 Set each level, then type it: 0, 50mm, -0.05 (a bare number is in metres).
@@ -31,28 +32,56 @@ Ctrl-C gives up a level that is being waited for."""
 
 
 def read_level(text: str, force: bool = False) -> LevelRequest:
-    found = re.fullmatch(r"([+-]?(?:\d+\.?\d*|\.\d+))\s*(m|cm|mm)?", text.strip().lower())
+    found = re.fullmatch(rf"({_NUMBER})\s*(m|cm|mm)?", text.strip().lower())
     if not found:
         raise InputError(f"{text!r} is not a level. Write it as 0.05 or 50mm.")
     level = {"level_m": float(found[1]) / _PER_M[found[2] or "m"], "force": force}
     return parse(LevelRequest, level, f"Level {text.strip()} (for millimetres, add mm)")
 
 
-def step_through(call: Call, levels: Sequence[LevelRequest], confirm: bool) -> Session:
-    """Take the listed levels, if need be with a halt before each."""
-    session = Session(**call("GET", SESSION))
-    for level in levels:
-        if not session.practice:
-            what = "water" if session.moved == "water" else "gauges"
-            words = f"Set the {what} to {in_mm(level.level_m)}"
-            if confirm:
-                typer.prompt(f"{words}, then press Enter", "", show_default=False)
-            else:
-                typer.echo(f"{words}.")
-        session = _take(call, level)
+def is_number(text: str) -> bool:
+    return re.fullmatch(_NUMBER, text) is not None
+
+
+def read_names(text: str | None) -> list[str] | None:
+    return [name.strip() for name in (text or "").split(",") if name.strip()] or None
+
+
+def check_note(note: str) -> None:
+    """Now, and not after ten minutes of levels."""
+    parse(AcceptRequest, {"note": note}, "calibrate")
+
+
+def lead(
+    call: Call, session: Session, levels: Sequence[LevelRequest], unattended: bool, note: str
+) -> list[str]:
+    """Take a new session to its end. Returns the gauges that were accepted."""
+    typer.echo(f"Calibrating {listed(session.gauges)}; each level takes {session.average_s:.0f} s.")
+    if session.practice:
+        typer.echo("This is the simulated basin, which goes to each level by itself.")
+    try:
+        if not unattended:
+            with _carrying_on(call):
+                _step_through(call, session, levels, halt=True)
+            return converse(call, note)
+        if any(f.verdict == "good" for f in _step_through(call, session, levels, halt=False).fits):
+            return _accept(call, None, note)
+        typer.echo("No fit is good.")
+        return _reject(call)
+    except BaseException:
+        with contextlib.suppress(InputError):  # an open session would hold every run back
+            _reject(call)
+        raise
+
+
+def recall(session: Session) -> None:
+    """Tell where a session stands that was begun elsewhere."""
+    typer.echo(
+        f"Going on with the calibration of {listed(session.gauges)}, moving the {session.moved}."
+        f" Levels so far: {', '.join(in_mm(level.level_m) for level in session.levels) or 'none'}."
+    )
     if session.fits:
         print_fits(session)
-    return session
 
 
 def converse(call: Call, note: str) -> list[str]:
@@ -61,30 +90,51 @@ def converse(call: Call, note: str) -> list[str]:
     while True:
         line = typer.prompt("Level, accept or reject").strip()
         word, _, rest = line.partition(" ")
-        try:
+        with _carrying_on(call):
             match word.lower():
                 case "accept":
-                    return accept(call, split_names(rest), note)
+                    return _accept(call, read_names(rest), note)
                 case "reject":
-                    call("DELETE", SESSION)
-                    return []
-                case "drop" if rest.strip().isdecimal():
-                    session = _drop(call, int(rest))
+                    return _reject(call)
+                case "drop":
+                    session = _drop(call, rest.strip())
                 case "force":
                     session = _take(call, read_level(rest, force=True))
                 case _:
                     session = _take(call, read_level(line))
             if session.fits:
                 print_fits(session)
-        except KeyboardInterrupt:
-            call("DELETE", f"{SESSION}/measuring")
-            typer.echo("\nThat level was given up.")
-        except InputError as error:
-            typer.echo(str(error))
-            call("GET", SESSION)  # if the session or the service is gone, so is the dialogue
 
 
-def accept(call: Call, names: Sequence[str] | None, note: str) -> list[str]:
+@contextlib.contextmanager
+def _carrying_on(call: Call) -> Iterator[None]:
+    """A slip, or Ctrl-C during a wait, costs none of the levels that were taken."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        call("DELETE", f"{SESSION}/measuring")
+        typer.echo("\nThat level was given up.")
+    except InputError as error:
+        call("GET", SESSION)  # if the session or the service is gone, so is the dialogue
+        typer.echo(str(error))
+
+
+def _step_through(
+    call: Call, session: Session, levels: Sequence[LevelRequest], halt: bool
+) -> Session:
+    for level in levels:
+        words = f"Set the {session.moved} to {in_mm(level.level_m)}"
+        if halt and not session.practice:
+            typer.prompt(f"{words}, then press Enter", "", show_default=False)
+        elif not session.practice:
+            typer.echo(f"{words}.")
+        session = _take(call, level)
+    if session.fits:
+        print_fits(session)
+    return session
+
+
+def _accept(call: Call, names: Sequence[str] | None, note: str) -> list[str]:
     asked = Session(**call("GET", SESSION)).gauges
     taken: list[str] = call("POST", f"{SESSION}/accept", {"gauges": names, "note": note})["changed"]
     typer.echo(f"Accepted {listed(taken)}.")
@@ -93,21 +143,17 @@ def accept(call: Call, names: Sequence[str] | None, note: str) -> list[str]:
     return taken
 
 
-def abandon(call: Call) -> None:
-    """An open session would hold every run back."""
-    with contextlib.suppress(InputError):
-        call("DELETE", SESSION)
+def _reject(call: Call) -> list[str]:
+    call("DELETE", SESSION)
+    typer.echo("The calibration was rejected. The gains are as before.")
+    return []
 
 
-def split_names(text: str | None) -> list[str] | None:
-    return [name.strip() for name in (text or "").split(",") if name.strip()] or None
-
-
-def _drop(call: Call, number: int) -> Session:
+def _drop(call: Call, number: str) -> Session:
     count = len(call("GET", SESSION)["levels"])
-    if not 1 <= number <= count:
-        raise InputError(f"There is no level {number}: {count} have been taken.")
-    return Session(**call("DELETE", f"{SESSION}/levels/{number - 1}"))
+    if number not in map(str, range(1, count + 1)):
+        raise InputError(f"Give the number of a level, as in drop 1. {count} have been taken.")
+    return Session(**call("DELETE", f"{SESSION}/levels/{int(number) - 1}"))
 
 
 def _take(call: Call, level: LevelRequest) -> Session:

@@ -11,7 +11,7 @@ import typer
 
 from wavebasin.cli.doctor_basin import check_array, check_gains, check_notifications
 from wavebasin.cli.doctor_finding import Finding
-from wavebasin.cli.doctor_host import check_disk, check_ports
+from wavebasin.cli.doctor_host import check_access, check_disk, check_ports
 from wavebasin.cli.doctor_source import try_source
 from wavebasin.files.basin_file import load_basin
 from wavebasin.model.base import parse
@@ -67,6 +67,7 @@ def examine(basin: Basin, data_dir: Path, seconds: float) -> Iterator[Finding]:
     yield from check_gains(basin, None, stream)
     yield from check_notifications(basin)
     yield from check_ports(basin)
+    yield check_access(basin)
     yield check_disk(basin, data_dir, stream.rate_hz if stream else basin.acquisition.rate_hz)
 
 

@@ -1,4 +1,4 @@
-"""The doctor's checks of this computer: ports and disk."""
+"""The doctor's checks of this computer: ports, secrets and disk."""
 
 import errno
 import shutil
@@ -15,6 +15,8 @@ from wavebasin.cli.doctor_finding import Finding
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
 from wavebasin.model.messages import PROCESSES
+from wavebasin.server.access_tls import checked_certificate
+from wavebasin.server.access_tokens import load_tokens
 
 BYTES_PER_SAMPLE = 4
 WORKING_DAY_H = 8
@@ -43,6 +45,22 @@ def check_ports(basin: Basin) -> Iterator[Finding]:
                 keys.public_key(basin.resolve(server.secrets_dir) / "bus", name)
         except InputError as error:
             yield Finding("fault", "bus", str(error))
+
+
+def check_access(basin: Basin) -> Finding:
+    server = basin.server
+    try:
+        tokens = load_tokens(basin)
+        if server.tls:
+            checked_certificate(basin.resolve(server.secrets_dir))
+    except InputError as error:
+        return Finding("fault", "access", str(error))
+    if not tokens.required:
+        return Finding("ok", "access", "Open to this computer only, without a token.")
+    if not server.tls and not is_loopback(server.host):
+        message = "Tokens cross the network unencrypted. Set tls = true under [server]."
+        return Finding("warning", "access", message)
+    return Finding("ok", "access", "A token is required.")
 
 
 def _port(topic: str, host: str, port: int, setting: str, may_be_elsewhere: bool) -> Finding:
@@ -91,6 +109,5 @@ def _is_on_network(folder: Path) -> bool:
     if not mounts:
         return folder.drive.startswith("\\\\")
     mount = max(mounts, key=lambda m: len(m.mountpoint))
-    return mount.fstype.lower().startswith(NETWORK_FILE_SYSTEMS) or "remote" in mount.opts.split(
-        ","
-    )
+    is_mapped_drive = "remote" in mount.opts.split(",")
+    return is_mapped_drive or mount.fstype.lower().startswith(NETWORK_FILE_SYSTEMS)

@@ -221,6 +221,7 @@ class GuidedCalibration:
                 return (
                     f"The gauges read as they did at {in_mm(level.level_m)}."
                     f" Waiting for the {what} to be moved to {in_mm(request.level_m)}."
+                    " If that is done, check the gauges, or force the level."
                 )
         return ""
 
