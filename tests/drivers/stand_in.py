@@ -24,8 +24,8 @@ AI_MAX, AI_MIN, AVAILABLE, OVERWRITE, AUTO_START = 0x17DD, 0x17DE, 0x1223, 0x121
 
 
 class DaqmxError(Exception):
-    def __init__(self, code, text="The stand-in refuses."):
-        self.code, self.text = code, text
+    def __init__(self, code, text="The stand-in refuses.", samples_read=0):
+        self.code, self.text, self.samples_read = code, text, samples_read
 
 
 @dataclass
@@ -82,6 +82,7 @@ class StandIn:
         self.buffer_limit = None
         self.reserved_elsewhere = False
         self.link_is_busy = False
+        self.sends_short_reads = True
         self.answers = threading.Event()
         self.answers.set()
         self.port = 0
@@ -174,7 +175,7 @@ class StandIn:
             except DaqmxError as error:
                 trailer = [("ni-error", str(error.code))]
                 if method.name == "ReadAnalogF64":
-                    trailer.append(("ni-samps-per-chan-read", "0"))
+                    trailer.append(("ni-samps-per-chan-read", str(error.samples_read)))
                 context.set_trailing_metadata(trailer)
                 return context.abort(grpc.StatusCode.UNKNOWN, error.text)
 
@@ -342,6 +343,8 @@ class StandIn:
                     del task.unread_s[:count]
                     break
             time.sleep(0.0125)
+        if count < wanted and not self.sends_short_reads:
+            raise DaqmxError(-200284, samples_read=count)
         # DAQmx packs a short read at the front, and leaves the rest of the array as it was.
         padding = np.full(request.array_size_in_samps - volts.size, 1e6)
         return {

@@ -169,6 +169,16 @@ def test_a_stopped_clock_keeps_the_partial_read_and_marks_the_pause(make, daq, l
     assert assert_unbroken(after, info)[0] - assert_unbroken(before + stopping, info)[-1] > 0.5
 
 
+def test_a_short_read_that_an_old_server_withholds_is_a_gap(make, daq):
+    daq.sends_short_reads = False
+    driver = make(clock=CLOCK)
+    driver.open()
+    daq.stop_clock_with_unread(3)
+    error = failure(driver.read)
+    assert error.retry
+    assert "Update it" in str(error)
+
+
 def test_a_pause_too_short_for_an_alarm_is_still_marked(make, daq):
     driver = make(clock=CLOCK)
     driver.open()

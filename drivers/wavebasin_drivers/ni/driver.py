@@ -102,7 +102,7 @@ class NiDriver:
         from nidaqmx.errors import DaqReadError
 
         rows, wanted = len(self._scan), math.ceil(self._rate_hz / READS_PER_S)
-        buffer = np.empty((rows, wanted))
+        buffer = np.full((rows, wanted), np.nan)
         try:
             count = self._reader.read_many_sample(buffer, wanted, READ_TIMEOUT_S)
         except DaqReadError as error:
@@ -110,7 +110,14 @@ class NiDriver:
                 raise
             count = error.samps_per_chan_read
         # A short read is packed at the front: buffer[:, :count] would mix the gauges up.
-        return buffer.ravel()[: rows * count].reshape(rows, count)
+        samples = buffer.ravel()[: rows * count].reshape(rows, count)
+        if count < wanted and np.isnan(samples).any():
+            # Older servers tell how many samples a timed-out read took, but do not send them.
+            raise DriverError(
+                "The NI gRPC Device Server dropped the samples of a short read. Update it.",
+                retry=True,
+            )
+        return samples
 
     def _nothing_came(self, samples: Floats) -> Block:
         self._silence.note_empty(READ_TIMEOUT_S)
