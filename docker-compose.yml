@@ -5,6 +5,8 @@
 #
 # WAVEBASIN_CONFIG   the basin file; by default a simulated basin
 # WAVEBASIN_BIND     the address on which ports are published; by default loopback
+#
+# The ports from 15552 are those of the bus, for a driver on the DAQ host.
 
 name: wavebasin
 
@@ -65,6 +67,7 @@ services:
   driver:
     <<: *process
     command: [wavebasin, driver, --config, basin.toml]
+    depends_on: [worker, recorder, server] # so that it stops first, and sees the run stored
     healthcheck:
       <<: *health
       test: [CMD, python, -m, wavebasin.cli.health, driver, basin.toml]
@@ -72,6 +75,8 @@ services:
   worker:
     <<: *process
     command: [wavebasin, worker, --config, basin.toml]
+    ports:
+      - ${WAVEBASIN_BIND:-127.0.0.1}:15552:15552
     healthcheck:
       <<: *health
       test: [CMD, python, -m, wavebasin.cli.health, worker, basin.toml]
@@ -79,6 +84,8 @@ services:
   recorder:
     <<: *with-data
     command: [wavebasin, recorder, --config, basin.toml]
+    ports:
+      - ${WAVEBASIN_BIND:-127.0.0.1}:15554:15554
     healthcheck:
       <<: *health
       test: [CMD, python, -m, wavebasin.cli.health, recorder, basin.toml]
@@ -88,7 +95,7 @@ services:
     command: [wavebasin, server, --config, basin.toml]
     ports:
       - ${WAVEBASIN_BIND:-127.0.0.1}:8000:8000
-      - ${WAVEBASIN_BIND:-127.0.0.1}:15556:15556 # run state, for a driver on the DAQ host
+      - ${WAVEBASIN_BIND:-127.0.0.1}:15556:15556
     healthcheck:
       <<: *health
       test: [CMD, python, -m, wavebasin.cli.health, server, basin.toml]

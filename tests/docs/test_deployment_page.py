@@ -1,0 +1,36 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from wavebasin.model import limits
+
+PAGE = (Path(__file__).parents[2] / "docs" / "deployment.md").read_text()
+
+
+@pytest.mark.parametrize(
+    ("row", "stated"),
+    [
+        *{
+            "Gauges and other channels": [limits.MAX_CHANNELS],
+            "Arrays": [limits.MAX_ARRAYS],
+            "Sample rate": [limits.MAX_RATE_HZ],
+            "Channels times sample rate": [limits.MAX_SAMPLES_PER_S],
+            "Window": [limits.MAX_WINDOW_S, limits.MAX_WINDOW_PERIODS],
+            "Results for each array": [limits.MAX_RESULTS_PER_S],
+            "Alarm rules": [limits.MAX_ALARM_RULES],
+            "Components of a sea": [limits.MAX_COMPONENTS],
+            "Request body": [limits.MAX_REQUEST_BYTES / 2**20],
+            "Upload": [limits.MAX_UPLOAD_BYTES / 2**20],
+            "Columns in a file": [limits.MAX_FILE_COLUMNS],
+            "Values in a file": [limits.MAX_FILE_VALUES],
+            "WebSocket clients": [limits.MAX_STREAM_CLIENTS],
+            "Uploads at once": [limits.MAX_OPEN_UPLOADS],
+            "Requests at once": [limits.MAX_OPEN_REQUESTS],
+            "Bus message": [limits.MAX_BUS_MESSAGE_BYTES / 2**20],
+        }.items()
+    ],
+)
+def test_the_stated_limits_are_those_in_force(row, stated):
+    cell = re.search(rf"^\| {row} \|(.*?)\|", PAGE, re.MULTILINE)[1]
+    assert [int(number) for number in re.findall(r"\d+", cell.replace(",", ""))] == stated
