@@ -176,6 +176,7 @@ def send_or_drop(sock: Socket, parts: list[bytes]) -> bool:
     return False
 
 
-def wait(sockets: Iterable[Socket | socket.socket], timeout_s: float) -> None:
-    """Until one of the sockets has something to read."""
-    zmq.zmq_poll([(sock, zmq.POLLIN) for sock in sockets], int(timeout_s * 1000))
+def wait(sockets: Iterable[Socket | socket.socket], timeout_s: float) -> list[object]:
+    """Until one of the sockets has something to read. Gives those; a plain one as its number."""
+    polled = zmq.zmq_poll([(sock, zmq.POLLIN) for sock in sockets], int(timeout_s * 1000))
+    return [sock for sock, _ in polled]

@@ -5,12 +5,13 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from wavebasin.model.alarm import Alarm, AlarmRule
-from wavebasin.model.base import Input, Output, Value
-from wavebasin.model.basin import AnalysisSettings, Array, Gauge, OtherChannel, Site
+from wavebasin.model.base import Input, Output, Text, Value
+from wavebasin.model.basin import AnalysisSettings, Array, Basin, Gauge, OtherChannel, Site
 from wavebasin.model.limits import MAX_ALARM_RULES
 from wavebasin.model.messages import ProcessName, SourceState, Traffic, Water
 from wavebasin.model.result import Result
 from wavebasin.model.run import Event, Run
+from wavebasin.model.waves import Component
 
 Topic = Literal["reflection", "alarm", "status", "run", "traces"]
 
@@ -75,6 +76,11 @@ class BasinInfo(Output):
     arrays: tuple[Array, ...]
     analysis: AnalysisSettings
 
+    @classmethod
+    def of(cls, basin: Basin) -> "BasinInfo":
+        shown = {name: getattr(basin, name) for name in cls.model_fields}
+        return cls(**shown | {"arrays": basin.all_arrays})
+
 
 class LiveResult(Result):
     age_s: float
@@ -137,6 +143,23 @@ class WindowPage(Page):
 
 class EventPage(Page):
     events: list[Event]
+
+
+class RunChange(Input):
+    """Only the keys that are given change."""
+
+    name: Annotated[str, Field(max_length=200)] | None = None
+    notes: Text | None = None
+
+
+class ComponentList(Output):
+    components: list[Component]
+
+
+class Liveness(Output):
+    ok: bool
+    """Whether all four processes answer."""
+    processes: dict[str, bool]
 
 
 class AlarmList(Output):

@@ -15,6 +15,9 @@ from wavebasin.model.record import Record
 from wavebasin.model.result import Result
 from wavebasin.model.waves import Gains, Waves
 
+INTERRUPTED = "wavebasin stopped before the run's end"
+"""The one reason to end that leaves a run `interrupted`."""
+
 
 def new_run_id() -> str:
     return f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"

@@ -7,6 +7,7 @@ from collections import deque
 from pathlib import Path
 
 from wavebasin.model.errors import InputError
+from wavebasin.model.run import INTERRUPTED
 from wavebasin.store.run_writer import RunWriter
 from wavebasin.store.stored_run import open_run
 
@@ -17,25 +18,25 @@ class Finisher:
     """Takes over run files whose writers are closed, one at a time."""
 
     def __init__(self) -> None:
-        self._waiting: deque[tuple[Path, str]] = deque()
+        self._waiting: deque[Path] = deque()
         self._child: subprocess.Popen[bytes] | None = None
 
     @property
     def run_ids(self) -> list[str]:
-        return [path.stem for path, _ in self._waiting]
+        return [path.stem for path in self._waiting]
 
-    def add(self, path: Path, state: str) -> None:
+    def add(self, path: Path) -> None:
         if path.stem not in self.run_ids:
-            self._waiting.append((path, state))
+            self._waiting.append(path)
 
     def poll(self) -> None:
         if self._child and (code := self._child.poll()) is not None:
-            self._child, (path, state) = None, self._waiting.popleft()
+            self._child, path = None, self._waiting.popleft()
             if code:
-                finish(path, state, summed_up=False)
+                finish(path, summed_up=False)
             log.info("Run %s is stored.", path.stem)
         if self._waiting and not self._child:
-            command = [sys.executable, "-m", __name__, *map(str, self._waiting[0])]
+            command = [sys.executable, "-m", __name__, str(self._waiting[0])]
             self._child = subprocess.Popen(command, stdin=subprocess.DEVNULL)
 
     def close(self) -> None:
@@ -45,7 +46,7 @@ class Finisher:
             self._child.wait()
 
 
-def finish(path: Path, state: str, summed_up: bool = True) -> None:
+def finish(path: Path, summed_up: bool = True) -> None:
     stored = open_run(path)
     writer = RunWriter(path, stored.run, stored.basin)
     try:
@@ -61,6 +62,7 @@ def finish(path: Path, state: str, summed_up: bool = True) -> None:
                 writer.add_windows(rewindow(stored))
                 writer.analysed = writer.end
             summary = summarize(stored)
+        state = "interrupted" if writer.run.end_reason == INTERRUPTED else "finished"
         writer.finish(state=state, summary=summary, warnings=warnings)
     finally:
         writer.close()
@@ -68,6 +70,6 @@ def finish(path: Path, state: str, summed_up: bool = True) -> None:
 
 if __name__ == "__main__":
     try:
-        finish(Path(sys.argv[1]), sys.argv[2])
+        finish(Path(sys.argv[1]))
     except InputError as error:
         sys.exit(str(error))

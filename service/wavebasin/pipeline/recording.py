@@ -13,7 +13,7 @@ from wavebasin.model.errors import InputError
 from wavebasin.model.frame import Frame
 from wavebasin.model.messages import Control, DriverStatus, Position
 from wavebasin.model.result import Result
-from wavebasin.model.run import Run, timestamp
+from wavebasin.model.run import INTERRUPTED, Run, timestamp
 from wavebasin.pipeline.finish import Finisher
 from wavebasin.store.run_format import run_path, runs_folder, unfinished_paths
 from wavebasin.store.run_writer import RunWriter
@@ -31,7 +31,6 @@ _FROM_SERVER = ("name", "notes", "waves", "gains", "duration_s", "started_at", "
 
 @dataclass
 class _Ending:
-    state: str
     reason: str
     since_s: float
     wait_s: float
@@ -75,7 +74,7 @@ class Recording:
                     self.writers[run.id] = writer
                     return writer
                 writer.close()
-                self._finisher.add(path, "finished")
+                self._finisher.add(path)
         self._closed.add(run.id)
         return None
 
@@ -142,22 +141,20 @@ class Recording:
                 self._endings.pop(run_id, None)
                 continue
             ending = self._endings.setdefault(run_id, heard)
-            if (ending.state, ending.wait_s) != (heard.state, heard.wait_s):
+            if (ending.reason, ending.wait_s) != (heard.reason, heard.wait_s):
                 ending = self._endings[run_id] = heard
             if now_s - ending.since_s >= ending.wait_s and self._is_whole(writer, ending, driver):
                 self._hand_on(writer, ending)
 
     def _ending(self, run_id: str, driver: DriverStatus | None) -> _Ending | None:
         run, now_s = self._control.run(run_id), time.monotonic()
-        state = "interrupted" if run and run.state == "interrupted" else "finished"
         if driver is None:
             if run and not run.is_open:
-                return _Ending(state, run.end_reason or "stopped", now_s, WAIT_FOR_DRIVER_S, None)
+                return _Ending(run.end_reason or "stopped", now_s, WAIT_FOR_DRIVER_S, None)
         elif run_id in driver.ended:
-            return _Ending(state, driver.ended[run_id], now_s, GRACE_S, driver.position)
+            return _Ending(driver.ended[run_id], now_s, GRACE_S, driver.position)
         elif not run and driver.run_id != run_id and driver.state != "starting":
-            reason = "wavebasin stopped before the run's end"
-            return _Ending("interrupted", reason, now_s, ORPHAN_S, driver.position)
+            return _Ending(INTERRUPTED, now_s, ORPHAN_S, driver.position)
         return None
 
     def _is_whole(self, writer: RunWriter, ending: _Ending, driver: DriverStatus | None) -> bool:
@@ -174,15 +171,13 @@ class Recording:
     def _hand_on(self, writer: RunWriter, ending: _Ending) -> None:
         writer.commit()
         ended_at = timestamp(writer.end_unix_s or time.time())
-        writer.update(ended_at=ended_at, end_reason=ending.reason)
-        if ending.state == "finished":
-            writer.update(state="finishing")
+        writer.update(state="finishing", ended_at=ended_at, end_reason=ending.reason)
         writer.commit()
         writer.close()
         run_id = writer.path.stem
         del self.writers[run_id], self._endings[run_id]
         self._closed.add(run_id)
-        self._finisher.add(writer.path, ending.state)
+        self._finisher.add(writer.path)
 
     def close(self) -> None:
         for writer in self.writers.values():

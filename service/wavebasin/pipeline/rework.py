@@ -4,9 +4,34 @@ from collections.abc import Iterator
 
 from wavebasin.analysis.live import LiveAnalysis
 from wavebasin.analysis.record import analyze_record
+from wavebasin.files.dossier import in_basin_order
+from wavebasin.files.request import AnalysisRequest, apply, check_interval, declared, narrow
 from wavebasin.model.basin import Basin
+from wavebasin.model.errors import InputError
 from wavebasin.model.result import Result
 from wavebasin.store.stored_run import StoredRun
+
+
+def rework(
+    stored: StoredRun, request: AnalysisRequest | None = None, basin: Basin | None = None
+) -> tuple[Basin, list[Result]]:
+    """The set-up that was used, and one result for each array."""
+    request = request or AnalysisRequest()
+    basin = as_requested(stored, request, basin)
+    return basin, summarize(stored, basin, request.start_s, request.end_s)
+
+
+def as_requested(stored: StoredRun, request: AnalysisRequest, basin: Basin | None = None) -> Basin:
+    """The set-up to analyse with. `stored` takes on the waves that the request declares."""
+    title = stored.path.name
+    if request.unit or request.rate_hz:
+        raise InputError(f"{title}: a stored run knows its unit and rate. Leave those out.")
+    first, end = stored.span
+    check_interval(request, first / stored.rate_hz, end / stored.rate_hz, title)
+    basin = apply(request, narrow(request, basin or stored.basin))
+    in_basin_order(stored.excerpt(first, first + 1), basin, title)  # refuses an unknown gauge
+    stored.run = stored.run.model_copy(update={"waves": declared(request, stored.run.waves)})
+    return basin.model_copy(update={"acquisition": stored.basin.acquisition})
 
 
 def summarize(

@@ -18,7 +18,7 @@ from wavebasin.model.errors import InputError
 from wavebasin.model.frame import Context, Frame, Scale
 from wavebasin.model.record import Record
 from wavebasin.model.result import Result
-from wavebasin.model.run import Dossier, Event, Run
+from wavebasin.model.run import INTERRUPTED, Dossier, Event, Run
 from wavebasin.store.run_format import RUN_FORMAT, is_being_recorded
 
 _PAGE_VALUES = 2**18
@@ -62,8 +62,9 @@ class StoredRun:
         self.complete = self.run.state in ("finished", "interrupted")
         """Whether a recorder has closed the file for good."""
         if not self.complete and not is_being_recorded(path):
-            reason = "the recorder stopped before the run's end"
-            self.run = self.run.model_copy(update={"state": "interrupted", "end_reason": reason})
+            reason = self.run.end_reason or INTERRUPTED
+            state = "interrupted" if reason == INTERRUPTED else "finished"
+            self.run = self.run.model_copy(update={"state": state, "end_reason": reason})
         self._last_block = self._query("SELECT coalesce(max(id), 0) FROM blocks")[0][0]
 
     def _query(self, sql: str, *parameters: object) -> list[Any]:
@@ -95,9 +96,13 @@ class StoredRun:
         )
         return [Result.model_validate_json(json) for (json,) in rows]
 
-    def window_count(self, array: str | None = None) -> int:
-        sql = "SELECT count(*) FROM windows WHERE ?1 IS NULL OR array = ?1"
-        return int(self._query(sql, array)[0][0])
+    def window_count(self, array: str | None = None, every: int = 1) -> int:
+        sql = "SELECT count(*) FROM windows WHERE ?1 IS NULL OR array = ?1 GROUP BY array"
+        return sum(-(-count // every) for (count,) in self._query(sql, array))
+
+    def copy_to(self, path: Path) -> None:
+        """As one whole file, also while the run is being written."""
+        self._query("VACUUM INTO ?", str(path))
 
     def events(self) -> list[Event]:
         rows = self._query("SELECT json FROM events ORDER BY at")

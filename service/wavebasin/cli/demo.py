@@ -1,0 +1,28 @@
+"""`demo`: the whole system on a simulated basin."""
+
+import tempfile
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wavebasin.cli.processes import DataDir, Host, Port, up
+
+
+def demo(
+    directional: Annotated[
+        bool, typer.Option("--directional", help="A wide basin with a directional sea.")
+    ] = False,
+    host: Host = None,
+    port: Port = None,
+    data_dir: DataDir = None,
+) -> None:
+    """Run a simulated basin with a test under way. Without --data-dir its runs are not kept."""
+    name = "demo_directional.toml" if directional else "demo_flume.toml"
+    with tempfile.TemporaryDirectory(
+        prefix="wavebasin-demo-", ignore_cleanup_errors=True
+    ) as folder:
+        config = Path(folder) / "basin.toml"
+        config.write_bytes(files("wavebasin.cli").joinpath(name).read_bytes())
+        up(config, host, port, data_dir)

@@ -1,0 +1,191 @@
+"""A client for the control API. It gives the routes' JSON as plain dictionaries."""
+
+import os
+import ssl
+import time
+import uuid
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+from urllib.parse import quote
+
+import httpx
+
+from wavebasin.model.errors import InputError
+
+Json = dict[str, Any]
+
+_RETRY_FOR_S = 15.0  # longer than a server takes to restart
+_WAIT_S = 30.0
+
+
+class ServiceError(InputError):
+    """The server refused a request, or could not be reached: then `status` is None."""
+
+    def __init__(self, message: str, status: int | None = None) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+class Client:
+    """`token` defaults to WAVEBASIN_TOKEN. `verify` may be the path of the server's certificate."""
+
+    def __init__(
+        self,
+        url: str = "http://127.0.0.1:8000",
+        token: str | None = None,
+        verify: bool | str | PathLike[str] = True,
+    ) -> None:
+        token = (token or os.environ.get("WAVEBASIN_TOKEN", "")).strip()
+        self._url, self._has_answered = url.rstrip("/"), False
+        try:
+            self._http = httpx.Client(
+                base_url=f"{self._url}/api/v1",
+                headers={"Authorization": f"Bearer {token}"} if token else {},
+                verify=verify if isinstance(verify, bool) else _trusting(verify),
+                timeout=httpx.Timeout(10 * _WAIT_S, connect=5),
+                trust_env=False,  # a proxy for the internet does not reach the basin's network
+            )
+        except (httpx.InvalidURL, UnicodeError):
+            raise InputError("The server's address or the token is not valid.") from None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def request(self, method: str, path: str, json: Any = None, **query: Any) -> Any:
+        """Any route under /api/v1, sent once."""
+        return self._send(method, path, json, query, retry=False).json()
+
+    def status(self) -> Json:
+        return self._json("GET", "/status")
+
+    def reflection(self, array: str | None = None, wait_s: float = 0) -> Json:
+        """The latest results, or with `wait_s` the next. Check `valid` and `stale`."""
+        return self._json("GET", "/reflection", array=array, wait_s=wait_s)
+
+    def wait_for_valid(self, run_id: str, array: str | None = None, timeout_s: float = 120) -> Json:
+        """The next fresh, valid result of a run that holds its reflection. Default: first array."""
+        deadline_s, reason = time.monotonic() + timeout_s, "No window of the run has ended."
+        while (left_s := deadline_s - time.monotonic()) > 0:
+            for result in self.reflection(array, min(left_s, 5))["arrays"][:1]:
+                if result["run_id"] == run_id:
+                    early = result["stage"] in ("before waves", "front", "incident only")
+                    if result["valid"] and not result["stale"] and not early:
+                        return dict(result)
+                    reason = " ".join(flag["message"] for flag in result["flags"])
+        raise TimeoutError(f"No valid result in {timeout_s:g} s. {reason}")
+
+    def start_run(self, waves: Mapping[str, Any] | None = None, **fields: Any) -> Json:
+        """`fields` are `name`, `notes`, `gains` and `duration_s`."""
+        key = {"Idempotency-Key": uuid.uuid4().hex}
+        return dict(self._send("POST", "/runs", {"waves": waves, **fields}, {}, headers=key).json())
+
+    def stop_run(self, run_id: str, wait_s: float = _WAIT_S) -> Json:
+        """Waits up to `wait_s` for the run's summary."""
+        return self._json("POST", f"{_run(run_id)}/stop", wait_s=wait_s)
+
+    def run(self, run_id: str) -> Json:
+        return self._json("GET", _run(run_id))
+
+    def runs(self, search: str = "", offset: int = 0, limit: int = 50) -> list[Json]:
+        return list(self._json("GET", "/runs", q=search, offset=offset, limit=limit)["runs"])
+
+    def windows(self, run_id: str, array: str | None = None) -> list[Json]:
+        """All of them, however many pages that takes."""
+        found: list[Json] = []
+        path = f"{_run(run_id)}/windows"
+        while page := self._json("GET", path, array=array, offset=len(found), limit=5000)[
+            "windows"
+        ]:
+            found += page
+        return found
+
+    def correction(self, run_id: str, array: str | None = None) -> Json:
+        return self._json("GET", f"{_run(run_id)}/correction", array=array)
+
+    def export(self, run_id: str, path: str | PathLike[str], format: str = "csv") -> None:
+        self._download(f"{_run(run_id)}/export", {"format": format}, Path(path))
+
+    def report(self, run_id: str, path: str | PathLike[str]) -> None:
+        self._download(f"{_run(run_id)}/report", {}, Path(path))
+
+    def alarms(self) -> list[Json]:
+        return list(self._json("GET", "/alarms")["alarms"])
+
+    def acknowledge(self, alarm_id: str, note: str = "") -> Json:
+        return self._json("POST", f"/alarms/{quote(alarm_id, safe='')}/ack", {"note": note})
+
+    def shelve(self, alarm_id: str, duration_s: float = 1800) -> Json:
+        path = f"/alarms/{quote(alarm_id, safe='')}/shelve"
+        return self._json("POST", path, {"duration_s": duration_s})
+
+    def _json(self, method: str, path: str, json: Any = None, **query: Any) -> Json:
+        return dict(self._send(method, path, json, query).json())
+
+    def _download(self, route: str, query: Json, path: Path) -> None:
+        from wavebasin.files.export import replacing
+
+        response = self._send("GET", route, None, query, stream=True)
+        try:
+            with replacing(path) as partial, partial.open("wb") as file:
+                file.writelines(response.iter_bytes())
+        except httpx.TransportError as error:
+            raise ServiceError(f"The download broke off ({error}). Try again.") from None
+        finally:
+            response.close()
+
+    def _send(
+        self,
+        method: str,
+        path: str,
+        json: Any,
+        query: Json,
+        *,
+        headers: Mapping[str, str] | None = None,
+        retry: bool = True,
+        stream: bool = False,
+    ) -> httpx.Response:
+        given = {key: value for key, value in query.items() if value is not None} or None
+        request = self._http.build_request(method, path, json=json, params=given, headers=headers)
+        # A server that never answered is more likely a wrong address than a restart.
+        deadline_s = time.monotonic() + (_RETRY_FOR_S if retry and self._has_answered else 0)
+        while True:
+            try:
+                response = self._http.send(request, stream=stream)
+                break
+            except httpx.TransportError as error:
+                if time.monotonic() >= deadline_s:
+                    raise ServiceError(
+                        f"Cannot reach {self._url} ({error}). Is wavebasin running there?"
+                    ) from None
+                time.sleep(0.25)
+        self._has_answered = True
+        if not response.is_success:
+            response.read()
+            raise ServiceError(_message(response), response.status_code)
+        return response
+
+
+def _run(run_id: str) -> str:
+    return f"/runs/{quote(run_id, safe='')}"
+
+
+def _trusting(certificate: str | PathLike[str]) -> ssl.SSLContext:
+    try:
+        return ssl.create_default_context(cafile=certificate)
+    except OSError as error:
+        raise InputError(f"{certificate}: cannot read the certificate ({error}).") from None
+
+
+def _message(response: httpx.Response) -> str:
+    try:
+        return str(response.json()["error"]["message"])
+    except (ValueError, LookupError, TypeError):
+        return f"{response.url} answered {response.status_code}. Is that a wavebasin server?"

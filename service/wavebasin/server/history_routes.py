@@ -1,0 +1,163 @@
+"""What is stored of a run: its windows, samples, exports and report."""
+
+import itertools
+import math
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import HTMLResponse, StreamingResponse
+
+from wavebasin.files.export import (
+    FORMATS,
+    content_disposition,
+    download_name,
+    stream_csv,
+    write_export,
+)
+from wavebasin.files.report import render_report
+from wavebasin.files.request import AnalysisRequest
+from wavebasin.model.api import BasinInfo, EventPage, Results, Traces, WindowPage
+from wavebasin.model.base import parse
+from wavebasin.pipeline.rework import rework
+from wavebasin.server.deps import ArrayName, FroudeScale, Offset, RunDep, ServiceDep, in_workshop
+from wavebasin.server.traces import overview
+from wavebasin.store.stored_run import StoredRun
+
+router = APIRouter(prefix="/runs/{run_id}", tags=["history"])
+
+Time = Annotated[float | None, Query(ge=-1e9, le=1e9, description="From the run's start.")]
+Limit = Annotated[int, Query(ge=1, le=5000)]
+_SQLITE = "application/vnd.sqlite3"
+_DOWNLOADS = [_SQLITE, *(format.media_type for format in FORMATS.values())]
+
+
+@router.get("/windows")
+def get_windows(
+    run: RunDep,
+    service: ServiceDep,
+    array: ArrayName = None,
+    offset: Offset = 0,
+    limit: Limit = 500,
+    every: Annotated[int, Query(ge=1, le=10**6, description="Each nth of each array.")] = 1,
+) -> WindowPage:
+    """The results that were seen live, in order of time, without the data for plots."""
+    if service.runs.is_yet_to_be_stored(run):
+        return WindowPage(windows=[], total=0, offset=offset, limit=limit)
+    stored = service.runs.stored(run)
+    windows, total = stored.windows(array, offset, limit, every), stored.window_count(array, every)
+    return WindowPage(windows=windows, total=total, offset=offset, limit=limit)
+
+
+@router.get("/events")
+def get_events(
+    run: RunDep, service: ServiceDep, offset: Offset = 0, limit: Limit = 500
+) -> EventPage:
+    """Gaps, alarms and operators' actions, in order of time."""
+    events = [] if service.runs.is_yet_to_be_stored(run) else service.runs.stored(run).events()
+    page = events[offset : offset + limit]
+    return EventPage(events=page, total=len(events), offset=offset, limit=limit)
+
+
+@router.get("/basin")
+def get_run_basin(run: RunDep, service: ServiceDep) -> BasinInfo:
+    """The set-up that the run was made with."""
+    early = service.runs.is_yet_to_be_stored(run)
+    return BasinInfo.of(service.basin if early else service.runs.stored(run).basin)
+
+
+@router.get("/samples")
+async def get_samples(
+    run: RunDep,
+    service: ServiceDep,
+    start_s: Time = None,
+    end_s: Time = None,
+    points: Annotated[int, Query(ge=10, le=10_000)] = 2000,
+) -> Traces:
+    """For drawing. Use /export for the samples themselves."""
+
+    def draw() -> Traces:
+        stored = service.runs.stored(run)
+        first, end = stored.span
+        if start_s is not None:
+            first = max(first, math.floor(start_s * stored.rate_hz))
+        if end_s is not None:
+            end = min(end, math.ceil(end_s * stored.rate_hz) + 1)
+        traces = overview(stored.pages(span=(first, end)), end - first, points)
+        names = {channel.name for channel in (*stored.basin.gauges, *stored.basin.channels)}
+        return traces.model_copy(
+            update={"channels": [c for c in traces.channels if c.name in names]}
+        )
+
+    return await in_workshop(draw)
+
+
+@router.post("/analysis")
+async def analyse_again(
+    run: RunDep, service: ServiceDep, request: AnalysisRequest | None = None
+) -> Results:
+    """With another interval, band, method or geometry. The stored run does not change."""
+    _, results = await in_workshop(lambda: rework(service.runs.stored(run), request))
+    return Results(arrays=results)
+
+
+@router.get("/report", response_class=HTMLResponse)
+async def get_report(
+    run: RunDep,
+    service: ServiceDep,
+    scale: FroudeScale = None,
+    start_s: Time = None,
+    end_s: Time = None,
+    band_hz: Annotated[list[float], Query(max_length=2, description="Low, then high.")] = [],  # noqa: B006
+) -> str:
+    """One self-contained page."""
+    asked = {"start_s": start_s, "end_s": end_s, "band_hz": band_hz or None}
+    request = parse(AnalysisRequest, asked, "the query")
+
+    def render() -> str:
+        stored = service.runs.stored(run)
+        as_stored = request == AnalysisRequest() and stored.run.summary
+        results = None if as_stored else rework(stored, request)[1]
+        return render_report(stored.dossier(results=results), scale)
+
+    return await in_workshop(render)
+
+
+@router.get(
+    "/export",
+    response_class=Response,
+    responses={200: {"content": {media_type: {} for media_type in _DOWNLOADS}}},
+)
+async def export_run(
+    run: RunDep,
+    service: ServiceDep,
+    format: Literal["csv", "netcdf", "mat", "tdms", "zip", "sqlite"] = "csv",
+) -> Response:
+    """`csv` is the samples alone; `zip` adds the other tables; `sqlite` is the run file."""
+    known = FORMATS.get(format)
+    suffix, media_type = (known.suffix, known.media_type) if known else (".sqlite", _SQLITE)
+    offer = {"Content-Disposition": content_disposition(download_name(run.name or run.id, suffix))}
+    chunks = await in_workshop(lambda: _export(service.runs.stored(run), format))
+    return StreamingResponse(chunks, media_type=media_type, headers=offer)
+
+
+def _export(stored: StoredRun, format: str) -> Iterator[str | bytes]:
+    """The first chunk is made at once, so that a failure is an error and not an empty file."""
+    chunks: Iterator[str | bytes]
+    chunks = (
+        iter(stream_csv(stored.dossier())) if format == "csv" else _through_file(stored, format)
+    )
+    return itertools.chain([next(chunks)], chunks)
+
+
+def _through_file(stored: StoredRun, format: str) -> Iterator[bytes]:
+    with tempfile.TemporaryDirectory(prefix="wavebasin-") as folder:
+        path = Path(folder) / "export"
+        if format == "sqlite":
+            stored.copy_to(path)
+        else:
+            write_export(stored.dossier(), format, path)
+        with path.open("rb") as file:
+            yield from iter(lambda: file.read(2**20), b"")

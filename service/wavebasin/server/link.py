@@ -1,0 +1,118 @@
+"""The server's end of the bus. It has a thread, as `zmq.asyncio` fails on Windows' event loop."""
+
+import asyncio
+import contextlib
+import socket
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from wavebasin.bus.feed import Follower
+from wavebasin.bus.node import Node, Socket, wait
+from wavebasin.bus.subscriber import Watch
+from wavebasin.bus.wire import Page, read_frame, read_results
+from wavebasin.model.basin import Basin
+from wavebasin.model.frame import Frame
+from wavebasin.model.messages import (
+    REPEAT_S,
+    Control,
+    DriverStatus,
+    ProcessName,
+    ProcessStatus,
+    RecorderStatus,
+    Traffic,
+    WorkerStatus,
+)
+from wavebasin.model.result import Result
+from wavebasin.pipeline.process import Every
+
+_BACKLOG = 20
+
+
+@dataclass(frozen=True)
+class News:
+    frames: list[Frame]
+    results: list[tuple[Page, list[Result]]]
+    states: dict[ProcessName, ProcessStatus]
+    """Those that were just heard."""
+
+
+class Link:
+    def __init__(self, basin: Basin) -> None:
+        self._node = Node(basin, "server")
+        self._control: Control | None = None
+        self._closing = False
+        self._bell, self._button = socket.socketpair()
+        self._button.setblocking(False)
+        self._room = threading.Semaphore(_BACKLOG)
+        self._thread: threading.Thread | None = None
+        self.traffic = Traffic()
+
+    @property
+    def is_running(self) -> bool:
+        return bool(self._thread and self._thread.is_alive())
+
+    def start(self, hear: Callable[[News], None]) -> None:
+        """`hear` is called in the running event loop."""
+        loop = asyncio.get_running_loop()
+
+        def deliver(news: News) -> None:
+            self._room.release()
+            hear(news)
+
+        def hand_over(news: News) -> None:
+            # While the loop is busy the backlog stays with the senders, whose rings are bounded.
+            while not self._closing:
+                if self._room.acquire(timeout=REPEAT_S):
+                    loop.call_soon_threadsafe(deliver, news)
+                    return
+
+        self._thread = threading.Thread(target=self._run, args=(hand_over,), daemon=True)
+        self._thread.start()
+
+    def tell(self, control: Control, *, at_once: bool) -> None:
+        """Repeat this state from now on."""
+        self._control = control
+        if at_once:
+            with contextlib.suppress(BlockingIOError):
+                self._button.send(b"!")
+
+    def close(self) -> None:
+        self._closing = True
+        if self._thread:
+            self._thread.join()
+        self._node.close()
+        self._bell.close()
+        self._button.close()
+
+    def _run(self, hand_over: Callable[[News], None]) -> None:
+        node, repeats, looks = self._node, Every(REPEAT_S), Every(REPEAT_S / 2)
+        frames = Follower(node, "driver", read_frame, from_now=True)
+        results = Follower(node, "worker", read_results)
+        watches: dict[ProcessName, Watch[ProcessStatus]] = {
+            "driver": Watch(node, "driver", DriverStatus),
+            "worker": Watch(node, "worker", WorkerStatus),
+            "recorder": Watch(node, "recorder", RecorderStatus),
+        }
+        while not self._closing:
+            sockets = [*frames.sockets, *results.sockets, *(w.socket for w in watches.values())]
+            ready = wait([*sockets, self._bell], REPEAT_S / 2)
+            if looks.due():  # silent sockets need care too
+                ready = [*ready, *sockets]
+                self.traffic = node.traffic
+            if self._bell.fileno() in ready:
+                self._bell.recv(1024)
+                repeats.hurry()
+            if self._control and repeats.due():
+                node.publish_state(self._control)
+            news = News(
+                [frame for _, frame in frames.receive()] if _any(frames.sockets, ready) else [],
+                results.receive() if _any(results.sockets, ready) else [],
+                {n: s for n, w in watches.items() if w.socket in ready and (s := w.receive())},
+            )
+            if news.frames or news.results or news.states:
+                hand_over(news)
+
+
+def _any(sockets: list[Socket], ready: list[object]) -> bool:
+    return any(sock in ready for sock in sockets)

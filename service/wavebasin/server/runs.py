@@ -1,0 +1,194 @@
+"""The runs as the server knows them, from their announcement until their files are whole."""
+
+import logging
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from wavebasin.model.errors import ConflictError, InputError, NotFoundError
+from wavebasin.model.frame import Frame
+from wavebasin.model.messages import DriverStatus, Progress, RecorderStatus
+from wavebasin.model.run import INTERRUPTED, Run, RunRequest, new_run_id, timestamp
+from wavebasin.store.catalog import Catalog
+from wavebasin.store.run_format import run_path, run_paths, runs_folder
+from wavebasin.store.stored_run import StoredRun, open_run
+
+log = logging.getLogger(__name__)
+
+_ADOPTED_AT_ONCE = 10
+
+
+class Runs:
+    """`changed` hears of each change of state; `warn` gives a new run's warnings."""
+
+    def __init__(
+        self,
+        catalog: Catalog,
+        data_dir: Path,
+        changed: Callable[[Run], None],
+        warn: Callable[[], list[str]],
+    ) -> None:
+        self._catalog, self._data_dir, self._changed, self._warn = catalog, data_dir, changed, warn
+        self._live = {run.id: run for run in catalog.unfinished_runs()}
+        # Open when the server last stopped. Only a driver that still has it can keep it open.
+        self._unconfirmed = {run.id for run in self._live.values() if run.is_open}
+        self._keys: dict[str, str] = {}
+        self._settled: set[str] = set()
+        known = catalog.run_ids()
+        self._unlisted = [p.stem for p in run_paths(runs_folder(data_dir)) if p.stem not in known]
+        self.progress: Progress | None = None
+
+    @property
+    def open_run(self) -> Run | None:
+        return next((run for run in self._live.values() if run.is_open), None)
+
+    @property
+    def to_tell(self) -> list[Run]:
+        """What the other processes must know of."""
+        return [run for run in self._live.values() if run.id not in self._unconfirmed]
+
+    def live(self, run_id: str | None) -> Run | None:
+        return self._live.get(run_id or "")
+
+    def get(self, run_id: str) -> Run:
+        if run := self._live.get(run_id) or self._catalog.run(run_id):
+            return run
+        raise NotFoundError(f"There is no run {run_id:.100}. GET /runs lists them.")
+
+    def is_yet_to_be_stored(self, run: Run) -> bool:
+        return run.id in self._live and self._read(run.id) is None
+
+    def stored(self, run: Run) -> StoredRun:
+        """Its file, under the name and notes that it has now. Safe in any thread."""
+        path = run_path(self._data_dir, run.id)
+        if not path.is_file():
+            if run.id in self._live:
+                raise ConflictError("Nothing of this run is stored yet. Ask again in a moment.")
+            raise NotFoundError(f"The file {path.name} is no longer in the data folder.")
+        try:
+            stored = open_run(path)
+        except InputError as error:
+            raise ConflictError(str(error).replace(str(path), path.name)) from None
+        stored.run = stored.run.model_copy(update={"name": run.name, "notes": run.notes})
+        return stored
+
+    def repeated(self, request: RunRequest, key: str | None) -> Run | None:
+        """The run that this very request has started before, if any."""
+        if key is None:
+            run = self.open_run
+            return run if run and run.origin == "announced" and _asks_for(request, run) else None
+        if not (run_id := self._keys.get(key) or self._catalog.run_id_for(key)):
+            return None
+        run = self.get(run_id)
+        if (request.waves, request.gains) != (run.waves, run.gains):
+            raise ConflictError(f"That Idempotency-Key started other waves, in run {run.id}.")
+        return run
+
+    def start(self, request: RunRequest, key: str | None, warnings: list[str]) -> Run:
+        if running := self.open_run:
+            if running.origin == "announced":
+                raise ConflictError(f"Run {running.id} is still open. Stop it first.")
+            self._end(running, "another run was started")
+        run = Run(
+            **vars(request),
+            id=new_run_id(),
+            started_at=timestamp(time.time()),
+            warnings=warnings + self._warn(),
+        )
+        if key is not None:
+            self._keys = {key: run.id}  # the catalog has the earlier ones
+        return self._put(run, key)
+
+    def stop(self, run_id: str) -> Run:
+        run = self.get(run_id)
+        return self._end(run, "stopped") if run.is_open else run
+
+    def rename(self, run_id: str, **texts: str) -> Run:
+        return self._put(self.get(run_id).model_copy(update=texts))
+
+    def see_frame(self, frame: Frame) -> None:
+        context, mark = frame.context, frame.context.run
+        if not mark or mark.id in self._settled:
+            return
+        if not (run := self._live.get(mark.id)):
+            if self._catalog.run(mark.id):
+                self._settled = {mark.id}
+                return
+            if running := self.open_run:
+                if running.origin == "announced" and running.state == "waiting":
+                    return  # the driver is about to hear of that one; this is adopted later
+                self._end(running, "another run began")
+            ago_s = max(context.time_s(frame.end_index), 0) / (context.stream.speed or float("inf"))
+            at = timestamp(frame.unix_s - (ago_s if context.started_run else 0))
+            run = Run(id=mark.id, origin=mark.origin, waves=mark.waves, started_at=at)
+            run = self._live[run.id] = run.model_copy(update={"warnings": self._warn()})
+            if not context.started_run:
+                self._put(run)
+        if context.started_run and run.is_open:
+            elapsed_s = context.time_s(frame.end_index)
+            self.progress = Progress(elapsed_s=elapsed_s, unix_s=frame.unix_s, gated=mark.gated)
+            self._live[run.id] = run.model_copy(update={"state": "running", "elapsed_s": elapsed_s})
+            if run.state == "waiting":
+                self._put(self._live[run.id])
+
+    def see_driver(self, driver: DriverStatus) -> None:
+        for run in [run for run in self._live.values() if run.is_open]:
+            if run.id in driver.ended:
+                self._end(run, driver.ended[run.id])
+            elif run.id not in self._unconfirmed:
+                continue
+            elif run.id != driver.run_id:
+                self._end(run, INTERRUPTED)
+            elif run.state == "waiting" or self.progress:  # a driver could now resume it
+                self._unconfirmed.discard(run.id)
+
+    def see_recorder(self, recorder: RecorderStatus) -> None:
+        self._unlisted += [run_id for run_id in recorder.open_runs if self._is_unknown(run_id)]
+
+    def _is_unknown(self, run_id: str) -> bool:
+        return not (run_id in self._live or run_id in self._unlisted or self._catalog.run(run_id))
+
+    def settle(self, recorder: RecorderStatus | None) -> None:
+        """Take over the outcome of the runs whose files have become whole."""
+        if self._catalog.error:
+            return
+        busy = set(recorder.open_runs if recorder else ())
+        ended = [run for run in self._live.values() if not run.is_open and run.id not in busy]
+        for run in ended:
+            if (stored := self._read(run.id)) and stored.complete:
+                own = {"name": run.name, "notes": run.notes, "started_at": run.started_at}
+                self._put(stored.run.model_copy(update=own), whole=True)
+        for run_id in [i for i in self._unlisted if i not in busy][:_ADOPTED_AT_ONCE]:
+            self._unlisted.remove(run_id)
+            if self._is_unknown(run_id) and (stored := self._read(run_id)):
+                if stored.run.id != run_id:
+                    log.warning("%s was renamed, and is left out of the list.", stored.path.name)
+                elif stored.complete:
+                    self._put(stored.run, whole=True)
+                else:
+                    self._unlisted.append(run_id)
+
+    def _read(self, run_id: str) -> StoredRun | None:
+        try:
+            return open_run(run_path(self._data_dir, run_id))
+        except InputError:
+            return None
+
+    def _end(self, run: Run, reason: str) -> Run:
+        self._unconfirmed.discard(run.id)
+        self.progress = None
+        ended = {"state": "finishing", "end_reason": reason, "ended_at": timestamp(time.time())}
+        return self._put(run.model_copy(update=ended))
+
+    def _put(self, run: Run, key: str | None = None, *, whole: bool = False) -> Run:
+        self._catalog.put_run(run, key)
+        if whole:
+            self._live.pop(run.id, None)
+        elif run.id in self._live or run.is_open:
+            self._live[run.id] = run
+        self._changed(run)
+        return run
+
+
+def _asks_for(request: RunRequest, run: Run) -> bool:
+    return all(getattr(run, field) == value for field, value in vars(request).items())

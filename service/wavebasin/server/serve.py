@@ -1,0 +1,58 @@
+"""The server process."""
+
+import asyncio
+import contextlib
+import logging
+import socket
+from collections.abc import Generator
+
+import uvicorn
+
+from wavebasin.model.basin import Basin
+from wavebasin.pipeline.process import Stop
+from wavebasin.server.access import listener_options
+from wavebasin.server.app import create_app
+from wavebasin.server.listener import address, listen
+from wavebasin.server.service import Service
+
+log = logging.getLogger(__name__)
+
+
+class _Server(uvicorn.Server):
+    @contextlib.contextmanager
+    def capture_signals(self) -> Generator[None, None, None]:
+        """`Stop` has them."""
+        yield
+
+
+def serve(basin: Basin, stop: Stop) -> None:
+    options = listener_options(basin)
+    with listen(basin) as listener, contextlib.closing(Service(basin)) as service:
+        config = uvicorn.Config(
+            create_app(service),
+            lifespan="off",
+            log_config=None,
+            access_log=False,
+            server_header=False,
+            proxy_headers=False,
+            ws_max_size=4096,
+            ws_per_message_deflate=False,  # it would compress each message once for each client
+            timeout_keep_alive=75,
+            timeout_graceful_shutdown=2,
+            **options,
+        )
+        asyncio.run(_run(_Server(config), listener, service, stop))
+
+
+async def _run(server: _Server, listener: socket.socket, service: Service, stop: Stop) -> None:
+    log.info("The dashboard is at %s", address(service.basin, listener.getsockname()[1]))
+    working = asyncio.create_task(service.run())
+    serving = asyncio.create_task(server.serve([listener]))
+    while not (stop.requested or working.done() or serving.done()):
+        await asyncio.sleep(0.05)
+    server.should_exit = True
+    await serving
+    working.cancel()
+    service.link.close()  # before the loop to which it hands its news
+    if not stop.requested:
+        raise SystemExit("The server has lost the bus.")

@@ -1,0 +1,232 @@
+"""The state of the running service. It lives in the event loop, so nothing in it needs a lock."""
+
+import asyncio
+import logging
+import os
+import time
+from collections import deque
+from collections.abc import Callable
+from importlib.metadata import version
+
+from wavebasin.alarms.rules import target_height_m
+from wavebasin.analysis.calibration import calibration_warnings
+from wavebasin.bus.wire import Page
+from wavebasin.model.alarm import Alarm
+from wavebasin.model.api import Process, Reflection, Status
+from wavebasin.model.base import Output
+from wavebasin.model.basin import Basin
+from wavebasin.model.frame import Frame
+from wavebasin.model.messages import Control, DriverStatus, RecorderStatus
+from wavebasin.model.result import Result
+from wavebasin.model.run import Event, Run, timestamp
+from wavebasin.pipeline.process import Every
+from wavebasin.pipeline.settings import data_dir_of
+from wavebasin.server.alarm_desk import AlarmDesk
+from wavebasin.server.link import Link, News
+from wavebasin.server.peers import Peers
+from wavebasin.server.results import LiveResults
+from wavebasin.server.runs import Runs
+from wavebasin.server.samples import RecentSamples
+from wavebasin.server.stream import Hub
+from wavebasin.server.traces import live_traces
+from wavebasin.store.catalog import Catalog
+
+log = logging.getLogger(__name__)
+
+TICK_S = 0.1
+STATUS_S = 0.45
+VERSION = version("wavebasin")
+
+
+class _Excluded(Output):
+    gauges: tuple[str, ...]
+
+
+class Service:
+    def __init__(self, basin: Basin) -> None:
+        self.basin, data_dir = basin, data_dir_of(basin)
+        self.link = Link(basin)
+        self.catalog = Catalog(data_dir)
+        self.hub, self.samples, self._peers = Hub(), RecentSamples(), Peers()
+        self.results = LiveResults(basin, self.samples)
+        self.runs = Runs(self.catalog, data_dir, self._run_changed, self._warnings)
+        self.alarms = AlarmDesk(basin, self.catalog, self._alarm_changed)
+        self.on_tick: list[Callable[[], None]] = []
+        self._events: deque[Event] = deque(maxlen=100)
+        self._undrawn: list[Frame] = []
+        self._began_s, self._status_due = time.monotonic(), Every(STATUS_S)
+        self._logged: dict[str, str] = {}
+        self._excluded_key = f"excluded/{basin.acquisition.driver}"
+        excluded = self.catalog.setting(self._excluded_key, _Excluded) or _Excluded(gauges=())
+        self.control = Control(
+            calibration=next(iter(self.catalog.calibrations(basin.acquisition.driver, 1)), None),
+            excluded=tuple(g.name for g in basin.gauges if g.name in excluded.gauges),
+        )
+
+    async def run(self) -> None:
+        """Until cancelled, or until the bus fails."""
+        self.alarms.start()
+        self._tell()
+        self.link.start(self._hear)
+        while self.link.is_running:
+            await asyncio.sleep(TICK_S)
+            try:
+                self._tick()
+            except Exception:  # the alarms must go on
+                log.exception("A periodic check failed.")
+
+    def close(self) -> None:
+        self.link.close()
+        self.alarms.close()
+        self.catalog.close()
+
+    def steer(self, **fields: object) -> None:
+        """Change what the other processes are told."""
+        self.control = self.control.model_copy(update=fields)
+        if "calibration" in fields and self.control.calibration:
+            self.catalog.add_calibration(self.control.calibration)
+        if "excluded" in fields:
+            self.catalog.put_setting(self._excluded_key, _Excluded(gauges=self.control.excluded))
+        self._tell()
+
+    def note(self, kind: str, message: str, alarm_id: str | None = None) -> None:
+        """For the log, the history, and the open run's file."""
+        run = self.runs.open_run
+        event = Event(
+            at=timestamp(time.time()),
+            kind=kind,
+            message=message,
+            run_id=run.id if run else None,
+            t_s=run.elapsed_s if run and run.state == "running" else None,
+            alarm_id=alarm_id,
+        )
+        log.info("%s", " ".join(message.split()))
+        self.catalog.add_event(event)
+        if run:
+            self._events.append(event)
+            self._tell()
+
+    def reflection(self) -> Reflection:
+        return self.results.reflection()
+
+    def status(self) -> Status:
+        peers, frame, stale = self._peers, self.samples.newest, self.samples.stale
+        driver, recorder = peers.driver, peers.recorder
+        stream = (driver.stream if driver else None) or (frame.context.stream if frame else None)
+        own = Process(name="server", pid=os.getpid(), alive=True, traffic=self.link.traffic)
+        silent = "The driver process does not answer." if peers.has_heard("driver") else None
+        told = driver or DriverStatus(pid=0, state="failed" if silent else "starting", error=silent)
+        return Status(
+            version=VERSION,
+            source=stream.source if stream else None,
+            driver=self.basin.acquisition.driver,
+            state=told.state,
+            message=told.error,
+            clock=stream.clock if stream else None,
+            locked=bool(stream and stream.clock == "wavemaker" and told.state == "acquiring")
+            and not stale,
+            sample_rate_hz=stream.rate_hz if stream else None,
+            measured_rate_hz=told.measured_rate_hz,
+            speed=stream.speed if stream else 1,
+            data_age_s=self.samples.age_s,
+            stale=stale,
+            t_s=frame.context.time_s(frame.end_index) if frame else None,
+            gate_high=told.gate_high,
+            water=told.water,
+            run=self.runs.open_run,
+            calibrating=self.control.calibrating,
+            processes=[*peers.processes(), own],
+            free_disk_mb=recorder.free_disk_mb if recorder else None,
+            stream_clients=len(self.hub),
+            stalled_clients=self.hub.stalled,
+            warnings=self._warnings(),
+        )
+
+    def _warnings(self) -> list[str]:
+        return calibration_warnings(self.basin, self.control.calibration, time.time())
+
+    def _tell(self, at_once: bool = True) -> None:
+        runs = self.runs.to_tell
+        events = [event for event in self._events if any(event.run_id == run.id for run in runs)]
+        state = {"runs": runs, "progress": self.runs.progress, "events": events}
+        self.control = self.control.model_copy(update=state)
+        self.link.tell(self.control, at_once=at_once)
+
+    def _hear(self, news: News) -> None:
+        for frame in news.frames:
+            self._hear_frame(frame)
+        for page, results in news.results:
+            self._hear_results(page, results)
+        for name, state in news.states.items():
+            self._peers.hear(name, state)
+            if isinstance(state, DriverStatus):
+                self.runs.see_driver(state)
+            elif isinstance(state, RecorderStatus):
+                self.runs.see_recorder(state)
+
+    def _hear_frame(self, frame: Frame) -> None:
+        last = self.samples.newest
+        joins = self.samples.add(frame)
+        if last and not joins and last.stream_id != frame.stream_id:
+            was, run = last.context.started_run, frame.context.started_run
+            if was and run and was.id == run.id:
+                end_s = last.context.time_s(last.end_index)
+                start_s = frame.context.time_s(frame.first_index)
+                message = f"Samples are missing from {end_s:.2f} s to {start_s:.2f} s."
+                self.alarms.health.happened("gap", message)
+        if last and not (joins and last.context is frame.context):
+            self._draw()
+        self._undrawn.append(frame)
+        self.runs.see_frame(frame)
+
+    def _hear_results(self, page: Page, results: list[Result]) -> None:
+        results = self.results.add(page, results)
+        # What the worker kept from before our start fills the trend, and is no news.
+        if not results or self.samples.age_of(page.unix_s) > time.monotonic() - self._began_s:
+            return
+        if self.hub.wants("reflection"):
+            for result in results:
+                self.hub.publish("reflection", self.results.aged(result, page))
+        run = self.runs.live(results[-1].run_id)
+        target_m = target_height_m(run.waves) if run else None
+        for result in results:
+            own = run is not None and result.run_id == run.id
+            self.alarms.watch.judge(result, page.stream_id, target_m if own else None, time.time())
+
+    def _draw(self) -> None:
+        frames, self._undrawn = self._undrawn, []
+        if frames and self.hub.wants("traces") and (traces := live_traces(frames)):
+            self.hub.publish("traces", traces)
+
+    def _tick(self) -> None:
+        self._draw()
+        self._tell(at_once=False)
+        self.runs.settle(self._peers.recorder)
+        for work in self.on_tick:
+            work()
+        if not self._status_due.due():
+            return
+        if self.catalog.error:
+            self.catalog.save()
+        self.hub.drop_stalled()
+        status = self.status()
+        lags = self.results.behind and not status.stale and self._peers.is_alive("worker")
+        faults = {
+            "catalog": self.catalog.error,
+            "stale-results": "The worker's results lag behind the samples." if lags else None,
+        }
+        self.alarms.health.judge(status, faults, time.monotonic(), time.time())
+        self.alarms.tick()
+        self.hub.publish("status", status)
+
+    def _run_changed(self, run: Run) -> None:
+        if self._logged.get(run.id) != run.state:
+            self._logged = {run.id: run.state}
+            reason = f": {run.end_reason}" if run.state == "finishing" else ""
+            log.info("Run %s is %s%s.", run.id, run.state, reason)
+        self._tell()
+        self.hub.publish("run", run)
+
+    def _alarm_changed(self, alarm: Alarm, sentence: str) -> None:
+        self.hub.publish("alarm", alarm)
+        self.note("alarm", sentence, alarm.id)

@@ -1,0 +1,72 @@
+"""Samples thinned for drawing."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from wavebasin.model.api import Trace, Traces
+from wavebasin.model.frame import Frame
+from wavebasin.model.record import Channel, Record
+from wavebasin.waves.types import Floats
+
+LIVE_RATE_HZ = 32
+_DECIMALS = 6
+
+
+def _traces(channels: Sequence[Channel], values: Floats) -> list[Trace]:
+    # Without validation, for speed: NaN is written as null all the same.
+    rows = np.round(values, _DECIMALS).tolist()
+    return [
+        Trace.model_construct(name=channel.name, unit=channel.unit, values=row)
+        for channel, row in zip(channels, rows, strict=True)
+    ]
+
+
+def live_traces(frames: Sequence[Frame]) -> Traces | None:
+    """From frames that join and share a context, on a grid that the next call continues."""
+    first, context = frames[0].first_index, frames[0].context
+    stride = max(int(context.stream.rate_hz / LIVE_RATE_HZ), 1)
+    skipped = -first % stride
+    raw = np.concatenate([frame.raw for frame in frames], axis=1)[:, skipped::stride]
+    if not raw.size:
+        return None
+    traces = _traces(context.channels, context.scale(raw))
+    return Traces(
+        run_id=context.started_run.id if context.started_run else None,
+        stream_id=frames[0].stream_id,
+        t_start_s=context.time_s(first + skipped),
+        step_s=stride / context.stream.rate_hz,
+        channels=[trace for trace in traces if trace.name != context.stream.gate],
+    )
+
+
+def overview(pages: Iterable[Record], count: int, points: int) -> Traces:
+    """`count` samples in about `points` values. Zoomed out, no crest or trough is lost."""
+    pair = 2 * math.ceil(count / points) if count > points else 1
+    parts, first, rest = [], None, None
+    for page in pages:
+        first = first or page
+        samples = page.samples if rest is None else np.hstack([rest, page.samples])
+        whole = samples.shape[1] - samples.shape[1] % pair
+        parts.append(_extremes(samples[:, :whole], pair))
+        rest = samples[:, whole:]
+    if first is None or rest is None:
+        return Traces(t_start_s=0, step_s=1, channels=[])
+    if rest.size:
+        parts.append(_extremes(rest, rest.shape[1]))
+    return Traces(
+        run_id=first.run_id,
+        t_start_s=first.start_s,
+        step_s=max(pair / 2, 1) / first.rate_hz,
+        envelope=pair > 1,
+        channels=_traces(first.channels, np.hstack(parts)),
+    )
+
+
+def _extremes(samples: Floats, group: int) -> Floats:
+    """The least and the greatest of each group by turns. Both are NaN if it touches a gap."""
+    if group == 1 or not samples.size:
+        return samples
+    groups = samples.reshape(len(samples), -1, group)
+    return np.stack([groups.min(axis=2), groups.max(axis=2)], axis=2).reshape(len(samples), -1)
