@@ -30,6 +30,10 @@ class Suspect:
     rivals: tuple[int, ...]
     """Other gauges whose fault would explain the misfit about as well."""
 
+    def explains_better(self, other: TwoWaves) -> bool:
+        """Than a fit of all the gauges, which has two numbers fewer to play with."""
+        return self.rest.chi2 + _surprise_cost(self.rest) + 6 < other.chi2 + _surprise_cost(other)
+
 
 @dataclass(frozen=True)
 class _Trial:
@@ -105,7 +109,9 @@ def _symptom(reading: complex, parts: Complexes, rest: TwoWaves) -> tuple[str, f
     nearest = int(np.argmin(left + 0.05 * abs(rest.a_i) * np.abs(moves_m) * rest.k[0]))
     left_by_move, move_m = float(left[nearest]), float(moves_m[nearest])
     inverted = abs(gain + 1) < 0.25 and left_by_gain < 0.15 * off
-    by_gain = f"reads {abs(gain - 1):.0%} too {'high' if gain > 1 else 'low'}: check its calibration"
+    by_gain = (
+        f"reads {abs(gain - 1):.0%} too {'high' if gain > 1 else 'low'}: check its calibration"
+    )
     way = "further from" if move_m > 0 else "nearer to"
     by_move = (
         f"seems misplaced, about {100 * abs(move_m):.0f} cm {way} the wavemaker than its x_m:"

@@ -146,7 +146,9 @@ def _dead(window: Window, local_m2: Floats, rough_m2: Floats, size: int) -> dict
             end = window.samples.shape[1] - (len(quiet) - 1 - silent[-1]) * size
             start = max(end - size * min(max(silent.size, 3), 16), 0)
             if not _on_node(window.cut(int(start), int(end)), row, others):
-                faults[row] = Fault("dead", "is dead: it does not follow the waves. Check its cable")
+                faults[row] = Fault(
+                    "dead", "is dead: it does not follow the waves. Check its cable"
+                )
     return faults
 
 
@@ -157,7 +159,9 @@ def _frozen(window: Window, row: int, others: list[int], rough_m2: Floats, size:
         return False
     signs = np.sign(np.diff(latest[others], 3))
     restless = (signs[:, 1:] * signs[:, :-1] < 0).mean(axis=1) > 0.5
-    varied = np.array([len(np.unique(samples)) for samples in latest[others]]) > 8 * window.block**0.5
+    varied = (
+        np.array([len(np.unique(samples)) for samples in latest[others]]) > 8 * window.block**0.5
+    )
     return bool(np.mean(restless & varied & (rough_m2[others, -1] > 1e-12)) >= 0.5)
 
 

@@ -34,6 +34,15 @@ class Medium:
         chosen = np.asarray(rows)
         return replace(self, waves=self.waves[chosen], turning=self.turning[chosen])
 
+    def inverse(self) -> tuple[Complexes, float]:
+        """From the gauges' amplitudes to the two linear waves', and the condition number."""
+        back = self.waves.conj().T
+        (first, cross), (_, second) = (back @ self.waves).tolist()
+        largest = (first + second).real / 2 + math.hypot((first - second).real / 2, abs(cross))
+        det = max((first * second).real - abs(cross) ** 2, 1e-12 * largest**2, 1e-300)
+        inverse = np.array([[second, -cross], [-cross.conjugate(), first]]) / det
+        return inverse @ back, largest / math.sqrt(det) if largest else 1e6
+
 
 def medium_of(window: Window, frequency_hz: float) -> Medium:
     places = tuple((g.x_m, g.depth_m or window.site.depth_m) for g in window.gauges)
@@ -54,7 +63,9 @@ def _on_grid(
     x_m, depths_m = np.array(places).T
     centre_m, depth_m = float(x_m.mean()), float(depths_m.mean())
     both_hz = np.exp(np.array([step, step + 1]) * _FREQUENCY_STEP)
-    k, k_next = np.array([wavenumber_on_current(both_hz, depth_m, s * current_m_s) for s in (1, -1)]).T
+    k, k_next = np.array(
+        [wavenumber_on_current(both_hz, depth_m, s * current_m_s) for s in (1, -1)]
+    ).T
     growth = np.nan_to_num(np.log(k_next / k))
     k = np.nan_to_num(k)
     waves = np.hstack(plane_waves(both_hz[0], x_m - centre_m, depths_m, current_m_s))

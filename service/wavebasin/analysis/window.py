@@ -6,9 +6,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from wavebasin.model.basin import AnalysisSettings, Gauge, Site
+from wavebasin.model.basin import AnalysisSettings, Array, Basin, Gauge, Site
 from wavebasin.model.result import Flag, FlagCode, Result
-from wavebasin.model.waves import DirectionalWaves, IrregularWaves, Waves
+from wavebasin.model.waves import DirectionalWaves, IrregularWaves, RegularWaves, WaveKind, Waves
 from wavebasin.waves.types import Floats
 
 
@@ -55,10 +55,33 @@ class Window:
         declared = isinstance(self.waves, IrregularWaves | DirectionalWaves) and self.waves.repeat_s
         return declared or self.settings.repeat_s
 
+    @property
+    def period_s(self) -> float | None:
+        """The declared period of regular waves."""
+        if self.waves:
+            return self.waves.period_s if isinstance(self.waves, RegularWaves) else None
+        return self.settings.period_s if self.settings.waves in (None, "regular") else None
+
+    @property
+    def kind(self) -> WaveKind | None:
+        """As declared."""
+        if self.waves:
+            return self.waves.kind
+        return self.settings.waves or ("regular" if self.settings.period_s else None)
+
     def cut(self, first: int, end: int | None = None) -> Self:
         """The samples from `first` up to `end`."""
         start_s = self.start_s + first / self.rate_hz
         return replace(self, samples=self.samples[:, first:end], start_s=start_s)
+
+    def between(self, start_s: float, end_s: float) -> Self:
+        """The samples from `start_s` up to `end_s`, as far as there are any."""
+        count = self.samples.shape[1]
+        first, end = (
+            round(min(max((t_s - self.start_s) * self.rate_hz, 0), count))
+            for t_s in (start_s, end_s)
+        )
+        return self.cut(first, max(first, end))
 
     def only(self, rows: Sequence[int]) -> Self:
         """The gauges in `rows`, which rise."""
@@ -66,7 +89,9 @@ class Window:
             return self
         rows = list(rows)
         gauges = tuple(self.gauges[row] for row in rows)
-        return replace(self, gauges=gauges, samples=self.samples[rows], delays_s=self.delays_s[rows])
+        return replace(
+            self, gauges=gauges, samples=self.samples[rows], delays_s=self.delays_s[rows]
+        )
 
     def result(self, **fields: Any) -> Result:
         """A result labelled with this window."""
@@ -76,3 +101,22 @@ class Window:
     def refusal(self, code: FlagCode, message: str, **fields: Any) -> Result:
         """An invalid result that says why."""
         return self.result(flags=[Flag(code=code, message=message)], **fields)
+
+
+def site_of(basin: Basin, array: Array) -> Site:
+    """Behind a model, `length_m` does not say where the waves are reflected."""
+    behind = array.transmitted_from is not None
+    return basin.basin.model_copy(update={"length_m": None}) if behind else basin.basin
+
+
+def in_order(basin: Basin) -> list[Array]:
+    """The arrays, with those behind a model after the ones that they are compared with."""
+    fronts = {array.name: array.transmitted_from for array in basin.all_arrays}
+
+    def depth(array: Array) -> int:
+        name, steps = array.transmitted_from, 0
+        while name and steps < len(fronts):
+            name, steps = fronts.get(name), steps + 1
+        return steps
+
+    return sorted(basin.all_arrays, key=depth)

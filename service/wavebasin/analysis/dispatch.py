@@ -1,0 +1,52 @@
+"""Which kind of waves a window holds, and the method for that kind."""
+
+from dataclasses import dataclass
+
+from wavebasin.analysis.directional.separate import needs_directions, separate_directional
+from wavebasin.analysis.irregular import separate_irregular
+from wavebasin.analysis.kind import tell_kind
+from wavebasin.analysis.periods import detuning, fit_periods, resolves
+from wavebasin.analysis.regular import dominant, separate_regular
+from wavebasin.analysis.staging import SEA_REACH, declared_hz
+from wavebasin.analysis.window import Window
+from wavebasin.model.result import Result
+from wavebasin.model.waves import WaveKind
+
+
+@dataclass(frozen=True)
+class Seen:
+    kind: WaveKind
+    frequency_hz: float
+    """That of regular waves, or a sea's peak."""
+
+    @property
+    def reach(self) -> float:
+        """The frequency of the slowest waves that matter, over `frequency_hz`."""
+        return SEA_REACH if self.kind in ("irregular", "directional") else 1
+
+
+def identify(window: Window) -> Seen:
+    """As declared, and for the rest as the signal shows."""
+    kind, frequency_hz = window.kind, declared_hz(window)
+    if kind and frequency_hz and (kind != "regular" or _keeps(window, frequency_hz)):
+        return Seen(kind, frequency_hz)
+    told = tell_kind(window.samples, window.rate_hz)
+    if kind and frequency_hz and told.kind != "regular":
+        return Seen(kind, frequency_hz)
+    return Seen(kind or told.kind, told.frequency_hz)
+
+
+def _keeps(window: Window, frequency_hz: float) -> bool:
+    """Whether the latest waves have about this frequency."""
+    if not resolves(window.samples.shape[1], window.rate_hz, frequency_hz):
+        return False
+    periods = fit_periods(window.samples, window.rate_hz, frequency_hz, 4)
+    return dominant(window, periods) and abs(detuning(periods.fundamental)) < 0.01
+
+
+def separate(window: Window, seen: Seen) -> Result:
+    if needs_directions(window):
+        return separate_directional(window)
+    if seen.kind == "regular":
+        return separate_regular(window, seen.frequency_hz)[0]
+    return separate_irregular(window)

@@ -1,0 +1,143 @@
+"""Frames in, sliding windows out."""
+
+import math
+from collections import deque
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from wavebasin.analysis.follow import Follower, Job
+from wavebasin.analysis.history import History, Tap
+from wavebasin.analysis.outlook import reach_s
+from wavebasin.analysis.window import Window, in_order, site_of
+from wavebasin.model.base import nearest
+from wavebasin.model.basin import Basin
+from wavebasin.model.errors import InputError
+from wavebasin.model.frame import Context, Frame
+from wavebasin.model.result import Result
+
+
+class LiveAnalysis:
+    """Results depend on the samples alone: not on frame cuts, nor on where the analysis started.
+
+    Windows end on a grid that starts at the run's time zero, or else at the stream's. With
+    `background`, directional analyses run on another thread and come out of a later `push`; one
+    that would only queue behind another is dropped, unless it ends a repeat period.
+    """
+
+    def __init__(self, basin: Basin, background: bool = False) -> None:
+        self._settings, self._arrays = basin.analysis, in_order(basin)
+        self._blanks = [
+            Window(
+                array=array.name,
+                gauges=basin.gauges_of(array),
+                samples=np.empty((len(array.gauges), 0)),
+                delays_s=np.zeros(len(array.gauges)),
+                rate_hz=1,
+                start_s=0,
+                site=site_of(basin, array),
+                settings=basin.analysis,
+                sliding=True,
+            )
+            for array in self._arrays
+        ]
+        self._per_second = max(round(self._settings.results_per_s), 1)
+        self._history: History | None = None
+        self._context: Context | None = None
+        self._keep_s = 0.0
+        self._followers: dict[int | None, list[Follower]] = {}
+        self._pool = ThreadPoolExecutor(1, "directional") if background else None
+        self._pending: dict[str, deque[Future[Result]]] = {a.name: deque() for a in self._arrays}
+
+    @property
+    def history_s(self) -> float:
+        """The seconds of earlier frames that a new analysis needs to give the same windows."""
+        return self.history_for(self._context)
+
+    def history_for(self, context: Context | None) -> float:
+        """The same under a given context: a run's waves may need more than the basin file's."""
+        waves = context.run.waves if context and context.run else None
+        blanks = self._blanks[0], replace(self._blanks[0], waves=waves)
+        return max(map(reach_s, blanks)) + 2 * self._per_second / self._settings.results_per_s + 1
+
+    def push(self, frame: Frame) -> list[Result]:
+        """The windows that end in this frame, and any slow ones that have become ready."""
+        history, context = self._history, frame.context
+        if history is None or not history.continues_with(frame):
+            history = self._history = History(frame, bool(history or frame.first_index))
+            self._context = None
+        if context is not self._context:
+            if context != self._context:
+                self._check(context)
+                self._followers, self._keep_s = {}, self.history_for(context)
+            self._context = context
+        done = history.end
+        history.add(frame, self._keep_s)
+
+        results = self._ready()
+        zero = context.run.zero_index if context.run else None
+        origin = history.end if zero is None else -(-zero // history.block)
+        results += self._windows(history, context, None, done, min(origin, history.end))
+        if zero is not None:
+            results += self._windows(history, context, zero, max(done, origin), history.end)
+        return results
+
+    def flush(self) -> list[Result]:
+        """Wait for the slow analyses that are under way, as when a stream has ended."""
+        for queue in self._pending.values():
+            for future in queue:
+                future.exception()
+        return self._ready()
+
+    def _check(self, context: Context) -> None:
+        names = [channel.name for channel in context.stream.channels]
+        for name in (name for array in self._arrays for name in array.gauges):
+            if name not in names:
+                raise InputError(f"The stream has no gauge {name}. {nearest(name, names)}")
+
+    def _windows(
+        self, history: History, context: Context, zero: int | None, after: int, until: int
+    ) -> list[Result]:
+        """Those that end after block `after`, up to block `until`."""
+        origin = -(-(zero or 0) // history.block)
+        step = max(history.rate_hz / self._settings.results_per_s, 1)
+        results: list[Result] = []
+        for tick in range(max(int((after - origin) / step), 1), int((until - origin) / step) + 2):
+            end = origin + math.ceil(tick * step - 1e-6)
+            if after < end <= until:
+                second = origin + math.ceil((tick - tick % self._per_second) * step - 1e-6)
+                results += self._tick(self._following(history, context, zero), end, second)
+        return results
+
+    def _following(self, history: History, context: Context, zero: int | None) -> list[Follower]:
+        if zero not in self._followers:
+            self._followers[zero] = [
+                Follower(Tap(history, context, zero, blank), bool(array.transmitted_from))
+                for array, blank in zip(self._arrays, self._blanks, strict=True)
+            ]
+        return self._followers[zero]
+
+    def _tick(self, followers: list[Follower], end: int, second: int) -> list[Result]:
+        results: dict[str, Result] = {}
+        for array, follower in zip(self._arrays, followers, strict=True):
+            found = follower.at(end, second, results.get(array.transmitted_from or ""))
+            queue = self._pending[array.name]
+            if isinstance(found, Job) and self._pool:
+                if found.needed or not queue:
+                    queue.append(self._pool.submit(found.run))
+            elif isinstance(found, Job):
+                results[array.name] = found.run()
+            elif found and queue:  # it waits its turn, so that an array's results keep their order
+                queue.append(Future())
+                queue[-1].set_result(found)
+            elif found:
+                results[array.name] = found
+        return list(results.values())
+
+    def _ready(self) -> list[Result]:
+        results = []
+        for queue in self._pending.values():
+            while queue and queue[0].done():
+                results.append(queue.popleft().result())
+        return results

@@ -1,0 +1,117 @@
+"""A saved record to one result for each array."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from wavebasin.analysis import staging
+from wavebasin.analysis.activity import is_still
+from wavebasin.analysis.dispatch import Seen, identify, separate
+from wavebasin.analysis.screening import Screening, healthy, present, too_few
+from wavebasin.analysis.steadiness import runs
+from wavebasin.analysis.steady_part import steady_part
+from wavebasin.analysis.transmission import lone_gauge, with_k_t
+from wavebasin.analysis.window import Window, in_order, site_of
+from wavebasin.model.base import nearest
+from wavebasin.model.basin import Array, Basin
+from wavebasin.model.errors import InputError
+from wavebasin.model.record import Channel, Record
+from wavebasin.model.result import Flag, Result
+
+LEAST_SAMPLES = 16
+LARGEST_M = 1e6  # anything beyond is a logger's mark for a missing value
+
+
+def analyze_record(
+    record: Record, basin: Basin, *, start_s: float | None = None, end_s: float | None = None
+) -> list[Result]:
+    """In the order of `basin.all_arrays`. Without an interval, the steady part is found."""
+    results: dict[str, Result] = {}
+    for array in in_order(basin):
+        window, channels = _window(record, basin, array)
+        window = window.between(
+            -math.inf if start_s is None else start_s, math.inf if end_s is None else end_s
+        )
+        front = results.get(array.transmitted_from or "")
+        chosen = start_s is not None or end_s is not None
+        result = _analyze(window, channels, chosen, bool(array.transmitted_from), front)
+        results[array.name] = with_k_t(result, front)
+    return [results[array.name] for array in basin.all_arrays]
+
+
+def _window(record: Record, basin: Basin, array: Array) -> tuple[Window, list[Channel]]:
+    known = {channel.name: row for row, channel in enumerate(record.channels)}
+    for name in array.gauges:
+        if name not in known:
+            raise InputError(f"The record has no gauge {name}. {nearest(name, known)}")
+    rows = [known[name] for name in array.gauges]
+    samples = np.ascontiguousarray(record.samples[rows], dtype=float)
+    samples[(samples > LARGEST_M) | (samples < -LARGEST_M)] = np.nan
+    channels = [record.channels[row] for row in rows]
+    window = Window(
+        array.name,
+        basin.gauges_of(array),
+        samples,
+        np.array([channel.delay_s for channel in channels]),
+        record.rate_hz,
+        record.start_s,
+        site_of(basin, array),
+        basin.analysis,
+        record.waves,
+        record.run_id,
+        record.paddle_started_at_zero,
+    )
+    return window, channels
+
+
+def _analyze(
+    window: Window, channels: list[Channel], chosen: bool, behind: bool, front: Result | None
+) -> Result:
+    there = present(window, channels)
+    if window.samples.shape[1] < LEAST_SAMPLES:
+        return there.label(window.refusal("short_record", "There are too few samples to analyse."))
+    notes = []
+    if (missing := np.isnan(window.samples)[there.rows].any(axis=0)).any():
+        first, end = max(runs(~missing), key=lambda run: run[1] - run[0], default=(0, 0))
+        at_s = window.start_s + int(missing.argmax()) / window.rate_hz
+        message = f"Samples are missing, first at {at_s:.6g} s."
+        if chosen or end - first < LEAST_SAMPLES:
+            return there.label(
+                window.refusal("gap", f"{message} Choose an interval without a gap.")
+            )
+        notes = [Flag(code="gap", message=f"{message} Only the longest unbroken part is used.")]
+        window = window.cut(first, end)
+
+    screening = healthy(window, channels, there)
+    if behind and len(screening.rows) == 1:
+        return screening.label(lone_gauge(window.only(screening.rows), front))
+    seen = None
+    if not too_few(screening):
+        usable = window.only(screening.rows)
+        seen = identify(usable)
+        if not chosen:
+            window = window.between(*steady_part(usable, seen, screening.noise_m2))
+            screening = healthy(window, channels, there)
+    result = _separated(window.only(screening.rows), screening, seen)
+    return replace(screening, flags=[*screening.flags, *notes]).label(result)
+
+
+def _separated(window: Window, screening: Screening, seen: Seen | None) -> Result:
+    if flag := too_few(screening):
+        return window.result(flags=[flag], waves=window.kind)
+    if seen is None or window.samples.shape[1] < LEAST_SAMPLES:
+        message = "The record ends before the waves have set in."
+        return window.refusal("transient", message, waves=window.kind)
+    if is_still(window, window.end_s - window.start_s, screening.noise_m2):
+        return window.refusal("no_waves", "The water is still.", waves=window.kind)
+    result = separate(window, seen)
+    if not window.paddle_started_at_zero:
+        return result
+    table = staging.timetable(window, seen.frequency_hz, seen.reach)
+    due_s = staging.timetable(window, seen.frequency_hz).settled_s
+    # A sea that mostly lies after the front is little changed by what came before.
+    early = 0 if seen.kind == "regular" else 0.05 * (result.t_end_s - result.t_start_s)
+    if result.valid and result.t_start_s + early + 1 / seen.frequency_hz < due_s:
+        result = staging.before_reflection(result, due_s)
+    return result.model_copy(update=staging.labels(result, table))

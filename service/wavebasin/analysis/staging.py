@@ -1,0 +1,110 @@
+"""What the predicted fronts say of a window (Bonnefoy 2010). Times count from the paddle's start."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from wavebasin.analysis.activity import Spell
+from wavebasin.analysis.window import Window
+from wavebasin.model.measures import Front
+from wavebasin.model.result import Flag, Result, Stage
+from wavebasin.model.waves import BichromaticWaves, DirectionalWaves, IrregularWaves
+from wavebasin.waves import fronts as theory
+from wavebasin.waves.dispersion import group_velocity
+
+SEA_REACH = 1.5  # times the peak frequency: slower waves hold little of a sea's energy
+REPEAT_REACH = 2.2  # a sea only repeats once these have arrived too
+_FREQUENCY_STEP = 5e-3
+_STAGES: tuple[Stage, ...] = ("before waves", "incident only", "reflected", "re-reflected")
+
+
+@dataclass(frozen=True)
+class Timetable:
+    fronts: tuple[Front, ...]
+    passages_s: tuple[tuple[float, float], ...]
+    """When each linear front reaches the array, and when it has cleared it."""
+
+    @property
+    def settled_s(self) -> float:
+        """When the reflected waves have set in; without a known reflector, the incident ones."""
+        return self.passages_s[:2][-1][1]
+
+    def stage(self, start_s: float, end_s: float) -> Stage | None:
+        if any(begin < end_s and start_s < clear for begin, clear in self.passages_s[:3]):
+            return "front"
+        passed = sum(clear <= start_s for _, clear in self.passages_s[:3])
+        return None if passed and len(self.passages_s) == 1 else _STAGES[passed]
+
+
+def declared_hz(window: Window) -> float | None:
+    """The frequency of the declared waves: a sea's peak, or the higher of two."""
+    waves = window.waves
+    if isinstance(waves, IrregularWaves):
+        return 1 / waves.tp_s
+    if isinstance(waves, BichromaticWaves):
+        return 1 / min(waves.periods_s)
+    if isinstance(waves, DirectionalWaves) and waves.sea_modes:
+        return 1 / min(mode.tp_s for mode in waves.sea_modes)
+    return 1 / window.period_s if window.period_s else None
+
+
+def timetable(window: Window, frequency_hz: float, reach: float = 1) -> Timetable:
+    """Fronts have cleared once waves of `reach` times the frequency have passed."""
+    x_m = tuple(gauge.x_m for gauge in window.gauges)
+    if frequency_hz != declared_hz(window):  # so that the markers hold still
+        frequency_hz = math.exp(round(math.log(frequency_hz) / _FREQUENCY_STEP) * _FREQUENCY_STEP)
+    return _timetable(frequency_hz, reach, window.site.depth_m, window.site.length_m, x_m)
+
+
+@lru_cache(maxsize=256)
+def _timetable(
+    f: float, reach: float, depth_m: float, length_m: float | None, x_m: tuple[float, ...]
+) -> Timetable:
+    ends_m, middle_m = np.maximum([min(x_m), max(x_m)], 0), max(float(np.mean(x_m)), 0)
+    passages = []
+    for number in range(3 if length_m else 1):
+        near_m, far_m = np.sort(theory.path_length(number, ends_m, length_m or 0))
+        begin_s = near_m / group_velocity(f, depth_m) - theory.front_width(f, depth_m, near_m)
+        clear_s = far_m / group_velocity(reach * f, depth_m)
+        passages.append((float(begin_s), float(clear_s + theory.settling_time(f, depth_m, far_m))))
+    count = None if length_m else 1
+    linear_s = theory.arrival_times(f, depth_m, middle_m, length_m or 0)[:count].tolist()
+    free_s = theory.free_arrival_times(f, depth_m, middle_m, length_m or 0)[:count].tolist()
+    fronts = [
+        Front(name=name, harmonic=1, t_s=t_s)
+        for name, t_s in zip(theory.FRONT_NAMES, linear_s, strict=False)
+    ]
+    if reach == 1:
+        fronts += [
+            Front(name=name, harmonic=2, t_s=t_s)
+            for name, t_s in zip(theory.FREE_FRONT_NAMES, free_s, strict=False)
+        ]
+    return Timetable(tuple(sorted(fronts, key=lambda front: front.t_s)), tuple(passages))
+
+
+def settled_s(window: Window, spell: Spell, frequency_hz: float, reach: float) -> float:
+    """When the waves of a spell have set in, by the gate or else by their own arrival."""
+    table = timetable(window, frequency_hz, reach)
+    arrived_s = spell.start_s + table.settled_s - table.fronts[0].t_s
+    if window.paddle_started_at_zero:
+        late = spell.began and spell.start_s > table.passages_s[0][1] + 3 / frequency_hz
+        return arrived_s if late else max(table.settled_s, spell.start_s)
+    return arrived_s if spell.began else spell.start_s
+
+
+def labels(result: Result, table: Timetable) -> dict[str, Any]:
+    return {"stage": table.stage(result.t_start_s, result.t_end_s), "fronts": table.fronts}
+
+
+def before_reflection(result: Result, due_s: float) -> Result:
+    """A valid result from before the reflected waves had set in keeps only its incident wave."""
+    message = (
+        f"The reflected waves are not predicted to have set in before {due_s:.0f} s. Until the"
+        " window starts there, K_r would not be the reflector's."
+    )
+    flags = [Flag(code="transient", message=message), *result.flags]
+    void = dict.fromkeys(("k_r", "k_r_interval", "phase_lag_deg", "measures", "spectrum"))
+    return result.model_copy(update={"valid": False, "flags": flags} | void)
