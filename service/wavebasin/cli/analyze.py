@@ -13,7 +13,9 @@ from wavebasin.model.errors import InputError
 if TYPE_CHECKING:
     from wavebasin.cli.analyze_job import Outcome
 
-Number, Text, File = float | None, str | None, Path | None
+Number = float | None
+Text = str | None
+File = Path | None
 
 
 def analyze(

@@ -14,14 +14,24 @@ from wavebasin.model.record import Record
 
 
 def load_for_analysis(
-    paths: Sequence[Path], request: AnalysisRequest, basin: Basin | None = None
+    paths: Sequence[Path],
+    request: AnalysisRequest,
+    basin: Basin | None = None,
+    fallback: Basin | None = None,
 ) -> tuple[Record, Basin]:
-    """One record, from one file or from one file for each gauge, and its set-up."""
+    """One record, from one file or from one file for each gauge, and its set-up.
+
+    `fallback` gives the geometry that neither the request, `basin` nor the file itself does.
+    """
     sources = open_sources(paths)
     columns = request.columns
     if basin is None and (manifest := manifest_of(sources)):
         basin = narrow(request, manifest.basin)
         columns = tuple(gauge.name for gauge in basin.gauges)
+    elif basin is None and fallback and not request.x_m:
+        basin = fallback
+    elif basin is None and fallback and not request.depth_m:
+        request = request.model_copy(update={"depth_m": fallback.basin.depth_m})
     if basin is None:
         _require_geometry(request, paths[0])
     else:

@@ -186,6 +186,8 @@ def _other_channels(
 
 
 def _unit(source: Source, options: ReadOptions) -> str:
+    if source.table.manifest and options.unit not in (None, "m"):
+        raise InputError(f"an export is always in metres. Leave out {options.words.unit}.")
     stated = source.column.unit if source.column.unit != "-" else None
     if unit := options.unit or stated:
         return unit
@@ -197,7 +199,7 @@ def _unit(source: Source, options: ReadOptions) -> str:
     units = source.table.units or ({"m", *beside} if beside else {"m"})
     if len(units) > 1:
         raise InputError(
-            f"column {source.name!r} has no unit, and the file mentions"
+            f"the unit of column {source.name!r} is unclear: the file mentions"
             f" {' and '.join(sorted(str(u) for u in source.table.units or beside))}."
             f" Give {options.words.unit}."
         )

@@ -15,6 +15,7 @@ from wavebasin.waves.types import Bools, Floats
 Ints = NDArray[np.int64]
 MIN_RATE_HZ = 1
 RATE_TOLERANCE = 0.005
+SEAM_ORDER = 4
 EPOCH_S = 1e8  # later than this, a time is a date
 MAX_GAP_RATIO = 20
 """How many times longer than its rows a record may become by its gaps."""
@@ -69,7 +70,8 @@ def find_timebase(table: Table, time: Column | None, given: GivenRate) -> Timeba
         _check_agreement(table.rate_hz, rate_hz, rate_word)
         return Timebase(_checked(table.rate_hz), table.start_s, clock=table.start_s > EPOCH_S)
     if time is None:
-        return Timebase(_required(given, table, "it has no time column"), 0, stated=False)
+        rate_hz = _required(given, table, "it has no time column")
+        return Timebase(rate_hz, 0, _slots_by_line(table), stated=False)
     if time.fault:
         raise InputError(f"in the time column, {time.fault}. Correct or empty that cell.")
     times = _unwrapped(time.values) if time.clock else time.values
@@ -99,6 +101,24 @@ def find_timebase(table: Table, time: Column | None, given: GivenRate) -> Timeba
         grid.slots,
         time.clock or start_s > EPOCH_S,
     )
+
+
+def _slots_by_line(table: Table) -> Ints | None:
+    """An empty line is a lost sample where the waves jump across it, and else mere layout."""
+    if table.lines is None or not (skipped := np.diff(table.lines) - 1).any():
+        return None
+    # High differences all but cancel waves, and leave a seam standing out.
+    rough = np.zeros(table.row_count - SEAM_ORDER)
+    for column in table.columns:
+        squares = np.nan_to_num(np.diff(column.values, SEAM_ORDER) ** 2, posinf=0)
+        rough += squares / (squares.mean() or 1)
+    span = np.ones(SEAM_ORDER)
+    clear = rough[np.convolve(skipped, span, "valid") == 0]
+    if len(clear) < len(rough) / 4:
+        return None
+    lost = skipped * (np.convolve(rough, span) > 2 * SEAM_ORDER * np.quantile(clear, 0.99))
+    check_size((lost.sum() + table.row_count) * len(table.columns))
+    return np.append(0, np.cumsum(lost + 1)) if lost.any() else None
 
 
 def _required(given: GivenRate, table: Table, why: str) -> float:

@@ -22,15 +22,22 @@ def _number_pattern(decimal: str, grouping: str) -> re.Pattern[str]:
     whole = rf"[1-9]\d{{0,2}}(?:[{grouping}]\d{{3}})+|\d+"
     # A bare "1," is a number followed by a separator, but "1." is Fortran.
     fraction = r"\.\d*" if decimal == "." else r",\d+"
-    return re.compile(
-        rf"([-+]?(?:(?:{whole})(?:{fraction})?|\{decimal}\d+)(?:[eEdD][-+]?\d+)?)(?: ?(\D{{1,12}}))?"
-    )
+    value = rf"[-+]?(?:(?:{whole})(?:{fraction})?|\{decimal}\d+)(?:[eEdD][-+]?\d+)?"
+    return re.compile(rf"({value})(?: ?(\D{{1,12}}))?")
 
 
-_NUMBER = {".": _number_pattern(".", ",' "), ",": _number_pattern(",", ".' ")}
+EITHER = ".,"
+"""A spreadsheet that took only some cells for numbers saves both marks, and groups no digits."""
+_NUMBER = {
+    ".": _number_pattern(".", ",' "),
+    ",": _number_pattern(",", ".' "),
+    EITHER: re.compile(r"([-+]?(?:\d+(?:[.,]\d+)?|[.,]\d+)(?:[eEdD][-+]?\d+)?)()"),
+}
+_ACCOUNTING = re.compile(r"\(([\d.,][\d.,eE+-]*)\)|([\d.,][\d.,eE+-]*)-")
 _TO_PYTHON = {
     ".": str.maketrans("dD", "ee", ",' "),
     ",": str.maketrans("dD,", "ee.", ".' "),
+    EITHER: str.maketrans("dD,", "ee."),
 }
 
 
@@ -51,11 +58,13 @@ def is_date(cell: str) -> bool:
 
 def number(cell: str, decimal: str) -> tuple[float, str | None] | None:
     """The value of a tidy cell and the unit typed beside it, or None if it is not a number."""
+    if cell.endswith((")", "-")) and (negative := _ACCOUNTING.fullmatch(cell)):
+        cell = f"-{negative[1] or negative[2]}"
     match = _NUMBER[decimal].fullmatch(cell)
     if not match:
         return None
     unit = unit_of(match[2]) if match[2] else None
-    if match[2] and not unit:
+    if match[2] and unit in (None, "-"):
         return None
     return float(match[1].translate(_TO_PYTHON[decimal])), unit
 

@@ -107,12 +107,13 @@ def _usual_rows(lines: list[str], separator: str | None) -> list[list[str]]:
     return [[cells.tidy(cell) for cell in row] for row in rows if len(row) == width]
 
 
-def _decimal_marks(rows: list[list[str]]) -> str:
+def _decimal_marks(rows: list[list[str]]) -> tuple[str, ...]:
     """The likelier mark first: where 1,234 fits both, the mark that is used is the decimal one."""
     text = " ".join(cell for row in rows for cell in row)
     if "," not in text:
-        return "."
-    return ",." if text.count(",") > text.count(".") else ".,"
+        return (".",)
+    marks = (",", ".") if text.count(",") > text.count(".") else (".", ",")
+    return (*marks, cells.EITHER) if "." in text else marks
 
 
 def _kinds(rows: list[list[str]], decimal: str) -> tuple[Kind, ...]:
@@ -140,7 +141,7 @@ def _score(layout: Layout, rows: list[list[str]]) -> float:
 def _unless_decimal_commas(layout: Layout, rows: list[list[str]]) -> Layout:
     """`-0,012` is one number, not two: no whole number is written as -0 or 012."""
     flat = [cell for row in rows for cell in row]
-    if layout.decimal == "," or any("." in cell for cell in flat):
+    if "," in layout.decimal or any("." in cell for cell in flat):
         return layout
     padded = sum(bool(re.fullmatch(r"-0|0\d+(?:[eE][-+]?\d+)?", row[-1])) for row in rows)
     if not (padded or "-0" in flat) or any(row[-1].startswith("-") for row in rows):

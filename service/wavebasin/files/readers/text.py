@@ -14,7 +14,7 @@ from wavebasin.files.readers.encoding import find_encoding
 from wavebasin.files.readers.header import find_header
 from wavebasin.files.readers.layout import SEPARATORS, Layout, find_layout, is_comment, is_empty
 from wavebasin.files.readers.table import MIN_ROWS, Column, Table, check_size
-from wavebasin.files.readers.units import split_label
+from wavebasin.files.readers.units import METRES, split_label
 from wavebasin.model.errors import InputError
 from wavebasin.model.limits import MAX_FILE_LINE_CHARS
 from wavebasin.waves.types import Floats
@@ -120,7 +120,7 @@ class _Body:
         text = "\n".join(lines)
         if not text.strip() or "#" in text or (layout.decimal == "," and "." in text):
             return None
-        if layout.decimal == ",":
+        if "," in layout.decimal:
             if layout.separator == ",":
                 return None
             lines = text.replace(",", ".").split("\n")
@@ -189,7 +189,12 @@ class _Body:
         columns = []
         for index, label in enumerate(header.labels):
             name, unit = split_label(label)
-            unit = self._units.get(index) or header.units[index] or unit
+            units = {unit, header.units[index], self._units.get(index)} - {None, "-"}
+            if len(units) > 1 and units <= METRES.keys():  # the reader must be told which
+                header.loose_units.update(filter(None, units))
+                unit = None
+            else:
+                unit = self._units.get(index) or (unit if unit in units else header.units[index])
             kind = self._layout.kinds[index]
             column = Column(values[:, index], name, unit, label, clock=kind == "clock")
             line, fault = self._faults.get(index, (math.inf, ""))

@@ -39,7 +39,7 @@ _STYLE_LOCK = threading.Lock()
 class Plot:
     caption: str
     wide: bool = False
-    svg: Markup = Markup()
+    svg: str = ""
 
 
 @dataclass(frozen=True)

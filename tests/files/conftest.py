@@ -1,0 +1,3 @@
+from tests.files.samples import wavebasin
+
+__all__ = ["wavebasin"]
