@@ -130,7 +130,7 @@ class Client:
         return dict(self._send(method, path, json, query).json())
 
     def _download(self, route: str, query: Json, path: Path) -> None:
-        from wavebasin.files.export import replacing
+        from wavebasin.files.replacing import replacing
 
         response = self._send("GET", route, None, query, stream=True)
         try:

@@ -32,6 +32,7 @@ class RunTracker:
         self._progress: Progress | None = None
         self._calibrating = False
         self._fell: int | None = None
+        self._free_edge: int | None = None  # a rise that no announced run has claimed
         self._motion_m = self._peak_m = self._floor_m = 0.0
 
     @property
@@ -79,7 +80,7 @@ class RunTracker:
         self._stream, self._rate_hz = stream, stream.rate_hz
         self._index = self._announced = self._rose = self._low_since = 0
         self._autoplay = stream.waves
-        self._free_edge: int | None = None
+        self._free_edge = None
         self._moving_since: int | None = None
         self._quiet_since: int | None = None
         self.gate_high = self._fell = None

@@ -86,7 +86,7 @@ async def get_samples(
         if end_s is not None:
             end = min(end, math.ceil(end_s * stored.rate_hz) + 1)
         traces = overview(stored.pages(span=(first, end)), end - first, points)
-        names = {channel.name for channel in (*stored.basin.gauges, *stored.basin.channels)}
+        names = {g.name for g in stored.basin.gauges} | {c.name for c in stored.basin.channels}
         return traces.model_copy(
             update={"channels": [c for c in traces.channels if c.name in names]}
         )

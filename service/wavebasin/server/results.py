@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 from collections import deque
 from dataclasses import dataclass
+from typing import Any
 
 from wavebasin.bus.wire import Page
 from wavebasin.model.api import LiveResult, Reflection
@@ -21,6 +22,10 @@ LAG_S = 1.0  # allowed to the worker, on top of what is allowed to the samples
 class _Latest:
     result: Result
     page: Page
+
+    @property
+    def time_base(self) -> str:
+        return self.result.run_id or self.page.stream_id
 
 
 class LiveResults:
@@ -42,7 +47,7 @@ class LiveResults:
         for result in results:
             before, trend = self._latest.get(result.array), self._trends[result.array]
             self._latest[result.array] = _Latest(result, page)
-            if (before and before.result.run_id != result.run_id) or (before and not result.run_id and before.page.stream_id != page.stream_id):
+            if before and before.time_base != self._latest[result.array].time_base:
                 trend.clear()
             if not trend or result.t_end_s - trend[-1][0] >= TREND_STEP_S * 0.99:
                 trend.append((result.t_end_s, result.brief().model_dump_json()))  # text is smaller
@@ -59,7 +64,7 @@ class LiveResults:
 
     def aged(self, result: Result, page: Page) -> LiveResult:
         age_s = self._samples.age_of(page.unix_s)
-        fields = vars(result) | {"age_s": round(age_s, 3), "stale": False}
+        fields: dict[str, Any] = vars(result) | {"age_s": round(age_s, 3), "stale": False}
         if reason := self._why_stale(result, page, age_s):
             fields |= {"stale": True, "flags": [*result.flags, Flag(code="stale", message=reason)]}
         return LiveResult.model_construct(**fields)

@@ -35,7 +35,9 @@ CATALOG_FORMAT = Format(
         CREATE INDEX run_times ON runs (started_at);
         CREATE TABLE run_keys (key TEXT PRIMARY KEY, run_id TEXT NOT NULL);
         CREATE TABLE events (id INTEGER PRIMARY KEY, kind TEXT NOT NULL, json TEXT NOT NULL);
-        CREATE TABLE calibrations (id INTEGER PRIMARY KEY, driver TEXT NOT NULL, json TEXT NOT NULL);
+        CREATE TABLE calibrations (
+            id INTEGER PRIMARY KEY, driver TEXT NOT NULL, json TEXT NOT NULL
+        );
         CREATE TABLE settings (key TEXT PRIMARY KEY, json TEXT NOT NULL);
         """,
     ),
