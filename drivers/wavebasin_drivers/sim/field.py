@@ -36,6 +36,7 @@ class WaveField:
         self._ramp_s = options.ramp_periods * made.period_s
         self._legs, self._echo, self._round_trip_s = _legs(tank, options, made)
         self._echoes = np.floor(math.log(DEAD) / np.log(np.abs(self._echo) + DEAD**2))
+        self._all_arrived = (1 - self._echo ** (self._echoes + 1)) / (1 - self._echo)
         last_s = (
             np.maximum(*(leg.delay_s for leg in self._legs)) + self._echoes * self._round_trip_s
         )
@@ -55,7 +56,8 @@ class WaveField:
         return amplitudes_m
 
     def _leg_at(self, leg: Leg, time_s: float, stop_s: float) -> Complexes:
-        arrived = self._arrived(time_s - leg.delay_s)
+        settled = time_s >= self.settled_s
+        arrived = self._all_arrived if settled else self._arrived(time_s - leg.delay_s)
         if time_s > stop_s:  # a stop is the start of the opposite waves
             arrived = arrived - self._arrived(time_s - stop_s - leg.delay_s)
         return np.asarray(leg.amplitude_m * arrived)
@@ -65,13 +67,17 @@ class WaveField:
         if not self._echoes.any():
             return self._ramp(age_s)
         trip_s, echo = self._round_trip_s, self._echo
-        whole = np.clip((age_s - self._ramp_s) // trip_s + 1, 0, self._echoes + 1)
-        strength = echo**whole
-        total = (1 - strength) / (1 - echo)
+        whole = np.clip(np.floor((age_s - self._ramp_s) / trip_s) + 1, 0, self._echoes + 1)
+        # Complex powers are slow, and the gauges differ by only an echo or two.
+        fewest = whole.min(axis=0)
+        more = (whole - fewest).astype(int)
+        powers = echo ** (fewest + np.arange(more.max() + 1)[:, None])
+        strength = np.take_along_axis(powers, more, axis=0)
+        total = (1 - strength) * (1 / (1 - echo))
         for step in range(int(min(self._ramp_s / trip_s.min(), self._echoes.max())) + 1):
             number = whole + step
-            total += strength * self._ramp(age_s - number * trip_s) * (number <= self._echoes)
-            strength = strength * echo
+            total += strength * (self._ramp(age_s - number * trip_s) * (number <= self._echoes))
+            strength *= echo
         return np.asarray(total)
 
     def _ramp(self, age_s: Floats) -> Floats:

@@ -19,21 +19,18 @@ MAX_BOUND_SHARE = 0.5  # of the fundamental; second-order theory overshoots in v
 
 @dataclass(frozen=True)
 class Bound:
-    """The sum or difference wave of two components."""
+    """A wave at the sum of some components' frequencies, less that of another."""
 
     frequency_hz: float
-    first: int
-    second: int
-    difference: bool
     transfer: Floats
-    """In 1/m, at each gauge."""
+    """Its amplitude over the product of theirs, at each gauge."""
+    added: tuple[int, ...]
+    less: tuple[int, ...] = ()
 
     def amplitude_m(self, free_m: Complexes) -> Complexes:
         """From the free waves' amplitudes, by gauge and component."""
-        second = free_m[:, self.second]
-        return (
-            self.transfer * free_m[:, self.first] * (second.conj() if self.difference else second)
-        )
+        added, less = (free_m[:, list(which)].prod(axis=1) for which in (self.added, self.less))
+        return np.asarray(self.transfer * added * less.conj())
 
 
 @dataclass(frozen=True)
@@ -74,12 +71,13 @@ def make_waves(
     steepening_m = steep * np.sqrt(2 * np.sum(amplitude_m**2) - amplitude_m**2)
     direction_rad = np.radians(asked.direction_deg[kept])
     made = Made(period_s, frequency_hz, amplitude_m * phase, direction_rad, steepening_m, paddle_m)
-    return _to_second_order(made, tank, options.free_harmonic, highest_hz) if steep else made
+    return _with_harmonics(made, tank, options.free_harmonic, highest_hz) if steep else made
 
 
-def _to_second_order(made: Made, tank: Tank, free_share: float, highest_hz: float) -> Made:
+def _with_harmonics(made: Made, tank: Tank, free_share: float, highest_hz: float) -> Made:
     """Add the bound waves, and the free ones by which the paddle fails to match them."""
     at_paddle = _bound_waves(made, np.array([tank.depth_m]), highest_hz)
+    at_paddle = tuple(bound for bound in at_paddle if len(bound.added) < 3)  # to second order
     free_m = [-free_share * bound.amplitude_m(made.amplitude_m[None])[0] for bound in at_paddle]
     nothing = np.zeros(len(free_m))
     return replace(
@@ -99,8 +97,11 @@ def _bound_waves(made: Made, depths_m: Floats, highest_hz: float) -> tuple[Bound
     bound = []
     for low, high in combinations_with_replacement(range(len(hz)), 2):
         transfer = sum_transfer(hz[high], hz[low], depths_m) / (2 if low == high else 1)
-        bound.append(Bound(hz[high] + hz[low], high, low, False, np.minimum(transfer, limit)))
+        bound.append(Bound(hz[high] + hz[low], np.minimum(transfer, limit), (high, low)))
         if low != high:
             transfer = difference_transfer(hz[high], hz[low], depths_m)
-            bound.append(Bound(hz[high] - hz[low], high, low, True, np.maximum(transfer, -limit)))
+            bound.append(Bound(hz[high] - hz[low], np.maximum(transfer, -limit), (high,), (low,)))
+    if len(hz) == 1:  # the third harmonic is what a wave's height has beyond twice its amplitude
+        transfer = crest_to_trough(1.0, wavenumber(hz[0], depths_m), depths_m) / 2 - 1
+        bound.append(Bound(3 * hz[0], np.minimum(transfer, limit**2), (0, 0, 0)))
     return tuple(wave for wave in bound if wave.frequency_hz < highest_hz)

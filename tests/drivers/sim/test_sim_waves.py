@@ -118,6 +118,9 @@ def test_a_steep_wave_is_close_to_the_stream_function_wave(depth_m, height_m):
     assert abs(k - 2 * np.pi / 2.3) < 0.1 * linear_error
     assert abs(lines[0, 1]) == approx(true[1], rel=0.003)
     assert abs(lines[0, 2]) == approx(true[2], rel=0.08)
+    assert abs(lines[0, 3]) == approx(true[3], rel=0.15)
+    height = np.ptp(np.fft.irfft(lines[0], 2048)) * 1024
+    assert height == approx(height_m, rel=0.001)
 
 
 def test_the_second_harmonic_is_a_bound_wave_and_a_slower_free_one():
