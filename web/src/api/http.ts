@@ -1,9 +1,9 @@
 import { signal } from "@preact/signals";
 
-type Query = Record<string, string | number | number[] | null | undefined>;
+export type Query = Record<string, string | number | number[] | null | undefined>;
 
-/** Set when the server asks for a token: the reason that it gave. */
-export const tokenWanted = signal<string | null>(null);
+/** Set when the server asks for a token. */
+export const tokenWanted = signal(false);
 
 /** A route's address, relative to the page so that it also works behind a proxy. */
 export function address(path: string, query: Query = {}): string {
@@ -24,7 +24,7 @@ export async function request(url: string, init: RequestInit = {}): Promise<Resp
   if (response.ok) return response;
   const body = await response.json().catch(() => null);
   const message: string = body?.error?.message ?? `The server answered ${response.status}.`;
-  if (response.status === 401) tokenWanted.value ??= message;
+  if (response.status === 401) tokenWanted.value = true;
   throw new Error(message.charAt(0).toUpperCase() + message.slice(1));
 }
 

@@ -14,6 +14,7 @@ export type Plan = Schemas["Plan"];
 export type Waves = NonNullable<Run["waves"]>;
 export type Measures = NonNullable<Result["measures"]>;
 export type GaugeState = Schemas["GaugeList"]["gauges"][number];
+export type Session = Schemas["Session"];
 export type Health = Result["gauges"][number]["health"];
 export type Value = number | null | undefined;
 

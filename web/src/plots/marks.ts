@@ -19,7 +19,16 @@ export interface Span {
   colour?: string;
 }
 
-export const font = (size_px: number) => `${size_px}px system-ui, sans-serif`;
+/** The interval of one point. */
+export interface Whisker {
+  x: number;
+  low: number;
+  high: number;
+  colour: string;
+}
+
+const family = getComputedStyle(document.body).fontFamily;
+export const font = (size_px: number) => `${size_px}px ${family}`;
 
 function begin({ ctx, bbox }: uPlot, size_px: number): void {
   ctx.save();
@@ -82,6 +91,20 @@ export function drawMarks(plot: uPlot, marks: Mark[], size_px: number): void {
       }
     }
     ctx.stroke();
+  }
+  ctx.restore();
+}
+
+export function drawWhiskers(plot: uPlot, whiskers: Whisker[]): void {
+  const { ctx } = plot;
+  const cap = 4 * uPlot.pxRatio;
+  begin(plot, 0);
+  for (const whisker of whiskers) {
+    const x = plot.valToPos(whisker.x, "x", true);
+    const [low, high] = [whisker.low, whisker.high].map((end) => plot.valToPos(end, "y", true));
+    ctx.strokeStyle = colour(whisker.colour);
+    const caps = `M${x - cap} ${low}h${2 * cap}M${x - cap} ${high}h${2 * cap}`;
+    ctx.stroke(new Path2D(`M${x} ${low}V${high}${caps}`));
   }
   ctx.restore();
 }

@@ -2,7 +2,15 @@ import uPlot from "uplot";
 import type { Value } from "../api/types";
 import { digits, NONE } from "../ui/format";
 import { colour, seriesColour } from "./colours";
-import { drawMarks, drawSpans, font, type Mark, type Span } from "./marks";
+import {
+  drawMarks,
+  drawSpans,
+  drawWhiskers,
+  font,
+  type Mark,
+  type Span,
+  type Whisker,
+} from "./marks";
 
 export interface Series {
   label: string;
@@ -28,6 +36,7 @@ export interface ChartProps {
   yReach?: number[];
   marks?: Mark[];
   spans?: Span[];
+  whiskers?: Whisker[];
   /** Larger lettering, to be read from afar. */
   large?: boolean;
   class?: string;
@@ -136,7 +145,10 @@ export function chartOptions(latest: () => ChartProps): Omit<uPlot.Options, "wid
     },
     hooks: {
       drawClear: [(plot) => drawSpans(plot, latest().spans ?? [], size_px - 1)],
-      draw: [(plot) => drawMarks(plot, latest().marks ?? [], size_px - 1)],
+      draw: [
+        (plot) => drawMarks(plot, latest().marks ?? [], size_px - 1),
+        (plot) => drawWhiskers(plot, latest().whiskers ?? []),
+      ],
       setSelect: [
         (plot) => {
           const { left, width } = plot.select;

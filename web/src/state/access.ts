@@ -1,21 +1,25 @@
 import { computed, signal } from "@preact/signals";
-import { get, post, tokenWanted } from "../api/http";
+import { get, post, send, tokenWanted } from "../api/http";
+import type { Schemas } from "../api/types";
 
-export const access = signal<{ role: "view" | "operate" | null; required: boolean } | null>(null);
+export const access = signal<Schemas["Access"] | null>(null);
 export const viewOnly = computed(() => access.value?.role === "view");
 
-export async function refreshAccess(): Promise<void> {
-  access.value = await get<typeof access.value>("/login").catch(() => access.value);
+/** Throws while a token is needed, and asks for it. */
+export async function checkAccess(): Promise<void> {
+  access.value = await get<Schemas["Access"]>("/access");
+  if (access.value.role) return;
+  tokenWanted.value = true;
+  throw new Error("Not signed in.");
 }
 
 /** The server keeps the token in a cookie that scripts cannot read. */
 export async function signIn(token: string): Promise<void> {
-  await post("/login", { token });
-  await refreshAccess();
-  tokenWanted.value = null;
+  access.value = await post<Schemas["Access"]>("/access", { token });
+  tokenWanted.value = false;
 }
 
 export async function signOut(): Promise<void> {
-  await post("/logout");
+  await send("DELETE", "/access");
   location.reload();
 }

@@ -3,7 +3,7 @@ import { batch, computed, signal } from "@preact/signals";
 import { get } from "../api/http";
 import { keepConnected } from "../api/stream";
 import type { Alarm, BasinInfo, LiveResult, Message, Rule, Schemas, Status } from "../api/types";
-import { refreshAccess } from "./access";
+import { checkAccess } from "./access";
 import { TraceBuffer } from "./traces";
 import { Trend } from "./trend";
 
@@ -123,7 +123,7 @@ export function goLive(): void {
   setInterval(() => connected && fetchRules().catch(() => {}), RULES_MS);
   void keepConnected({
     async prepare() {
-      await refreshAccess();
+      await checkAccess();
       [basin.value] = await Promise.all([get<BasinInfo>("/basin"), fetchRules()]);
     },
     opened() {

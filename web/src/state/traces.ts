@@ -9,15 +9,28 @@ export interface Samples {
 }
 
 export function samplesOf(traces: Traces): Samples {
-  const t_s = (traces.channels[0]?.values ?? []).map((_, i) => traces.t_start_s + i * traces.step_s);
+  const t_s = (traces.channels[0]?.values ?? []).map(
+    (_, i) => traces.t_start_s + i * traces.step_s,
+  );
   return { t_s, channels: traces.channels };
 }
 
 /** The last minute of the live traces. */
-export class TraceBuffer implements Samples {
+export class TraceBuffer {
   t_s: number[] = [];
   channels: Traces["channels"] = [];
   private base = "";
+
+  since(start_s: number): Samples {
+    const from = Math.max(0, this.t_s.findIndex((time_s) => time_s >= start_s) - 1);
+    return {
+      t_s: this.t_s.slice(from),
+      channels: this.channels.map((channel) => ({
+        ...channel,
+        values: channel.values.slice(from),
+      })),
+    };
+  }
 
   add(traces: Traces): void {
     const { t_s, channels } = samplesOf(traces);

@@ -1,4 +1,4 @@
-import type { Measures, Result } from "../api/types";
+import type { Result } from "../api/types";
 
 export interface TrendPoint {
   t_s: number;
@@ -21,7 +21,7 @@ export const reflectedHeight = (result: Result) => result.hm0_reflected_m ?? res
 /** One array's results over one time base, in bounded memory. */
 export class Trend {
   points: TrendPoint[] = [];
-  fronts: Measures["fronts"] = [];
+  fronts: Result["fronts"] = [];
 
   constructor(readonly runId: string | null) {}
 
@@ -39,7 +39,7 @@ export class Trend {
   }
 
   add(result: Result, step_s: number): void {
-    if (result.measures?.fronts.length) this.fronts = result.measures.fronts;
+    if (result.fronts.length) this.fronts = result.fronts;
     const t_s = result.t_end_s;
     if (this.points.length && t_s - this.end_s > 3 * step_s + 1) {
       this.points.push({ t_s: this.end_s + step_s, k_r: null });

@@ -17,6 +17,10 @@ export class Entries {
     return text === undefined ? undefined : this.parse(name, text);
   }
 
+  texts(...names: string[]): Record<string, string | undefined> {
+    return Object.fromEntries(names.map((name) => [name, this.text(name)]));
+  }
+
   numbers(...names: string[]): Record<string, number | undefined> {
     return Object.fromEntries(names.map((name) => [name, this.number(name)]));
   }
@@ -28,7 +32,7 @@ export class Entries {
     return parts?.map((part) => this.parse(name, part));
   }
 
-  /** The two ends of a `Range`. */
+  /** The two ends of `BandFields`. */
   range(name: string): number[] | undefined {
     const ends = [this.number(`${name}.low`), this.number(`${name}.high`)];
     if (ends.every((end) => end === undefined)) return undefined;
@@ -94,15 +98,27 @@ interface FieldProps {
   initial?: string | number | null;
   hint?: string | number | null;
   required?: boolean;
+  /** The whole line. */
   wide?: boolean;
+  /** Two columns. */
+  double?: boolean;
   lines?: number;
   secret?: boolean;
 }
 
-export function Field({ label, name, initial, hint, required, wide, lines, secret }: FieldProps) {
+export function Field({
+  label,
+  name,
+  initial,
+  hint,
+  required,
+  lines,
+  secret,
+  ...size
+}: FieldProps) {
   const shared = { name, required, defaultValue: `${initial ?? ""}`, placeholder: `${hint ?? ""}` };
   return (
-    <label class={wide || lines ? "field wide" : "field"}>
+    <label class={size.wide || lines ? "field wide" : size.double ? "field double" : "field"}>
       <span>{label}</span>
       {lines ? (
         <textarea rows={lines} {...shared} />

@@ -1,6 +1,7 @@
 // The small pieces that every page is built from.
-import type { ComponentChildren as Children } from "preact";
+import type { ComponentChildren as Children, JSX } from "preact";
 import { useEffect, useId, useRef } from "preact/hooks";
+import { viewOnly } from "../state/access";
 import { NONE } from "./format";
 import type { Action } from "./hooks";
 
@@ -37,7 +38,7 @@ export function Facts({ facts }: { facts: [Children, Children][] }) {
   return (
     <dl class="facts">
       {facts
-        .filter(([, value]) => value != null && value !== NONE && value !== "")
+        .filter(([, value]) => value != null && value !== false && value !== NONE && value !== "")
         .map(([name, value]) => (
           <div>
             <dt>{name}</dt>
@@ -128,6 +129,18 @@ export const Outcome = ({ of }: { of: Action }) => (
     <Failure of={of} />
     <Notice level="info">{of.done}</Notice>
   </>
+);
+
+type ButtonProps = JSX.IntrinsicElements["button"];
+
+/** A button that changes something at the basin, and so is closed to a token that only views. */
+export const Operate = ({ disabled, ...props }: ButtonProps) => (
+  <button
+    type="button"
+    {...props}
+    disabled={disabled || viewOnly.value}
+    title={viewOnly.value ? "This needs the token to operate." : props.title}
+  />
 );
 
 interface ChoiceProps<T> {

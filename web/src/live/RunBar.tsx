@@ -1,0 +1,104 @@
+import { useState } from "preact/hooks";
+import { get, post } from "../api/http";
+import type { Run, Schemas, Status } from "../api/types";
+import { zero } from "../gauges/zero";
+import { link, runsVersion, status } from "../state/live";
+import { clock, describeWaves, duration, model, ratio, runTitle } from "../ui/format";
+import { useAction, useLoad } from "../ui/hooks";
+import { Kr, Operate, Outcome, Warnings } from "../ui/parts";
+import { StartRun } from "./StartRun";
+
+function describeWater({ motion_m, calm, calm_in_s }: Status["water"]): string {
+  if (motion_m == null || link.value !== "fresh") return "The water's motion is not known.";
+  const motion = `${model.height.text(motion_m)} rms`;
+  if (calm) return `The water is calm: ${motion}.`;
+  const forecast = calm_in_s == null ? "" : ` Calm in about ${duration(calm_in_s)}.`;
+  return `The water moves by ${motion}.${forecast}`;
+}
+
+function OpenRun({ run, t_s }: { run: Run; t_s: number | null }) {
+  const action = useAction();
+  const running = run.state === "running";
+  return (
+    <>
+      <section class="card run-bar" aria-label="Run">
+        <span class="run-clock">{clock(running ? (t_s ?? run.elapsed_s) : 0)}</span>
+        <p class="grow">
+          <a href={`#/runs/${run.id}`}>
+            <strong>{runTitle(run)}</strong>
+          </a>
+          <span class="quiet">
+            {running ? "Recording" : "Waiting for the wavemaker"} · {describeWaves(run.waves)}
+            {run.gains && " · corrected"}
+            {run.duration_s && ` · ends at ${clock(run.duration_s)}`}
+          </span>
+        </p>
+        <Operate class="primary" onClick={() => action.run(() => post(`/runs/${run.id}/stop`))}>
+          Stop run
+        </Operate>
+      </section>
+      <Outcome of={action} />
+      <Warnings of={run.warnings} />
+    </>
+  );
+}
+
+function BetweenRuns({ now }: { now: Status }) {
+  const action = useAction();
+  const [starting, setStarting] = useState(false);
+  const last = useLoad(() => get<Schemas["RunPage"]>("/runs", { limit: 1 }), [runsVersion.value])
+    .data?.runs[0];
+  const [summary, ...others] = last?.summary ?? [];
+  return (
+    <>
+      <section class="card run-bar" aria-label="Run">
+        <span class="run-clock quiet">No run</span>
+        <p class="grow">
+          <strong>
+            {now.calibrating ? (
+              <a href="#/gauges">A calibration is under way.</a>
+            ) : (
+              describeWater(now.water)
+            )}
+          </strong>
+          {last && (
+            <span class="quiet">
+              Last run: <a href={`#/runs/${last.id}`}>{runTitle(last)}</a>
+              {summary?.valid && !others.length && (
+                <>
+                  , <Kr /> {ratio(summary.k_r)}
+                </>
+              )}
+            </span>
+          )}
+        </p>
+        {now.source !== "replay" && (
+          <Operate aria-busy={action.busy} onClick={() => action.run(zero)}>
+            Zero gauges
+          </Operate>
+        )}
+        <Operate class="primary" onClick={() => setStarting(true)}>
+          Start a run
+        </Operate>
+      </section>
+      <Outcome of={action} />
+      {starting && <StartRun like={last} close={() => setStarting(false)} />}
+    </>
+  );
+}
+
+export function RunBar() {
+  const now = status.value;
+  if (!now) return null;
+  const { run } = now;
+  return (
+    <>
+      {run?.state === "waiting" || run?.state === "running" ? (
+        <OpenRun key={run.id} run={run} t_s={now.t_s} />
+      ) : (
+        <BetweenRuns now={now} />
+      )}
+      <Warnings of={now.warnings} />
+    </>
+  );
+}

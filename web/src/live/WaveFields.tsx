@@ -1,0 +1,137 @@
+// The waves that a run declares, as fields of a form. All are at model scale.
+import { useState } from "preact/hooks";
+import type { Waves } from "../api/types";
+import { type Entries, Field, Select } from "../ui/form";
+import { capital } from "../ui/format";
+
+export const WAVE_KINDS = ["regular", "bichromatic", "irregular", "directional"].map(
+  (kind): [string, string] => [kind, capital(kind)],
+);
+
+/** A key of the waves, its label, and its default. One without a default is required. */
+type Spec = [string, string, (string | number)?];
+
+const DIRECTION: Spec = ["direction_deg", "Direction (°)", 0];
+const SEED: Spec = ["seed", "Seed", 0];
+const SEA: Spec[] = [
+  ["hm0_m", "Hm0 (m)"],
+  ["tp_s", "Peak period (s)"],
+  ["gamma", "Peak factor γ", 3.3],
+  DIRECTION,
+];
+const MODE: Spec[] = [...SEA, ["spreading", "Spreading s", 10]];
+const REPEAT: Spec = ["repeat_s", "Repeat period (s)", 256];
+const FIELDS: Record<string, Spec[]> = {
+  regular: [["period_s", "Period (s)"], ["height_m", "Height (m)"], DIRECTION],
+  bichromatic: [
+    ["periods_s.0", "First period (s)"],
+    ["heights_m.0", "First height (m)"],
+    ["periods_s.1", "Second period (s)"],
+    ["heights_m.1", "Second height (m)"],
+  ],
+  irregular: [...SEA, ["repeat_s", "Repeat period (s)", "none"], SEED],
+  directional: [REPEAT, SEED],
+  components: [REPEAT],
+};
+const MAX_MODES = 8;
+
+const componentsOf = (waves?: Waves | null) =>
+  waves && "components" in waves && waves.components?.length ? waves.components : undefined;
+
+function Fields({ specs, from, prefix = "" }: { specs: Spec[]; from: unknown; prefix?: string }) {
+  const valueAt = (path: string) => path.split(".").reduce((part: any, key) => part?.[key], from);
+  return specs.map(([key, label, hint]) => (
+    <Field
+      key={key}
+      label={label}
+      name={prefix + key}
+      initial={valueAt(key)}
+      hint={hint}
+      required={hint === undefined}
+    />
+  ));
+}
+
+function Modes({ initial }: { initial?: Waves | null }) {
+  const given = initial && "modes" in initial && initial.modes?.length ? initial.modes : [initial];
+  const [count, setCount] = useState(given.length);
+  return (
+    <>
+      {Array.from({ length: count }, (_, i) => (
+        <fieldset>
+          <legend>Wave system {i + 1}</legend>
+          <Fields specs={MODE} from={given[i]} prefix={`${i}.`} />
+        </fieldset>
+      ))}
+      <div class="row wide">
+        <button type="button" disabled={count === MAX_MODES} onClick={() => setCount(count + 1)}>
+          Add a system
+        </button>
+        <button type="button" disabled={count === 1} onClick={() => setCount(count - 1)}>
+          Drop the last
+        </button>
+      </div>
+    </>
+  );
+}
+
+export function WaveFields({ initial }: { initial?: Waves | null }) {
+  const kept = componentsOf(initial);
+  const [kind, setKind] = useState<string>(kept ? "components" : (initial?.kind ?? "regular"));
+  return (
+    <>
+      <Select
+        label="Waves"
+        name="kind"
+        initial={kind}
+        options={[
+          ...WAVE_KINDS,
+          ["components", "Directional, from a component list"],
+          ["", "Not declared"],
+        ]}
+        onChange={setKind}
+        wide
+      />
+      {kind === "directional" && <Modes initial={initial} />}
+      {kind === "components" && (
+        <label class="field wide">
+          <span>Component list (JSON){kept && `, in place of the last run's ${kept.length}`}</span>
+          <input type="file" name="components" accept=".json" required={!kept} />
+        </label>
+      )}
+      <Fields specs={FIELDS[kind] ?? []} from={initial} />
+    </>
+  );
+}
+
+async function readComponents(file: File): Promise<unknown> {
+  try {
+    const content = JSON.parse(await file.text());
+    return content.components ?? content;
+  } catch {
+    throw new Error(`${file.name} is not JSON. Give a component list as a run's page saves it.`);
+  }
+}
+
+export async function readWaves(
+  entries: Entries,
+  initial?: Waves | null,
+): Promise<object | undefined> {
+  const kind = entries.text("kind");
+  if (!kind) return undefined;
+  const read = (specs: Spec[], prefix = "") =>
+    Object.fromEntries(specs.map(([key]) => [key, entries.number(prefix + key)]));
+  const pair = (key: string) => [0, 1].map((i) => entries.number(`${key}.${i}`));
+  if (kind === "bichromatic")
+    return { kind, periods_s: pair("periods_s"), heights_m: pair("heights_m") };
+  const waves = { kind, ...read(FIELDS[kind]!) };
+  if (kind === "components") {
+    const file = entries.input("components")!.files?.[0];
+    const components = file ? await readComponents(file) : componentsOf(initial);
+    return { ...waves, kind: "directional", components };
+  }
+  if (kind !== "directional") return waves;
+  const modes = [];
+  while (entries.input(`${modes.length}.hm0_m`)) modes.push(read(MODE, `${modes.length}.`));
+  return modes.length === 1 ? { ...waves, ...modes[0] } : { ...waves, modes };
+}

@@ -1,0 +1,95 @@
+// The gauges as they stand, beside the two proposals.
+import { useState } from "preact/hooks";
+import type { Plan, Value } from "../api/types";
+import { Chart } from "../plots/Chart";
+import type { Mark } from "../plots/marks";
+import type { ChartProps } from "../plots/options";
+import { digits, model } from "../ui/format";
+import { Card, Choice, Kr, Table } from "../ui/parts";
+
+type Layout = Plan["optimised"];
+type Split = "fundamental" | "bound_and_free" | "second_harmonic";
+
+export const waveMark = ({ wave }: Plan): Mark[] =>
+  wave ? [{ x: wave.frequency_hz, label: "this wave" }] : [];
+
+export function Layouts({ plan }: { plan: Plan }) {
+  const [split, setSplit] = useState<Split>("fundamental");
+  const layouts = [
+    { label: "Present", colour: "ink", layout: plan.present },
+    { label: "Bonnefoy's rule", colour: "reflected", layout: plan.bonnefoy },
+    { label: "Optimised", colour: "incident", layout: plan.optimised },
+  ].flatMap(({ layout, ...look }) => (layout ? { layout, ...look } : []));
+  const over = (
+    values: (layout: Layout) => Value[] | undefined,
+  ): Pick<ChartProps, "x" | "xLabel" | "series" | "marks"> => ({
+    xLabel: "Wave frequency (Hz)",
+    x: plan.frequency_hz,
+    marks: waveMark(plan),
+    series: layouts.map(({ layout, ...look }) => ({
+      ...look,
+      values: values(layout) ?? plan.frequency_hz.map(() => null),
+    })),
+  });
+  const limit =
+    split === "fundamental"
+      ? [{ y: plan.max_condition, label: "ill conditioned", colour: "warning-line" }]
+      : [];
+  return (
+    <>
+      <Card title={`Gauge positions for ${model.frequency.range(plan.band_hz)}`}>
+        <Table
+          head={["Layout", "x (m)", "Usable frequencies", "Worst condition number"]}
+          text={[0, 1, 2]}
+          rows={layouts.map(({ label, layout }) => [
+            <strong>{label}</strong>,
+            layout.x_m.map(model.length.number).join(", "),
+            layout.usable_hz.map(model.frequency.range).join("; ") || "None",
+            digits(layout.worst_condition),
+          ])}
+        />
+      </Card>
+      <div class="arrays">
+        <Choice<Split>
+          label="Waves to tell apart"
+          options={[
+            ["fundamental", "Fundamental: incident, reflected"],
+            ["bound_and_free", "Second harmonic: bound, free"],
+            ["second_harmonic", "Second harmonic: all three"],
+          ]}
+          value={split}
+          onChange={setSplit}
+        />
+      </div>
+      <div class="cards">
+        <Card title="Determinant" note="1 at best, and 0 where the waves cannot be told apart.">
+          <Chart {...over((layout) => layout[split]?.determinant)} yLabel="Determinant (–)" />
+        </Card>
+        <Card title="Conditioning" note="1 at best.">
+          <Chart
+            {...over((layout) => layout[split]?.condition)}
+            yLabel="Condition number (–)"
+            yScale="log"
+            yReach={[1, plan.max_condition]}
+            marks={[...waveMark(plan), ...limit]}
+          />
+        </Card>
+        <Card
+          title="Sensitivity to position"
+          note={
+            <>
+              The <Kr /> that position errors of {model.height.text(plan.position_error_m)} alone
+              would show.
+            </>
+          }
+        >
+          <Chart
+            {...over((layout) => layout.false_k_r.map((k_r) => k_r || null))}
+            yLabel="False Kr (–)"
+            yScale="log"
+          />
+        </Card>
+      </div>
+    </>
+  );
+}

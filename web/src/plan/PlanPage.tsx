@@ -1,0 +1,93 @@
+import { useState } from "preact/hooks";
+import { post } from "../api/http";
+import type { Plan } from "../api/types";
+import { basin } from "../state/live";
+import { BandFields, Check, type Entries, Field, Form, Select } from "../ui/form";
+import { useLoad } from "../ui/hooks";
+import { Card, Failure, Notice, Warnings } from "../ui/parts";
+import { DirectionalArray } from "./DirectionalArray";
+import { Layouts } from "./Layouts";
+import { Fronts, Kinematics, Modes, Repeats, Wave } from "./waves";
+
+const read = (entries: Entries) => ({
+  ...entries.numbers("period_s", "height_m", "depth_m", "length_m", "width_m", "current_m_s"),
+  ...entries.numbers("gauge_count", "max_span_m", "min_spacing_m", "position_error_m"),
+  ...entries.numbers("clock_hz", "repeat_s", "wavelength_m"),
+  array: entries.text("array"),
+  x_m: entries.list("x_m"),
+  y_m: entries.list("y_m"),
+  band_hz: entries.range("band_hz"),
+  directional: entries.checked("directional") || undefined,
+});
+
+export function PlanPage() {
+  const { basin: site, arrays } = basin.value!;
+  const first = useLoad(() => post<Plan>("/plan"), []);
+  // Null once a request has failed: the plan before it would not be that of the form.
+  const [asked, setAsked] = useState<Plan | null>();
+  const plan = asked === undefined ? first.data : asked;
+  async function ask(entries: Entries) {
+    try {
+      setAsked(await post<Plan>("/plan", read(entries)));
+    } catch (error) {
+      setAsked(null);
+      throw error;
+    }
+  }
+  return (
+    <div class="stack">
+      <Card
+        title="Plan a test"
+        note="What you leave empty comes from the basin file. All is at model scale."
+      >
+        <Form submit="Plan" onSubmit={ask} inline>
+          <Field label="Period (s)" name="period_s" />
+          <Field label="Height (m)" name="height_m" />
+          <BandFields />
+          {arrays.length > 1 && (
+            <Select label="Array" name="array" options={arrays.map(({ name }) => name)} />
+          )}
+          <Field label="Gauges to place" name="gauge_count" hint={plan?.optimised.x_m.length} />
+          <Field label="Other gauge x (m)" name="x_m" hint={plan?.present?.x_m.join(", ")} double />
+          <details class="wide">
+            <summary>Basin, gauges and wavemaker</summary>
+            <div class="fields">
+              <Field label="Depth (m)" name="depth_m" hint={site.depth_m} />
+              <Field label="Length (m)" name="length_m" hint={site.length_m} />
+              <Field label="Width (m)" name="width_m" hint={site.width_m} />
+              <Field label="Current (m/s)" name="current_m_s" hint={site.current_m_s} />
+              <Field label="Other gauge y (m)" name="y_m" />
+              <Field label="Room for gauges (m)" name="max_span_m" />
+              <Field label="Least spacing (m)" name="min_spacing_m" />
+              <Field
+                label="Position error (m)"
+                name="position_error_m"
+                hint={plan?.position_error_m}
+              />
+              <Field label="Clock (Hz)" name="clock_hz" hint={plan?.clock_hz} />
+              <Field label="Repeat period (s)" name="repeat_s" />
+              <Field label="Wavelength (m)" name="wavelength_m" hint="by dispersion" />
+              <Check name="directional">Plan a 2-D array</Check>
+            </div>
+          </details>
+        </Form>
+      </Card>
+      {asked === undefined && <Failure of={first} />}
+      {plan && (
+        <>
+          <Warnings of={plan.warnings} />
+          <Notice level="info">{plan.notes.join(" ")}</Notice>
+          <Wave plan={plan} />
+          {plan.directional && <DirectionalArray of={plan.directional} />}
+          <Layouts plan={plan} />
+          <Fronts plan={plan} />
+          <div class="cards">
+            <Modes plan={plan} />
+            <Repeats plan={plan} />
+            {plan.kinematics && <Kinematics of={plan.kinematics} />}
+          </div>
+        </>
+      )}
+    </div>
+  );
+}

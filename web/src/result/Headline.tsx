@@ -1,0 +1,112 @@
+// K_r, large, with all that is needed to judge it.
+import type { LiveResult, Result, Rule, Waves } from "../api/types";
+import { incidentHeight, isProvisional, reflectedHeight } from "../state/trend";
+import { capital, duration, interval, NONE, percent, ratio, scaled } from "../ui/format";
+import { Facts, Kr, Tag } from "../ui/parts";
+
+/** A rule's upper limit on K_r. */
+export type Limit = Rule & { above: number };
+
+export const limitsOf = (rules: Rule[], array: string) =>
+  rules
+    .filter((rule): rule is Limit => rule.metric === "k_r" && rule.above != null)
+    .filter((rule) => (rule.array ?? array) === array)
+    .sort((a, b) => a.above - b.above);
+
+const STAGES = {
+  "before waves": "Before the waves",
+  front: "A front is passing",
+  "incident only": "The reflection has not arrived",
+  reflected: null,
+  "re-reflected": "With re-reflected waves",
+};
+
+function targetHeight(waves?: Waves | null): number | undefined {
+  if (!waves) return undefined;
+  return "height_m" in waves
+    ? waves.height_m
+    : "hm0_m" in waves
+      ? (waves.hm0_m ?? undefined)
+      : undefined;
+}
+
+function Heights({ result, waves }: { result?: Result; waves?: Waves | null }) {
+  const { height, period } = scaled();
+  const valid = result?.valid ? result : undefined;
+  const symbol = valid?.hm0_incident_m == null ? "H" : "Hm0";
+  const made_m = valid && (valid.hm0_incident_m ?? valid.h_crest_trough_m ?? valid.h_incident_m);
+  const target_m = targetHeight(waves);
+  const period_s = valid?.tp_s ?? (valid?.frequency_hz && 1 / valid.frequency_hz);
+  return (
+    <dl class="heights">
+      <div class="incident">
+        <dt>Incident {symbol}</dt>
+        <dd data-testid="incident">{height.text(valid && incidentHeight(valid))}</dd>
+        {made_m && target_m ? <dd class="quiet">{percent(made_m / target_m)} of target</dd> : null}
+      </div>
+      <div class="reflected">
+        <dt>Reflected {symbol}</dt>
+        <dd>{height.text(valid && reflectedHeight(valid))}</dd>
+      </div>
+      <div>
+        <dt>{valid?.tp_s ? "Peak period" : "Period"}</dt>
+        <dd>{period.text(period_s)}</dd>
+      </div>
+    </dl>
+  );
+}
+
+interface HeadlineProps {
+  array: string;
+  result?: Result | LiveResult;
+  limits?: Limit[];
+  /** What the run declared. */
+  waves?: Waves | null;
+  /** What to say while there is no result. */
+  missing?: string;
+}
+
+export function Headline({ array, result, limits = [], waves, missing }: HeadlineProps) {
+  const age_s = result && "stale" in result && result.stale ? result.age_s : null;
+  const k_r = result?.valid ? result.k_r : null;
+  const trusted = k_r != null && age_s == null;
+  const passed = trusted ? limits.findLast(({ above }) => k_r > above) : undefined;
+  const stage = result?.stage && STAGES[result.stage];
+  const flags = result?.flags.filter(({ code }) => code !== "stale") ?? [];
+  return (
+    <section
+      class={`card headline ${trusted ? (passed?.severity ?? "") : "untrusted"}`}
+      aria-label={`Reflection at ${array}`}
+    >
+      <header>
+        <h2>
+          Reflection <Kr /> · {array}
+        </h2>
+        <div class="tools">
+          {age_s != null && <Tag level="warning">Old: {duration(age_s)} ago</Tag>}
+          {result && !result.valid && <Tag>Not valid</Tag>}
+          {result?.valid && isProvisional(result) && <Tag level="info">Provisional</Tag>}
+          {result?.valid && stage && <Tag level="info">{stage}</Tag>}
+          {passed && <Tag level={passed.severity}>Above the limit</Tag>}
+        </div>
+      </header>
+      <p class="k-r" data-testid="k_r">
+        {k_r == null ? `${NONE}.${NONE}${NONE}${NONE}` : ratio(k_r)}
+      </p>
+      <Facts
+        facts={[
+          ["95% interval", k_r == null ? null : interval(result?.k_r_interval)],
+          ["Limit", limits.map(({ above }) => above).join(", ")],
+          ["Transmission", k_r == null ? null : ratio(result?.k_t)],
+        ]}
+      />
+      <ul class="flags">
+        {!result && <li>{missing ?? "Waiting for the first window of samples."}</li>}
+        {flags.map(({ message }) => (
+          <li>{capital(message)}</li>
+        ))}
+      </ul>
+      <Heights result={result} waves={waves} />
+    </section>
+  );
+}

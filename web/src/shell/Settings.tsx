@@ -1,0 +1,84 @@
+import { useState } from "preact/hooks";
+import { tokenWanted } from "../api/http";
+import { access, signIn, signOut } from "../state/access";
+import { froudeScale, muted, theme } from "../state/settings";
+import { soundBlocked } from "../state/tone";
+import { type Entries, Field, Form } from "../ui/form";
+import { Choice, Dialog } from "../ui/parts";
+
+export function Sound() {
+  if (soundBlocked.value && !muted.value) {
+    // Any click lets the page sound, so this one needs no handler.
+    return <button class="attention">Allow sound</button>;
+  }
+  return (
+    <button
+      class={muted.value ? "attention" : undefined}
+      title="The alarm tone in this browser"
+      onClick={() => (muted.value = !muted.value)}
+    >
+      {muted.value ? "Unmute" : "Mute"}
+    </button>
+  );
+}
+
+export function SignIn() {
+  return (
+    <Dialog title="Sign in" onClose={() => (tokenWanted.value = false)}>
+      <p class="note">
+        One token lets you view, and another lets you operate. Whoever set up this server has them.
+      </p>
+      <Form submit="Sign in" onSubmit={(entries) => signIn(entries.text("token")!)}>
+        <Field label="Token" name="token" secret required wide />
+      </Form>
+    </Dialog>
+  );
+}
+
+export function Settings() {
+  const [open, setOpen] = useState(false);
+  const close = () => setOpen(false);
+  function apply(entries: Entries) {
+    const scale = entries.number("scale") ?? 1;
+    if (scale < 1 || scale > 1000) throw new Error("Give a scale from 1 to 1000: 25 for 1:25.");
+    froudeScale.value = scale;
+    close();
+  }
+  function changeToken() {
+    close();
+    tokenWanted.value = true;
+  }
+  return (
+    <>
+      <button onClick={() => setOpen(true)}>Settings</button>
+      {open && (
+        <Dialog title="Settings of this browser" onClose={close}>
+          <Choice
+            label="Theme"
+            options={[
+              ["system", "As the system"],
+              ["light", "Light"],
+              ["dark", "Dark"],
+            ]}
+            value={theme.value}
+            onChange={(chosen) => (theme.value = chosen)}
+          />
+          {access.value?.required && (
+            <div class="row">
+              <span>Signed in to {access.value.role ?? "nothing"}.</span>
+              <button onClick={changeToken}>Change token</button>
+              <button onClick={signOut}>Sign out</button>
+            </div>
+          )}
+          <Form submit="Apply" onSubmit={apply} onCancel={close}>
+            <Field label="Froude scale, 1 to" name="scale" initial={froudeScale.value} />
+            <p class="note">
+              Above 1, results and reports show prototype values. What you type, the run's clock,
+              calibration and planning stay at model scale.
+            </p>
+          </Form>
+        </Dialog>
+      )}
+    </>
+  );
+}
