@@ -1,5 +1,6 @@
 import json
 import socket
+import time
 
 import numpy as np
 import pytest
@@ -9,6 +10,9 @@ from tests.drivers.stand_in import StandIn
 from wavebasin.cli import doctor_source
 from wavebasin.cli.doctor_source import Trial
 from wavebasin.cli.main import build_app
+from wavebasin.model.calibration import Calibration, GaugeCalibration
+from wavebasin.model.run import timestamp
+from wavebasin.store.catalog import Catalog
 
 SIM = '[acquisition]\ndriver = "sim"\n[acquisition.sim]\nspeed = 0\n'
 CLOCK, GATE = 'clock = "/Dev1/PFI0"\n', 'gate = "Dev1/ai7"\n'
@@ -102,6 +106,24 @@ def test_the_rate_is_measured_through_late_blocks():
     late_s = np.random.default_rng(1).exponential(0.02, 40)
     trial = Trial(None, [np.empty((1, 4))] * 40, list(np.arange(40) * 4 / 60 + late_s))
     assert trial.measured_rate_hz == pytest.approx(60, rel=0.002)
+
+
+def test_the_stored_calibration_is_judged_by_its_age_and_channels(doctor, tmp_path):
+    def gauge(channel, age_h):
+        at = timestamp(time.time() - 3600 * age_h)
+        return GaugeCalibration(gain_m_per_v=0.05, channel=channel, calibrated_at=at)
+
+    gauges = {"WG1": gauge("Dev1/ai0", 1), "WG2": gauge("Dev1/ai1", 30), "WG3": gauge("x/ai0", 1)}
+    catalog = Catalog(tmp_path / "data")
+    catalog.add_calibration(Calibration(id=1, at="", driver="sim", kind="typed", gauges=gauges))
+    catalog.close()
+    found = doctor(SIM + "calibrated = false", "--data-dir", str(tmp_path / "data"))
+    assert "The calibration of WG2 is 30 h old" in found
+    assert "The calibration of WG3 was made on another channel" in found
+    assert "There is no gain for WG3." in found
+
+    (tmp_path / "data" / "catalog.sqlite").write_text("not a database " * 100)
+    assert "fault calibration" in doctor(SIM, "--data-dir", str(tmp_path / "data"))
 
 
 def test_a_port_in_use_is_a_fault(doctor):

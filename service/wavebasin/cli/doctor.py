@@ -14,9 +14,9 @@ from wavebasin.cli.doctor_finding import Finding
 from wavebasin.cli.doctor_host import check_access, check_disk, check_ports
 from wavebasin.cli.doctor_source import try_source
 from wavebasin.files.basin_file import load_basin
-from wavebasin.model.base import parse
-from wavebasin.model.basin import Basin, Server
+from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
+from wavebasin.pipeline.settings import data_dir_of, overridden
 from wavebasin.pipeline.sources import load_driver
 
 _COLOURS = {"ok": None, "warning": typer.colors.YELLOW, "fault": typer.colors.RED}
@@ -33,12 +33,9 @@ def doctor(
     """Check the basin file, device, channels, clock, gate, ports and disk. Exits 1 on a fault."""
     if not 1 <= seconds <= 120:
         raise InputError(f"--seconds must be from 1 to 120, not {seconds:g}.")
-    basin = load_basin(config)
-    given = {key: value for key, value in (("host", host), ("port", port)) if value is not None}
-    server = parse(Server, basin.server.model_dump() | given, "doctor")
-    basin = basin.model_copy(update={"server": server})
+    basin = overridden(load_basin(config), host, port, data_dir)
     findings = []
-    for finding in examine(basin, data_dir or basin.resolve(basin.recording.data_dir), seconds):
+    for finding in examine(basin, seconds):
         findings.append(finding)
         if not as_json:
             status = typer.style(f"{finding.status:8}", fg=_COLOURS[finding.status])
@@ -52,19 +49,19 @@ def doctor(
     raise typer.Exit(1 if counts["fault"] else 0)
 
 
-def examine(basin: Basin, data_dir: Path, seconds: float) -> Iterator[Finding]:
+def examine(basin: Basin, seconds: float) -> Iterator[Finding]:
     """Every check, whatever the ones before it found."""
     gauges = _counted(len(basin.gauges), "gauge")
     yield Finding("ok", "basin file", f"{gauges} in {basin.basin.depth_m:g} m of water.")
     yield from (check_array(basin, array) for array in basin.all_arrays)
-    stream = None
+    stream, data_dir = None, data_dir_of(basin)
     try:
         findings, trial = try_source(load_driver(basin), basin, seconds)
         stream = trial.info if trial else None
         yield from findings
     except InputError as error:
         yield Finding("fault", "source", str(error))
-    yield from check_gains(basin, None, stream)
+    yield from check_gains(basin, data_dir, stream)
     yield from check_notifications(basin)
     yield from check_ports(basin)
     yield check_access(basin)

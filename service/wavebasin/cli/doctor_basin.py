@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
@@ -10,9 +11,10 @@ from wavebasin.analysis.plan.gauges import Gauges
 from wavebasin.analysis.plan.spacing import judge
 from wavebasin.cli.doctor_finding import Finding
 from wavebasin.model.basin import Array, Basin
-from wavebasin.model.calibration import Calibration
 from wavebasin.model.driver import StreamInfo
+from wavebasin.model.errors import InputError
 from wavebasin.server.calibration_entries import in_force
+from wavebasin.store.catalog import newest_calibration
 
 SCANNED_HZ = (0.1, 3.0)
 SAME_PLACE_M = 0.001
@@ -39,9 +41,12 @@ def check_array(basin: Basin, array: Array) -> Finding:
     return Finding("ok", topic, periods)
 
 
-def check_gains(
-    basin: Basin, calibration: Calibration | None, stream: StreamInfo | None
-) -> Iterator[Finding]:
+def check_gains(basin: Basin, data_dir: Path, stream: StreamInfo | None) -> Iterator[Finding]:
+    try:
+        calibration = newest_calibration(data_dir, basin.acquisition.driver)
+    except InputError as error:
+        yield Finding("fault", "calibration", str(error))
+        return
     now_s = time.time()
     stored = calibration.fitting(basin).gauges if calibration else {}
     sources = {channel.name: channel for channel in stream.channels} if stream else {}
