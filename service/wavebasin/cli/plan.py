@@ -119,7 +119,7 @@ def _request(given: dict[str, Any]) -> PlanRequest:
 
 def _numbers(flag: str, text: str) -> list[float]:
     try:
-        return [float(word) for word in text.replace(",", " ").split()]
+        return [float(word) for word in text.replace(",", " ").split() or [text]]
     except ValueError:
         raise InputError(f"{flag} takes numbers with commas between, not {text!r}.") from None
 

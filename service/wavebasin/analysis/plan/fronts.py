@@ -7,7 +7,7 @@ import numpy as np
 
 from wavebasin.model.plan import Arrival, FrontPlan, Stage
 from wavebasin.waves.dispersion import group_velocity
-from wavebasin.waves.fronts import FRONT_NAMES, front_width, path_length
+from wavebasin.waves.fronts import FREE_FRONT_NAMES, FRONT_NAMES, front_width, path_length
 from wavebasin.waves.types import Floats
 
 RAMP_PERIODS = 3
@@ -44,26 +44,25 @@ def plan_fronts(
     def of_wave(values: Floats) -> float | None:
         return float(values[-1]) if wave_hz else None
 
-    def stage(name: str, start: _Front, end: _Front) -> Stage:
-        usable_s = np.maximum(end.first_s - start.last_s, 0)
+    def stage(name: str, after: list[_Front], before: list[_Front]) -> Stage:
+        """The free fronts change their order three quarters of the way down the basin."""
+        from_s = np.max([one.last_s for one in after], axis=0)
+        usable_s = np.maximum(np.min([one.first_s for one in before], axis=0) - from_s, 0)
         return Stage(
             name=name,
-            harmonic=end.harmonic,
-            start_s=of_wave(start.middle_s),
-            end_s=of_wave(end.middle_s),
-            usable_from_s=of_wave(start.last_s),
+            harmonic=before[0].harmonic,
+            start_s=of_wave(np.max([one.middle_s for one in after], axis=0)),
+            end_s=of_wave(np.min([one.middle_s for one in before], axis=0)),
+            usable_from_s=of_wave(from_s),
             usable_s=of_wave(usable_s),
             usable_periods=of_wave(usable_s * hz),
             over_band_s=usable_s[:-1].tolist(),
         )
 
     linear = [front(name, number) for number, name in enumerate(FRONT_NAMES)]
-    free = [
-        front("free from the wavemaker", 0, 0),
-        front("free from the reflector", 1, length_m),
-        front("free, reflected", 1, 0),
-        front("free from the reflector, re-reflected", 2, length_m),
-    ]
+    ways = (0, 0), (1, 0), (1, length_m), (2, length_m)
+    free = [front(name, *way) for name, way in zip(FREE_FRONT_NAMES, ways, strict=True)]
+    made, made_reflected, born, _ = free
     return FrontPlan(
         x_m=x_m.mean(),
         arrivals=[
@@ -76,11 +75,11 @@ def plan_fronts(
             for one in linear + free
         ],
         stages=[
-            stage("incident alone", linear[0], linear[1]),
-            stage("incident and reflected", linear[1], linear[2]),
-            stage("re-reflected", linear[2], linear[3]),
-            stage("bound alone", linear[0], free[0]),
-            stage("bound and free incident", free[0], free[1]),
-            stage("bound and both free", free[1], free[2]),
+            stage("incident alone", linear[:1], linear[1:]),
+            stage("incident and reflected", linear[:2], linear[2:]),
+            stage("re-reflected", linear[:3], linear[3:]),
+            stage("bound alone", linear[:1], [made, born]),
+            stage("bound and free incident", [made], [born]),
+            stage("bound and both free", [made, born], [made_reflected]),
         ],
     )

@@ -47,9 +47,13 @@ class Gauges:
         angle = np.radians(self.direction_deg)
         return np.asarray([np.cos(angle), np.sin(angle)] @ self.xy_m)
 
+    @property
+    def along_m_s(self) -> float:
+        """The current along the waves' direction."""
+        return float(self.current_m_s * np.cos(np.radians(self.direction_deg)))
+
     def plane_waves(self, frequency_hz: Floats) -> tuple[Complexes, Complexes]:
-        current_m_s = self.current_m_s * np.cos(np.radians(self.direction_deg))
-        return solve.plane_waves(frequency_hz, self.along_m, self.depths_m, current_m_s)
+        return solve.plane_waves(frequency_hz, self.along_m, self.depths_m, self.along_m_s)
 
     def condition(self, frequency_hz: Floats) -> Floats:
         return solve.condition(*self.plane_waves(frequency_hz))

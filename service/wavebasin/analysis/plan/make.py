@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from wavebasin.analysis.directional.triads import is_line
+from wavebasin.analysis.directional.checks import array_fault
 from wavebasin.analysis.plan.directions import plan_directions
 from wavebasin.analysis.plan.fronts import plan_fronts
 from wavebasin.analysis.plan.gauges import Gauges
@@ -13,7 +13,12 @@ from wavebasin.analysis.plan.modes import own_repeat_s, repeat_periods, transver
 from wavebasin.analysis.plan.propose import bonnefoy_rule, optimise
 from wavebasin.analysis.plan.setting import Setting, complete
 from wavebasin.analysis.plan.spacing import judge
-from wavebasin.analysis.plan.warnings import array_warnings, breaking_height_m, wave_warnings
+from wavebasin.analysis.plan.warnings import (
+    array_warnings,
+    breaking_height_m,
+    is_blocked,
+    wave_warnings,
+)
 from wavebasin.analysis.solve import MAX_CONDITION
 from wavebasin.model.basin import Basin
 from wavebasin.model.directional import DirectionalPlan
@@ -26,7 +31,7 @@ from wavebasin.waves.types import Floats
 CURVE_POINTS = 241
 USUAL_GAUGES = 5
 USUAL_GAP_M = 0.05
-EVANESCENT_DEPTHS = 2  # the wavemaker's local disturbance reaches this many depths out
+EVANESCENT_DEPTHS = 2  # the wavemaker's local disturbance reaches this many depths, or a wavelength
 
 
 def make_plan(request: PlanRequest, basin: Basin | None = None) -> Plan:
@@ -115,7 +120,11 @@ def _proposals(
             f"Bonnefoy's rule needs {rule_m[-1]:.3g} m, more than the {span_m:g} m allowed."
         )
     best = placed(optimise(count, setting.band_hz, depth_m, setting.current_m_s, span_m, gap_m))
-    if best.worst_condition > MAX_CONDITION:
+    if setting.asked and setting.asked.direction_deg:
+        notes.append("The proposed rows are for waves along x. Turn them to the waves' direction.")
+    if is_blocked(setting.band_hz[1], depth_m, setting.current_m_s):
+        notes.append("The current blocks the shortest waves of the band, or their reflections.")
+    elif best.worst_condition > MAX_CONDITION:
         notes.append(
             f"No layout of {count} gauges was found that resolves the whole band."
             " Add gauges, allow more room, or narrow the band."
@@ -159,9 +168,11 @@ def _fronts(
         notes.append("With no gauges given, the fronts are those at the optimised layout.")
     if setting.current_m_s:
         notes.append("Fronts and kinematics are for still water, without the current.")
-    if x_m.min() < EVANESCENT_DEPTHS * setting.depth_m:
+    longest_m = 2 * np.pi / float(wavenumber(setting.band_hz[0], setting.depth_m))
+    disturbed_m = min(EVANESCENT_DEPTHS * setting.depth_m, longest_m)
+    if x_m.min() < disturbed_m:
         notes.append(
-            f"A gauge stands within {EVANESCENT_DEPTHS * setting.depth_m:g} m of the wavemaker,"
+            f"A gauge stands within {disturbed_m:.3g} m of the wavemaker,"
             " where it may read the paddle's evanescent waves."
         )
     wave_hz = setting.period_s and 1 / setting.period_s
@@ -194,11 +205,12 @@ def _warnings(
     label = f"Array {setting.array}" if setting.array else "The array"
     spread = asked is not None and asked.direction_deg is None
     if directional:
-        found += directional.warnings  # which tell of a line array
-    if asked and setting.gauges and not (directional and spread and is_line(setting.gauges.xy_m)):
-        found += array_warnings(label, setting.gauges, asked)
+        found += directional.warnings
+    if asked and (gauges := setting.gauges):
+        told = directional and spread and array_fault(gauges.xy_m)
+        found += () if told else array_warnings(label, gauges, asked)
     if present and not spread and present.worst_condition > MAX_CONDITION:
-        parts = " and ".join(f"{low:.3g} to {high:.3g} Hz" for low, high in present.usable_hz[:4])
+        parts = ", ".join(f"{low:.3g} to {high:.3g} Hz" for low, high in present.usable_hz[:4])
         more = ", among others" if len(present.usable_hz) > 4 else ""
         found.append(
             f"{label} resolves only a part of the band: {parts}{more}."

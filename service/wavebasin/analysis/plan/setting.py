@@ -55,11 +55,6 @@ def complete(request: PlanRequest, basin: Basin | None) -> Setting:
 
     array, gauges = _array(request, basin), None
     if request.x_m:
-        if length_m and max(request.x_m) > length_m:
-            raise InputError(
-                f"A gauge at x = {max(request.x_m):g} is beyond the {length_m:g} m basin."
-                " Positions are in metres."
-            )
         xy_m = np.array([request.x_m, request.y_m or [0] * len(request.x_m)], dtype=float)
         array, gauges = None, Gauges(xy_m, np.full(len(request.x_m), depth_m))
     elif basin and array:
@@ -68,6 +63,12 @@ def complete(request: PlanRequest, basin: Basin | None) -> Setting:
         if depths_m.min() <= 0:
             raise InputError(f"At a depth of {depth_m:g} m a gauge of array {array.name} is dry.")
         gauges = replace(gauges, depths_m=depths_m)
+    behind_by_design = array is not None and array.transmitted_from is not None
+    if gauges and length_m and gauges.xy_m[0].max() > length_m and not behind_by_design:
+        raise InputError(
+            f"A gauge at x = {gauges.xy_m[0].max():g} is beyond the {length_m:g} m basin."
+            " Positions are in metres."
+        )
     direction_deg = (asked.direction_deg or 0) if asked else 0
     return Setting(
         array.name if array else None,

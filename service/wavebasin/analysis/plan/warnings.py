@@ -7,7 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from wavebasin.analysis.directional.triads import find_triads, is_line
+from wavebasin.analysis.directional.checks import array_fault, sea_fault
+from wavebasin.analysis.directional.triads import find_triads
 from wavebasin.analysis.plan.gauges import Gauges
 from wavebasin.analysis.plan.modes import mode_number, transverse_mode
 from wavebasin.analysis.solve import MAX_CONDITION
@@ -26,6 +27,7 @@ from wavebasin.waves.types import Bools, Floats
 
 SEA_POINTS = 256
 LOST_SHARE = 0.15  # of a sea's energy; even a good array loses a little at the ends
+SEA_MODES = 3  # higher modes lie so close together that a sea spans several wherever its peak is
 MICHE_STEEPNESS = 0.142
 FEWEST_SAMPLES_PER_PERIOD = 4
 
@@ -42,6 +44,8 @@ class Asked:
     """None for a sea that has many."""
     sea_hz: Floats | None = None
     """Frequencies that each stand for an equal share of a sea's energy, rising."""
+    fault: str | None = None
+    """Why no array could tell the directions of these components."""
 
     @classmethod
     def of(cls, waves: Waves) -> Self:
@@ -53,11 +57,13 @@ class Asked:
         sea = components(waves)
         variance_m2 = np.cumsum(sea.amplitude_m**2 / 2)
         shares = (np.arange(SEA_POINTS) + 0.5) / SEA_POINTS
+        fault = sea_fault(sea, waves.repeat_s) if isinstance(waves, DirectionalWaves) else None
         return cls(
             (waves.tp_s or 1 / float(sea.frequency_hz[sea.amplitude_m.argmax()]),),
             4 * math.sqrt(variance_m2[-1]),
             waves.direction_deg if isinstance(waves, IrregularWaves) else None,
             sea.frequency_hz[np.searchsorted(variance_m2, shares * variance_m2[-1])],
+            fault.message if fault else None,
         )
 
 
@@ -77,11 +83,6 @@ def run_warnings(basin: Basin, waves: Waves | None) -> list[str]:
             f"At {rate_hz:g} Hz a period of {min(asked.periods_s):.3g} s has under"
             f" {FEWEST_SAMPLES_PER_PERIOD} samples. Raise sample_rate_hz."
         )
-    if isinstance(waves, DirectionalWaves) and _shares_a_frequency(waves):
-        found.append(
-            "These components put several directions at one frequency, which the analysis cannot"
-            " tell apart. Give each component a frequency of its own."
-        )
     return found
 
 
@@ -96,11 +97,8 @@ def array_warnings(label: str, gauges: Gauges, asked: Asked) -> Iterator[str]:
         facing = replace(gauges, direction_deg=asked.direction_deg)
         lost = facing.condition(asked.sea_hz) > MAX_CONDITION
         yield from _lost_energy(f"{label} cannot resolve", asked.sea_hz, lost)
-    elif is_line(gauges.xy_m):
-        yield (
-            f"{label} is a line of gauges, and cannot resolve directions."
-            " `wavebasin plan --directional` proposes a 2-D layout."
-        )
+    elif fault := array_fault(gauges.xy_m):
+        yield f"{label} cannot resolve directions. {fault.message}"
     else:
         valid = find_triads(gauges.xy_m).valid(wavenumber(asked.sea_hz, gauges.depth_m))
         opening = f"{label} has no valid triad, so cannot resolve directions, for"
@@ -111,20 +109,23 @@ def wave_warnings(
     asked: Asked, depth_m: float, width_m: float | None, current_m_s: float
 ) -> Iterator[str]:
     """What is wrong with the waves, whatever the gauges."""
+    if asked.fault:
+        yield asked.fault
+    along_m_s = current_m_s * math.cos(math.radians(asked.direction_deg or 0))
     for period_s in asked.periods_s:
         if width_m:
             number = max(1, round(mode_number(1 / period_s, width_m, depth_m)))
             mode = transverse_mode(number, width_m, depth_m, 1 / period_s)
-            if mode.near:
+            if mode.near and (asked.sea_hz is None or number <= SEA_MODES):
                 yield (
                     f"A period of {period_s:.4g} s is near transverse mode {number} of the basin,"
                     f" at {mode.period_s:.4g} s ({mode.frequency_hz:.4g} Hz). Waves may build up"
                     " across its width: change the period, or watch for them."
                 )
-        if np.isnan(wavenumber_on_current(1 / period_s, depth_m, -abs(current_m_s))):
+        if is_blocked(1 / period_s, depth_m, along_m_s):
             yield (
                 f"A current of {current_m_s:g} m/s blocks"
-                f" {'the reflection of ' if current_m_s > 0 else ''}waves of {period_s:.4g} s."
+                f" {'the reflection of ' if along_m_s > 0 else ''}waves of {period_s:.4g} s."
                 " Lengthen the period, or slow the current."
             )
     k = float(wavenumber(1 / asked.periods_s[0], depth_m))
@@ -136,6 +137,11 @@ def wave_warnings(
         )
 
 
+def is_blocked(frequency_hz: float, depth_m: float, current_m_s: float) -> bool:
+    """Whether the current stops either this wave or its reflection."""
+    return bool(np.isnan(wavenumber_on_current(frequency_hz, depth_m, -abs(current_m_s))))
+
+
 def breaking_height_m(k: float, depth_m: float) -> float:
     """Miche's limit."""
     return MICHE_STEEPNESS * 2 * math.pi / k * math.tanh(k * depth_m)
@@ -143,8 +149,8 @@ def breaking_height_m(k: float, depth_m: float) -> float:
 
 def _unresolved(label: str, gauges: Gauges, period_s: float) -> str | None:
     condition = gauges.condition(np.array([1 / period_s]))[0]
-    if condition <= MAX_CONDITION:
-        return None
+    if condition <= MAX_CONDITION or is_blocked(1 / period_s, gauges.depth_m, gauges.along_m_s):
+        return None  # no spacing helps against a current, which has a warning of its own
     steps = np.arange(1, 70) / 100
     others_s = period_s * np.exp(np.column_stack([steps, -steps]).ravel())  # the nearest first
     others_s = np.array([float(f"{other_s:.3g}") for other_s in others_s])
@@ -164,12 +170,3 @@ def _lost_energy(opening: str, sea_hz: Floats, lost: Bools) -> Iterator[str]:
             f" {sea_hz[lost][0]:.3g} and {sea_hz[lost][-1]:.3g} Hz. Move the gauges as"
             " `wavebasin plan` proposes."
         )
-
-
-def _shares_a_frequency(waves: DirectionalWaves) -> bool:
-    pairs = {
-        (round(c.frequency_hz * waves.repeat_s), c.direction_deg % 360)
-        for c in waves.components
-        if c.amplitude_m
-    }
-    return len(dict(pairs)) < len(pairs)
