@@ -7,6 +7,12 @@ from wavebasin.model.basin import AnalysisSettings
 from wavebasin.waves.types import Complexes, Floats
 
 Z_95 = 1.96
+SAMPLED_BINS = 256
+
+
+def student_95(freedom: float) -> float:
+    """Student's factor for a two-sided 95% interval, within 3%."""
+    return Z_95 + 2.4 / freedom + 3.5 / freedom**2 + 5 / freedom**4
 
 
 def gauge_scatter(
@@ -21,27 +27,36 @@ def gauge_scatter(
     Each gauge's errors are the same at all frequencies. They are widened until they explain
     `misfit_energy`. `stretch_doubt` is the standard deviation of the wavenumbers.
     """
-    readings, slopes = response.at_gauges(waves), response.slopes(waves)
-    errors = np.array([settings.gain_error * readings, settings.position_error_m * slopes])
-    unexplained = 1 - (response.unit * response.influence).real.sum(axis=0)
-    expected = float(np.vdot(power(errors).sum(axis=0), unexplained))
-    widening = max(1, misfit_energy / expected) if len(readings) > 2 and expected > 0 else 1
-    # Shape (2, errors, frequencies): what one standard deviation of each does to each wave.
-    effects = (response.influence[:, None] * errors).reshape(2, -1, waves.shape[1])
-    effects *= np.sqrt(widening)
-    if np.any(stretch_doubt):
-        stretched = response.solve(1j * readings * response.x_m[:, None] * stretch_doubt)
-        effects = np.concatenate([effects, stretched[:, None]], axis=1)
     incident = energy(waves[0])
     ratio = energy(waves[1]) / incident
-    along = [(effects[w] @ waves[w].conj()).real for w in (0, 1)]
-    linear = 2 * (along[1] - ratio * along[0]) / incident
-    parts = np.ascontiguousarray(effects[1]).view(float)
-    square = parts @ parts.T / incident
-    return float(np.trace(square)), float(linear @ linear + 2 * np.sum(square**2))
+    # The first-order terms all but cancel over frequency, so they need every bin.
+    pull = np.einsum("wgf,wf->gf", response.influence, waves.conj() * [[-ratio], [1]])
+    readings, slopes = response.at_gauges(waves), response.slopes(waves)
+    sizes = np.array([settings.gain_error, settings.position_error_m])
+    linear = np.array([np.einsum("gf,gf->g", pull, error).real for error in (readings, slopes)])
+    linear *= 2 * sizes[:, None] / incident
+    stretched = np.einsum("gf,gf->f", pull * response.x_m[:, None], readings).imag
+    by_stretch = 2 * np.sum(stretched * stretch_doubt) / incident
+
+    some = slice(None, None, waves.shape[1] // SAMPLED_BINS + 1)
+    sampled, share = response.of_bins(some), energy(waves[0, some]) / incident + 1e-300
+    errors = np.array([readings[:, some], slopes[:, some]]) * sizes[:, None, None]
+    expected = float(np.vdot(power(errors).sum(axis=0), sampled.freedom)) / share
+    widening = max(1, misfit_energy / expected) if len(readings) > 2 and expected > 0 else 1
+    # Shape (errors, frequencies): what one standard deviation of each does to the reflected wave.
+    effects = (sampled.influence[1] * errors).reshape(-1, errors.shape[-1]) * np.sqrt(widening)
+    if np.any(stretch_doubt):
+        moved = 1j * response.x_m[:, None] * (readings * stretch_doubt)[:, some]
+        effects = np.vstack([effects, sampled.solve(moved)[1]])
+    square = (effects @ effects.conj().T).real / (share * incident)
+    variance = widening * np.sum(linear**2) + by_stretch**2 + 2 * np.sum(square**2)
+    return float(np.trace(square)), float(variance)
 
 
-def interval(k_r: float, bias: float, half_width: float) -> tuple[float, float]:
-    """From the bias and the 95% half-width of K_r squared. It always holds the estimate."""
-    low = np.sqrt(max(k_r**2 - bias - half_width, 0))
+def interval(k_r: float, bias: float, half_width: float, doubt: float = 0) -> tuple[float, float]:
+    """From the bias and the 95% half-width of K_r squared. It always holds the estimate.
+
+    `doubt` is a further bias that may or may not be there.
+    """
+    low = np.sqrt(max(k_r**2 - bias - doubt - half_width, 0))
     return float(low), float(np.sqrt(k_r**2 + max(half_width - bias, 0)))

@@ -1,5 +1,6 @@
 """Wave-by-wave analysis: single waves between zero crossings (Bonnefoy 2010, 2.1)."""
 
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -10,6 +11,21 @@ from wavebasin.waves.types import Floats
 
 EXCEEDANCE_POINTS = 40
 RIPPLE = 0.05  # of the rms elevation: a lesser excursion about zero is noise, and not a wave
+
+
+@lru_cache(maxsize=8)
+def _line(count: int) -> tuple[Floats, Floats]:
+    ramp = np.linspace(-1, 1, count)
+    line = np.array([np.ones(count), ramp])
+    weights = line * (1 - ramp**2) ** 2
+    return line, (weights / np.vecdot(weights, line)[:, None]).T
+
+
+def levelled(rows: Floats) -> Floats:
+    """Without offset and drift. The line is fitted under a bell, or the waves would tilt it."""
+    line, weights = (_line if rows.shape[1] < 20_000 else _line.__wrapped__)(rows.shape[1])
+    fitted = rows @ weights @ line
+    return np.subtract(rows, fitted, out=fitted)
 
 
 def crossings(series: Floats) -> tuple[NDArray[np.intp], Floats]:
@@ -39,15 +55,15 @@ def wave_by_wave(
     rows: Floats, rate_hz: float, source: Literal["gauges", "incident"]
 ) -> WaveByWave | None:
     """Statistics of the waves in `rows` of elevations about their mean level, pooled."""
-    found = []
-    for series in rows:
-        after, times = crossings(series)
-        if len(after) >= 4:
-            extremes = _half_waves(series, after)
-            found.append([extremes[:-1], extremes[1:], (times[2:] - times[:-2]) / rate_hz])
-    if not found:
+    series = rows.ravel()
+    after, times = crossings(series)
+    if len(after) < 4:
         return None
-    first, second, periods_s = np.concatenate(found, axis=1)
+    extremes, row = _half_waves(series, after), (after - [[1], [0]]) // rows.shape[1]
+    found = np.array([extremes[:-1], extremes[1:], (times[2:] - times[:-2]) / rate_hz])
+    first, second, periods_s = found[:, row[0, :-2] == row[1, 2:]]
+    if not ((first > 0).any() and (first < 0).any()):
+        return None
     waves = np.array([np.maximum(first, second), -np.minimum(first, second), periods_s])
     up = first > 0
     return WaveByWave(

@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wavebasin.analysis.decimate import block_means, detrend
 from wavebasin.waves.types import Complexes, Floats
@@ -47,7 +48,7 @@ def tell_kind(samples: Floats, rate_hz: float) -> Kind:
     )
 
 
-def _steadiness(band: Complexes, bins: Floats) -> tuple[float, float, float]:
+def _steadiness(band: Complexes, bins: NDArray[np.intp]) -> tuple[float, float, float]:
     """The mean frequency in bins, its relative spread over time, and how well the phase holds."""
     size = 1 << (2 * len(bins)).bit_length()
     signal = np.fft.ifft(band, size)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wavebasin.analysis.solve import MAX_CONDITION, condition, plane_waves
 from wavebasin.analysis.window import Window
@@ -32,9 +33,14 @@ class Response:
     unit: Complexes
     """Shape (2, gauges, frequencies): what each gauge reads of a unit wave."""
     influence: Complexes
-    """The same shape: what each gauge's reading adds to each wave; 0 where not `used`."""
+    """The same shape: what each gauge's reading adds to each wave, times `fade`."""
     condition: Floats
-    used: Bools
+    fade: Floats
+    """1 where the array resolves the waves, and falling smoothly to 0 toward a singular spacing."""
+
+    @property
+    def used(self) -> Bools:
+        return self.fade == 1
 
     def solve(self, measured: Complexes) -> Complexes:
         return np.asarray(np.einsum("wgf,gf->wf", self.influence, measured))
@@ -49,16 +55,27 @@ class Response:
         return self.at_gauges(np.array([[-1j], [1j]]) * self.k * waves)
 
     def misfit(self, measured: Complexes, waves: Complexes) -> Complexes:
-        misfit = measured - self.at_gauges(waves)
-        misfit[:, ~self.used] = 0
-        return misfit
+        return np.asarray(measured * self.fade - self.at_gauges(waves))
+
+    def stretch_misfit(self, waves: Complexes, change: Floats) -> Complexes:
+        """The misfit if k were lower by `change` for the incident waves and higher for the others.
+
+        A `change` of shape (2, frequencies) is for each of the two.
+        """
+        moved = self.at_gauges(1j * change * waves) * self.x_m[:, None]
+        return self.misfit(moved, self.solve(moved))
+
+    @property
+    def freedom(self) -> Floats:
+        """Shape (gauges, frequencies): the share of a gauge's error that shows in its misfit."""
+        return np.asarray(self.fade - np.einsum("wgf,wgf->gf", self.unit, self.influence).real)
 
     def of_gauges(self, rows: list[int]) -> "Response":
         """The response of these gauges alone."""
         unit = self.unit[:, rows]
         return inverted(self.frequency_hz, self.x_m[rows], self.k, self.slowness, unit)
 
-    def of_bins(self, bins: Bools) -> "Response":
+    def of_bins(self, bins: NDArray[np.intp] | slice) -> "Response":
         arrays = {name: value[..., bins] for name, value in vars(self).items() if name != "x_m"}
         return Response(x_m=self.x_m, **arrays)
 
@@ -80,11 +97,12 @@ def inverted(
 ) -> Response:
     """The response with the least-squares inverse of `unit`."""
     conditions = condition(*unit)
-    used = conditions <= MAX_CONDITION
+    fade = np.sin(np.pi / 2 * np.minimum(MAX_CONDITION / conditions, 1)) ** 2
+    fade[conditions > 1e3] = 0
     back = unit.conj()
     squares = power(unit).sum(axis=1)
     cross = np.einsum("gf,gf->f", back[0], unit[1])
-    scale = used / np.where(used, squares[0] * squares[1] - power(cross), 1)
+    scale = fade / np.where(fade > 0, squares[0] * squares[1] - power(cross), 1)
     influence = back * (squares[::-1] * scale)[:, None]
     influence -= back[::-1] * (np.array([cross, cross.conj()]) * scale)[:, None]
-    return Response(frequency_hz, x_m, k, slowness, unit, influence, conditions, used)
+    return Response(frequency_hz, x_m, k, slowness, unit, influence, conditions, fade)

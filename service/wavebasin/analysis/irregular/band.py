@@ -33,15 +33,19 @@ def wave_power(spectra: Transform) -> tuple[Floats, Floats]:
     return spectra.frequency_hz(bins), spectra.power[bins] - spectra.noise
 
 
-def analysis_band(spectra: Transform) -> tuple[float, float]:
-    """As set; else half to three times the peak frequency, widened for a second sea."""
+def analysis_band(spectra: Transform) -> tuple[float, float, float]:
+    """The band's two ends and the peak in it, in Hz.
+
+    As set; else half to three times the peak frequency, widened for a second sea.
+    """
     window = spectra.window
-    top_hz = 0.49 * window.rate_hz
-    if window.settings.band_hz:
-        low_hz, high_hz = window.settings.band_hz
-        return low_hz, max(low_hz, min(high_hz, window.rate_hz / 2))
     f, power = wave_power(spectra)
     power = np.where(power > 10 * spectra.noise, power, 0)
+    if window.settings.band_hz:
+        low_hz, high_hz = window.settings.band_hz
+        inside = (f >= low_hz) & (f <= high_hz)
+        peak = peak_hz(f[inside], power[inside]) if inside.any() else low_hz
+        return low_hz, max(low_hz, min(high_hz, window.rate_hz / 2)), peak
     held = np.cumsum(power)
     count = max(int(np.searchsorted(held, 0.999 * held[-1])) + 1, 2)
     f, power = f[:count], power[:count]
@@ -55,4 +59,4 @@ def analysis_band(spectra: Transform) -> tuple[float, float]:
         low_hz = SEA_BAND[0] * peak_hz(f[below], power[below])
     if power[above].sum() > SECOND_SEA * held[-1]:
         high_hz = SEA_BAND[1] * peak_hz(f[above], power[above])
-    return float(f"{low_hz:.3g}"), float(f"{min(high_hz, top_hz):.3g}")
+    return float(f"{low_hz:.3g}"), float(f"{min(high_hz, 0.49 * window.rate_hz):.3g}"), peak

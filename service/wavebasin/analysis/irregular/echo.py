@@ -9,12 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavebasin.analysis.irregular.split import Split
+from wavebasin.analysis.band_interval import student_95
+from wavebasin.analysis.irregular.split import steps_for, under
 from wavebasin.analysis.irregular.transform import Transform, fast_size
-from wavebasin.analysis.response import energy, power
-from wavebasin.waves.types import Complexes, Floats
+from wavebasin.analysis.response import Response, energy, power
+from wavebasin.waves.types import Bools, Complexes, Floats
 
-LEAST_COHERENCE = 0.3  # the share of the reflected energy that the copy must explain
+COHERENCE = (0.25, 0.5)  # the share of the reflected energy that the copy must explain
 CHANCE_COHERENCE = 14  # over the number of independent bins: what unrelated waves can reach
 LONGEST_DELAY = 0.55  # of the window
 BLOCK_PERIODS = 4
@@ -22,48 +23,68 @@ MOST_BLOCKS = 32
 
 
 @dataclass(frozen=True)
+class Echo:
+    delay_s: float
+    travel: Complexes
+    """What the way to the reflector and back does to each bin."""
+    taper: Floats
+    used: Bools
+
+    def align(self, waves: Complexes) -> Complexes:
+        """Each wave has the taper of its own passage. It gets that of the other's as well.
+
+        Both come out at the time of the reflected one, scaled to keep the incident energy.
+        """
+        both = under(self.taper, np.array([waves[0] * self.travel, waves[1] * self.travel.conj()]))
+        both[1] *= self.travel
+        both *= self.used
+        return np.asarray(both * np.sqrt(energy(waves[0]) / (energy(both[0]) + 1e-300)))
+
+
+@dataclass(frozen=True)
 class Compared:
-    squares: Floats
-    """Shape (2, bins): incident and reflected, scaled to the incident energy of the window."""
-    blocks: Floats
-    """Shape (2, blocks): the same energies, spread over stretches of time."""
-    aligned: bool
+    waves: Complexes
+    """Shape (2, bins): the incident and reflected waves whose energies are to be divided."""
+    chance: float
+    """The 95% half-width by which K_r squared would differ on another stretch of the same sea."""
+    echo: Echo | None = None
 
 
-def compare(spectra: Transform, parts: Split, peak_hz: float) -> Compared:
-    """The energies to divide, without the noise."""
-    waves, noise = parts.waves, parts.noise
-    count = fast_size(waves.shape[1] + 8)
-    covered = 1 / spectra.padding
-    round_trip = _round_trip(spectra, parts, peak_hz) if spectra.ramp_s else None
-    if round_trip:
-        distance_m, delay_s = round_trip
-        taper = spectra.taper(count)
-        travel = np.exp(-1j * distance_m * parts.response.k.sum(axis=0))
+def compare(
+    spectra: Transform, response: Response, waves: Complexes, taper: Floats | None, peak_hz: float
+) -> Compared:
+    """`waves` are under `taper`, which is as `split.under` takes it; None if the sea repeats."""
+    if taper is None:
+        return Compared(waves, 0)
+    if echo := _likeliest_echo(spectra, response, waves, taper, peak_hz):
+        aligned = echo.align(waves)
+        squares = power(aligned[0])
+        independent = 2 * squares.sum() ** 2 / (squares @ squares + 1e-300) / spectra.padding
+        least = np.clip(CHANCE_COHERENCE / (independent + 1e-9), *COHERENCE)
+        if abs(np.vdot(*aligned)) ** 2 > least * squares.sum() * energy(aligned[1]):
+            return Compared(aligned, _chance(spectra, aligned, echo.delay_s, peak_hz), echo)
+    return Compared(waves, _chance(spectra, waves, 0, peak_hz))
 
-        def under_taper(amplitudes: Complexes) -> Complexes:
-            return np.fft.fft(np.fft.ifft(amplitudes, count) * taper)[: len(amplitudes)]
 
-        # Each wave has the taper of its own passage. It gets that of the other's as well.
-        waves = np.array([under_taper(waves[0] * travel), under_taper(waves[1] / travel) * travel])
-        waves *= parts.used * np.sqrt(energy(parts.waves[0]) / (energy(waves[0]) + 1e-300))
-        first = delay_s * spectra.step_hz
-    else:
-        first = 0.0
-    in_time = power(np.fft.ifft(waves, count)) * count
-    periods = (covered - first) / spectra.step_hz * peak_hz
-    number = int(np.clip(periods / BLOCK_PERIODS, 2, MOST_BLOCKS))
-    edges = (np.linspace(first, covered, number, endpoint=False) * count).astype(int)
+def _chance(spectra: Transform, waves: Complexes, first_s: float, peak_hz: float) -> float:
+    """From the scatter between stretches of a few periods."""
+    count = steps_for(waves.shape[1])
+    number = int(np.clip((spectra.duration_s - first_s) * peak_hz / BLOCK_PERIODS, 2, MOST_BLOCKS))
+    edges_s = np.linspace(first_s, spectra.duration_s, number, endpoint=False)
+    edges = (edges_s * spectra.step_hz * count).astype(int)
     edges[0] = 0
-    return Compared(power(waves) - noise, np.add.reduceat(in_time, edges, axis=1), bool(round_trip))
+    out, back = np.add.reduceat(power(np.fft.ifft(waves, count)), edges, axis=1) + 1e-150
+    scatter = (back - out * back.sum() / out.sum()) / out.sum()
+    free = max(out.sum() ** 2 / (out @ out) - 1, 1)
+    return float(student_95(free) * np.sqrt(scatter @ scatter * (1 + 1 / free)))
 
 
-def _round_trip(spectra: Transform, parts: Split, peak_hz: float) -> tuple[float, float] | None:
-    """The distance in m to what reflects, and the echo's delay in s, if the waves show one."""
-    incident, reflected = parts.waves
-    both_k = parts.response.k.sum(axis=0)
-    per_m_s = np.interp(peak_hz, parts.response.frequency_hz, parts.response.slowness.sum(axis=0))
-    cross = reflected * incident.conj()
+def _likeliest_echo(
+    spectra: Transform, response: Response, waves: Complexes, taper: Floats, peak_hz: float
+) -> Echo | None:
+    both_k = response.k.sum(axis=0)
+    per_m_s = np.interp(peak_hz, response.frequency_hz, response.slowness.sum(axis=0))
+    cross = waves[1] * waves[0].conj()
     if len(cross) < 16 or not per_m_s > 0 or not cross.any():
         return None
     room_s = 1 / spectra.step_hz - spectra.duration_s
@@ -71,20 +92,17 @@ def _round_trip(spectra: Transform, parts: Split, peak_hz: float) -> tuple[float
     # An echo from D turns the cross-spectrum by (k_i + k_r) D, so an FFT over k looks for D.
     step_k = 0.5 / farthest_m
     cell = np.round(both_k / step_k).astype(int)
-    cell = np.minimum(cell, int(9 * np.interp(peak_hz, parts.response.frequency_hz, cell)))
+    cell = np.minimum(cell, int(9 * np.interp(peak_hz, response.frequency_hz, cell)))
     gridded = np.bincount(cell, cross.real) + 1j * np.bincount(cell, cross.imag)
     size = fast_size(2 * len(gridded) + 64)
     step_m = 2 * np.pi / (size * step_k)
-    match = power(np.fft.ifft(gridded, size, norm="forward")[: int(farthest_m / step_m) + 1])
-    best = int(match.argmax())
-    coherence = match[best] / (energy(incident) * energy(reflected))
-    squares = power(incident)
-    independent = 2 * squares.sum() ** 2 / (squares @ squares) / spectra.padding
-    if not best or coherence < max(LEAST_COHERENCE, min(CHANCE_COHERENCE / independent, 0.6)):
+    match = power(np.fft.ifft(gridded, size)[: int(farthest_m / step_m) + 1])
+    best, offset = int(match.argmax()), 0.0
+    if not best:
         return None
-    offset = 0.0
     if best < len(match) - 1:
         before, top, behind = match[best - 1 : best + 2]
         offset = (behind - before) / (2 * (2 * top - before - behind) + 1e-300)
     distance_m = float((best + offset) * step_m)
-    return distance_m, float(distance_m * per_m_s)
+    travel = np.exp(-1j * distance_m * both_k)
+    return Echo(float(distance_m * per_m_s), travel, taper, response.used)

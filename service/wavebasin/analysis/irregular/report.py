@@ -1,22 +1,28 @@
 """From amplitudes in bins to the spectra, periods and series of a result."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from wavebasin.analysis.crossings import wave_by_wave
-from wavebasin.analysis.irregular.band import LEAST_CYCLES, peak_hz
+from wavebasin.analysis.irregular.band import LEAST_CYCLES
+from wavebasin.analysis.irregular.band import peak_hz as find_peak_hz
+from wavebasin.analysis.irregular.echo import Compared
 from wavebasin.analysis.irregular.split import Split, split
 from wavebasin.analysis.irregular.transform import Transform, fast_size
-from wavebasin.analysis.response import power
-from wavebasin.model.measures import Measures, SeparatedSeries
+from wavebasin.analysis.measures.pairs import closest_pairs, pair_result
+from wavebasin.analysis.response import energy, power
+from wavebasin.analysis.window import Window
+from wavebasin.model.measures import Goda, SeparatedSeries, WaveByWave
 from wavebasin.model.spectrum import LongWaves, Spectrum
-from wavebasin.waves.types import Bools, Complexes, Floats
+from wavebasin.waves.types import Bools, Floats
 
 SPECTRUM_POINTS = 128
 LEAST_BINS_PER_POINT = 3
 LEAST_DENSITY = 1e-3  # of the peak's, for a K_r(f)
+LEAST_LONG_WAVES = 0.01  # of the whole height, for them to be separated
 SERIES_POINTS = 256
 POINTS_PER_PERIOD = 12
 
@@ -31,7 +37,7 @@ def periods(frequency_hz: Floats, squares: Floats, least_width: int = 1) -> dict
     squares = np.maximum(squares, 0) + 1e-300
     below, m0, m1, m2 = (squares @ frequency_hz**n for n in (-1.0, 0, 1, 2))
     return {
-        "tp_s": 1 / peak_hz(frequency_hz, squares, least_width),
+        "tp_s": 1 / find_peak_hz(frequency_hz, squares, least_width),
         "tm01_s": m0 / m1,
         "tm02_s": math.sqrt(m0 / m2),
         "tm10_s": below / m0,
@@ -44,20 +50,19 @@ def _listed(values: Floats, known: Bools) -> list[Any]:
     return [float(f"{value:.5g}") if ok else None for value, ok in rows]
 
 
-def smoothed(spectra: Transform, parts: Split, squares: Floats) -> Spectrum:
+def smoothed(spectra: Transform, parts: Split, squares: Floats, peak_hz: float) -> Spectrum:
     """Plain means over equal bands. `squares` are the incident and the reflected ones."""
     count = squares.shape[1]
     least = spectra.padding * LEAST_BINS_PER_POINT if spectra.ramp_s else 1
     width = spectra.repeats * math.ceil(max(count / SPECTRUM_POINTS, least) / spectra.repeats)
     width = min(width, count)
-    rows = np.array([*squares, power(parts.measured).mean(axis=0), parts.used])
+    rows = np.array([*squares, spectra.power[parts.bins], parts.used])
     means = rows[:, : count - count % width].reshape(4, -1, width).mean(axis=2)
     known = means[3] >= 0.5
     incident, reflected = np.maximum(means[:2], 0) / (
         2 * spectra.step_hz * np.maximum(means[3], 0.5)
     )
-    noise = parts.noise[0, : count - count % width].reshape(-1, width).mean(axis=1)
-    lively = known & (incident > LEAST_DENSITY * incident.max()) & (means[0] > 10 * noise)
+    lively = known & (incident > LEAST_DENSITY * incident.max()) & (means[0] > 10 * spectra.noise)
     middle = parts.bins.start + (width - 1) / 2 + width * np.arange(len(known))
     return Spectrum(
         frequency_hz=(middle * spectra.step_hz).round(9).tolist(),
@@ -65,49 +70,103 @@ def smoothed(spectra: Transform, parts: Split, squares: Floats) -> Spectrum:
         reflected_m2_hz=_listed(reflected, known),
         k_r=_listed(np.sqrt(reflected / np.where(lively, incident, 1)), lively),
         measured_m2_hz=_listed(means[2] / (2 * spectra.step_hz), np.ones_like(known)),
-        long_waves=_long_waves(spectra, parts.bins.start),
+        long_waves=_long_waves(spectra, parts.bins.start, peak_hz),
     )
 
 
-def _long_waves(spectra: Transform, stop: int) -> LongWaves | None:
+def _long_waves(spectra: Transform, stop: int, peak_hz: float) -> LongWaves | None:
     low_hz = LEAST_CYCLES / spectra.duration_s
     bins = spectra.bins(low_hz, (stop - 1) * spectra.step_hz)
     if bins.stop - bins.start < 3:
         return None
     total = spectra.power[bins] - spectra.noise
     whole = LongWaves(band_hz=(low_hz, stop * spectra.step_hz), hm0_total_m=hm0_m(total))
-    parts = split(spectra, bins, steep=False)
-    # Separated heights that missed much of the band would pass for the whole of it.
-    if total.sum() < 3 * spectra.noise * len(total) or total @ parts.used < 0.8 * total.sum():
+    if hm0_m(total) < LEAST_LONG_WAVES * hm0_m(spectra.power) or total.mean() < 3 * spectra.noise:
         return whole
-    incident, reflected = map(hm0_m, power(parts.waves) - parts.noise)
+    parts = split(spectra, bins, peak_hz, steep=False)
+    # Separated heights that missed much of the band would pass for the whole of it.
+    if total @ parts.used < 0.8 * total.sum():
+        return whole
+    incident, reflected = map(hm0_m, power(parts.waves))
     k_r = reflected / incident if incident else None
     return whole.model_copy(
         update={"hm0_incident_m": incident, "hm0_reflected_m": reflected, "k_r": k_r}
     )
 
 
-def at_first_gauge(parts: Split) -> Complexes:
-    return np.asarray(parts.waves * parts.response.unit[:, 0])
+def _elevations(
+    spectra: Transform, parts: Split, count: int, shift_s: float = 0
+) -> tuple[float, Floats]:
+    """At the first gauge, at `count` steps, less the ends that the array could not follow.
+
+    Returns the time of the first step as well.
+    """
+    response, step_s = parts.response, 1 / (count * spectra.step_hz)
+    there = parts.bare * response.unit[:, 0] * parts.used
+    if parts.sieve.turn is not None:
+        there /= parts.sieve.turn[0, parts.sieve.band]
+    if shift_s:
+        there *= np.exp(2j * np.pi * shift_s * response.frequency_hz)
+    first, end = 0, count
+    if spectra.ramp_s:
+        slowness = np.average(response.slowness[0], weights=power(parts.waves[0]) + 1e-300)
+        margin_s = min(spectra.ramp_s + np.ptp(response.x_m) * slowness, spectra.duration_s / 4)
+        first, end = round(margin_s / step_s), round((spectra.duration_s - margin_s) / step_s)
+    start_s = spectra.window.start_s + shift_s + first * step_s
+    return start_s, spectra.series(there, parts.bins, count)[:, first:end]
 
 
-def in_time(spectra: Transform, parts: Split, tp_s: float) -> Measures:
-    """The separated series at the first gauge, and the single waves of the incident one."""
-    least = max(POINTS_PER_PERIOD / (tp_s * spectra.step_hz), 2 * parts.bins.stop + 2)
-    count = fast_size(math.ceil(least))
-    taper = spectra.taper(count)
-    kept = np.flatnonzero(taper >= 0.5)
-    part = slice(kept[0], kept[-1] + 1)
-    series = spectra.series(at_first_gauge(parts), parts.bins, count)[:, part] / taper[part]
+def _series(spectra: Transform, start_s: float, step_s: float, rows: Floats) -> SeparatedSeries:
+    incident_m, reflected_m = rows.round(7).tolist()
+    return SeparatedSeries(
+        x_m=spectra.window.gauges[0].x_m,
+        start_s=start_s,
+        step_s=step_s,
+        incident_m=incident_m,
+        reflected_m=reflected_m,
+    )
+
+
+def series_of(spectra: Transform, parts: Split, window: Window) -> SeparatedSeries:
+    """At the times of the samples of `window`, which `spectra` may have decimated."""
+    factor = spectra.window.block // window.block
+    shift_s = (1 - factor) / (2 * window.rate_hz)
+    start_s, rows = _elevations(spectra, parts, spectra.size * factor, shift_s)
+    return _series(spectra, start_s, 1 / window.rate_hz, rows)
+
+
+def in_time(
+    spectra: Transform, parts: Split, peak_hz: float
+) -> tuple[SeparatedSeries, WaveByWave | None]:
+    """The last of the separated series at the first gauge, and the single incident waves."""
+    count = fast_size(
+        math.ceil(max(POINTS_PER_PERIOD * peak_hz / spectra.step_hz, 2 * parts.bins.stop + 2))
+    )
     step_s = 1 / (count * spectra.step_hz)
-    shown = series[:, -SERIES_POINTS:].round(6)
-    return Measures(
-        wave_by_wave=wave_by_wave(series[:1], 1 / step_s, "incident"),
-        series=SeparatedSeries(
-            x_m=spectra.window.gauges[0].x_m,
-            start_s=spectra.window.start_s + (part.stop - shown.shape[1]) * step_s,
-            step_s=step_s,
-            incident_m=shown[0].tolist(),
-            reflected_m=shown[1].tolist(),
-        ),
+    start_s, rows = _elevations(spectra, parts, count)
+    skipped = max(rows.shape[1] - SERIES_POINTS, 0)
+    shown = _series(spectra, start_s + skipped * step_s, step_s, rows[:, skipped:])
+    return shown, wave_by_wave(rows[:1], 1 / step_s, "incident")
+
+
+def goda_pairs(spectra: Transform, parts: Split, compared: Compared, peak_hz: float) -> Goda:
+    """Each pair over the bins that it resolves, and their mean, which is taken bin by bin."""
+    response, window, found = parts.response, spectra.window, []
+    k = float(np.interp(peak_hz, response.frequency_hz, response.k.mean(axis=0)))
+    for pair in closest_pairs(window.x_m):
+        two = response.of_gauges(pair)
+        heights_m = None
+        if power(parts.waves[0]) @ two.used > 0.5 * energy(parts.waves[0]):
+            waves = two.solve(parts.measured[pair]) * two.used
+            if compared.echo:
+                waves = replace(compared.echo, used=two.used).align(waves)
+            heights_m = hm0_m(power(waves[0])), hm0_m(power(waves[1]))
+        found.append(pair_result(window, pair, k, heights_m))
+    incident_m, reflected_m = map(hm0_m, power(compared.waves))
+    return Goda(
+        pairs=found,
+        usable_pairs=sum(pair.usable for pair in found),
+        k_r=reflected_m / incident_m,
+        h_incident_m=incident_m,
+        h_reflected_m=reflected_m,
     )

@@ -1,52 +1,134 @@
 """One window of an irregular sea to one result."""
 
 import math
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from wavebasin.analysis.band_interval import Z_95, gauge_scatter, interval
 from wavebasin.analysis.irregular.band import analysis_band, wave_power
+from wavebasin.analysis.irregular.blame import diagnose
 from wavebasin.analysis.irregular.echo import Compared, compare
-from wavebasin.analysis.irregular.report import hm0_m, in_time, periods, smoothed
-from wavebasin.analysis.irregular.split import Split, split
+from wavebasin.analysis.irregular.report import (
+    goda_pairs,
+    hm0_m,
+    in_time,
+    periods,
+    series_of,
+    smoothed,
+)
+from wavebasin.analysis.irregular.split import SHORT_RAMP_S, Split, split
 from wavebasin.analysis.irregular.transform import Transform, transform
 from wavebasin.analysis.response import energy, power
 from wavebasin.analysis.window import Window
-from wavebasin.model.result import Flag, FlagCode, Result
+from wavebasin.model.measures import Measures, SeparatedSeries
+from wavebasin.model.result import Flag, FlagCode, GaugeState, Result
+from wavebasin.waves.types import Floats
 
 LEAST_SAMPLES = 32
-LEAST_PERIODS = 8
+LEAST_PERIODS = 12
 ENOUGH_PERIODS = 25
 NOTED_LOSS = 0.05  # of the band's energy, in the bins left out
 MOST_LOSS = 0.5
-MOST_INTERVAL_BINS = 512
+LULL_PERIODS = 4
+LEAST_LULL = 0.02  # of the mean energy: the lulls between a sea's groups hold more
+MOST_K_R = 1.1
+
+
+@dataclass(frozen=True)
+class _Solved:
+    spectra: Transform
+    parts: Split
+    compared: Compared
+    noise: Floats
+    """Shape (2, bins): what was taken off the squares of the waves."""
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The full analysis of one window, from which the next few follow at little cost."""
+
+    window: Window
+    result: Result
+    solved: _Solved | None = None
+
+    def update(self, window: Window) -> Result:
+        """K_r and the heights of a slightly later window. The rest stays as surveyed."""
+        solved, known, count = self.solved, self.result, self.window.samples.shape[1]
+        if not (solved and known.k_r_interval and window.gauges == self.window.gauges):
+            return separate_irregular(window)
+        if window.samples.shape[1] < count or window.rate_hz != self.window.rate_hz:
+            return separate_irregular(window)
+        rows = [row for row, g in enumerate(window.gauges) if g in solved.spectra.window.gauges]
+        spectra, sieve = solved.spectra.of_end(window.only(rows)), solved.parts.sieve
+        waves = sieve.tapered(sieve.response.solve(sieve.measured(spectra)))
+        if solved.compared.echo:
+            waves = solved.compared.echo.align(waves)
+        heights = _heights(power(waves) - solved.noise)
+        # A sea does not change so fast; a disturbance does, and needs the checks.
+        if any(
+            abs(heights[name] - getattr(known, name)) > 0.1 * heights["hm0_incident_m"]
+            for name in ("hm0_incident_m", "hm0_reflected_m")
+        ):
+            return separate_irregular(window)
+        change = heights["k_r"] - (known.k_r or 0)
+        low, high = known.k_r_interval
+        times = {"t_start_s": spectra.window.start_s, "t_end_s": spectra.window.end_s}
+        moved = (max(low + change, 0) if low else 0, high + change)
+        return known.model_copy(update=heights | times | {"k_r_interval": moved})
 
 
 def separate_irregular(window: Window) -> Result:
     """Incident and reflected spectra, heights and periods, and K_r over a stated band."""
+    return survey_irregular(window).result
+
+
+def separated_series(window: Window) -> SeparatedSeries | None:
+    """The separated elevations at the window's own times, less its two ends. None if invalid."""
+    solved = survey_irregular(window).solved
+    return series_of(solved.spectra, solved.parts, window) if solved else None
+
+
+def survey_irregular(window: Window) -> Survey:
+    """As `separate_irregular`, with what `Survey.update` needs."""
     pairs = window.settings.method == "goda"
     fields: dict[str, Any] = {"waves": "irregular", "method": "goda" if pairs else "least-squares"}
     flags: list[Flag] = []
 
-    def refusal(code: FlagCode, message: str) -> Result:
-        return window.result(flags=[*flags, Flag(code=code, message=message)], **fields)
+    def refusal(code: FlagCode, message: str) -> Survey:
+        flags.append(Flag(code=code, message=message))
+        return Survey(window, window.result(flags=flags, **fields))
 
+    if window.settings.method == "quarter-wave":
+        message = "The quarter-wave method needs regular waves. Use least-squares or goda."
+        return refusal("poor_fit", message)
     if len(window.gauges) < 2:
         return refusal("ill_conditioned", "One gauge cannot tell incident from reflected waves.")
     if window.samples.shape[1] < LEAST_SAMPLES:
         return refusal("short_record", "There are too few samples for a spectrum.")
-    spectra = transform(window)
-    low_hz, high_hz = fields["band_hz"] = analysis_band(spectra)
-    band = f"{low_hz:.3g} to {high_hz:.3g} Hz"
+    spectra = transform(window, SHORT_RAMP_S)
+    low_hz, high_hz, peak_hz = analysis_band(spectra)
+    fields["band_hz"], band = (low_hz, high_hz), f"{low_hz:.3g} to {high_hz:.3g} Hz"
     bins = spectra.bins(low_hz, high_hz)
     in_band = spectra.power[bins] - spectra.noise
     if len(in_band) < 3:
         return refusal("short_record", f"The window resolves next to nothing from {band}.")
     if hm0_m(in_band) < 4 * window.settings.still_water_m or in_band.mean() < 2 * spectra.noise:
         return refusal("no_waves", f"There are no waves from {band}.")
+    if _has_still_stretch(spectra.window, peak_hz):
+        if window.sliding:
+            return refusal("transient", "The waves start or stop within the window.")
+        message = "The interval holds still water, which lowers Hm0. Choose a steady stretch."
+        flags.append(Flag(code="transient", message=message))
+    count = spectra.duration_s * peak_hz
+    if spectra.ramp_s and count < ENOUGH_PERIODS:
+        message = f"Only {count:.0f} peak periods of waves are in the window"
+        if count < LEAST_PERIODS:
+            return refusal("short_record", f"{message}; K_r needs {LEAST_PERIODS}.")
+        flags.append(Flag(code="short_record", message=f"{message}, so the values are rough."))
 
-    parts = split(spectra, bins, pairs=pairs)
+    parts = split(spectra, bins, peak_hz, pairs=pairs)
     fields |= _coverage(spectra, parts)
     lost = 1 - in_band @ parts.used / in_band.sum()
     if lost > NOTED_LOSS:
@@ -54,34 +136,75 @@ def separate_irregular(window: Window) -> Result:
         if lost > MOST_LOSS:
             return refusal("ill_conditioned", f"{message}. Move or add a gauge.")
         flags.append(Flag(code="ill_conditioned", message=f"{message}, so Hm0 reads low."))
+    fitted = split(spectra, bins, peak_hz) if pairs else parts
+    if finding := diagnose(window, fitted, spectra.noise):
+        if finding.row is not None:
+            return _without(window, finding.row, finding.flag)
+        if not finding.usable:
+            return refusal(finding.flag.code, finding.flag.message)
+        flags.append(finding.flag)
 
-    squares = power(parts.waves[0]) - parts.noise[0]
-    fields |= periods(parts.response.frequency_hz, squares, 3 * spectra.repeats)
-    compared = compare(spectra, parts, 1 / fields["tp_s"])
-    incident_m, reflected_m = map(hm0_m, compared.squares)
-    k_r = reflected_m / max(incident_m, 1e-12)
-    return spectra.window.result(
+    compared = compare(spectra, parts.response, parts.waves, parts.sieve.taper, peak_hz)
+    per_noise = power(parts.response.influence).sum(axis=1) * parts.used
+    solved = _Solved(spectra, parts, compared, _confirmed_noise(spectra, fitted) * per_noise)
+    squares = power(compared.waves) - solved.noise
+    heights = _heights(squares)
+    low, high = _interval(solved, per_noise, heights["k_r"])
+    if heights["k_r"] > MOST_K_R and low > 1:
+        return refusal(
+            "reversed",
+            "More energy travels toward the wavemaker than away from it. Check that x rises toward"
+            " the reflector, the order of the channels and the sign of each gain.",
+        )
+    incident = power(parts.waves[0]) - solved.noise[0]
+    series, waves = in_time(spectra, parts, peak_hz)
+    goda = goda_pairs(spectra, parts, compared, peak_hz) if pairs else None
+    result = spectra.window.result(
         valid=True,
         flags=flags,
-        k_r=k_r,
-        k_r_interval=_interval(spectra, parts, compared, k_r),
-        hm0_incident_m=incident_m,
-        hm0_reflected_m=reflected_m,
-        spectrum=smoothed(spectra, parts, compared.squares),
-        measures=in_time(spectra, parts, fields["tp_s"]),
-        **fields,
+        k_r_interval=(low, high),
+        spectrum=smoothed(spectra, parts, squares, peak_hz),
+        measures=Measures(wave_by_wave=waves, series=series, goda=goda),
+        **fields | heights | periods(parts.response.frequency_hz, incident, 3 * spectra.repeats),
     )
+    return Survey(window, result, solved)
+
+
+def _without(window: Window, row: int, flag: Flag) -> Survey:
+    rest = survey_irregular(window.only([r for r in range(len(window.gauges)) if r != row]))
+    state = GaugeState(name=window.gauges[row].name, health="suspect", used=False)
+    blamed = {"flags": [flag, *rest.result.flags], "gauges": [state, *rest.result.gauges]}
+    return replace(rest, window=window, result=rest.result.model_copy(update=blamed))
+
+
+def _heights(squares: Floats) -> dict[str, float]:
+    incident_m, reflected_m = map(hm0_m, squares)
+    k_r = reflected_m / max(incident_m, 1e-12)
+    return {"k_r": k_r, "hm0_incident_m": incident_m, "hm0_reflected_m": reflected_m}
+
+
+def _has_still_stretch(window: Window, peak_hz: float) -> bool:
+    """At either end, where a front would be."""
+    size = max(round(LULL_PERIODS * window.rate_hz / peak_hz), 2)
+    ends = window.samples[:, :size].var(axis=1).sum(), window.samples[:, -size:].var(axis=1).sum()
+    whole = np.vdot(window.samples, window.samples) / window.samples.shape[1]
+    return bool(min(ends) < LEAST_LULL * whole)
+
+
+def _confirmed_noise(spectra: Transform, parts: Split) -> float:
+    """The floor at high frequencies, as far as spare gauges show that it lies under the band."""
+    spare = (len(parts.misfit) - 2) * parts.used.sum()
+    return float(min(spectra.noise, energy(parts.misfit) / spare)) if spare else 0.0
 
 
 def _coverage(spectra: Transform, parts: Split) -> dict[str, Any]:
     weights = spectra.power[parts.bins]
-    used = round(parts.used.sum() / spectra.padding)
     held = (weights - spectra.noise) @ parts.used
     order = np.argsort(parts.response.condition)
     middle = np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)
-    measured = energy(parts.measured[:, parts.used])
+    measured = energy(parts.measured)
     return {
-        "bins_used": used,
+        "bins_used": round(parts.used.sum() / spectra.padding),
         "bins_left_out": math.ceil((~parts.used).sum() / spectra.padding),
         "band_energy_share": float(np.clip(held / max(wave_power(spectra)[1].sum(), held), 0, 1)),
         "condition": parts.response.condition[order[middle]],
@@ -89,23 +212,16 @@ def _coverage(spectra: Transform, parts: Split) -> dict[str, Any]:
     }
 
 
-def _interval(
-    spectra: Transform, parts: Split, compared: Compared, k_r: float
-) -> tuple[float, float]:
-    spare = len(parts.measured) - 2
-    misfit = energy(parts.misfit) - spare * spectra.noise * parts.used.sum()
+def _interval(solved: _Solved, per_noise: Floats, k_r: float) -> tuple[float, float]:
+    spectra, parts = solved.spectra, solved.parts
+    misfit = energy(parts.misfit) - (len(parts.misfit) - 2) * spectra.noise * parts.used.sum()
     bias, variance = gauge_scatter(
         parts.response, parts.waves, misfit, spectra.window.settings, parts.stretch_doubt
     )
     incident = energy(parts.waves[0])
-    noise = parts.noise[1] + k_r**4 * parts.noise[0]
-    from_noise = spectra.padding * (noise @ (2 * power(parts.waves[1]) + noise)) / incident**2
-    squared = Z_95**2 * (variance + from_noise)
-    if spectra.ramp_s:
-        # How much K_r would differ on another stretch of the same sea.
-        out, back = compared.blocks
-        scatter = (back - out * back.sum() / out.sum()) / out.sum()
-        free = max(out.sum() ** 2 / (out @ out) - 1, 1)
-        student = Z_95 + 2.4 / free + 3.5 / free**2 + 5 / free**4
-        squared += student**2 * (scatter @ scatter) * (1 + 1 / free)
-    return interval(k_r, bias, math.sqrt(squared))
+    unconfirmed = (spectra.noise * per_noise[1].sum() - solved.noise[1].sum()) / incident
+    squared = Z_95**2 * variance + solved.compared.chance**2
+    if not spectra.ramp_s:  # otherwise the chance holds it
+        noise = spectra.noise * (per_noise[1] + k_r**4 * per_noise[0])
+        squared += Z_95**2 * (noise @ (2 * power(parts.waves[1]) + noise)) / incident**2
+    return interval(k_r, bias, math.sqrt(squared), unconfirmed)

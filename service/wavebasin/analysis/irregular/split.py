@@ -1,111 +1,193 @@
-"""The two opposing waves in every bin of a band."""
+"""The two opposing waves in every bin of a band.
+
+A group that passes while a taper rises is weighted differently at each gauge, and would read as
+reflection. So the gauges get only a short taper, whose harm stays near the two ends. The long
+taper that hides those ends comes after the separation, when each wave is known at one place.
+"""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 
-from wavebasin.analysis.irregular.transform import Transform
+from wavebasin.analysis.irregular.transform import Transform, fast_size
 from wavebasin.analysis.response import Response, energy, power, response_of
 from wavebasin.waves.stokes import return_current, self_interaction
 from wavebasin.waves.types import Bools, Complexes, Floats
+
+SHORT_RAMP_S = 2.0
+LONG_RAMP_S = 12.0  # at least, like the next two
+LONG_RAMP_CROSSINGS = 3  # of the time in which the band's shortest waves cross the array
+LONG_RAMP_PERIODS = 8
+MARGIN_HZ = 0.15
+CORE_BINS = 256
+LEAST_TURN_RAD = 3e-4
+
+
+def steps_for(bins: int) -> int:
+    """How many steps in time hold the envelope of so many bins, under a taper."""
+    return fast_size(bins + 16)
+
+
+def under(taper: Floats, amplitudes: Complexes) -> Complexes:
+    """The amplitudes of the same waves under `taper`, along the last axis."""
+    in_time = np.fft.ifft(amplitudes, len(taper))
+    in_time *= taper
+    return np.fft.fft(in_time, out=in_time)[..., : amplitudes.shape[-1]]
+
+
+@dataclass(frozen=True)
+class Sieve:
+    """What separates the waves of any window of one length."""
+
+    bins: slice
+    """The band and a margin on each side."""
+    band: slice
+    """Within `bins`."""
+    response: Response
+    taper: Floats | None
+    """The long one, scaled to keep the energy of a steady sea. None for a sea that repeats."""
+    turn: Complexes | None = None
+    """The factor on the gauges' amplitudes that takes out what steepness does to their phases."""
+
+    def measured(self, spectra: Transform) -> Complexes:
+        amplitudes = spectra.tapered(self.bins)
+        return amplitudes if self.turn is None else amplitudes * self.turn
+
+    def tapered(self, rows: Complexes) -> Complexes:
+        """Waves or misfits under the long taper, in the band, and 0 in the bins left out."""
+        if self.taper is not None:
+            rows = under(self.taper, rows * self._softening[0])
+        return np.asarray(rows[:, self.band] * self._softening[1])
+
+    @cached_property
+    def _softening(self) -> tuple[Floats, Floats]:
+        """A gain that rounds off the edges in frequency, which would ring far into the window.
+
+        And what undoes it in the band.
+        """
+        band, used, condition = self.band, self.response.used, self.response.condition
+        if self.taper is None:
+            return np.ones(len(used)), used[band].astype(float)
+        corners = [-1, band.start, band.stop - 1, len(used)]
+        edges = np.interp(np.arange(len(used)), corners, [0, np.pi / 2, np.pi / 2, 0])
+        determinant = (2 / (condition + 1 / condition)) ** 2
+        gain = np.sin(edges) ** 2 * determinant / (determinant + 0.5)
+        return gain, used[band] / gain[band]
 
 
 @dataclass(frozen=True)
 class Split:
     """Amplitudes are those at the middle of the array, and 0 in the bins left out."""
 
+    sieve: Sieve
     bins: slice
     response: Response
-    measured: Complexes
-    """Shape (gauges, bins), freed of the taper's effect."""
+    bare: Complexes
+    """Shape (2, bins): the incident and the reflected waves under the short taper alone."""
     waves: Complexes
-    """Shape (2, bins): incident and reflected."""
+    """The same under the long one."""
     misfit: Complexes
-    noise: Floats
-    """What noise adds to the squares of `waves`."""
-    stretch_doubt: Floats
+    """Shape (gauges, bins)."""
+    stretch_doubt: Floats | float = 0.0
     """The standard deviation of the wavenumbers in rad/m that steepness leaves."""
 
     @property
     def used(self) -> Bools:
         return self.response.used
 
+    @cached_property
+    def measured(self) -> Complexes:
+        """The gauges' amplitudes, as if the long taper had travelled with each wave."""
+        return self.response.at_gauges(self.waves) + self.misfit
 
-def split(spectra: Transform, bins: slice, *, pairs: bool = False, steep: bool = True) -> Split:
+    @cached_property
+    def core(self) -> tuple[Response, Complexes, Complexes]:
+        """The response, waves and misfit in the strongest bins, where bound waves count least."""
+        count = min(max(int(self.used.sum()) // 3, 1), CORE_BINS)
+        bins = np.argpartition(-power(self.waves).sum(axis=0), count - 1)[:count]
+        return self.response.of_bins(bins), self.waves[:, bins], self.misfit[:, bins]
+
+
+def split(
+    spectra: Transform, bins: slice, peak_hz: float, *, pairs: bool = False, steep: bool = True
+) -> Split:
     """By least squares, or as the mean over Goda's usable `pairs`."""
-    window = spectra.window
-    response = response_of(window, spectra.frequency_hz(bins))
+    margin = round(MARGIN_HZ / spectra.step_hz) if spectra.ramp_s else 0
+    wide = slice(max(bins.start - margin, 1), min(bins.stop + margin, spectra.size // 2))
+    response = response_of(spectra.window, spectra.frequency_hz(wide))
     if pairs:
         response = _by_pairs(response)
-    measured = _untapered(spectra.amplitudes(bins), response)
-    waves = response.solve(measured)
-    misfit = response.misfit(measured, waves)
-    doubt = np.zeros_like(response.frequency_hz)
-    if steep and window.settings.dispersion != "linear" and response.used.any():
-        per_speed = response.k[0] * response.slowness[0]
-        speed = _steepness_speed(response, waves, window.depths_m.mean())
-        if window.settings.dispersion == "fitted" and len(measured) > 2:
-            speed = _fitted_speed(response, waves, misfit, per_speed, 2 * abs(speed))
-        elif window.settings.dispersion == "fitted":
-            # Two gauges cannot check the theory, which is rough for a broad spectrum.
-            speed, doubt = 0.0, abs(speed) * per_speed
-        if speed:
-            measured = measured * _turn(-np.outer(response.x_m, speed * per_speed))
-            waves = response.solve(measured)
-            misfit = response.misfit(measured, waves)
-    noise = spectra.noise * power(response.influence).sum(axis=1)
-    return Split(bins, response, measured, waves, misfit, noise, doubt)
+    taper = _long_taper(spectra, response, peak_hz) if spectra.ramp_s else None
+    band = slice(bins.start - wide.start, bins.stop - wide.start)
+    parts = _sift(spectra, bins, Sieve(wide, band, response, taper))
+    if steep and spectra.window.settings.dispersion != "linear" and parts.waves.any():
+        return _with_steepness(spectra, parts, peak_hz)
+    return parts
+
+
+def _sift(spectra: Transform, bins: slice, sieve: Sieve) -> Split:
+    measured = sieve.measured(spectra)
+    bare = sieve.response.solve(measured)
+    both = sieve.tapered(np.vstack([bare, sieve.response.misfit(measured, bare)]))
+    response = sieve.response.of_bins(sieve.band)
+    return Split(sieve, bins, response, bare[:, sieve.band], both[:2], both[2:])
+
+
+def _long_taper(spectra: Transform, response: Response, peak_hz: float) -> Floats:
+    count, guard_s = steps_for(len(response.frequency_hz)), spectra.ramp_s / 2
+    crossing_s = np.ptp(response.x_m) * np.clip(response.slowness.max(), 0, 10)
+    ramp_s = max(LONG_RAMP_S, LONG_RAMP_CROSSINGS * crossing_s, LONG_RAMP_PERIODS / peak_hz)
+    taper = spectra.taper(count, min(ramp_s, spectra.duration_s / 2 - guard_s), guard_s)
+    short = spectra.taper(count)
+    return np.asarray(taper * np.linalg.norm(short) / np.linalg.norm(short * taper))
+
+
+def _with_steepness(spectra: Transform, parts: Split, peak_hz: float) -> Split:
+    window, response = spectra.window, parts.sieve.response
+    speed = _steepness_speed(parts.response, parts.waves, window.depths_m.mean())
+    if window.settings.dispersion == "fitted":
+        if len(window.gauges) == 2:  # they cannot check the theory, which is rough for a spectrum
+            return replace(parts, stretch_doubt=abs(speed) * _per_speed(parts.response))
+        speed = _fitted_speed(parts, 2 * abs(speed))
+    change = speed * _per_speed(response)
+    if (
+        abs(np.interp(peak_hz, response.frequency_hz, change)) * np.ptp(response.x_m)
+        < LEAST_TURN_RAD
+    ):
+        return parts
+    turn = _turn(np.outer(response.x_m, -change))
+    return _sift(spectra, parts.bins, replace(parts.sieve, turn=turn))
+
+
+def _per_speed(response: Response) -> Floats:
+    """By how much a current of 1 m/s lowers the incident wavenumbers and raises the others."""
+    return np.asarray(response.k[0] * response.slowness[0])
 
 
 def _turn(angle: Floats) -> Complexes:
-    """exp(i angle) for small angles, at a fraction of its cost and exactly of size 1."""
-    square = angle**2 / 4
-    return np.asarray((1 - square + 1j * angle) / (1 + square))
-
-
-def _untapered(tapered: list[Complexes], response: Response) -> Complexes:
-    """The amplitudes as if each gauge's taper had travelled with each of the two waves.
-
-    A group that passes during a ramp is weighted differently at each gauge, and would read as
-    reflection. To second order in the group delay, the difference follows from the waves under
-    the taper's derivatives.
-    """
-    if len(tapered) == 1:
-        return tapered[0]
-    x_m = response.x_m[:, None]
-    sense = np.array([[1], [-1]])
-    delay = sense * response.slowness
-    spreading = np.zeros_like(delay)
-    if len(response.frequency_hz) > 2:
-        spreading = np.gradient(delay, 2 * np.pi * np.diff(response.frequency_hz[:2])[0], axis=1)
-    second = response.solve(tapered[2])
-    first = response.solve(tapered[1] - x_m * response.at_gauges(delay * second))
-    linear = response.at_gauges(delay * first + 0.5j * spreading * second)
-    linear += x_m * response.at_gauges(0.5 * delay**2 * second)
-    linear *= x_m
-    return tapered[0] - linear
+    """exp(i angle). Single precision is ample here, and several times faster."""
+    turn, single = np.empty(angle.shape, complex), angle.astype(np.float32)
+    turn.real, turn.imag = np.cos(single), np.sin(single)
+    return turn
 
 
 def _steepness_speed(response: Response, waves: Complexes, depth_m: float) -> float:
     """Steep waves carry each other along as a current of this many m/s would."""
     squares = power(waves)
-    if not squares[0].any():
-        return 0.0
     f = np.average(response.frequency_hz, weights=squares[0] ** 2 + 1e-300)
-    k = np.interp(f, response.frequency_hz, response.k[0])
+    k = np.interp(f, response.frequency_hz, response.k[0]) + 1e-9
     # Another wave's amplitude counts twice as much as a wave's own. Stokes' C outgrows all
     # measure in shallow water, where his theory no longer holds.
     own = 2 * min(float(self_interaction(k, depth_m)), 5.0) * 2 * np.pi * f * k
     return float((own + return_current(1.0, f, depth_m)) * (squares[0].sum() - squares[1].sum()))
 
 
-def _fitted_speed(
-    response: Response, waves: Complexes, misfit: Complexes, per_speed: Floats, most: float
-) -> float:
+def _fitted_speed(parts: Split, most: float) -> float:
     """That speed as the gauges show it, kept within what the steepness could cause."""
-    change = response.at_gauges(1j * per_speed * waves) * response.x_m[:, None]
-    seen = response.misfit(change, response.solve(change))
+    response, waves, misfit = parts.core
+    seen = response.stretch_misfit(waves, _per_speed(response))
     return float(np.clip(np.vdot(seen, misfit).real / (energy(seen) + 1e-300), -most, most))
 
 
@@ -115,6 +197,8 @@ def _by_pairs(response: Response) -> Response:
     count = np.zeros(influence.shape[-1])
     for pair in map(list, combinations(range(len(response.x_m)), 2)):
         two = response.of_gauges(pair)
-        influence[:, pair] += two.influence
+        influence[:, pair] += two.influence * two.used
         count += two.used
-    return replace(response, influence=influence / np.maximum(count, 1), used=count > 0)
+    mean = np.where(count > 0, influence / np.maximum(count, 1), response.influence)
+    fade = np.where(count > 0, 1, response.fade * (1 - 1e-9))
+    return replace(response, influence=mean, fade=fade)

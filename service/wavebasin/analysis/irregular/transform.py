@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from wavebasin.analysis.crossings import levelled
 from wavebasin.analysis.decimate import block_gain, block_means, decimate
 from wavebasin.analysis.window import Window
 from wavebasin.waves.types import Complexes, Floats
@@ -22,15 +23,19 @@ def fast_size(least: int) -> int:
     return step * next(m for m in (16, 18, 20, 24, 25, 27, 30, 32) if m * step >= least)
 
 
+def _rise(part: Floats) -> Floats:
+    """From 0 to 1, with no jump in slope or curvature."""
+    return np.asarray(part - np.sin(2 * np.pi * part) / (2 * np.pi))
+
+
 @dataclass(frozen=True)
 class Transform:
     """Amplitudes are scaled so that half the sum of their squares is the variance."""
 
     window: Window
     """Decimated, without offset and drift."""
-    factor: int
     ramp_s: float
-    """The length of the taper's two cosine ramps; 0 for a sea that repeats."""
+    """The length of the taper's two ramps; 0 for a sea that repeats."""
     size: int
     """Samples and the zeros after them."""
     repeats: int = 1
@@ -48,6 +53,12 @@ class Transform:
         """Bins for each independent one."""
         return float(self.size / self.window.samples.shape[1])
 
+    def of_end(self, window: Window) -> "Transform":
+        """The same transform of the last samples of another window."""
+        factor = self.window.block // window.block
+        last = window.cut(window.samples.shape[1] - self.window.samples.shape[1] * factor)
+        return replace(self, window=_levelled(decimate(last, factor)))
+
     def frequency_hz(self, bins: slice) -> Floats:
         return np.arange(bins.start, bins.stop) * self.step_hz
 
@@ -57,56 +68,69 @@ class Transform:
         first = min(max(int(np.ceil(low_hz / self.step_hz - 1e-6)), 1), last)
         return slice(first, max(first, min(int(high_hz / self.step_hz + 1e-6) + 1, last)))
 
-    def taper(self, count: int) -> Floats:
-        """The taper at `count` even steps over the samples and the zeros after them."""
+    def taper(self, count: int, ramp_s: float | None = None, guard_s: float = 0) -> Floats:
+        """The taper at `count` even steps over the samples and the zeros after them.
+
+        Or another, with ramps of `ramp_s` that start `guard_s` inside the ends.
+        """
         if not self.ramp_s:
             return np.ones(count)
         t_s = np.arange(count) / (count * self.step_hz) + 0.5 / self.window.rate_hz
-        part = np.clip(np.minimum(t_s, self.duration_s - t_s) / self.ramp_s, 0, 1)
-        return np.asarray(part - np.sin(2 * np.pi * part) / (2 * np.pi))
+        inside_s = np.minimum(t_s, self.duration_s - t_s) - guard_s
+        return _rise(np.clip(inside_s / (ramp_s or self.ramp_s), 0, 1))
 
     @cached_property
-    def _ramp(self) -> Floats:
-        """The rising ramp and its first two derivatives in time, at the samples."""
-        part = (np.arange(int(self.ramp_s * self.window.rate_hz)) + 0.5) / self.window.rate_hz
-        turn = 2 * np.pi * part / (ramp_s := self.ramp_s or 1.0)
-        sine = np.sin(turn)
-        return np.array(
-            [(turn - sine) / (2 * np.pi), (1 - np.cos(turn)) / ramp_s, 2 * np.pi * sine / ramp_s**2]
-        )
+    def _along_ramp(self) -> Floats:
+        """The samples' places on the rising ramp, from 0 to 1."""
+        width = self.ramp_s * self.window.rate_hz
+        return (np.arange(int(width)) + 0.5) / (width or 1)
 
     @cached_property
     def scale(self) -> float:
         """From a bare `rfft` to these amplitudes."""
-        weight = self.window.samples.shape[1] - 2 * np.sum(1 - self._ramp[0] ** 2)
+        weight = self.window.samples.shape[1] - 2 * np.sum(1 - _rise(self._along_ramp) ** 2)
         return float(2 / np.sqrt(self.size * weight))
 
-    def _rfft(self, order: int) -> Complexes:
-        samples, ramp = self.window.samples, self._ramp[order]
+    def _rfft(self, ramp: Floats, slope: bool = False) -> Complexes:
+        samples = self.window.samples
         count, width = samples.shape[1], len(ramp)
+        if not self.ramp_s:
+            return np.fft.rfft(samples)
         tapered = np.zeros((len(samples), self.size))
-        if not order:
+        if not slope:
             tapered[:, :count] = samples
         tapered[:, :width] = samples[:, :width] * ramp
-        tapered[:, count - width : count] = samples[:, count - width :] * ramp[::-1] * (-1) ** order
+        tapered[:, count - width : count] = (
+            samples[:, count - width :] * (1 - 2 * slope) * ramp[::-1]
+        )
         return np.fft.rfft(tapered)
 
     @cached_property
-    def _spectra(self) -> list[Complexes]:
-        return [self._rfft(order) for order in range(3 if self.ramp_s else 1)]
+    def _spectrum(self) -> Complexes:
+        return self._rfft(_rise(self._along_ramp))
+
+    def _gain(self, bins: slice) -> Floats | Complexes:
+        f, window = self.frequency_hz(bins), self.window
+        gain = self.scale / block_gain(f, window.rate_hz * window.block, window.block)
+        if window.delays_s.any():
+            return np.asarray(gain * np.exp(-2j * np.pi * np.outer(window.delays_s, f)))
+        return gain
+
+    def tapered(self, bins: slice) -> Complexes:
+        """The amplitudes, of shape (gauges, bins)."""
+        return np.asarray(self._spectrum[:, bins] * self._gain(bins))
 
     def amplitudes(self, bins: slice) -> list[Complexes]:
-        """Shape (gauges, bins): under the taper, then under its first and second derivative."""
-        f = self.frequency_hz(bins)
-        gain = self.scale / block_gain(f, self.window.rate_hz * self.factor, self.factor)
-        if self.window.delays_s.any():
-            gain = gain * np.exp(-2j * np.pi * np.outer(self.window.delays_s, f))
-        return [spectrum[:, bins] * gain for spectrum in self._spectra]
+        """Those under the taper and, if there is one, those under its derivative in time."""
+        if not self.ramp_s:
+            return [self.tapered(bins)]
+        slope = (1 - np.cos(2 * np.pi * self._along_ramp)) / self.ramp_s
+        return [self.tapered(bins), self._rfft(slope, slope=True)[:, bins] * self._gain(bins)]
 
     @cached_property
     def power(self) -> Floats:
         """The squared amplitude in every bin, as a mean over the gauges."""
-        parts = self._spectra[0].view(float)
+        parts = self._spectrum.view(float)
         squares = np.einsum("gf,gf->f", parts, parts)
         return np.asarray((squares[::2] + squares[1::2]) * (self.scale**2 / len(parts)))
 
@@ -124,7 +148,7 @@ class Transform:
         return np.fft.irfft(spectrum, count)
 
 
-def transform(window: Window) -> Transform:
+def transform(window: Window, ramp_s: float | None = None) -> Transform:
     """Of the last whole repeat periods if the sea does repeat, and else of the whole window."""
     count = window.samples.shape[1]
     factor = max(1, min(int(window.rate_hz // LOWEST_RATE_HZ), count // 64))
@@ -137,26 +161,19 @@ def transform(window: Window) -> Transform:
         last = replace(window, samples=window.samples[:, count - whole :], start_s=start_s)
         level = _levelled(decimate(last, divisor))
         if _joins_up(level.samples):
-            return Transform(level, divisor, 0, whole // divisor, max(repeats, 1))
+            return Transform(level, 0, whole // divisor, max(repeats, 1))
         if (whole, divisor) != (count, factor):
             level = _levelled(decimate(window, factor))
     else:
         level = _levelled(decimate(window, factor))
     duration_s = level.end_s - level.start_s
-    ramp_s = min(RAMP_S * max(1, np.ptp(window.x_m) / RAMP_SPAN_M), duration_s / 2.01)
+    ramp_s = ramp_s or RAMP_S * max(1, np.ptp(window.x_m) / RAMP_SPAN_M)
     size = fast_size(round((duration_s + min(duration_s, MAX_ECHO_S)) * level.rate_hz))
-    return Transform(level, factor, float(ramp_s), size)
+    return Transform(level, float(min(ramp_s, duration_s / 2.01)), size)
 
 
 def _levelled(window: Window) -> Window:
-    """Without offset and drift. The line is fitted under a bell, or the waves would tilt it."""
-    ramp = np.linspace(-1, 1, window.samples.shape[1])
-    bell = (1 - ramp**2) ** 2
-    line = np.array([np.ones_like(ramp), ramp])
-    weights = line * bell
-    terms = window.samples @ weights.T / np.vecdot(weights, line)
-    fitted = terms @ line
-    return replace(window, samples=np.subtract(window.samples, fitted, out=fitted))
+    return replace(window, samples=levelled(window.samples))
 
 
 def _joins_up(samples: Floats) -> bool:
