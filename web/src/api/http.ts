@@ -28,8 +28,8 @@ export async function request(url: string, init: RequestInit = {}): Promise<Resp
   throw new Error(message.charAt(0).toUpperCase() + message.slice(1));
 }
 
-export async function get<T>(path: string, query?: Query): Promise<T> {
-  return (await request(address(path, query), { signal: AbortSignal.timeout(60_000) })).json();
+export async function get<T>(path: string, query?: Query, patienceMs = 300_000): Promise<T> {
+  return (await request(address(path, query), { signal: AbortSignal.timeout(patienceMs) })).json();
 }
 
 export async function send<T>(

@@ -3,7 +3,7 @@ import type { components } from "../schema";
 
 export type Schemas = components["schemas"];
 export type Alarm = Schemas["Alarm"];
-export type Rule = Schemas["AlarmRules-Output"]["rules"][number];
+export type Rule = Schemas["AlarmRule"];
 export type BasinInfo = Schemas["BasinInfo"];
 export type LiveResult = Schemas["LiveResult"];
 export type Result = Schemas["Result"];

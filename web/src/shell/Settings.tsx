@@ -53,7 +53,7 @@ export function Settings() {
       <button onClick={() => setOpen(true)}>Settings</button>
       {open && (
         <Dialog title="Settings of this browser" onClose={close}>
-          <Choice
+          <Choice<typeof theme.value>
             label="Theme"
             options={[
               ["system", "As the system"],

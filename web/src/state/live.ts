@@ -40,7 +40,8 @@ let statusAt_s = 0;
 let tracesChanged = false;
 
 const now_s = () => performance.now() / 1000;
-const resultStep_s = () => 1 / (basin.value?.analysis.results_per_s ?? 4);
+/** The longest usual time between results: a sea gives at most one a second. */
+const resultStep_s = () => Math.max(1, 1 / (basin.value?.analysis.results_per_s ?? 1));
 
 export function noteAlarm(alarm: Alarm): void {
   const urgency = (a: Alarm) =>
@@ -88,10 +89,13 @@ function publishResults(): void {
     link.value = status.value?.stale || now_s() - statusAt_s > SILENT_S ? "stale" : "fresh";
   }
   const overdue_s = SILENT_S + (2 * resultStep_s()) / Math.min(status.value?.speed || 1, 1);
+  const run = status.value?.run;
+  const timeBase = run?.state === "running" ? run.id : null;
   const aged = new Map<string, LiveResult>();
   for (const [array, { result, at_s }] of arrivals) {
     const waited_s = now_s() - at_s;
-    const stale = result.stale || link.value !== "fresh" || waited_s > overdue_s;
+    const ofAnotherRun = statusAt_s > at_s && result.run_id !== timeBase;
+    const stale = result.stale || ofAnotherRun || link.value !== "fresh" || waited_s > overdue_s;
     aged.set(array, { ...result, age_s: result.age_s + waited_s, stale });
   }
   results.value = aged;
