@@ -78,7 +78,7 @@ function seriesOptions({ label, style = "line", ...series }: Series, at: number)
   const options: uPlot.Series = {
     label,
     stroke,
-    class: style === "edge" ? "edge" : style === "dashed" ? "dashed" : "",
+    class: style,
     scale: series.right ? "right" : "y",
     width: style === "bold" ? 2.5 : style === "edge" ? 0 : 1.5,
     dash: style === "dashed" ? [5 * uPlot.pxRatio, 4 * uPlot.pxRatio] : undefined,

@@ -18,7 +18,7 @@ const STAGES = {
   front: "A front is passing",
   "incident only": "The reflection has not arrived",
   reflected: null,
-  "re-reflected": "With re-reflected waves",
+  "re-reflected": null,
 };
 
 function targetHeight(waves?: Waves | null): number | undefined {

@@ -32,7 +32,7 @@ const PAGES: [string, string, ComponentType][] = [
 
 /** A page that fails must not take the alarms and the state of the data down with it. */
 function Guarded({ page: Page }: { page: ComponentType }) {
-  const [error, retry] = useErrorBoundary(reportError);
+  const [error, retry] = useErrorBoundary((error) => reportError(error));
   if (!error) return <Page />;
   return (
     <Notice level="critical">
