@@ -157,3 +157,28 @@ def measure(
         AnalysisSettings(position_error_m=0.003, gain_error=0.01, **known),
         sea.declared() if declare is True else declare or None,
     )
+
+
+def paper_grid(waves):
+    """The variance of a `Sea` or `PlaneWaves` in the paper's 64 by 32 bins."""
+    grid = np.zeros((65, 32))
+    row = (np.array(waves.frequency_hz) * 32 + 1e-6).astype(int)
+    column = np.rint(np.array(waves.direction_deg) / 11.25).astype(int) % 32
+    np.add.at(grid, (np.minimum(row, 64), column), np.array(waves.amplitude_m) ** 2 / 2)
+    return grid[:64]
+
+
+def ntds(grid, sea):
+    """NTD_E and NTD_S, by equations 18 and 19."""
+    target = paper_grid(sea)
+    difference = (grid - target) / target.sum()
+    return np.abs(difference).sum(), np.abs(difference.sum(axis=1)).sum()
+
+
+def off_deg(angle_deg, other_deg):
+    return abs((angle_deg - other_deg + 180) % 360 - 180)
+
+
+def said(result):
+    """Each flag's message by its code."""
+    return {flag.code: flag.message for flag in result.flags}

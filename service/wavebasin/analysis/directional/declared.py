@@ -1,6 +1,6 @@
 """What a window's declared waves and settings say about directions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -10,12 +10,8 @@ from wavebasin.analysis.directional.scan import Sea
 from wavebasin.analysis.directional.triads import is_line
 from wavebasin.analysis.window import Window
 from wavebasin.model.components import Components, components
-from wavebasin.model.waves import IrregularWaves, RegularWaves, WaveKind, Waves
+from wavebasin.model.waves import IrregularWaves, RegularWaves, Waves
 from wavebasin.waves.types import Floats
-
-
-def declared_kind(window: Window) -> WaveKind | None:
-    return window.waves.kind if window.waves else window.settings.waves
 
 
 def declared_direction_deg(window: Window) -> float | None:
@@ -51,7 +47,9 @@ def sea_of(window: Window, frequency_hz: Floats, *, long_crested: bool) -> Sea:
         between_hz = (target.frequency_hz[order][1:] + target.frequency_hz[order][:-1]) / 2
         toward = np.radians(target.direction_deg[order][np.searchsorted(between_hz, frequency_hz)])
     line = is_line(xy_m)
-    known = target is not None and (line or window.settings.directions == "known")
     # Three gauges give six numbers a frequency, and two free plane waves would take them all.
-    in_line = line or (xy_m.shape[1] < 4 and len(frequency_hz) == 1 and not known)
-    return Sea(toward, known, long_crested, in_line)
+    few = xy_m.shape[1] < 4 and len(frequency_hz) == 1
+    known = target is not None and (line or few or window.settings.directions == "known")
+    sea = Sea(toward, known, long_crested, in_line=line or (few and not known))
+    # Parts of a spread sea may well run toward -x, so there +x only breaks a tie.
+    return sea if target or long_crested else replace(sea, ambiguous_k_r=0.95)

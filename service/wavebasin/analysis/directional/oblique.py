@@ -38,11 +38,14 @@ class Oblique:
     """The prior width of the deviations, learnt from them."""
     errors: Floats
     """Each gauge's gain, each x and each y, then the wavenumbers' scale."""
+    turns: bool
+    """Whether the reflection's direction is fitted, or held straight back."""
 
     @classmethod
     def start(cls, field: Field, sea: Sea, law: Law) -> "Oblique":
         incident, errors = best_directions(field, sea, law), np.zeros(3 * field.xy_m.shape[1] + 1)
-        return cls(field, sea, law, incident, 0 * incident, FIRST_SCATTER_RAD, errors)
+        turns = not sea.in_line
+        return cls(field, sea, law, incident, 0 * incident, FIRST_SCATTER_RAD, errors, turns)
 
     def extended(self, field: Field, sea: Sea) -> "Oblique":
         """The fit of more frequencies, under the law and gauge errors that these have taught."""
@@ -100,7 +103,7 @@ class _LocalStep:
         self.local_width = np.array(
             [
                 _FIXED if sea.known or sea.long_crested else 0.5,
-                _FIXED if sea.in_line or sea.long_crested or count < 4 else fit.scatter_rad,
+                fit.scatter_rad if fit.turns and not sea.long_crested and count > 3 else _FIXED,
             ]
         )
         self.noise_m = _noise_m(fit.split)
@@ -136,7 +139,7 @@ class Step(_LocalStep):
         self.shared_width = _FIXED + np.concatenate(
             [
                 np.repeat([settings.gain_error, *2 * [settings.position_error_m]], count),
-                [WAVENUMBER_ERROR, not sea.in_line, 0.5 * (sea.long_crested and not sea.known)],
+                [WAVENUMBER_ERROR, fit.turns, 0.5 * (sea.long_crested and not sea.known)],
             ]
         )
         shared = _shared_derivatives(fit) * (self.shared_width * self.scale)
@@ -189,6 +192,11 @@ class Step(_LocalStep):
             np.sqrt(floor @ (used * self.noise_m**2) / energy)
         )
 
+    @cached_property
+    def sees_reflection(self) -> bool:
+        """Whether the reflection is strong enough to have a direction."""
+        return self.fit.split.k_r > max(0.01, 3 * max(self.k_r_error()))
+
     def turn_error_rad(self) -> float:
         """The standard error of the law's offset."""
         return float(np.sqrt(self._widening * self.shared_covariance[-2, -2]))
@@ -199,11 +207,16 @@ def fit_oblique(field: Field, sea: Sea, settings: AnalysisSettings) -> Step:
     steps = []
     for law in likely_laws(field, sea):
         steps.append(refine(Oblique.start(field, sea, law), settings))
-        fit = steps[0].fit
+        fit = steps[-1].fit
         if fit.scatter_rad < 2 * FIRST_SCATTER_RAD and fit.split.residual < CLOSE_FIT:
             break
     # A wrong law can be made to fit by large deviations, so they count against it.
-    return min(steps, key=lambda step: step.fit.split.residual * (1 + 2 * step.fit.scatter_rad))
+    best = min(steps, key=lambda step: step.fit.split.residual * (1 + 2 * step.fit.scatter_rad))
+    if best.sees_reflection or sea.in_line:
+        return best
+    # A law that was fitted to noise may run beside the incident waves, and swap the two.
+    straight = refine(replace(Oblique.start(field, sea, Law()), turns=False), settings)
+    return straight if straight.fit.split.residual < best.fit.split.residual + CLOSE_FIT else best
 
 
 def refine(start: Oblique, settings: AnalysisSettings) -> Step:

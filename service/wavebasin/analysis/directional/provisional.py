@@ -34,7 +34,7 @@ BLUR_BINS = 3.5
 K_R = np.concatenate([[0.002], np.geomspace(0.01, 1.1, 48)])
 MODEL_ERRORS = (0.012, 0.05)  # of the amplitude at a gauge
 LAWS = (Law(), Law(-1), *(Law(1, math.radians(180 + turn)) for turn in (-55, -25, 25, 55)))
-FAN_SPREADS_DEG = (10, 22, 40)
+FAN_SPREADS_DEG = (10, 22, 40, 60)
 FAN_SIZE = 24
 MAX_INTERVAL = 0.5
 
@@ -67,7 +67,7 @@ def provisional_directional(window: Window) -> Result:
     spectra = replace(spectra, ramp_s=spectra.duration_s / 2.01)
     whole = tapered(spectra)
     power_m2, f = wave_power_m2(whole), whole.field.frequency_hz
-    if math.sqrt(power_m2.sum() / 2) < 0.1 * window.settings.still_water_m:
+    if math.sqrt(power_m2.sum() / 2) < window.settings.still_water_m:
         return window.refusal("no_waves", "No waves stand out from the noise.", **labels)
     if peak_hz(f, power_m2) * spectra.duration_s < MIN_PERIODS:
         return waiting
@@ -85,7 +85,7 @@ def provisional_directional(window: Window) -> Result:
     if target is not None:
         blurs = [_declared(window, spectra, field, target), blurs[1]]
     k_r, interval = _likeliest(field, blurs, whole.step_hz * spectra.duration_s)
-    if interval[1] - interval[0] > MAX_INTERVAL or k_r >= K_R[-1]:
+    if interval[1] - interval[0] > max(MAX_INTERVAL, k_r) or k_r >= K_R[-1]:
         message = "This sea gives no K_r from so small a part of its repeat period."
         return window.refusal("transient", message, **labels)
 
@@ -105,7 +105,6 @@ def provisional_directional(window: Window) -> Result:
         tp_s=1 / peak_hz(f, power_m2),
         band_hz=band_hz,
         band_energy_share=share,
-        direction_incident_deg=math.degrees(mean_rad),
         directional=_target_only(window, target),
         **labels,
     )
@@ -168,7 +167,7 @@ def _likeliest(
         return _log_likelihood(field, blur, error, laws) @ weights
 
     trials = [(blur, error) for blur in blurs for error in MODEL_ERRORS]
-    blur, error = max(trials, key=lambda trial: support(*trial, LAWS[:1]).max())
+    blur, error = max(trials, key=lambda trial: support(*trial, LAWS[:2]).max())
     table = support(blur, error, LAWS)
     table[0] += 1  # straight back, unless another law is clearly better
     likelihood = np.exp(table - table.max()).sum(axis=0)

@@ -5,16 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from wavebasin.analysis.band_interval import Z_95
 from wavebasin.analysis.directional.series import plane_waves
+from wavebasin.analysis.directional.solution import MAX_INTERVAL
 from wavebasin.analysis.directional.transform import Transform, at_time_zero
-from wavebasin.analysis.directional.verdict import judge
-from wavebasin.analysis.periods import resolves, tune_periods
+from wavebasin.analysis.directional.verdict import Verdict, judge
+from wavebasin.analysis.periods import Periods, resolves, tune_periods
+from wavebasin.analysis.regular import LEAST_COHERENCE, TOLERATED_CHANGE, corrections, dominant
+from wavebasin.analysis.steadiness import Change, change_of, period_noise_m2
 from wavebasin.analysis.window import Window
 from wavebasin.model.basin import Method
 from wavebasin.model.result import Flag, Result
 from wavebasin.waves.stokes import crest_to_trough, steep_wavenumbers
-
-MIN_STEADY_SHARE = 0.9  # of the fundamental's energy, in its mean over the periods
 
 
 def separate_regular(window: Window, guess_hz: float, method: Method) -> Result:
@@ -29,10 +31,12 @@ def separate_regular(window: Window, guess_hz: float, method: Method) -> Result:
     each = periods.fundamental
     mean = each.mean(axis=1, keepdims=True)
     power_m2, scatter_m2 = (np.abs(mean) ** 2).mean(), (np.abs(each - mean) ** 2).mean()
-    if power_m2 / 2 < max(0.25 * periods.variance_m2.mean(), 1e-30):
+    if (power_m2 + scatter_m2) / 2 < window.settings.still_water_m**2 or not dominant(
+        window, periods
+    ):
         message = f"There is no regular wave with a period near {1 / guess_hz:.3g} s."
         return window.refusal("no_waves", message, **labels)
-    if power_m2 < MIN_STEADY_SHARE * (power_m2 + scatter_m2):
+    if power_m2 < LEAST_COHERENCE * (power_m2 + scatter_m2):
         return window.refusal("transient", "The waves change within the window.", **labels)
 
     field, depth_m = (
@@ -46,10 +50,16 @@ def separate_regular(window: Window, guess_hz: float, method: Method) -> Result:
     solution, flags = verdict.solution, verdict.flags
     fitted = solution.split
     labels |= {"residual": fitted.residual, "condition": fitted.waves.condition[0]}
+    if (change := _change(window, periods, verdict)).worst > 1:
+        message = f"The waves change by {change.share:.0%} within the window"
+        if window.sliding or change.rms > TOLERATED_CHANGE[0] or change.share > TOLERATED_CHANGE[1]:
+            return window.refusal("transient", f"{message}: a front is passing.", **labels)
+        flags = [*flags, Flag(code="transient", message=f"{message}, so K_r is only their mean.")]
+    labels["gauges"] = verdict.left_out
     if not verdict.valid:
         return window.result(flags=flags, **labels)
-    k_r, interval = fitted.k_r, solution.interval(fitted.k_r)
-    if not solution.trusted[0] or interval[1] - interval[0] > 0.3:
+    k_r, interval = fitted.k_r, solution.interval(fitted.k_r, Z_95 * change.of_ratio)
+    if not solution.trusted[0] or interval[1] - interval[0] > MAX_INTERVAL:
         message = f"The gauges' spacing cannot separate a {1 / frequency_hz:.3g} s wave from this"
         message += " direction. `wavebasin plan --directional` proposes a layout."
         return window.result(
@@ -57,6 +67,7 @@ def separate_regular(window: Window, guess_hz: float, method: Method) -> Result:
         )
 
     incident, reflected = plane_waves(fitted, solution.trusted, 1)
+    turn_is_seen = solution.survey.turn_rad is not None
     a_m, k = incident.amplitude_m[0], incident.wavenumber_rad_m[0]
     return window.result(
         valid=True,
@@ -72,8 +83,17 @@ def separate_regular(window: Window, guess_hz: float, method: Method) -> Result:
         phase_reflected_deg=reflected.phase_deg[0],
         wavenumber_rad_m=k,
         direction_incident_deg=incident.direction_deg[0],
-        direction_reflected_deg=reflected.direction_deg[0]
-        if solution.survey.sees_reflection
-        else None,
+        direction_reflected_deg=reflected.direction_deg[0] if turn_is_seen else None,
         **labels,
     )
+
+
+def _change(window: Window, periods: Periods, verdict: Verdict) -> Change:
+    """How the two waves differ from period to period, in the directions found."""
+    fitted, used = verdict.solution.split, verdict.window
+    rows = [window.gauges.index(gauge) for gauge in used.gauges]
+    waves = [fitted.field.plane_wave(way) for way in (fitted.incident_rad, fitted.reflected_rad)]
+    projector = np.linalg.pinv(np.hstack(waves))
+    each = periods.fundamental[rows] * corrections(used, periods.frequency_hz, 1)
+    noise_m = np.sqrt(period_noise_m2(periods)) * np.linalg.norm(projector[0])
+    return change_of(projector @ each, float(noise_m))

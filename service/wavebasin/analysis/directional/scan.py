@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wavebasin.analysis.directional.field import Field, Index, wrap
-from wavebasin.analysis.directional.spair import AMBIGUOUS_K_R
 from wavebasin.waves.types import Bools, Complexes, Floats
 
 STEPS = 72
@@ -38,6 +37,8 @@ class Sea:
     long_crested: bool = False
     in_line: bool = False
     """The array cannot tell the reflection's own direction, so it is taken as straight back."""
+    ambiguous_k_r: float = 0.7
+    """Above this, the incident wave is the one nearer `toward`, and not the stronger one."""
 
     def at(self, bins: Index) -> "Sea":
         return replace(self, toward=self.toward[bins])
@@ -59,7 +60,7 @@ def _misfits(
     admitted = np.abs(wrap(reflected - incident - np.pi)) <= MAX_TURN
     if not sea.known:
         forward = np.cos(incident - sea.toward) >= np.cos(reflected - sea.toward)
-        ratio = np.where(forward, 1 / AMBIGUOUS_K_R, AMBIGUOUS_K_R)
+        ratio = np.where(forward, 1 / sea.ambiguous_k_r, sea.ambiguous_k_r)
         admitted = admitted & (np.abs(second) <= ratio * np.abs(first))
     return np.asarray(total - admitted * explained)
 
@@ -94,7 +95,8 @@ def likely_laws(field: Field, sea: Sea) -> list[Law]:
         return [Law(1, GRID[turned.argmin()])]
     mirrored, clear = costs(-1), turned.min() < CLEARLY_BETTER * turned[STEPS // 2]
     laws = [Law(1, GRID[turned.argmin()]) if clear else Law(), Law(-1, GRID[mirrored.argmin()])]
-    return laws[::-1] if mirrored.min() < CLEARLY_BETTER * turned.min() else laws
+    laws = laws[::-1] if mirrored.min() < CLEARLY_BETTER * turned.min() else laws
+    return laws if Law(-1) in laws else [*laws, Law(-1)]  # the grid can miss a weak end wall
 
 
 def best_directions(field: Field, sea: Sea, law: Law) -> Floats:

@@ -1,14 +1,16 @@
 """The result for a sea of many frequencies, spread or long-crested."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from wavebasin.analysis.directional.declared import target_of
 from wavebasin.analysis.directional.field import Field, resultant
+from wavebasin.analysis.directional.groups import match_groups
 from wavebasin.analysis.directional.series import gauge_series, plane_waves
-from wavebasin.analysis.directional.solution import Solution
+from wavebasin.analysis.directional.solution import MAX_INTERVAL, Solution
 from wavebasin.analysis.directional.spectra import (
     GRID_ROWS,
     SPECTRUM_POINTS,
@@ -34,6 +36,7 @@ from wavebasin.waves.types import Bools, Floats
 BAND_SHARES = (0.0005, 0.998)  # of the energy, below each end of the default band
 ABOVE_NOISE = 5
 MIN_SEPARATED_SHARE = 0.6
+NEW_LAYOUT = "`wavebasin plan --directional` proposes a layout for these waves."
 
 
 def wave_power_m2(transform: Transform) -> Floats:
@@ -68,14 +71,14 @@ def unresolved_flag(window: Window, share: float) -> Flag:
         code="ill_conditioned",
         message=f"Only {share:.0%} of the wave energy lies at frequencies"
         f"{' inside band_hz' if window.settings.band_hz else ''} that these gauges can separate."
-        " `wavebasin plan --directional` proposes a layout for these waves.",
+        f" {NEW_LAYOUT}",
     )
 
 
 def separate_sea(window: Window, whole: Transform, kind: WaveKind, method: Method) -> Result:
     labels: dict[str, Any] = {"waves": kind, "method": method, "t_start_s": whole.start_s}
     power_m2, in_band = wave_power_m2(whole), band_bins(window, whole)
-    if math.sqrt(power_m2.sum() / 2) < 0.1 * window.settings.still_water_m:
+    if math.sqrt(power_m2.sum() / 2) < window.settings.still_water_m:
         return window.refusal("no_waves", "No waves stand out from the noise.", **labels)
     if not power_m2[in_band].any():
         return window.result(flags=[unresolved_flag(window, 0)], **labels)
@@ -97,6 +100,7 @@ def separate_sea(window: Window, whole: Transform, kind: WaveKind, method: Metho
     labels |= {
         "band_hz": window.settings.band_hz or band_hz,
         "band_energy_share": min(1, 2 * energies.measured_m2[inside].sum() / power_m2.sum()),
+        "gauges": verdict.left_out,
         "bins_used": used.sum(),
         "bins_left_out": (inside & ~used).sum(),
         "residual": fitted.residual,
@@ -109,18 +113,27 @@ def separate_sea(window: Window, whole: Transform, kind: WaveKind, method: Metho
     if share < MIN_SEPARATED_SHARE:
         return window.result(flags=[*verdict.flags, unresolved_flag(window, share)], **labels)
 
-    incident_m2, reflected_m2 = energies.incident_m2 * inside, energies.reflected_m2 * inside
+    incident_m2 = energies.incident_m2 * inside
     periods = _periods(Rows(band_hz, whole.step_hz), f, incident_m2)
+    factor, chance = 1.0, 0.0
+    if whole.spectra:
+        factor, chance = match_groups(whole.spectra, window, fitted, band_hz, 1 / periods["tp_s"])
+    energies = replace(energies, reflected_m2=energies.reflected_m2 * factor**2)
+    reflected_m2 = energies.reflected_m2 * inside
     grid = Grid.over(band_hz, whole.step_hz, target_of(window))
     detail = grid.fields() | _incident_detail(grid, solution, incident_m2)
     if separated:
         k_r = math.sqrt(reflected_m2.sum() / incident_m2.sum())
+        if np.ptp(solution.interval(k_r)) > MAX_INTERVAL:
+            message = "These gauges cannot fix K_r for this sea. " + NEW_LAYOUT
+            flag = Flag(code="ill_conditioned", message=message)
+            return window.result(flags=[*verdict.flags, flag], **labels)
         labels |= {
             "k_r": k_r,
-            "k_r_interval": solution.interval(k_r),
+            "k_r_interval": solution.interval(k_r, chance),
             "hm0_reflected_m": 4 * math.sqrt(reflected_m2.sum()),
         }
-        if solution.survey.sees_reflection:
+        if solution.survey.turn_rad is not None:
             labels["direction_reflected_deg"] = mean_direction_deg(
                 fitted.reflected_rad, reflected_m2
             )

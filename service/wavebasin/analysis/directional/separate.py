@@ -4,11 +4,7 @@ import numpy as np
 
 from wavebasin.analysis import solve
 from wavebasin.analysis.directional.checks import array_fault, sea_fault
-from wavebasin.analysis.directional.declared import (
-    declared_direction_deg,
-    declared_kind,
-    target_of,
-)
+from wavebasin.analysis.directional.declared import declared_direction_deg, target_of
 from wavebasin.analysis.directional.field import positions, split
 from wavebasin.analysis.directional.provisional import provisional_directional
 from wavebasin.analysis.directional.regular import separate_regular
@@ -25,8 +21,7 @@ from wavebasin.analysis.irregular.transform import transform
 from wavebasin.analysis.kind import tell_kind
 from wavebasin.analysis.window import Window
 from wavebasin.model.basin import Method
-from wavebasin.model.result import Result
-from wavebasin.model.waves import RegularWaves
+from wavebasin.model.result import Flag, Result
 
 __all__ = ["needs_directions", "provisional_directional", "separate_directional"]
 
@@ -37,7 +32,7 @@ MIN_SEA_PERIODS = 10
 
 def needs_directions(window: Window) -> bool:
     """Whether the waves are more than the flume methods, which look along x alone, can take."""
-    kind = declared_kind(window)
+    kind = window.kind
     if kind == "bichromatic":
         return False
     if kind == "directional" or window.settings.method in ("spair", "oblique"):
@@ -67,7 +62,7 @@ def _changes_across(window: Window) -> bool:
 
 def separate_directional(window: Window) -> Result:
     """A directional sea, or long-crested waves at an angle. It never raises on any samples."""
-    kind, chosen = declared_kind(window), window.settings.method
+    kind, chosen = window.kind, window.settings.method
     if kind == "directional":
         return _spread(window)
     method: Method = "spair" if chosen == "spair" else "oblique"
@@ -83,9 +78,8 @@ def separate_directional(window: Window) -> Result:
         return window.refusal("short_record", "The record is too short.", waves=kind, method=method)
 
     seen = tell_kind(window.samples, window.rate_hz)
-    period_s = window.waves.period_s if isinstance(window.waves, RegularWaves) else None
-    period_s = period_s or window.settings.period_s
-    if (kind or ("regular" if period_s else seen.kind)) == "regular":
+    if (kind or seen.kind) == "regular":
+        period_s = window.period_s
         return separate_regular(window, 1 / period_s if period_s else seen.frequency_hz, method)
     if (window.end_s - window.start_s) * seen.frequency_hz < MIN_SEA_PERIODS:
         message = f"The record holds fewer than {MIN_SEA_PERIODS} peak periods."
@@ -98,7 +92,8 @@ def separate_directional(window: Window) -> Result:
 def _spread(window: Window) -> Result:
     method: Method = "oblique" if window.settings.method == "oblique" else "spair"
     length_s, target = window.end_s - window.start_s, target_of(window)
-    repeat_s = window.repeat_s or find_repeat_s(window) or length_s
+    known_s = window.repeat_s or find_repeat_s(window)
+    repeat_s = known_s or length_s
     fault = array_fault(positions(window)) or (target and sea_fault(target, repeat_s))
     if fault:
         return window.result(flags=[fault], waves="directional", method=method)
@@ -117,4 +112,13 @@ def _spread(window: Window) -> Result:
             " repeat period, and that the waves are steady throughout."
         )
         return window.refusal("poor_fit", message, waves="directional", method=method)
-    return separate_sea(window, whole, "directional", method)
+    result = separate_sea(window, whole, "directional", method)
+    mixed = any(flag.code == "mixed_directions" for flag in result.flags)
+    if mixed and not known_s and transform(window).ramp_s:  # its end does not lead into its start
+        message = (
+            f"The waves do not repeat within these {length_s:.4g} s, so the record is shorter than"
+            " the repeat period, or the sea has none. Directions need a whole repeat period."
+        )
+        flags = [Flag(code="short_record", message=message), *result.flags]
+        return result.model_copy(update={"flags": flags})
+    return result

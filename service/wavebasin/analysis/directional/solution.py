@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wavebasin.analysis.band_interval import Z_95
 from wavebasin.analysis.directional.field import Field, Split, resultant
 from wavebasin.analysis.directional.scan import Sea, aliased
-from wavebasin.analysis.directional.spair import in_line, spair
+from wavebasin.analysis.directional.spair import in_line, is_backward, spair
 from wavebasin.analysis.directional.survey import DOUBTFUL_SPREAD_RAD, Survey
 from wavebasin.analysis.directional.triads import directions, find_triads
 from wavebasin.model.result import Flag
@@ -18,7 +19,7 @@ MIN_GAUGES_TO_SEARCH = 5
 MISLED = 3  # times the misfit that the strongest frequencies have
 IN_LINE_RAD = math.radians(10)
 TOLERATED_K_R_BIAS = 0.01
-Z_95 = 1.96
+MAX_INTERVAL = 0.3  # a K_r that is known no better is not given
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,11 @@ class Solution:
         incident, reflected = self.split.energies_m2[:, self.survey.bins].sum(axis=1)
         return math.sqrt(reflected / (incident + 1e-300)) - self.survey.fit.split.k_r
 
-    def interval(self, k_r: float) -> tuple[float, float]:
-        """95%, from noise, gauge errors, the method's bias and waves that are not plane."""
+    def interval(self, k_r: float, chance: float = 0) -> tuple[float, float]:
+        """95%, from noise, gauge errors, the method's bias and waves that are not plane.
+
+        `chance` is how far K_r may differ on another stretch of the same sea.
+        """
         error, floor = self.survey.step.k_r_error()
         fitted, used = self.split, self.trusted
         count, condition = len(fitted.field.amplitude_m), fitted.waves.condition[used]
@@ -44,13 +48,19 @@ class Solution:
         noise = noise_m2 / (fitted.energies_m2[0, used].sum() + 1e-300)
         # What fits neither wave has its like inside them, where averaging does not remove it.
         unseen = max(floor, self.survey.residual)
-        half = Z_95 * math.hypot(error, 0.002 * k_r + 0.0005)
+        half = Z_95 * math.hypot(error, 0.002 * k_r + 0.0005, chance / Z_95)
         low = max(k_r - max(self.bias, 0) - half, 0)
         low = math.sqrt(max(low**2 - 2 * unseen**2 - 2 * noise, 0))
         return low, k_r - min(self.bias, 0) + half
 
     def oblique_flag(self) -> Flag | None:
-        """For an in-line result whose reflection is not in line."""
+        """For an in-line result whose reflection is not in line, or cannot be seen to be."""
+        if self.survey.fit.sea.in_line:
+            return Flag(
+                code="oblique",
+                message="These gauges cannot tell the reflection's own direction, so it is taken"
+                " to come straight back. Four or more that are not in line can tell it.",
+            )
         turn_rad, step = self.survey.turn_rad, self.survey.step
         if not self.in_line or not turn_rad or turn_rad < IN_LINE_RAD + 3 * step.turn_error_rad():
             return None
@@ -85,7 +95,11 @@ class Solution:
 def solve_oblique(field: Field, sea: Sea, survey: Survey) -> Solution:
     fitted = survey.fit.extended(field, sea).split
     searched = np.full(len(field.k), not sea.known and not (sea.long_crested and len(field.k) > 1))
-    return _judged(fitted, searched, survey, in_line=False)
+    solution = _judged(fitted, searched, survey, in_line=False)
+    if len(field.amplitude_m) >= MIN_GAUGES_TO_SEARCH or sea.known or sea.long_crested:
+        return solution
+    by_triads = find_triads(field.xy_m).valid(field.k).any(axis=0)
+    return replace(solution, trusted=solution.trusted & by_triads)
 
 
 def solve_spair(field: Field, sea: Sea, survey: Survey, *, directions_only: bool) -> Solution:
@@ -100,7 +114,7 @@ def solve_spair(field: Field, sea: Sea, survey: Survey, *, directions_only: bool
         if directions_only:
             direction[by_triads] = directions(triads, part.amplitude_m, part.k)
         else:
-            direction[by_triads] = spair(part, triads, sea.toward[by_triads])
+            direction[by_triads] = spair(part, triads, sea.at(by_triads))
     searched = ~by_triads
     fitted = in_line(field, direction)
     if not directions_only and len(field.amplitude_m) >= MIN_GAUGES_TO_SEARCH:
@@ -111,6 +125,8 @@ def solve_spair(field: Field, sea: Sea, survey: Survey, *, directions_only: bool
         rest = survey.fit.extended(field.at(searched), sea.at(searched))
         direction[searched] = rest.incident_rad
         fitted = in_line(field, direction)
+    if not directions_only and (backward := is_backward(fitted, sea)).any():
+        fitted = in_line(field, direction + np.pi * backward)
     solution = _judged(fitted, ~by_triads, survey, True)
     if len(field.amplitude_m) < MIN_GAUGES_TO_SEARCH:
         return replace(solution, trusted=solution.trusted & by_triads)

@@ -3,12 +3,12 @@
 import numpy as np
 
 from wavebasin.analysis.directional.field import Field, Split, split
+from wavebasin.analysis.directional.scan import Sea
 from wavebasin.analysis.directional.triads import Triads, directions
-from wavebasin.waves.types import Floats
+from wavebasin.waves.types import Bools, Floats
 
 COHERENCE_BINS = 16
 MIN_WEIGHT = 0.02  # of the mean weight, so that no gauge drops out altogether
-AMBIGUOUS_K_R = 0.7  # above this the stronger wave need not be the incident one
 
 
 def coherence(field: Field) -> Floats:
@@ -37,19 +37,24 @@ def in_line(field: Field, direction: Floats) -> Split:
     return split(field, direction, direction + np.pi, weights)
 
 
-def spair(field: Field, triads: Triads, toward: Floats) -> Floats:
+def spair(field: Field, triads: Triads, sea: Sea) -> Floats:
     """The incident directions after both passes, on frequencies that all have a valid triad.
 
     The paper's second pass reads directions from the fitted incident wave (equation 17), which
     can only give back the first pass's. Here it reads them from the gauges less the fitted
-    reflection. `toward` settles which of two nearly equal waves is the incident one.
+    reflection.
     """
     first = in_line(field, directions(triads, field.amplitude_m, field.k))
-    incident_m, reflected_m = np.abs([first.waves.incident, first.waves.reflected])
-    backward = np.where(
-        np.minimum(incident_m, reflected_m) > AMBIGUOUS_K_R * np.maximum(incident_m, reflected_m),
-        np.cos(first.incident_rad - toward) < 0,
+    isolated = field.amplitude_m - np.where(is_backward(first, sea), *first.at_gauges())
+    return directions(triads, isolated, field.k)
+
+
+def is_backward(fitted: Split, sea: Sea) -> Bools:
+    """Where an in-line fit has taken the reflection for the incident wave."""
+    incident_m, reflected_m = np.abs([fitted.waves.incident, fitted.waves.reflected])
+    weaker_m, stronger_m = np.sort([incident_m, reflected_m], axis=0)
+    return np.where(
+        weaker_m > sea.ambiguous_k_r * stronger_m,
+        np.cos(fitted.incident_rad - sea.toward) < 0,
         reflected_m > incident_m,
     )
-    isolated = field.amplitude_m - np.where(backward, *first.at_gauges())
-    return directions(triads, isolated, field.k)

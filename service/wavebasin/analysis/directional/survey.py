@@ -65,15 +65,9 @@ class Survey:
     def turn_rad(self) -> float | None:
         """The rms turn of the reflection from straight back, if it can be told."""
         fitted = self.fit.split
-        if self.fit.sea.in_line or not self.sees_reflection:
+        if not self.fit.turns or not self.step.sees_reflection:
             return None
         return float(np.sqrt(_mean(fitted.turn_rad**2, fitted.energies_m2[1])))
-
-    @property
-    def sees_reflection(self) -> bool:
-        """Whether the reflection is strong enough to have a direction."""
-        error, floor = self.step.k_r_error()
-        return self.fit.split.k_r > max(0.01, 3 * floor, 3 * error)
 
 
 def survey(field: Field, sea: Sea, settings: AnalysisSettings, noise_m2: float) -> Survey:

@@ -37,6 +37,8 @@ class Transform:
     """Amplitudes hold the energy of the untapered waves. Times this, they sum to elevations."""
     slope_m_s: Complexes | None = None
     """The amplitudes under the taper's rate of change."""
+    spectra: flume.Transform | None = None
+    """What these came from, if it was tapered."""
 
     def at(self, bins: Index) -> "Transform":
         slope = None if self.slope_m_s is None else self.slope_m_s[:, bins]
@@ -102,6 +104,7 @@ def tapered(spectra: flume.Transform) -> Transform:
         fade_s=spectra.ramp_s,
         to_elevation=2 * math.sqrt(stride) / (spectra.size * spectra.scale),
         slope_m_s=slopes[0] if slopes else None,
+        spectra=spectra if spectra.ramp_s else None,
     )
 
 

@@ -1,8 +1,6 @@
 """From amplitudes to a judged solution: the steps that all kinds of waves share."""
 
-from dataclasses import dataclass, replace
-
-import numpy as np
+from dataclasses import dataclass
 
 from wavebasin.analysis.directional.declared import sea_of
 from wavebasin.analysis.directional.solution import (
@@ -15,7 +13,7 @@ from wavebasin.analysis.directional.survey import Survey, faulty_gauge, resurvey
 from wavebasin.analysis.directional.transform import Transform
 from wavebasin.analysis.window import Window
 from wavebasin.model.basin import Method
-from wavebasin.model.result import Flag
+from wavebasin.model.result import Flag, GaugeState
 
 
 @dataclass(frozen=True)
@@ -25,6 +23,11 @@ class Verdict:
     solution: Solution
     flags: list[Flag]
     valid: bool
+
+    @property
+    def left_out(self) -> list[GaugeState]:
+        names = [flag.gauge for flag in self.flags if flag.gauge]
+        return [GaugeState(name=name, health="suspect", used=False) for name in names]
 
 
 def judge(window: Window, transform: Transform, method: Method, *, long_crested: bool) -> Verdict:
@@ -41,7 +44,8 @@ def judge(window: Window, transform: Transform, method: Method, *, long_crested:
         message = f"{name} disagrees with the other gauges and was left out."
         message += " Check its calibration, sign and position."
         flags.append(Flag(code="suspect_gauge", message=message, gauge=name))
-        window, field = _without(window, faulty), field.without(faulty)
+        window = window.only([row for row in range(len(window.gauges)) if row != faulty])
+        field = field.without(faulty)
         close = survey(field, sea, settings, noise_m2)
 
     only = settings.directions == "only" and not long_crested
@@ -60,15 +64,6 @@ def judge(window: Window, transform: Transform, method: Method, *, long_crested:
         message = f"In-line waves leave a residual of {solution.split.residual:.2f}."
         return Verdict(window, solution, [*flags, Flag(code="poor_fit", message=message)], False)
     return Verdict(window, solution, flags, True)
-
-
-def _without(window: Window, gauge: int) -> Window:
-    return replace(
-        window,
-        gauges=window.gauges[:gauge] + window.gauges[gauge + 1 :],
-        samples=np.delete(window.samples, gauge, axis=0),
-        delays_s=np.delete(window.delays_s, gauge),
-    )
 
 
 def _misfit_flags(window: Window, close: Survey) -> list[Flag]:
