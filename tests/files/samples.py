@@ -25,9 +25,8 @@ GAIN_M_PER_V, OFFSET_V = 0.02, 0.5
 
 
 def wavenumber(frequency_hz):
-    return brentq(
-        lambda k: 9.81 * k * np.tanh(k * DEPTH_M) - (2 * np.pi * frequency_hz) ** 2, 0, 99
-    )
+    omega = 2 * np.pi * frequency_hz
+    return brentq(lambda k: 9.81 * k * np.tanh(k * DEPTH_M) - omega**2, 0, 99)
 
 
 def two_waves(time_s, x_m=X_M, k_r=K_R):

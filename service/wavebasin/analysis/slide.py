@@ -12,6 +12,7 @@ from wavebasin.model.record import Record
 from wavebasin.model.result import Result
 
 FRAME_S = 10
+ANY_RUN = "00000000-000000-0000"  # only a run's frames can carry declared waves
 
 
 def slide(record: Record, basin: Basin) -> Iterator[Result]:
@@ -26,7 +27,7 @@ def slide(record: Record, basin: Basin) -> Iterator[Result]:
         stream=StreamInfo(rate_hz=record.rate_hz, channels=sources, source="replay"),
         scales=tuple(Scale(unit=c.unit, calibrated=c.calibrated) for c in record.channels),
         excluded=tuple(c.name for c in record.channels if c.excluded),
-        run=RunMark(id="record", waves=record.waves, zero_index=zero, gated=gated),
+        run=RunMark(id=ANY_RUN, waves=record.waves, zero_index=zero, gated=gated),
     )
     analysis, step = LiveAnalysis(basin), round(FRAME_S * record.rate_hz)
     for at in range(0, record.samples.shape[1], step):

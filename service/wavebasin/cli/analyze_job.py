@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from wavebasin.analysis.record import analyze_record
-from wavebasin.files.dossier import dossier_of, in_basin_order
+from wavebasin.files.dossier import dossier_of
 from wavebasin.files.export.csv import write_table
 from wavebasin.files.load import load_for_analysis
 from wavebasin.files.replacing import replacing
 from wavebasin.files.report import render_report
-from wavebasin.files.request import AnalysisRequest, apply, check_interval, declared, narrow
+from wavebasin.files.request import AnalysisRequest
 from wavebasin.files.summary.text import summary_text, table_text
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
@@ -96,24 +96,16 @@ def _of_record(job: Job) -> Analysed:
 def _of_run(job: Job) -> Analysed:
     """What was stored, unless a basin file or a flag asks for something else."""
     from wavebasin.analysis.slide import slide
-    from wavebasin.pipeline.rework import rewindow, summarize
+    from wavebasin.pipeline.rework import as_requested, rewindow, summarize
 
-    request, path = job.request, job.paths[0]
-    if request.unit or request.rate_hz:
-        raise InputError(f"{path}: a stored run knows its unit and rate. Leave out those flags.")
-    stored = open_run(path)
-    first, end = stored.span
-    check_interval(request, first / stored.rate_hz, end / stored.rate_hz, path)
-    basin = apply(request, narrow(request, job.basin or stored.basin))
-    basin = basin.model_copy(update={"acquisition": stored.basin.acquisition})
-    in_basin_order(stored.excerpt(first, first + 1), basin, str(path))
-    played, waves = stored.run.waves, declared(request, stored.run.waves)
-    stored.run = stored.run.model_copy(update={"waves": waves})
+    request, stored = job.request, open_run(job.paths[0])
+    played = stored.run.waves
+    basin = as_requested(stored, request, job.basin)
     asked = request.model_dump(exclude_defaults=True).keys()
     if not job.windows:
         results = [] if job.basin or asked else stored.run.summary
         results = results or summarize(stored, basin, request.start_s, request.end_s)
-    elif waves != played:  # the frames carry the waves that were declared then
+    elif stored.run.waves != played:  # the frames carry the waves that were declared then
         results = list(slide(stored.record(basin), basin))
     else:
         results = [] if job.basin or asked - {"start_s", "end_s"} else stored.windows()

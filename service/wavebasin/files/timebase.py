@@ -16,6 +16,7 @@ Ints = NDArray[np.int64]
 MIN_RATE_HZ = 1
 RATE_TOLERANCE = 0.005
 SEAM_ORDER = 4
+LATEST = 1e20  # beyond any count of nanoseconds
 EPOCH_S = 1e8  # later than this, a time is a date
 MAX_GAP_RATIO = 20
 """How many times longer than its rows a record may become by its gaps."""
@@ -75,6 +76,8 @@ def find_timebase(table: Table, time: Column | None, given: GivenRate) -> Timeba
     if time.fault:
         raise InputError(f"in the time column, {time.fault}. Correct or empty that cell.")
     times = _unwrapped(time.values) if time.clock else time.values
+    if (wild := np.flatnonzero(np.isfinite(times) & (np.abs(times) > LATEST))).size:
+        raise InputError(f"the time at {table.place(wild[0])} cannot be right. Correct that cell.")
     rows = np.flatnonzero(np.isfinite(times))
     if (falls := np.flatnonzero(np.diff(times[rows]) < 0)).size:
         raise InputError(
@@ -181,6 +184,8 @@ def _fit(times: Floats, rows: Ints, table: Table) -> _Grid:
         raise InputError("the time column hardly advances. Save it with more decimals.")
     elapsed, counts = np.diff(times[rows]), np.diff(rows)
     step = float(np.median(elapsed / counts))
+    if step < 1 / LATEST:
+        raise InputError("the time column hardly advances. Check its unit.")
     excess = elapsed / step - counts
     low, high = np.quantile(excess, [0.02, 0.98], method="nearest")
     attempts = [(min(high, 1), min(high, 1) - low), (0, 0), (high, high - low)]

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.ticker import MaxNLocator
 
 from wavebasin.files.report.canvas import (
     INCIDENT,
@@ -97,7 +98,9 @@ def _directional(directional: Directional, scaled: Scaled) -> Plot:
             shown = np.ma.masked_less_equal(grid, top / 200)
             mesh = axes.pcolormesh(angles, radii, shown, cmap=colors, vmin=0, vmax=top or 1)
             axes.set(title=name, rmin=0, rlabel_position=100)
-            axes.locator_params(axis="y", nbins=3)
+            axes.set_rticks(
+                [f for f in MaxNLocator(3).tick_values(0, radii[-1]) if 0 < f < radii[-1]]
+            )
             label = scaled.label("Density", "m2/Hz/deg")
             bar = figure.colorbar(mesh, location="bottom", label=label, shrink=0.8)
             bar.solids.set(rasterized=False, edgecolor="face")
