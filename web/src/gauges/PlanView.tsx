@@ -76,7 +76,7 @@ function View({ title, gauges, excluded, site }: ViewProps) {
             {tick}
           </text>
         ))}
-        {ticks(y, Math.max(1, height / 40)).map((tick) => (
+        {ticks(y, Math.max(2, height / 40)).map((tick) => (
           <text x={-7} y={top(tick) + 4} text-anchor="end">
             {tick}
           </text>

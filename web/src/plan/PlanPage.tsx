@@ -73,6 +73,7 @@ export function PlanPage() {
         </Form>
       </Card>
       {asked === undefined && <Failure of={first} />}
+      {plan === undefined && !first.error && <p class="empty">Working…</p>}
       {plan && (
         <>
           <Warnings of={plan.warnings} />

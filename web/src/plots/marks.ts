@@ -11,7 +11,7 @@ export interface Mark {
   faint?: boolean;
 }
 
-/** A stretch of x. Its label stands at the foot. */
+/** A stretch of x. Its label stands at the top. */
 export interface Span {
   from: number;
   to: number;
@@ -55,7 +55,7 @@ export function drawSpans(plot: uPlot, spans: Span[], size_px: number): void {
     }
     if (span.label && ctx.measureText(span.label).width + 2 * pad < width) {
       ctx.fillStyle = colour("quiet");
-      ctx.fillText(span.label, left + pad, bbox.top + bbox.height - pad);
+      ctx.fillText(span.label, left + pad, bbox.top + pad + size_px * uPlot.pxRatio);
     }
   }
   ctx.restore();
@@ -63,34 +63,30 @@ export function drawSpans(plot: uPlot, spans: Span[], size_px: number): void {
 
 export function drawMarks(plot: uPlot, marks: Mark[], size_px: number): void {
   const { ctx, bbox } = plot;
-  const [pad, row] = [4 * uPlot.pxRatio, (size_px + 3) * uPlot.pxRatio];
-  const right = bbox.left + bbox.width;
-  const rowEnds: number[] = [];
+  const [pad, room] = [4 * uPlot.pxRatio, (size_px + 2) * uPlot.pxRatio];
+  const [right, foot] = [bbox.left + bbox.width, bbox.top + bbox.height];
+  const labelled: number[] = [];
   begin(plot, size_px);
-  for (const mark of marks) {
+  // Where labels would collide, the faint marks go without.
+  for (const mark of marks.toSorted((a, b) => Number(a.faint ?? 0) - Number(b.faint ?? 0))) {
     ctx.strokeStyle = ctx.fillStyle = colour(mark.colour ?? "quiet");
-    ctx.setLineDash((mark.faint ? [2, 4] : [6, 4]).map((dash) => dash * uPlot.pxRatio));
-    ctx.beginPath();
-    const width = ctx.measureText(mark.label).width;
+    ctx.setLineDash((mark.faint ? [1, 4] : [6, 4]).map((dash) => dash * uPlot.pxRatio));
     if (mark.y !== undefined) {
       const y = Math.round(plot.valToPos(mark.y, "y", true)) + 0.5;
-      ctx.moveTo(bbox.left, y);
-      ctx.lineTo(right, y);
-      ctx.fillText(mark.label, right - width - pad, y - pad / 2);
+      ctx.stroke(new Path2D(`M${bbox.left} ${y}H${right}`));
+      ctx.fillText(mark.label, right - ctx.measureText(mark.label).width - pad, y - pad / 2);
     } else if (mark.x !== undefined) {
       const x = Math.round(plot.valToPos(mark.x, "x", true)) + 0.5;
       if (x < bbox.left || x > right) continue;
-      ctx.moveTo(x, bbox.top);
-      ctx.lineTo(x, bbox.top + bbox.height);
-      // Each label takes the first of three rows with room for it.
-      const left = Math.min(x + pad, right - width - pad);
-      const free = [0, 1, 2].find((at) => (rowEnds[at] ?? 0) < left);
-      if (free !== undefined) {
-        rowEnds[free] = left + width + pad;
-        ctx.fillText(mark.label, left, bbox.top + (free + 1) * row);
-      }
+      ctx.stroke(new Path2D(`M${x} ${bbox.top}V${foot}`));
+      if (labelled.some((other) => Math.abs(x - other) < room)) continue;
+      labelled.push(x);
+      ctx.save();
+      ctx.translate(x + room > right ? x : x + room, foot - pad);
+      ctx.rotate(-Math.PI / 2);
+      ctx.fillText(mark.label, 0, 0);
+      ctx.restore();
     }
-    ctx.stroke();
   }
   ctx.restore();
 }

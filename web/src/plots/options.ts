@@ -79,6 +79,7 @@ function seriesOptions({ label, style = "line", ...series }: Series, at: number)
     label,
     stroke,
     class: style,
+    pxAlign: 0,
     scale: series.right ? "right" : "y",
     width: style === "bold" ? 2.5 : style === "edge" ? 0 : 1.5,
     dash: style === "dashed" ? [5 * uPlot.pxRatio, 4 * uPlot.pxRatio] : undefined,

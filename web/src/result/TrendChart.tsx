@@ -82,7 +82,7 @@ export function TrendChart({
   const { clock, height } = scaled();
   const points = trend?.points.filter(({ t_s }) => t_s >= trend.end_s - last_s) ?? [];
   const [first_s, end_s] = [points[0]?.t_s ?? 0, points.at(-1)?.t_s ?? 0];
-  const fronts = trend?.fronts ?? [];
+  const fronts = (!props.large && trend?.fronts) || [];
   const due_s = props.ahead
     ? fronts.map(({ t_s }) => t_s + 2).filter((t_s) => t_s < end_s + AHEAD_S)
     : [];

@@ -40,9 +40,7 @@ export function Envelope({ of }: Of<"envelope">) {
             values: height.all(of.gauge_height_m),
           },
         ])}
-        marks={[...marks("node", of.nodes_x_m), ...marks("antinode", of.antinodes_x_m)].sort(
-          (a, b) => a.x - b.x,
-        )}
+        marks={[...marks("node", of.nodes_x_m), ...marks("antinode", of.antinodes_x_m)]}
       />
     </Card>
   );
