@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from wavebasin.model.basin import Basin
-from wavebasin.model.driver import Block, DriverError, Steering, StreamInfo
+from wavebasin.model.driver import Block, DriverError, Reopen, Steering, StreamInfo
 from wavebasin.waves.types import Floats
 from wavebasin_drivers.ni.connection import Connection
 from wavebasin_drivers.ni.errors import NO_SAMPLES_YET, Situation, explain
@@ -62,11 +62,10 @@ class NiDriver:
         if self._reader is None:
             raise DriverError("The DAQ is not open.", retry=True)
         if self._options != self._wanted():
-            raise DriverError(
+            raise Reopen(
                 "Sampling freely on the internal clock, to calibrate."
                 if self._calibrating
-                else "Going back to the wavemaker's signals.",
-                retry=True,
+                else "Going back to the wavemaker's signals."
             )
         with self._explained(reading=True):
             samples = self._fetch()

@@ -66,6 +66,13 @@ class DriverError(Exception):
         self.retry = retry
 
 
+class Reopen(DriverError):
+    """Nothing failed, but the source must start a new stream, as on another clock."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(message, retry=True)
+
+
 class EndOfStream(Exception):
     """The source has no more samples, as at the end of a replay."""
 
