@@ -1,0 +1,86 @@
+"""Finding things on the page as a user does: by their role and their words."""
+
+import re
+
+from playwright.sync_api import expect
+
+NUMBER = re.compile(r"^\d")
+
+
+def button(scope, name):
+    return scope.get_by_role("button", name=name, exact=True)
+
+
+def card(page, name):
+    return page.get_by_role("region", name=name).first
+
+
+def condition(page):
+    return page.get_by_role("status", name="State of the data")
+
+
+def fill(scope, values):
+    for label, value in values.items():
+        field = scope.get_by_label(label, exact=True)
+        if field.evaluate("field => field.tagName") == "SELECT":
+            field.select_option(label=value)
+        else:
+            field.fill(str(value))
+
+
+def go(page, name):
+    page.get_by_role("navigation").get_by_role("link", name=name).click()
+
+
+def number(locator):
+    """Wait for it to show a number, and read that in the same look."""
+    read = "element => /^\\d/.test(element.textContent) ? parseFloat(element.textContent) : null"
+    while (value := locator.evaluate(read)) is None:
+        expect(locator).to_have_text(NUMBER)
+    return value
+
+
+def k_r(page):
+    """The large K_r, once it is valid and fresh."""
+    return number(page.locator(".headline:not(.untrusted)").get_by_test_id("k_r").first)
+
+
+def fact(scope, name):
+    return scope.locator(f"dt:text-is('{name}') + dd")
+
+
+def download(page, control):
+    with page.expect_download() as started:
+        control.click()
+    return started.value
+
+
+def start_run(page, values):
+    button(page, "Start a run").click()
+    fill(page.get_by_role("dialog"), values)
+    button(page, "Start").click()
+    expect(button(page, "Stop run")).to_be_visible()
+
+
+def expect_drawn(chart, colour):
+    """That a chart's canvas holds a good many pixels of one of the style sheet's colours."""
+    chart.scroll_into_view_if_needed()
+    chart.page.wait_for_function(
+        """([canvas, name]) => {
+            const hex = getComputedStyle(canvas).getPropertyValue(name).trim();
+            const rgb = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
+            const { width, height } = canvas;
+            const { data } = canvas.getContext("2d").getImageData(0, 0, width, height);
+            let count = 0;
+            for (let i = 0; i < data.length; i += 4) {
+                count += data[i + 3] > 128 && rgb.every((v, j) => Math.abs(data[i + j] - v) < 8);
+            }
+            return count > 20;
+        }""",
+        arg=[chart.locator("canvas").first.element_handle(), f"--{colour}"],
+        polling=200,
+    )
+
+
+def overflows(page):
+    return page.evaluate("document.documentElement.scrollWidth > innerWidth")
