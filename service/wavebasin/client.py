@@ -71,13 +71,12 @@ class Client:
         return self._json("GET", "/reflection", array=array, wait_s=wait_s)
 
     def wait_for_valid(self, run_id: str, array: str | None = None, timeout_s: float = 120) -> Json:
-        """The next fresh, valid result of a run that holds its reflection. Default: first array."""
+        """The next fresh, valid result of a run. Default: that of the first array."""
         deadline_s, reason = time.monotonic() + timeout_s, "No window of the run has ended."
         while (left_s := deadline_s - time.monotonic()) > 0:
             for result in self.reflection(array, min(left_s, 5))["arrays"][:1]:
                 if result["run_id"] == run_id:
-                    early = result["stage"] in ("before waves", "front", "incident only")
-                    if result["valid"] and not result["stale"] and not early:
+                    if result["valid"] and not result["stale"]:
                         return dict(result)
                     reason = " ".join(flag["message"] for flag in result["flags"])
         raise TimeoutError(f"No valid result in {timeout_s:g} s. {reason}")

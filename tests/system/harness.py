@@ -168,6 +168,8 @@ def _json(response):
 
 def _is_running(process):
     try:
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+        # A zombie's other threads may still hold its files and locks.
+        zombie = process.status() == psutil.STATUS_ZOMBIE and process.num_threads() == 1
+        return process.is_running() and not zombie
     except psutil.NoSuchProcess:
         return False

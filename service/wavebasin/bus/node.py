@@ -76,6 +76,7 @@ class Node:
         secured = not local or self._keys.is_dir()
         self._pair = keys.key_pair(self._keys, name) if secured else None
         self._context: zmq.Context[Socket] = zmq.Context()
+        self._sockets: list[Socket] = []  # held here, so that they close with the node
         self._authenticator = None
         if secured:  # without one, CURVE admits anyone who knows our public key
             self._authenticator = ThreadAuthenticator(self._context)
@@ -107,6 +108,7 @@ class Node:
 
     def _socket(self, kind: int) -> Socket:
         sock = self._context.socket(kind)
+        self._sockets = [*(open_ for open_ in self._sockets if not open_.closed), sock]
         sock.linger = 0
         sock.maxmsgsize = MAX_BUS_MESSAGE_BYTES
         sock.tcp_keepalive, sock.tcp_keepalive_idle, sock.tcp_keepalive_intvl = 1, 10, 5

@@ -1,5 +1,6 @@
 """The worker process: turn frames into results."""
 
+import logging
 import os
 import time
 
@@ -9,6 +10,8 @@ from wavebasin.bus.node import Node, wait
 from wavebasin.bus.subscriber import Watch
 from wavebasin.bus.wire import read_frame, results_page
 from wavebasin.model.basin import Basin
+from wavebasin.model.errors import InputError
+from wavebasin.model.frame import Frame
 from wavebasin.model.messages import (
     REPEAT_S,
     SILENT_S,
@@ -17,48 +20,85 @@ from wavebasin.model.messages import (
     RecorderStatus,
     WorkerStatus,
 )
+from wavebasin.model.result import Result
 from wavebasin.pipeline.process import Every, Stop
 
+log = logging.getLogger(__name__)
+
 RING_BYTES = 32 * 2**20
+OVERLAP_S = 20.0  # a slow window may have been under way for this long when the last worker died
 
 
 def run_worker(basin: Basin, stop: Stop) -> None:
     with Node(basin, "worker") as node:
-        feed, reports = Feed(node, RING_BYTES), Every(REPEAT_S)
-        analysis = LiveAnalysis(basin, background=True)
-        resume, rate_hz = _where_to_resume(node, stop)
-        frames = Follower(node, "driver", read_frame)
-        if resume:
-            index = max(resume.index - round(analysis.history_s * rate_hz), 0)
-            frames.seek(Position(stream_id=resume.stream_id, index=index))
-        done = None
+        feed = Feed(node, RING_BYTES)
+        WorkerLoop(basin, node, feed, _where_to_resume(node, stop)).run(stop)
 
-        def keep_in_touch() -> None:
-            feed.serve()
-            if reports.due():
-                status = WorkerStatus(pid=os.getpid(), traffic=node.traffic, position=done)
-                node.publish_state(status)
 
+class WorkerLoop:
+    def __init__(self, basin: Basin, node: Node, feed: Feed, resume: Position | None) -> None:
+        self._basin, self._node, self._feed, self._resume = basin, node, feed, resume
+        self._analysis = LiveAnalysis(basin, background=True)
+        self._frames = Follower(node, "driver", read_frame)
+        self._frames.seek(resume)
+        self._has_rewound = resume is None
+        self._overlap: list[Result] = []
+        self._done: Position | None = None
+        self._reports, self._complaints = Every(REPEAT_S), Every(10)
+
+    def run(self, stop: Stop) -> None:
         while not stop.requested:
-            wait([*frames.sockets, feed.socket], 0.05)
-            for page, frame in frames.receive():
-                results = analysis.push(frame)
-                # Before that point the analysis only gathers its history.
-                if (
-                    not resume
-                    or page.stream_id != resume.stream_id
-                    or page.end_index > resume.index
-                ):
-                    feed.publish(results_page(frame, results))
-                done = page.end
-                keep_in_touch()
-                if stop.requested:
+            wait([*self._frames.sockets, self._feed.socket], 0.05)
+            for page, frame in self._frames.receive():
+                if stop.requested or self._rewinds(frame):
                     break
-            keep_in_touch()
+                self._publish(frame, self._analyse(frame))
+                self._done = page.end
+                self._keep_in_touch()
+            self._keep_in_touch()
+
+    def _rewinds(self, frame: Frame) -> bool:
+        """The first frame tells how much history the same windows need."""
+        resume, rewound, self._has_rewound = self._resume, self._has_rewound, True
+        if rewound or not resume or frame.stream_id != resume.stream_id:
+            return False
+        back_s = self._analysis.history_for(frame.context) + OVERLAP_S
+        index = max(resume.index - round(back_s * frame.context.stream.rate_hz), 0)
+        self._frames.seek(Position(stream_id=resume.stream_id, index=index))
+        return True
+
+    def _analyse(self, frame: Frame) -> list[Result]:
+        try:
+            results = self._analysis.push(frame)
+            # An unpaced source can wait, and may end before a later frame brings them out.
+            return results if frame.context.stream.speed else results + self._analysis.flush()
+        except InputError:
+            raise
+        except Exception:  # a restart would only meet the same samples again
+            if self._complaints.due():
+                log.exception("The analysis failed, and starts afresh. The samples are kept.")
+            self._analysis = LiveAnalysis(self._basin, background=True)
+            return []
+
+    def _publish(self, frame: Frame, results: list[Result]) -> None:
+        resume, run = self._resume, frame.context.run
+        if resume and frame.stream_id == resume.stream_id and frame.end_index <= resume.index:
+            if resume.index - frame.end_index < OVERLAP_S * frame.context.stream.rate_hz:
+                self._overlap += [result.brief() for result in results if result.run_id]
+            return
+        again = [result for result in self._overlap if run and result.run_id == run.id]
+        self._overlap = []
+        self._feed.publish(results_page(frame, again + results))
+
+    def _keep_in_touch(self) -> None:
+        self._feed.serve()
+        if self._reports.due():
+            status = WorkerStatus(pid=os.getpid(), traffic=self._node.traffic, position=self._done)
+            self._node.publish_state(status)
 
 
-def _where_to_resume(node: Node, stop: Stop) -> tuple[Position | None, float]:
-    """Where the recorder's windows end, and the sample rate. None for the oldest frame kept."""
+def _where_to_resume(node: Node, stop: Stop) -> Position | None:
+    """Where the recorder's windows end. None for the oldest frame kept."""
     driver, recorder = Watch(node, "driver", DriverStatus), Watch(node, "recorder", RecorderStatus)
     deadline_s = time.monotonic() + SILENT_S
     while time.monotonic() < deadline_s and not stop.requested:
@@ -71,6 +111,5 @@ def _where_to_resume(node: Node, stop: Stop) -> tuple[Position | None, float]:
     driver.socket.close()
     recorder.socket.close()
     if not driver.latest or not driver.latest.stream:
-        return None, 0
-    resume = recorder.latest.results_from if recorder.latest else driver.latest.position
-    return resume, driver.latest.stream.rate_hz
+        return None
+    return recorder.latest.results_from if recorder.latest else driver.latest.position

@@ -43,7 +43,7 @@ class LiveResults:
         if at and at.stream_id == page.stream_id and page.end_index <= at.end_index:
             return []
         self._reached = page
-        results = [result for result in results if result.array in self._trends]
+        results = [result for result in results if self._is_new(_Latest(result, page))]
         for result in results:
             before, trend = self._latest.get(result.array), self._trends[result.array]
             self._latest[result.array] = _Latest(result, page)
@@ -55,6 +55,11 @@ class LiveResults:
             self._arrived.set()
             self._arrived = asyncio.Event()
         return results
+
+    def _is_new(self, one: _Latest) -> bool:
+        if before := self._latest.get(one.result.array):
+            return before.time_base != one.time_base or before.result.t_end_s <= one.result.t_end_s
+        return one.result.array in self._names
 
     @property
     def behind(self) -> bool:
