@@ -45,7 +45,8 @@ class Tank:
     def along(self, direction_rad: Floats) -> Floats:
         """Each gauge's position along each direction, from the middle of the gauges."""
         x_m, y_m = self.x_m - self._centre_m[0], self.y_m - self._centre_m[1]
-        return np.outer(x_m, np.cos(direction_rad)) + np.outer(y_m, np.sin(direction_rad))
+        cos, sin = np.cos(direction_rad), np.sin(direction_rad)
+        return np.asarray(np.outer(x_m, cos) + np.outer(y_m, sin))
 
     def middle_m(self, direction_rad: Floats) -> Floats:
         """The position of that middle along each direction, from the origin."""

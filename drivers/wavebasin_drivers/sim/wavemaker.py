@@ -67,11 +67,21 @@ def make_waves(
     if steep and isinstance(waves, RegularWaves) and kept.all():
         trial_m = amplitude_m * np.linspace(0, 1, 1000)  # the height asked for is crest to trough
         amplitude_m = np.interp(2 * amplitude_m, crest_to_trough(trial_m, k, tank.depth_m), trial_m)
-    # In deep water, a train of like frequency lengthens a wave twice as much as it does itself.
-    steepening_m = steep * np.sqrt(2 * np.sum(amplitude_m**2) - amplitude_m**2)
+    steepening_m = _steepening_m(amplitude_m, frequency_hz, k) if steep else np.zeros_like(k)
     direction_rad = np.radians(asked.direction_deg[kept])
-    made = Made(period_s, frequency_hz, amplitude_m * phase, direction_rad, steepening_m, paddle_m)
+    phased_m = np.asarray(amplitude_m * phase, dtype=complex)
+    made = Made(period_s, frequency_hz, phased_m, direction_rad, steepening_m, paddle_m)
     return _with_harmonics(made, tank, options.free_harmonic, highest_hz) if steep else made
+
+
+def _steepening_m(amplitude_m: Floats, frequency_hz: Floats, k: Floats) -> Floats:
+    """The amplitude of a lone wave that is lengthened as much as each of these is by them all.
+
+    The weights are those of deep water (Longuet-Higgins and Phillips): a train of like frequency
+    lengthens a wave twice as much as it does itself, and a longer one less.
+    """
+    weight = 2 * frequency_hz / frequency_hz[:, None] * np.minimum(k / k[:, None], 1)
+    return np.asarray(np.sqrt(weight @ amplitude_m**2 - amplitude_m**2))
 
 
 def _with_harmonics(made: Made, tank: Tank, free_share: float, highest_hz: float) -> Made:

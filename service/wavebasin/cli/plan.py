@@ -30,7 +30,8 @@ FLAGS = {
     "clock_hz": "--clock",
     "repeat_s": "--repeat",
 }
-Number, Text = float | None, str | None
+Number = float | None
+Text = str | None
 
 
 def _option(field: str, panel: str, text: str) -> Any:

@@ -143,6 +143,16 @@ def test_bichromatic_waves_carry_sum_and_difference_waves():
     assert lines[:, 2] == approx(difference_transfer(0.9, 0.7, 1.2) * high * low.conj(), rel=1e-3)
 
 
+def test_in_deep_water_a_short_train_rides_on_the_stokes_drift_of_a_long_one():
+    waves = {"kind": "bichromatic", "periods_s": [2, 1 / 1.2], "heights_m": [0.1, 0.01]}
+    sim = EXACT | {"reflection": 0, "free_harmonic": 0}
+    short = steady(basin(sim, {"depth_m": 100}), waves)[:, 12]
+    k_long, k = (2 * np.pi * np.array([0.5, 1.2])) ** 2 / 9.81
+    drift_m_s, group_m_s = np.pi * k_long * 0.05**2, np.pi * 1.2 / k
+    shift = np.angle(short[0] / short[1]) / 0.17 / k - 1
+    assert shift == approx(-drift_m_s / group_m_s - (0.005 * k) ** 2, rel=0.03)
+
+
 def test_a_current_lengthens_the_incident_wave_and_shortens_the_reflected():
     lines = steady(basin(LINEAR | {"reflection": 0.3}, {"current_m_s": 0.1}), REGULAR)
     k = np.linspace(1, 5, 4000)

@@ -40,7 +40,7 @@ def optimise(
     beat_k = np.linspace(low, high, int(points))
 
     # What is free to choose is the slack: how far each gauge stands beyond its closest place.
-    closest_m = gap_m * np.arange(count)
+    closest_m = np.linspace(0, gap_m * (count - 1), count)
     room_m = max(span_m - closest_m[-1], 0)
     random = np.random.default_rng(0)
     draws = int(min(DRAWS, MOST_WORK / (count * len(beat_k))))

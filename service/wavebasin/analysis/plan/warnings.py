@@ -72,7 +72,7 @@ def run_warnings(basin: Basin, waves: Waves | None) -> list[str]:
     if waves is None:
         return []
     asked, site = Asked.of(waves), basin.basin
-    found = []
+    found: list[str] = []
     for array in basin.all_arrays:
         if len(array.gauges) > 1 or not array.transmitted_from:  # one gauge can give K_t
             found += array_warnings(f"Array {array.name}", Gauges.of(basin, array), asked)
@@ -102,7 +102,7 @@ def array_warnings(label: str, gauges: Gauges, asked: Asked) -> Iterator[str]:
     else:
         valid = find_triads(gauges.xy_m).valid(wavenumber(asked.sea_hz, gauges.depth_m))
         opening = f"{label} has no valid triad, so cannot resolve directions, for"
-        yield from _lost_energy(opening, asked.sea_hz, ~valid.any(axis=0))
+        yield from _lost_energy(opening, asked.sea_hz, valid.sum(axis=0) == 0)
 
 
 def wave_warnings(
