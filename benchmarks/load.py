@@ -1,0 +1,139 @@
+"""64 gauges at 1 kHz, recorded, under 50 WebSocket clients and 100 REST requests a second.
+
+Each client takes all that a dashboard takes. Five never read, and are replaced when the server
+drops them. Requests leave on schedule whatever became of earlier ones, and are timed from it.
+The clients run on the same cores as the service.
+"""
+
+import asyncio
+import contextlib
+import itertools
+import socket
+import time
+from collections import Counter
+from urllib.parse import urlsplit
+
+import httpx
+import numpy as np
+from websockets.asyncio.client import connect
+from websockets.client import ClientProtocol
+from websockets.exceptions import ConnectionClosed
+from websockets.uri import parse_uri
+
+from benchmarks import rig
+from benchmarks.common import machine, print_table, verdict
+from wavebasin.store.stored_run import open_run
+
+RATE_HZ, READERS, STALLERS, REQUESTS_PER_S = 1000, 45, 5, 100
+TOPICS = "reflection,alarm,status,run,traces"
+PATHS = ("/reflection?array=A0", "/status", "/reflection", "/alarms", "/runs?limit=10")
+
+
+class Crowd:
+    def __init__(self, system: rig.System, seconds: float) -> None:
+        self._system, self._seconds = system, seconds
+        self._url = rig.stream_url(system, TOPICS)
+        self.heard: list[dict[tuple[bytes, bytes], float]] = [{} for _ in range(READERS)]
+        self.request_s: list[float] = []
+        self.answers: Counter[object] = Counter()
+        self.stallers = 0
+
+    async def run(self) -> None:
+        async with (
+            contextlib.AsyncExitStack() as exits,
+            httpx.AsyncClient(base_url=f"{self._system.url}/api/v1", trust_env=False) as http,
+        ):
+            streams = [await exits.enter_async_context(self._connect()) for _ in self.heard]
+            work = [*map(self._read, streams, self.heard), self._stall(http, exits)]
+            tasks = [asyncio.create_task(part) for part in work]
+            await asyncio.sleep(1)
+            self.start_s = time.time()
+            await self._request(http)
+            self.end_s = time.time()
+            await asyncio.sleep(3)  # for what is under way
+            tasks[-1].cancel()
+            await asyncio.gather(*(stream.close() for stream in streams))
+
+    def _connect(self) -> connect:
+        return connect(self._url, compression=None, proxy=None)
+
+    async def _read(self, stream, heard: dict) -> None:
+        with contextlib.suppress(ConnectionClosed):
+            while True:
+                if window := rig.window_of(await stream.recv(decode=False)):
+                    heard[window] = time.time()
+
+    async def _stall(self, http: httpx.AsyncClient, exits: contextlib.AsyncExitStack) -> None:
+        while True:
+            connected = (await http.get("/status")).json()["stream_clients"]
+            for _ in range(min(READERS + STALLERS - connected, STALLERS)):
+                sock = exits.enter_context(socket.socket())
+                sock.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
+                sock.connect(("127.0.0.1", urlsplit(self._url).port))
+                sock.sendall(ClientProtocol(parse_uri(self._url)).connect().serialize())
+                self.stallers += 1
+            await asyncio.sleep(2)
+
+    async def _request(self, http: httpx.AsyncClient) -> None:
+        async def one(path: str, due_s: float) -> None:
+            try:
+                self.answers[(await http.get(path)).status_code] += 1
+            except httpx.TransportError as error:
+                self.answers[type(error).__name__] += 1
+            self.request_s.append(time.monotonic() - due_s)
+
+        start_s, count = time.monotonic(), round(self._seconds * REQUESTS_PER_S)
+        async with asyncio.TaskGroup() as group:
+            for number, path in zip(range(count), itertools.cycle(PATHS)):
+                due_s = start_s + number / REQUESTS_PER_S
+                await asyncio.sleep(due_s - time.monotonic())
+                group.create_task(one(path, due_s))
+
+
+def missing_samples(system: rig.System, run_id: str, seconds: float) -> int:
+    """From the file itself: its holes, and what it falls short of the time that passed."""
+    stored = open_run(next(system.data_dir.rglob(f"{run_id}.sqlite")))
+    holes = sum(int(np.isnan(page.samples).any(axis=0).sum()) for page in stored.pages())
+    return holes + max(round(seconds * RATE_HZ) - stored.span[1], 0)
+
+
+def main() -> None:
+    seconds = 600 if rig.is_full(__doc__, "for 10 minutes, not 40 s") else 40
+    with rig.running(rig.basin_text(8, 8, RATE_HZ)) as system:
+        processes = rig.processes_of(system)
+        run = system.post("/runs", {"waves": rig.REGULAR})
+        system.wait_for(lambda: system.get(f"/runs/{run['id']}")["state"] == "running")
+        began_s = time.monotonic()
+        system.valid_result(lambda result: result["run_id"] == run["id"])
+        crowd = Crowd(system, seconds)
+        for process in processes.values():
+            process.cpu_percent()
+        with rig.tapped(system, "worker", every_s=0.5) as pages:
+            asyncio.run(crowd.run())
+        use = [(n, p.cpu_percent(), p.memory_info().rss / 1e6) for n, p in processes.items()]
+        status, lasted_s = system.get("/status"), time.monotonic() - began_s
+        time.sleep(1)  # a frame is on its way
+        system.post(f"/runs/{run['id']}/stop", {})
+        system.wait_for(lambda: system.get(f"/runs/{run['id']}")["state"] == "finished", 600)
+        missing = missing_samples(system, run["id"], lasted_s)
+
+    due = {w: at for w, at in rig.read_times(pages).items() if crowd.start_s < at < crowd.end_s}
+    delays = [heard[w] - at for heard in crowd.heard for w, at in due.items() if w in heard]
+    print(f"{machine()}; {seconds} s")
+    print_table(("Process", "CPU, % of a core", "Memory, MB"), use)
+    print_table(
+        ("Latency", "Count", "Median, ms", "99th percentile, ms", "Longest, ms"),
+        (
+            (name, len(times), *np.percentile(times, (50, 99, 100)) * 1000)
+            for name, times in (("Frame to client", delays), ("REST request", crowd.request_s))
+        ),
+    )
+    print(f"Stalled clients: {crowd.stallers} came, {status['stalled_clients']} were reported")
+    print(f"Answers: {dict(crowd.answers)}")
+    verdict("Samples missing from the run's file", missing, at_most=0)
+    verdict("Results that a reading client missed", READERS * len(due) - len(delays), at_most=0)
+    verdict("Requests that failed", crowd.answers.total() - crowd.answers[200], at_most=0)
+
+
+if __name__ == "__main__":
+    main()
