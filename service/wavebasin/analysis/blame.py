@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavebasin.analysis.medium import Medium
-from wavebasin.analysis.solve import MAX_CONDITION, condition, separate
+from wavebasin.analysis.solve import MAX_CONDITION, separate
+from wavebasin.analysis.symptom import Symptom, symptom_of
 from wavebasin.analysis.two_waves import TwoWaves, fit_two_waves
 from wavebasin.model.basin import AnalysisSettings
 from wavebasin.waves.types import Complexes
@@ -15,7 +16,10 @@ from wavebasin.waves.types import Complexes
 HEALTHY_RESIDUAL = 0.05
 LEAST_FAULT = 0.055
 """Of a gauge's reading. Healthy gauges differ by 2 to 3%."""
-LEAST_SIGMAS = 5.0
+LEAST_MOVE_M = 0.03
+LEAST_CHI2, LEAST_ROUGH_CHI2 = 20.0, 6.5
+ROUGH_GAIN, ROUGH_PHASE_RAD, ROUGH_STRETCH = 0.02, 0.035, 0.01
+"""The errors of a healthy laboratory array. Cross waves and bent supports turn the phases."""
 _CLEARLY_BETTER = 2.5
 _MOST_CANDIDATES = 4
 
@@ -32,101 +36,110 @@ class Suspect:
 
     def explains_better(self, other: TwoWaves) -> bool:
         """Than a fit of all the gauges, which has two numbers fewer to play with."""
-        return self.rest.chi2 + _surprise_cost(self.rest) + 6 < other.chi2 + _surprise_cost(other)
+        return _cost(self.rest) + 6 < _cost(other)
 
 
 @dataclass(frozen=True)
 class _Trial:
     row: int
     rest: TwoWaves
-    symptom: str
-    size: float
+    symptom: Symptom
     cost: float
-
-
-def stands_out(amplitudes: Complexes, fit: TwoWaves) -> list[int]:
-    """The gauges worth leaving out in turn, by the fit's own leverage; usually none."""
-    if fit.chi2 < LEAST_SIGMAS**2:
-        return []
-    freedom = np.maximum(1 - (fit.waves * fit.projector.T).sum(axis=1).real, 0.02)
-    off = np.abs(fit.misfit) / freedom
-    if not fit.surprise and (off < 0.5 * LEAST_FAULT * np.abs(amplitudes)).all():
-        return []
-    ranked = np.argsort(-(off**2) * freedom * fit.weights).tolist()
-    return list(ranked if len(ranked) <= 6 else ranked[:_MOST_CANDIDATES])
+    exact: bool
+    """The other gauges are as good as the settings state."""
+    faulty: bool
 
 
 def find_suspect(
     amplitudes: Complexes, fit: TwoWaves, medium: Medium, settings: AnalysisSettings
 ) -> Suspect | None:
-    """The one gauge that disagrees with all the others, if there is one. Needs four gauges."""
+    """The one gauge that disagrees with all the others, if there is one. Needs four gauges.
+
+    Where the others are as good as the settings state, a small fault shows. Where they are not,
+    it must stand out from the errors that healthy laboratory arrays have.
+    """
     count = len(amplitudes)
-    rows = stands_out(amplitudes, fit) if count >= 4 else []
-    trials = [t for row in rows if (t := _leave_out(row, amplitudes, fit, medium, settings))]
-    if not trials:
+    if count < 4 or _cost(fit) < LEAST_CHI2:
         return None
-    best, *others = sorted(trials, key=lambda trial: trial.cost)
-    # Sound gauges leave a misfit of their own, against which the fault must stand out.
-    scatter = max(best.rest.chi2 / (2 * count - 6), 1)
-    gain = fit.chi2 + _surprise_cost(fit) - best.rest.chi2
-    if best.size < LEAST_FAULT or gain < LEAST_SIGMAS**2 or gain < 12 * scatter:
+    freedom = np.maximum(1 - (fit.waves * fit.projector.T).sum(axis=1).real, 0.02)
+    gains = np.abs(fit.misfit) ** 2 / freedom * fit.weights
+    rough = _rough_chi2(fit, medium)
+    # Fits are dear, and a healthy laboratory array gets this far in every window.
+    if (
+        rough < LEAST_ROUGH_CHI2
+        and not fit.surprise
+        and fit.chi2 - gains.max() > 3 * _chance(count)
+    ):
         return None
-    rivals = tuple(t.row for t in others if t.cost - best.cost < _CLEARLY_BETTER * scatter)
-    return Suspect(best.row, best.symptom, best.rest, rivals)
+    rows = np.argsort(-gains).tolist()[: count if count <= 7 else _MOST_CANDIDATES]
+    trials = [t for row in rows if (t := _leave_out(row, amplitudes, fit, rough, medium, settings))]
+    trials = [t for t in trials if t.exact] or trials
+    best = min((t for t in trials if t.faulty), key=lambda t: t.cost, default=None)
+    if best is None:
+        return None
+    near = [t for t in trials if t is not best and t.cost - best.cost < _CLEARLY_BETTER]
+    if any(t.exact and not t.faulty for t in near):
+        return None  # a harmless error of another gauge explains it
+    return Suspect(best.row, best.symptom.words, best.rest, tuple(t.row for t in near if t.faulty))
 
 
-def _surprise_cost(fit: TwoWaves) -> float:
-    return min((fit.surprise / 0.003) ** 2, 25)
+def _rough_chi2(fit: TwoWaves, medium: Medium) -> float:
+    """The misfit in units of a laboratory array's errors, with the waves fitted again for those."""
+    reading = fit.waves @ (fit.a_i, fit.a_r)
+    along = np.exp(-1j * np.angle(reading))[:, None]
+    stretched = (fit.waves * medium.turning) @ (fit.a_i, fit.a_r) * ROUGH_STRETCH
+    misfit = fit.misfit + stretched * (fit.surprise / ROUGH_STRETCH)
+    columns = np.column_stack([fit.waves, 1j * fit.waves, stretched, misfit]) * along
+    squares, floor = np.abs(reading) ** 2, 1 / fit.weights + (ROUGH_GAIN * abs(fit.a_r)) ** 2
+    scatter = np.sqrt(np.outer((ROUGH_GAIN**2, ROUGH_PHASE_RAD**2), squares) + floor)
+    rows = np.vstack([columns.real, columns.imag]) / scatter.reshape(-1, 1)
+    gram = rows.T @ rows
+    gram[range(5), range(5)] += (1e-9, 1e-9, 1e-9, 1e-9, 1)
+    return float(gram[5, 5] - gram[5, :5] @ np.linalg.solve(gram[:5, :5], gram[:5, 5]))
+
+
+def _cost(fit: TwoWaves) -> float:
+    """The misfit, and the price of a wavenumber that theory does not allow."""
+    return fit.chi2 + min((fit.surprise / 0.003) ** 2, 25)
+
+
+def _chance(gauges: int) -> float:
+    """The chi2 that all but one of these gauges seldom pass when they are as good as stated."""
+    freedom = 2 * gauges - 6
+    return freedom + 4.5 * math.sqrt(2 * freedom)
 
 
 def _leave_out(
-    row: int, amplitudes: Complexes, fit: TwoWaves, medium: Medium, settings: AnalysisSettings
+    row: int,
+    amplitudes: Complexes,
+    fit: TwoWaves,
+    rough: float,
+    medium: Medium,
+    settings: AnalysisSettings,
 ) -> _Trial | None:
-    others = np.arange(len(amplitudes)) != row
-    if condition(*medium.waves[others].T) > MAX_CONDITION:
+    count = len(amplitudes)
+    others = np.arange(count) != row
+    without = medium.rows(others)
+    if without.inverse()[1] > MAX_CONDITION:
         return None
-    rest = fit_two_waves(amplitudes[others], fit.weights[others], medium.rows(others), settings)
-    parts = medium.waves[row] * np.exp(medium.turning[row] * (rest.k / medium.k - 1))
-    parts *= (rest.a_i, rest.a_r)
-    reading, expected = complex(amplitudes[row]), complex(parts.sum())
-    symptom, unexplained_m = _symptom(reading, parts, rest)
+    rest = fit_two_waves(amplitudes[others], fit.weights[others], without, settings)
+    unit = medium.waves[row] * np.exp(medium.turning[row] * (rest.k / medium.k - 1))
+    parts, reading = unit * (rest.a_i, rest.a_r), complex(amplitudes[row])
+    symptom, expected = symptom_of(reading, parts, rest.k), complex(parts.sum())
     # On a node a gauge reads next to nothing, and small errors would look large.
-    size = abs(reading - expected) / max(abs(expected), 0.7 * abs(rest.a_i))
-    leverage = float(np.sum(np.abs(parts / (rest.a_i, rest.a_r or 1) @ rest.projector) ** 2))
-    strangeness = min(unexplained_m**2 * fit.weights[row] / (1 + leverage), 8)
-    return _Trial(row, rest, symptom, size, rest.chi2 + _surprise_cost(rest) + strangeness)
-
-
-def _symptom(reading: complex, parts: Complexes, rest: TwoWaves) -> tuple[str, float]:
-    """The simplest fault that gives this reading, and how many metres of it that leaves over."""
-    expected = complex(parts.sum())
-    gain = (reading * expected.conjugate()).real / (abs(expected) ** 2 + 1e-300)
-    left_by_gain = abs(reading - gain * expected)
-    moves_m = np.linspace(-1, 1, 629) * math.pi / rest.k[0]
-    left = np.abs(np.exp(np.outer(moves_m, rest.k * (-1j, 1j))) @ parts - reading)
-    off = abs(reading - expected)
-    # A standing wave repeats itself on the far side of a node: prefer the nearer place.
-    nearest = int(np.argmin(left + 0.05 * abs(rest.a_i) * np.abs(moves_m) * rest.k[0]))
-    left_by_move, move_m = float(left[nearest]), float(moves_m[nearest])
-    inverted = abs(gain + 1) < 0.25 and left_by_gain < 0.15 * off
-    by_gain = (
-        f"reads {abs(gain - 1):.0%} too {'high' if gain > 1 else 'low'}: check its calibration"
-    )
-    way = "further from" if move_m > 0 else "nearer to"
-    by_move = (
-        f"seems misplaced, about {100 * abs(move_m):.0f} cm {way} the wavemaker than its x_m:"
-        " check its position"
-    )
-    least = min(left_by_gain, left_by_move)
-    if inverted or (gain < -0.1 and left_by_gain < min(left_by_move, 0.3 * off)):
-        return "seems inverted: check the sign of its gain", left_by_gain
-    if least > 0.5 * off:
-        return "disagrees with the others: check its calibration, position and channel", least
-    if abs(gain) < 0.1 and left_by_gain < left_by_move:
-        return "hardly follows the waves: check its cable and calibration", least
-    if max(left_by_gain, left_by_move) < 0.25 * off:
-        return f"{by_gain}. Or it {by_move}", least
-    return (by_gain if left_by_gain <= left_by_move else by_move), least
+    scale_m = max(abs(expected), 0.7 * abs(rest.a_i), 1e-30)
+    size, gain = abs(reading - expected) / scale_m, _cost(fit) - _cost(rest)
+    leverage = float(np.sum(np.abs(unit @ rest.projector) ** 2))
+    strangeness = symptom.left_m**2 * fit.weights[row] / (1 + leverage)
+    if _cost(rest) >= _chance(count):
+        cost = _rough_chi2(rest, without)
+        faulty = size > LEAST_FAULT and rough - cost > LEAST_ROUGH_CHI2
+        return _Trial(row, rest, symptom, cost, False, faulty)
+    moved = symptom.cause == "position" and abs(symptom.move_m) > LEAST_MOVE_M
+    simple = _cost(rest) + strangeness < _chance(count) + 3
+    faulty = (moved or size > LEAST_FAULT) and (simple or rough > LEAST_ROUGH_CHI2)
+    cost = _cost(rest) + min(strangeness, 8)
+    return _Trial(row, rest, symptom, cost, True, faulty and gain > LEAST_CHI2)
 
 
 def find_swap(

@@ -13,7 +13,7 @@ from wavebasin.model.result import Flag
 from wavebasin.waves.types import Complexes, Floats
 
 WORST_RESIDUAL = 0.1
-NOTED_STRETCH, WORST_STRETCH = 0.02, 0.12
+NOTED_STRETCH, WORST_STRETCH = 0.03, 0.12
 MOST_K_R = 1.1
 
 

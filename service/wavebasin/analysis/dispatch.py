@@ -2,15 +2,22 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from wavebasin.analysis.bichromatic import separate_bichromatic
+from wavebasin.analysis.decimate import detrend
 from wavebasin.analysis.directional.separate import needs_directions, separate_directional
 from wavebasin.analysis.irregular import separate_irregular
 from wavebasin.analysis.kind import tell_kind
+from wavebasin.analysis.measures import with_measures
 from wavebasin.analysis.periods import detuning, fit_periods, resolves
 from wavebasin.analysis.regular import dominant, separate_regular
 from wavebasin.analysis.staging import SEA_REACH, declared_hz
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Result
 from wavebasin.model.waves import WaveKind
+
+BURST_PERIODS = 12
 
 
 @dataclass(frozen=True)
@@ -33,7 +40,27 @@ def identify(window: Window) -> Seen:
     told = tell_kind(window.samples, window.rate_hz)
     if kind and frequency_hz and told.kind != "regular":
         return Seen(kind, frequency_hz)
+    if not kind and told.kind == "irregular" and (burst_hz := _burst_hz(window, told.frequency_hz)):
+        return Seen("regular", burst_hz)
     return Seen(kind or told.kind, told.frequency_hz)
+
+
+def _burst_hz(window: Window, peak_hz: float) -> float | None:
+    """The frequency of a short train of regular waves, whose echoes return with other phases."""
+    count, size = window.samples.shape[1], round(BURST_PERIODS * window.rate_hz / peak_hz)
+    if not 16 <= size < count or window.sliding:
+        return None
+    motion = detrend(window.samples)
+    held = np.cumsum(np.einsum("gn,gn->n", motion, motion))
+    first = int(np.argmax(held[size:] - held[:-size]))
+    if held[first + size] - held[first] < held[-1] / 3:
+        return None
+    power = (np.abs(np.fft.rfft(motion)) ** 2).sum(axis=0)
+    near = np.abs(np.fft.rfftfreq(count, 1 / window.rate_hz) / peak_hz - 1) < 0.12
+    told = tell_kind(window.samples[:, first : first + size], window.rate_hz)
+    return (
+        told.frequency_hz if told.kind == "regular" and power @ near > 0.9 * power.sum() else None
+    )
 
 
 def _keeps(window: Window, frequency_hz: float) -> bool:
@@ -48,5 +75,8 @@ def separate(window: Window, seen: Seen) -> Result:
     if needs_directions(window):
         return separate_directional(window)
     if seen.kind == "regular":
-        return separate_regular(window, seen.frequency_hz)[0]
+        result, fit = separate_regular(window, seen.frequency_hz)
+        return with_measures(result, fit) if fit else result
+    if seen.kind == "bichromatic":
+        return separate_bichromatic(window)
     return separate_irregular(window)

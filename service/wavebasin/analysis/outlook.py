@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wavebasin.analysis.activity import Spell, is_still, spells
+from wavebasin.analysis.bichromatic import window_length_s
 from wavebasin.analysis.directional.separate import needs_directions
 from wavebasin.analysis.dispatch import Seen, identify
 from wavebasin.analysis.history import Tap
@@ -18,9 +19,11 @@ from wavebasin.analysis.staging import settled_s
 from wavebasin.analysis.window import Window
 from wavebasin.model.limits import MAX_WINDOW_S
 from wavebasin.model.result import Flag
+from wavebasin.model.waves import BichromaticWaves
 
 LEAST_HEALTH_S = 8.0
 STILL_S = 4.0
+SPARE = 1.02  # times the samples of a regular window, for a period that is a little longer
 LOOKBACK_S = 90.0  # before a window, for the arrival of its waves
 LONGEST_TOLD_PERIOD_S = 6.4  # windows of longer waves hold fewer periods, unless declared
 
@@ -40,18 +43,20 @@ class Outlook:
 
 
 def regular_span_s(blank: Window, frequency_hz: float | None = None) -> float:
-    """What a window of regular waves needs, with room for a period a little longer."""
+    """What a window of regular waves needs."""
     longest_s = max(blank.period_s or 0, LONGEST_TOLD_PERIOD_S)
     period_s = (
         min(1 / frequency_hz, 1.1 * longest_s) if frequency_hz else blank.period_s or longest_s
     )
-    return min(1.02 * blank.settings.window_periods * period_s, MAX_WINDOW_S)
+    return min(SPARE * blank.settings.window_periods * period_s, MAX_WINDOW_S)
 
 
 def span_s(blank: Window) -> float:
     """The length of a sliding window, as far as the declared waves tell it."""
     if blank.period_s:
         return regular_span_s(blank)
+    if isinstance(blank.waves, BichromaticWaves):
+        return window_length_s(blank.waves, blank.settings)
     return blank.settings.window_s
 
 
@@ -81,7 +86,7 @@ def look(tap: Tap, end: int) -> Outlook:
     seen = _identified(window)
     if is_still(window, max(STILL_S, 3 / seen.frequency_hz), found.screening.noise_m2):
         return replace(found, refusal=Flag(code="no_waves", message="The water is still."))
-    if seen.kind == "regular" and regular_span_s(window, seen.frequency_hz) > 1.02 * length_s:
+    if seen.kind == "regular" and regular_span_s(window, seen.frequency_hz) > SPARE * length_s:
         length_s = regular_span_s(window, seen.frequency_hz)
         window, found = _screened(tap, end, length_s)
         if found.refusal:

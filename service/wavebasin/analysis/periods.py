@@ -18,6 +18,7 @@ _MAX_HARMONICS = 5
 _KEPT_HARMONICS = 3
 _FREQUENCY_STEP = 2e-4  # projectors are made on this relative grid; it leaks 5e-5 at most
 _MAX_RETUNINGS = 3
+_OVERLAP = 0.15  # of a period: the last may overlap the one before, rather than be dropped
 
 
 @dataclass(frozen=True)
@@ -61,9 +62,13 @@ def _layout(step: int, periods: int) -> _Layout:
     rows = np.linalg.solve(basis.T @ basis, basis.T)
     kept = 2 * min(harmonics, _KEPT_HARMONICS)
     projector = np.ascontiguousarray(rows[[*range(kept), -1]].T)
+    drift_leak = (index @ projector)[:kept].view(complex)
+    return _Layout(starts, count, projector, _slope(starts), drift_leak)
+
+
+def _slope(starts: NDArray[np.intp]) -> Floats:
     centred = starts - starts.mean()
-    slope = centred / max(float(centred @ centred), 1.0)
-    return _Layout(starts, count, projector, slope, (index @ projector)[:kept].view(complex))
+    return np.asarray(centred / max(float(centred @ centred), 1.0))
 
 
 def whole_periods(count: int, rate_hz: float, frequency_hz: float) -> int:
@@ -76,10 +81,14 @@ def fit_periods(
 ) -> Periods:
     """Harmonics in the last whole periods, `most` at most, with offset and drift taken out."""
     gauges, available = samples.shape
-    periods = max(1, min(whole_periods(available, rate_hz, frequency_hz), most or available))
+    whole = int(available * frequency_hz / rate_hz + _OVERLAP)
+    periods = max(1, min(whole, most or available))
     layout = _layout(round(math.log(rate_hz / frequency_hz) / _FREQUENCY_STEP), periods)
     size, count = len(layout.projector), min(layout.count, available)
-    starts = layout.starts if count == layout.count else np.minimum(layout.starts, count - size)
+    starts, slope = layout.starts, layout.slope
+    if count < layout.count:
+        starts = np.minimum(starts, count - size)
+        slope = _slope(starts)
     tail = samples[:, available - count :]
     every = np.lib.stride_tricks.as_strided(
         tail, (gauges, count - size + 1, size), (*tail.strides, tail.strides[1]), writeable=False
@@ -87,7 +96,7 @@ def fit_periods(
     terms = every[:, starts] @ layout.projector
     means = terms[:, :, -1]
     amplitudes = np.ascontiguousarray(terms[:, :, :-1]).view(complex)
-    drift = means @ layout.slope
+    drift = means @ slope
     amplitudes -= drift[:, None, None] * layout.drift_leak
     amplitudes *= _turns(starts * (frequency_hz / rate_hz), amplitudes.shape[2])
     return Periods(frequency_hz, available - count, starts, amplitudes)

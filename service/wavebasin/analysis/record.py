@@ -68,6 +68,8 @@ def _window(record: Record, basin: Basin, array: Array) -> tuple[Window, list[Ch
 def _analyze(
     window: Window, channels: list[Channel], chosen: bool, behind: bool, front: Result | None
 ) -> Result:
+    if window.paddle_started_at_zero and not chosen:
+        window = window.between(0, math.inf)
     there = present(window, channels)
     if window.samples.shape[1] < LEAST_SAMPLES:
         return there.label(window.refusal("short_record", "There are too few samples to analyse."))

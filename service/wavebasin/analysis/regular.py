@@ -61,7 +61,8 @@ def separate_regular(window: Window, guess_hz: float) -> tuple[Result, RegularFi
     if steady_m2 < LEAST_COHERENCE * (total_m2 - min(white_m2, total_m2 / 2)):
         return refusal("transient", "The waves are not steady: a ramp or a front is passing.")
     flags = []
-    if change.worst > 1:
+    # Among the many periods of a record, a few stray ones change nothing.
+    if change.worst > 1 and (window.sliding or change.rms > 1 or change.worst > 3):
         message = f"The waves change by {change.share:.0%} within the window"
         if window.sliding or change.rms > TOLERATED_CHANGE[0] or change.share > TOLERATED_CHANGE[1]:
             return refusal("transient", f"{message}: a ramp or a front is passing.")

@@ -32,9 +32,11 @@ class Timetable:
         """When the reflected waves have set in; without a known reflector, the incident ones."""
         return self.passages_s[:2][-1][1]
 
-    def stage(self, start_s: float, end_s: float) -> Stage | None:
+    def stage(self, start_s: float, end_s: float, valid: bool) -> Stage | None:
+        """A valid window is never at a front: waves that the paddle sends back may be faint."""
         if any(begin < end_s and start_s < clear for begin, clear in self.passages_s[:3]):
-            return "front"
+            again = len(self.passages_s) > 1 and valid
+            return "reflected" if again else "front"
         passed = sum(clear <= start_s for _, clear in self.passages_s[:3])
         return None if passed and len(self.passages_s) == 1 else _STAGES[passed]
 
@@ -96,7 +98,10 @@ def settled_s(window: Window, spell: Spell, frequency_hz: float, reach: float) -
 
 
 def labels(result: Result, table: Timetable) -> dict[str, Any]:
-    return {"stage": table.stage(result.t_start_s, result.t_end_s), "fronts": table.fronts}
+    return {
+        "stage": table.stage(result.t_start_s, result.t_end_s, result.valid),
+        "fronts": table.fronts,
+    }
 
 
 def before_reflection(result: Result, due_s: float) -> Result:

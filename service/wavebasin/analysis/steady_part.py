@@ -14,6 +14,8 @@ from wavebasin.analysis.staging import REPEAT_REACH, settled_s
 from wavebasin.analysis.steadiness import LEAST_PERIODS, period_noise_m2, steady_periods
 from wavebasin.analysis.window import Window
 
+LEAST_GATED_PERIODS = 3  # after the reflected front, when the gate says where that is
+
 
 def steady_part(window: Window, seen: Seen, noise_m2: float) -> tuple[float, float]:
     """Its start and end: without still water, ramps and the wait for the reflected waves."""
@@ -26,7 +28,8 @@ def steady_part(window: Window, seen: Seen, noise_m2: float) -> tuple[float, flo
 
 def _plateau(window: Window, spell: Spell, frequency_hz: float) -> tuple[float, float]:
     start_s = settled_s(window, spell, frequency_hz, 1)
-    if (spell.end_s - start_s) * frequency_hz < LEAST_PERIODS + spell.ended * RAMP_PERIODS:
+    least = LEAST_GATED_PERIODS if window.paddle_started_at_zero else LEAST_PERIODS
+    if (spell.end_s - start_s) * frequency_hz < least + spell.ended * RAMP_PERIODS:
         start_s = spell.start_s
     part = window.between(start_s, spell.end_s)
     if not resolves(part.samples.shape[1], part.rate_hz, frequency_hz):

@@ -1,0 +1,57 @@
+"""The simplest fault that turns what a gauge should read into what it does read."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from wavebasin.waves.types import Complexes, Floats
+
+_MOVES_RAD = np.linspace(-math.pi, math.pi, 629)
+_TURNED = np.exp(np.outer(_MOVES_RAD, (-1j, 1j)))
+
+
+@dataclass(frozen=True)
+class Symptom:
+    cause: Literal["gain", "position", "unclear"]
+    words: str
+    """Ends a sentence that starts with the gauge's name."""
+    left_m: float
+    """What the fault leaves unexplained of the reading."""
+    move_m: float = 0
+
+
+def symptom_of(reading: complex, parts: Complexes, k: Floats) -> Symptom:
+    """`parts` are the incident and the reflected wave's share of what it should read."""
+    expected = complex(parts.sum())
+    off = abs(reading - expected)
+    gain = (reading * expected.conjugate()).real / (abs(expected) ** 2 + 1e-300)
+    by_gain = abs(reading - gain * expected)
+    left = np.abs(_TURNED @ parts - reading)
+    # A standing wave repeats itself on the far side of a node: prefer the nearer place.
+    nearest = int(np.argmin(left + 0.05 * abs(parts[0]) * np.abs(_MOVES_RAD)))
+    by_move, move_m = float(left[nearest]), float(_MOVES_RAD[nearest] / k[0])
+    least = min(by_gain, by_move)
+
+    inverted = abs(gain + 1) < 0.25 and by_gain < 0.15 * off
+    if inverted or (gain < -0.1 and by_gain < min(by_move, 0.3 * off)):
+        return Symptom("gain", "seems inverted: check the sign of its gain", by_gain)
+    if least > 0.7 * off:
+        words = "disagrees with the others: check its calibration, position and channel"
+        return Symptom("unclear", words, least)
+    if abs(gain) < 0.1 and by_gain < by_move:
+        return Symptom("gain", "hardly follows the waves: check its cable and calibration", least)
+    miscalibrated = (
+        f"reads {abs(gain - 1):.0%} too {'high' if gain > 1 else 'low'}: check its calibration"
+    )
+    misplaced = (
+        f"seems misplaced, about {100 * abs(move_m):.0f} cm"
+        f" {'further from' if move_m > 0 else 'nearer to'} the wavemaker than its x_m:"
+        " check its position"
+    )
+    if max(by_gain, by_move) < 0.25 * off:
+        return Symptom("gain", f"{miscalibrated}. Or it {misplaced}", least)
+    if by_gain <= by_move:
+        return Symptom("gain", miscalibrated, least)
+    return Symptom("position", misplaced, least, move_m)

@@ -1,0 +1,75 @@
+"""The measured laboratory records."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.analysis import measured
+from tests.analysis.flume import basin_of, context_of, followed, frames_of
+from wavebasin.analysis.record import analyze_record
+
+
+def analyzed(case, record, basin=None):
+    start_s, end_s = case.interval_s
+    return analyze_record(record, basin or case.basin(), start_s=start_s, end_s=end_s)[-1]
+
+
+def live(case, records, **settings):
+    frames = frames_of(case.record(records).samples, context_of(len(case.x_m), case.rate_hz))
+    return followed(frames, basin_of(case.x_m, {"depth_m": case.depth_m}, **settings))
+
+
+def all_sound(result):
+    return all(state.health == "ok" and state.used for state in result.gauges)
+
+
+@pytest.mark.parametrize("declared", [False, True])
+@pytest.mark.parametrize("interval", [True, False])
+@pytest.mark.parametrize("case", measured.ALL, ids=lambda case: case.file)
+def test_a_record_gives_its_expected_values(records, case, interval, declared):
+    case = case if interval else replace(case, interval_s=(None, None))
+    result = analyzed(case, case.record(records), case.basin(waves=case.kind if declared else None))
+    assert (result.waves, result.valid) == (case.kind, True)
+    assert result.k_r == pytest.approx(case.k_r, abs=0.015)
+    assert (result.h_incident_m or result.hm0_incident_m) == pytest.approx(case.height_m, rel=0.03)
+    assert all_sound(result)
+
+
+@pytest.mark.parametrize("case", [measured.LHEEA, measured.WAVELABX, measured.NTNU])
+def test_no_gauge_is_blamed_live_and_no_k_r_is_far_off(records, case):
+    results = live(case, records, results_per_s=1)
+    assert all(map(all_sound, results))
+    assert all(abs(result.k_r - case.k_r) < 0.02 for result in results if result.valid)
+
+
+@pytest.mark.parametrize("case", [measured.WALL, measured.ABSORBER])
+def test_a_sea_is_told_live(records, case):
+    results = live(case, records, results_per_s=0.25)
+    later = [result for result in results if result.t_end_s > 100]
+    assert all(result.waves == "irregular" and result.valid for result in later)
+    assert all(map(all_sound, results))
+    assert np.median([result.k_r for result in later]) == pytest.approx(case.k_r, abs=0.03)
+
+
+def test_the_gauge_behind_the_body_gives_k_t(records):
+    case = replace(measured.NTNU, columns=(4, 5, 6, 7))
+    arrays = [
+        {"name": "front", "gauges": ["WG1", "WG2", "WG3"]},
+        {"name": "behind", "gauges": ["WG4"], "transmitted_from": "front"},
+    ]
+    basin = basin_of((*case.x_m, 8.5), {"depth_m": 1}, arrays)
+    assert analyzed(case, case.record(records), basin).k_t == pytest.approx(0.35, abs=0.015)
+
+
+@pytest.mark.parametrize("row", range(7))
+@pytest.mark.parametrize(
+    ("gain", "moved_m"), [(1.1, 0), (0.9, 0), (-1, 0), (1, 0.1), (1, -0.1)], ids=str
+)
+def test_a_fault_injected_into_a_record_is_found(records, row, gain, moved_m):
+    record = measured.LHEEA.record(records)
+    record.samples[row] *= gain
+    case = replace(measured.LHEEA, x_m=measured.LHEEA.x_m + moved_m * np.eye(7)[row])
+    result = analyzed(case, record)
+    assert [flag.gauge for flag in result.flags] == [f"WG{row + 1}"]
+    assert result.k_r == pytest.approx(case.k_r, abs=0.015)
