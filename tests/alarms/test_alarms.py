@@ -141,14 +141,13 @@ def test_an_edit_stands_until_the_basin_file_changes_that_rule():
         ({"down": ["worker"]}, "The worker is down"),
         ({"free_disk_mb": 10}, "Low disk"),
         ({"state": "waiting_for_clock", "stale": True}, "Clock lost"),
-        ({"source": "live", "sample_rate_hz": 64, "measured_rate_hz": 60}, "Wrong sample rate"),
     ],
 )
 def test_built_in_alarms(fields, name):
     desk = Desk()
     assert desk.feel(5) == desk.feel(1, **fields) == {}
     assert desk.feel(1, **fields) == {name: "active"}
-    assert desk.feel(4, measured_rate_hz=64) == {name: "returned"}
+    assert desk.feel(4) == {name: "returned"}
 
 
 def test_a_silent_recorder_does_not_clear_a_low_disk():

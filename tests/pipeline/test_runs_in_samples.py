@@ -207,3 +207,12 @@ def test_the_time_to_calm_is_that_of_an_exponential_decay():
     assert meter.water.calm_in_s is None
     meter.add(surface_m[None, 40 * RATE :], np.ones(1))
     assert meter.water.calm_in_s == pytest.approx(30 * np.log(0.02 / 2**0.5 / 0.0005) - 40, abs=3)
+
+
+@pytest.mark.parametrize(("true_hz", "told"), [(64.2, None), (60, pytest.approx(60))])
+def test_a_rate_that_stays_off_is_told(true_hz, told):
+    meter, wrong_hz = RateMeter(), None
+    for read in range(200):
+        meter.add(read * 3 / true_hz, read * 3)
+        wrong_hz = meter.wrong_rate_hz(64, wrong_hz)
+    assert wrong_hz == told

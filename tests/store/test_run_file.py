@@ -5,12 +5,14 @@ import numpy as np
 import pytest
 
 from wavebasin import InputError, open_run
+from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.basin import Basin
 from wavebasin.model.driver import SourceChannel, StreamInfo
 from wavebasin.model.frame import Context, Frame, RunMark, Scale
 from wavebasin.model.messages import Position
 from wavebasin.model.run import Run
 from wavebasin.pipeline.finish import finish
+from wavebasin.pipeline.rework import rework
 from wavebasin.store.catalog import Catalog
 from wavebasin.store.run_writer import RunWriter
 
@@ -78,3 +80,20 @@ def test_a_newer_format_and_a_foreign_database_are_named(path, tmp_path):
         open_run(tmp_path / "catalog.sqlite")
     with pytest.raises(InputError, match="not a wavebasin catalog"):
         Catalog(tmp_path)
+
+
+def test_a_run_at_a_wrong_rate_has_no_k_r_until_the_rate_is_corrected(tmp_path):
+    x_m, omega = np.array([[0], [0.4]]), 2 * np.pi
+    wt, kx = omega * np.arange(600) / 12, omega**2 / 9.81 * x_m
+    raw = (0.003 * (np.cos(wt - kx) + 0.3 * np.cos(wt + kx))).astype(np.float32)
+    stream = StreamInfo(rate_hz=10, channels=[SourceChannel(name=name) for name in "ab"])
+    mark = RunMark(id=RUN.id, zero_index=0)
+    context = Context(stream=stream, scales=[Scale()] * 2, run=mark, wrong_rate_hz=12)
+    pair = Basin(basin={"depth_m": 5}, gauges=[{"name": "a", "x_m": 0}, {"name": "b", "x_m": 0.4}])
+    with closing(RunWriter(tmp_path / "run.sqlite", RUN, pair)) as writer:
+        writer.add_frame(Frame(A, 0, 1e9, raw, context))
+        writer.commit()
+    _, (wrong,) = rework(open_run(writer.path))
+    _, (right,) = rework(open_run(writer.path), AnalysisRequest(rate_hz=12))
+    assert (wrong.valid, wrong.k_r, wrong.flags[0].code) == (False, None, "wrong_rate")
+    assert right.k_r == pytest.approx(0.3, abs=0.001)

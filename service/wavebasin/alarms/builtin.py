@@ -10,7 +10,6 @@ from wavebasin.model.messages import PROCESSES
 START_S = 30.0  # processes that were never heard of get this long to start
 DELAY_S = 1.5
 HOLD_S = 3.0
-RATE_TOLERANCE = 0.005
 
 _AT_REST = ("waiting_for_trigger", "ended")
 _RESTARTS = "`wavebasin up` restarts it. If it stays down, read the log."
@@ -21,7 +20,7 @@ KINDS = {
         Kind("stale-results", "Stale results", "critical", "The worker is stuck or overloaded."),
         Kind("source", "Acquisition failed", "critical", "`wavebasin doctor` checks the DAQ."),
         Kind("clock-lost", "Clock lost", "critical", "Check the wavemaker and the clock's cable."),
-        Kind("rate", "Wrong sample rate", "critical", "Periods, and so K_r, are wrong with it."),
+        Kind("rate", "Wrong sample rate", "critical", "Rework its runs with `analyze --rate`."),
         Kind("gap", "Gap in the samples", "warning", "No window spans it. The run goes on."),
         Kind("low-disk", "Low disk", "warning", "Move old runs out of the data folder."),
         Kind("recording", "Recording failed", "critical", "Free some space within 10 minutes."),
@@ -80,22 +79,9 @@ class HealthWatch:
         expected = status.state not in (*_AT_REST, "waiting_for_clock")
         if status.stale and expected and (status.data_age_s is not None or not starting):
             yield "stale-data", "No samples are arriving."
-        if message := self._wrong_rate(status):
-            yield "rate", message
         free_mb, least_mb = status.free_disk_mb, self._basin.recording.low_disk_mb
         if free_mb is not None and free_mb < least_mb:
             yield "low-disk", f"{free_mb:.0f} MB are free, under the {least_mb:g} MB wanted."
-
-    def _wrong_rate(self, status: Status) -> str | None:
-        declared_hz, measured_hz = status.sample_rate_hz, status.measured_rate_hz
-        if status.source != "live" or not declared_hz or not measured_hz:
-            return None
-        if abs(measured_hz / declared_hz - 1) <= RATE_TOLERANCE:
-            return None
-        return (
-            f"Samples come at {measured_hz:.4g} Hz, not at the declared {declared_hz:.4g} Hz."
-            " Correct sample_rate_hz, or the wavemaker's clock."
-        )
 
     def _events(self, before: Status, status: Status) -> Iterator[tuple[str, str]]:
         for was, process in zip(before.processes, status.processes, strict=True):

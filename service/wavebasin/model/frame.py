@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from wavebasin.model.base import Output
+from wavebasin.model.base import Output, Value
 from wavebasin.model.driver import StreamInfo
 from wavebasin.model.record import Channel, Record
 from wavebasin.model.waves import Waves
@@ -48,6 +48,8 @@ class Context(Output):
     calibration_id: int | None = None
     excluded: tuple[str, ...] = ()
     run: RunMark | None = None
+    wrong_rate_hz: Value = None
+    """The measured rate, while it differs from the declared one."""
 
     @model_validator(mode="after")
     def _scales_match(self) -> Self:
@@ -64,6 +66,15 @@ class Context(Output):
         """Unlike `model_copy`, this leaves the cached properties behind."""
         kept = {name: getattr(self, name) for name in Context.model_fields}
         return Context.model_validate(kept | fields)
+
+    @property
+    def rate_fault(self) -> str | None:
+        if self.wrong_rate_hz is None:
+            return None
+        return (
+            f"Samples come at {self.wrong_rate_hz:.4g} Hz, not at the declared"
+            f" {self.stream.rate_hz:.4g} Hz. Correct sample_rate_hz, or the wavemaker's clock."
+        )
 
     def time_s(self, index: int) -> float:
         """Sample time from the run's start; without a run, from the stream's."""

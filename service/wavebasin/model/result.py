@@ -26,6 +26,7 @@ FlagCode = Literal[
     "oblique",
     "mixed_directions",
     "stale",
+    "wrong_rate",
 ]
 Health = Literal["ok", "dead", "clipped", "noisy", "spiking", "drifting", "suspect", "excluded"]
 Stage = Literal["before waves", "front", "incident only", "reflected", "re-reflected"]

@@ -9,7 +9,15 @@ from wavebasin.bus.node import Node, wait
 from wavebasin.bus.subscriber import Watch
 from wavebasin.bus.wire import frame_page
 from wavebasin.model.basin import Basin
-from wavebasin.model.driver import Block, DriverError, EndOfStream, Steerable, Steering, StreamInfo
+from wavebasin.model.driver import (
+    Block,
+    DriverError,
+    EndOfStream,
+    Reopen,
+    Steerable,
+    Steering,
+    StreamInfo,
+)
 from wavebasin.model.frame import Context
 from wavebasin.model.messages import (
     REPEAT_S,
@@ -79,6 +87,10 @@ class DriverLoop:
             self._tracker.end("the record ended")
             self.close_source()
             self._state, self._open_at_s = "ended", float("inf")
+        except Reopen as reason:
+            log.info("%s", reason)
+            self.close_source()
+            self._open_at_s = 0
         except DriverError as error:
             self._failed(error)
 
@@ -95,6 +107,9 @@ class DriverLoop:
         self._recorder.receive()
         self._feed.serve()
         if self._reports.due():
+            if (framer := self._framer) and framer.stream.source == "live":
+                declared_hz = framer.stream.rate_hz
+                framer.wrong_rate_hz = self._rate.wrong_rate_hz(declared_hz, framer.wrong_rate_hz)
             self._node.publish_state(self._status())
 
     def _steer(self) -> None:
@@ -125,7 +140,10 @@ class DriverLoop:
         log.info("Sampling %d channels at %g Hz.", len(stream.channels), stream.rate_hz)
 
     def _begin_stream(self, stream: StreamInfo) -> Framer:
+        before = self._framer
         self._framer = Framer(self._basin, stream, self._tracker, self._control)
+        if before and before.stream.clock == stream.clock:
+            self._framer.wrong_rate_hz = before.wrong_rate_hz
         self._rate = RateMeter()
         # Wall time within a stream follows the monotonic clock, so that it never steps.
         self._epoch_s = time.time() - time.monotonic()

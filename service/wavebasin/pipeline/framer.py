@@ -35,6 +35,7 @@ class Framer:
         self._motion = MotionMeter(stream.rate_hz, basin.analysis.still_water_m)
         self._longest = max(int(min(stream.rate_hz, MAX_SAMPLES_PER_S / len(self._names))), 1)
         self._in_force: object = None
+        self.wrong_rate_hz: float | None = None
         tracker.open_stream(stream)
         self.follow(control)
 
@@ -78,8 +79,9 @@ class Framer:
             if stream.gate:
                 for edge in gate_edges(part[self._names.index(stream.gate)], tracker.gate_high):
                     tracker.gate_changed(*edge)
-            if self._context.run is not tracker.mark:
-                self._context = self._context.changed(run=tracker.mark)
+            run, wrong_hz = tracker.mark, self.wrong_rate_hz
+            if self._context.run is not run or self._context.wrong_rate_hz != wrong_hz:
+                self._context = self._context.changed(run=run, wrong_rate_hz=wrong_hz)
             frame = Frame(self.position.stream_id, self.position.index, unix_s, part, self._context)
             self.position = Position(stream_id=frame.stream_id, index=frame.end_index)
             self._motion.add(part[self._gauge_rows].astype(float), self._m_per_unit)

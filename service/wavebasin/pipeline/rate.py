@@ -4,12 +4,31 @@ from collections import deque
 
 import numpy as np
 
+from wavebasin.model.frame import Context
+from wavebasin.model.result import Flag, Result
+
 _SPAN_S, _LEAST_SPAN_S = 30.0, 4.0
+TOLERANCE = 0.005
+_SURE_AFTER_S = 4.0
 
 
 class RateMeter:
     def __init__(self) -> None:
         self._reads: deque[tuple[float, int]] = deque(maxlen=5000)
+        self._off_since_s: float | None = None
+
+    def wrong_rate_hz(self, declared_hz: float, before_hz: float | None) -> float | None:
+        """The rate, once it has surely left the declared one. It changes as seldom as it can."""
+        rate_hz = self.rate_hz
+        if rate_hz is None:
+            return before_hz
+        now_s = self._reads[-1][0]
+        if abs(rate_hz / declared_hz - 1) <= (0.8 * TOLERANCE if before_hz else TOLERANCE):
+            self._off_since_s = None
+            return None
+        self._off_since_s = now_s if self._off_since_s is None else self._off_since_s
+        unchanged = before_hz and abs(rate_hz / before_hz - 1) <= TOLERANCE / 5
+        return before_hz if unchanged or now_s - self._off_since_s < _SURE_AFTER_S else rate_hz
 
     def add(self, monotonic_s: float, end_index: int) -> None:
         self._reads.append((monotonic_s, end_index))
@@ -30,3 +49,12 @@ class RateMeter:
             last = len(t_s) - third + int(late_s[-third:].argmin())
         span_s = t_s[last] - t_s[first]
         return float((index[last] - index[first]) / span_s) if span_s > _LEAST_SPAN_S / 4 else None
+
+
+def at_true_rate(results: list[Result], context: Context) -> list[Result]:
+    """Every period is wrong at a wrong rate, and so every wavelength and K_r."""
+    if not (message := context.rate_fault):
+        return results
+    kept = ("array", "run_id", "waves", "t_start_s", "t_end_s", "gauges")
+    flags = [Flag(code="wrong_rate", message=message)]
+    return [Result(**{key: getattr(r, key) for key in kept}, flags=flags) for r in results]

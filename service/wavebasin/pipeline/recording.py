@@ -99,7 +99,7 @@ class Recording:
         left_s = self._before_s
         for earlier in self._before:
             left_s -= _length_s(earlier)
-            if left_s < wanted_s and earlier.context.stream.rate_hz == frame.context.stream.rate_hz:
+            if left_s < wanted_s and earlier.stream_id == frame.stream_id:
                 writer.add_frame(earlier)
         writer.analysed = Position(stream_id=frame.stream_id, index=frame.first_index)
 

@@ -9,6 +9,7 @@ from wavebasin.files.request import AnalysisRequest, apply, check_interval, decl
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
 from wavebasin.model.result import Result
+from wavebasin.pipeline.rate import at_true_rate
 from wavebasin.store.stored_run import StoredRun
 
 
@@ -22,10 +23,12 @@ def rework(
 
 
 def as_requested(stored: StoredRun, request: AnalysisRequest, basin: Basin | None = None) -> Basin:
-    """The set-up to analyse with. `stored` takes on the waves that the request declares."""
+    """The set-up to analyse with. `stored` takes on the rate and waves that the request declares."""
     title = stored.path.name
-    if request.unit or request.rate_hz:
-        raise InputError(f"{title}: a stored run knows its unit and rate. Leave those out.")
+    if request.unit:
+        raise InputError(f"{title}: a stored run knows its unit. Leave that out.")
+    if request.rate_hz:
+        stored.correct_rate(request.rate_hz)
     first, end = stored.span
     check_interval(request, first / stored.rate_hz, end / stored.rate_hz, title)
     basin = apply(request, narrow(request, basin or stored.basin))
@@ -51,11 +54,12 @@ def summarize(
         part = basin.model_copy(update={"arrays": tuple(needed), "gauges": gauges})
         record = stored.record(basin, sorted(names))
         results.append(analyze_record(record, part, start_s=start_s, end_s=end_s)[-1])
-    return results
+    return at_true_rate(results, stored.context)
 
 
 def rewindow(stored: StoredRun, basin: Basin | None = None) -> Iterator[Result]:
     """The sliding windows. With the run's own basin, they are those that were seen live."""
     analysis = LiveAnalysis(basin or stored.basin)
     for frame in stored.frames(basin):
-        yield from (result for result in analysis.push(frame) if result.run_id == stored.run.id)
+        results = at_true_rate(analysis.push(frame), frame.context)
+        yield from (result for result in results if result.run_id == stored.run.id)

@@ -22,6 +22,7 @@ from wavebasin.model.messages import (
 )
 from wavebasin.model.result import Result
 from wavebasin.pipeline.process import Every, Stop
+from wavebasin.pipeline.rate import at_true_rate
 
 log = logging.getLogger(__name__)
 
@@ -52,7 +53,7 @@ class WorkerLoop:
             for page, frame in self._frames.receive():
                 if stop.requested or self._rewinds(frame):
                     break
-                self._publish(frame, self._analyse(frame))
+                self._publish(frame, at_true_rate(self._analyse(frame), frame.context))
                 self._done = page.end
                 self._keep_in_touch()
             self._keep_in_touch()

@@ -9,6 +9,7 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
+from pydantic import Field
 
 from wavebasin.files.export import (
     FORMATS,
@@ -20,9 +21,11 @@ from wavebasin.files.export import (
 from wavebasin.files.report import render_report
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.api import BasinInfo, EventPage, Results, Traces, WindowPage
-from wavebasin.model.base import parse
+from wavebasin.model.base import Input, parse
+from wavebasin.model.basin import Method
+from wavebasin.model.waves import Period, Repeat, WaveKind
 from wavebasin.pipeline.rework import rework
-from wavebasin.server.deps import ArrayName, FroudeScale, Offset, RunDep, ServiceDep, in_workshop
+from wavebasin.server.deps import ArrayName, Offset, RunDep, ServiceDep, in_workshop
 from wavebasin.server.traces import overview
 from wavebasin.store.stored_run import StoredRun
 
@@ -32,6 +35,19 @@ Time = Annotated[float | None, Query(ge=-1e9, le=1e9, description="From the run'
 Limit = Annotated[int, Query(ge=1, le=5000)]
 _SQLITE = "application/vnd.sqlite3"
 _DOWNLOADS = [_SQLITE, *(format.media_type for format in FORMATS.values())]
+
+
+class ReportQuery(Input):
+    scale: Annotated[float, Field(ge=1, le=1000)] | None = None
+    """25 adds the prototype values at 1:25."""
+    start_s: float | None = None
+    end_s: float | None = None
+    band_hz: list[float] | None = None
+    """Given twice: low, then high."""
+    waves: WaveKind | None = None
+    method: Method | None = None
+    period_s: Period | None = None
+    repeat_s: Repeat | None = None
 
 
 @router.get("/windows")
@@ -105,22 +121,16 @@ async def analyse_again(
 
 @router.get("/report", response_class=HTMLResponse)
 async def get_report(
-    run: RunDep,
-    service: ServiceDep,
-    scale: FroudeScale = None,
-    start_s: Time = None,
-    end_s: Time = None,
-    band_hz: Annotated[list[float], Query(max_length=2, description="Low, then high.")] = [],  # noqa: B006
+    run: RunDep, service: ServiceDep, query: Annotated[ReportQuery, Query()]
 ) -> str:
-    """One self-contained page."""
-    asked = {"start_s": start_s, "end_s": end_s, "band_hz": band_hz or None}
-    request = parse(AnalysisRequest, asked, "the query")
+    """One self-contained page. Without a query it holds the stored summary."""
+    request = parse(AnalysisRequest, query.model_dump(exclude={"scale"}), "the query")
 
     def render() -> str:
         stored = service.runs.stored(run)
-        as_stored = request == AnalysisRequest() and stored.run.summary
-        results = None if as_stored else rework(stored, request)[1]
-        return render_report(stored.dossier(results=results), scale)
+        as_stored = stored.run.summary and not request.model_dump(exclude_defaults=True)
+        dossier = stored.dossier() if as_stored else stored.dossier(*rework(stored, request))
+        return render_report(dossier, query.scale)
 
     return await in_workshop(render)
 

@@ -213,6 +213,7 @@ class Service:
         lags = self.results.behind and not status.stale and self._peers.is_alive("worker")
         faults = {
             "catalog": self.catalog.error,
+            "rate": self.samples.newest.context.rate_fault if self.samples.newest else None,
             "stale-results": "The worker's results lag behind the samples." if lags else None,
         }
         self.alarms.health.judge(status, faults, time.monotonic(), time.time())

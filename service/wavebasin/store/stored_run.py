@@ -115,18 +115,25 @@ class StoredRun:
             raise InputError(f"{self.path}: the run holds no samples.")
         return {key: Context.model_validate_json(json) for key, json in rows}
 
+    def correct_rate(self, rate_hz: float) -> None:
+        """Read the samples as taken at this rate, where the declared one was wrong."""
+        for key, context in self._contexts.items():
+            stream = context.stream.model_copy(update={"rate_hz": rate_hz})
+            self._contexts[key] = context.changed(stream=stream, wrong_rate_hz=None)
+        vars(self).pop("context", None)
+
     def _is_own(self, context: Context) -> bool:
         """False for the water before the run."""
         return bool(context.run and context.run.id == self.run.id)
 
     @cached_property
-    def _main(self) -> Context:
+    def context(self) -> Context:
         """The context that describes the run. A gauge excluded at any time is excluded in it."""
         contexts = list(self._contexts.values())
         own = [context for context in contexts if self._is_own(context)] or contexts
         main = next((context for context in own if context.started_run), own[0])
         excluded = sorted({name for context in own for name in context.excluded})
-        return main.changed(excluded=tuple(excluded))
+        return main.changed(excluded=tuple(excluded), wrong_rate_hz=own[-1].wrong_rate_hz)
 
     @cached_property
     def _streams(self) -> list[_Stream]:
@@ -152,7 +159,7 @@ class StoredRun:
         for stream, (first, end) in reversed(spans.items()):
             # A stream that ended before time zero has no place in sample time: set it 1 s ahead.
             later = streams[-1].first - streams[-1].zero if streams else 0
-            ahead = end - later + round(self._main.stream.rate_hz)
+            ahead = end - later + round(self.context.stream.rate_hz)
             streams.append(_Stream(stream, first, end, zeros.get(stream, ahead)))
         return streams[::-1]
 
@@ -194,7 +201,7 @@ class StoredRun:
 
     @property
     def rate_hz(self) -> float:
-        return self._main.stream.rate_hz
+        return self.context.stream.rate_hz
 
     @property
     def span(self) -> tuple[int, int]:
@@ -212,7 +219,7 @@ class StoredRun:
         self, first: int, end: int, basin: Basin | None = None, names: Sequence[str] | None = None
     ) -> Record:
         """The samples from `first` up to `end`, counted from time zero."""
-        main = self._reworked(self._main, basin)
+        main = self._reworked(self.context, basin)
         channels = tuple(c for c in main.channels if names is None or c.name in names)
         # The water before the run gets the run's calibration, though a zeroing came between.
         contexts = {
@@ -239,13 +246,13 @@ class StoredRun:
         self, basin: Basin | None = None, span: tuple[int, int] | None = None
     ) -> Iterator[Record]:
         first, end = span or self.span
-        step = max(_PAGE_VALUES // len(self._main.scales), 1)
+        step = max(_PAGE_VALUES // len(self.context.scales), 1)
         for start in range(first, end, step):
             yield self.excerpt(start, min(start + step, end), basin)
 
     def dossier(self, basin: Basin | None = None, results: list[Result] | None = None) -> Dossier:
         """For an export or a report. `results` stand in for the stored summary."""
-        main = self._reworked(self._main, basin)
+        main = self._reworked(self.context, basin)
         first, end = self.span
         gauges = self.calibration.gauges.values() if self.calibration else ()
         return Dossier(
