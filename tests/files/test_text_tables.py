@@ -67,6 +67,11 @@ FORMS = {
     "comments": "# flume 2\n% gains 1.0 2.0 3.0\n# time WG1 WG2 WG3\n" + lines(ROWS, " "),
     "comment among the rows": each_line(lambda n, s: s + "\n# paddle on" * (n == 50)),
     "positions under the names": HEAD + "x,2.0,2.25,2.65\n" + lines(ROWS),
+    "header repeated": each_line(lambda n, s: s + f"\n{HEAD}" * (n == 200)),
+    "a title of four words": "Surface elevation in mm\n" + HEAD + lines(MM),
+    "unit in the title": "Wave gauges (cm)\n\n" + HEAD + lines(CM),
+    "other lengths in the title": "Depth (cm): 80\nSpacing [cm],25,40\n" + CLEAN,
+    "Campbell's logger": "TOA5,flume\n" + HEAD + "TS,cm,cm,cm\n,Smp,Smp,Smp\n" + lines(CM),
     "footer": CLEAN + "\nMean,0.0,0.0,0.0\nEnd of file\n",
     "units row": HEAD + "s,cm,cm,cm\n" + lines(CM),
     "units row in brackets": HEAD + "[s],[mm],[mm],[mm]\n" + lines(MM),
@@ -131,15 +136,21 @@ def test_each_form_gives_the_clean_samples(tmp_path, form):
         "WG1,WG2,WG3\n" + lines(ROWS[:, 1:]),
         "1,2,3\nA,B,C\n" + lines(ROWS[:, 1:]),
         with_times(lambda t: round(t * RATE_HZ) + 1, "Scan"),
+        "0,1,2\n" + lines(ROWS[:, 1:]),
+        "2.0,2.25,2.65\n" + lines(ROWS[:, 1:]),
+        "Data in cm\n" + lines(CM[:, 1:], " "),
+        "1 (cm),2 (cm),3 (cm)\n" + lines(CM[:, 1:]),
+        with_times(lambda t: f"{t + 0.02 * (round(t * RATE_HZ) % 97 == 5):.4f}"),
+        with_times(lambda t: f"{int(t * 4 + 1e-6) / 4 + round(t * RATE_HZ) % 10 / 1000:.4f}"),
     ],
-    ids=["bare", "names", "numbers above the names", "row numbers"],
+    ids=lambda text: ascii(text[:40]),
 )
-def test_without_times_the_rate_is_asked_for(tmp_path, text):
+def test_without_usable_times_the_rate_is_asked_for(tmp_path, text):
     with pytest.raises(InputError, match="--rate"):
         read(saved(tmp_path, text))
     record = read(saved(tmp_path, text), rate_hz=RATE_HZ)
     assert record.rate_hz == RATE_HZ
-    np.testing.assert_array_equal(record.samples, ETA)
+    np.testing.assert_allclose(record.samples, ETA)
 
 
 def test_a_name_in_a_code_page_keeps_its_letters(tmp_path):

@@ -91,10 +91,13 @@ def find_timebase(table: Table, time: Column | None, given: GivenRate) -> Timeba
         unit_s = 1 / (grid.step * _required(given, table, why))
     found_hz = _rounded(1 / (grid.step * unit_s), grid.wobble, len(times))
     if grid.uneven_at is not None and not rate_hz:
+        mean_hz = (rows[-1] - rows[0]) / (np.ptp(times[rows]) * unit_s)
         raise InputError(
             f"the times are uneven near {table.place(grid.uneven_at)}. If the samples were taken"
-            f" evenly all the same, give {rate_word} (about {found_hz:.4g})."
+            f" evenly all the same, give {rate_word} (about {mean_hz:.3g})."
         )
+    if grid.uneven_at is not None and rate_hz and _keeps_up(times[rows] * unit_s * rate_hz - rows):
+        grid, found_hz = _Grid(1 / (rate_hz * unit_s), None, 1, None), rate_hz
     _check_agreement(found_hz, rate_hz, rate_word)
     start_s = float(times[rows[0]] - rows[0] * grid.step) * unit_s
     exact = grid.uneven_at is None and grid.wobble < 0.01
@@ -122,6 +125,12 @@ def _slots_by_line(table: Table) -> Ints | None:
     lost = skipped * (np.convolve(rough, span) > 2 * SEAM_ORDER * np.quantile(clear, 0.99))
     check_size((lost.sum() + table.row_count) * len(table.columns))
     return np.append(0, np.cumsum(lost + 1)) if lost.any() else None
+
+
+def _keeps_up(lag: Floats) -> bool:
+    """A busy computer stamps some rows late but catches up. After a lost sample it cannot."""
+    parts = np.array_split(lag, max(min(len(lag) // 50, 20), 2))
+    return bool(np.ptp([part.min() for part in parts]) < 0.5)
 
 
 def _required(given: GivenRate, table: Table, why: str) -> float:
@@ -210,6 +219,8 @@ def _grid(
     mean_t, mean_row = np.bincount(stretch, t) / sizes, np.bincount(stretch, rows) / sizes
     t, row = t - mean_t[stretch], rows - mean_row[stretch]
     step = float(t @ row / (row @ row))
+    if not step > 1 / LATEST:
+        raise InputError("the time column hardly advances. Check its unit.")
     off = t / step - row
     uneven_at = int(rows[np.abs(off).argmax()]) if np.ptp(off) > wobble + 0.5 else None
     if not jumps.any():
@@ -221,6 +232,8 @@ def _grid(
             f"time jumps far beyond the record's own length at"
             f" {table.place(after[missing.argmax()])}. Correct that time, or split the file there."
         )
+    if len(missing) > 10 and np.median(missing) > np.median(sizes):  # stamped in bursts
+        uneven_at = int(after[0])
     check_size((missing.sum() + len(times)) * len(table.columns))
     added = np.zeros(len(times), dtype=np.int64)
     added[after] = missing

@@ -23,7 +23,7 @@ def _number_pattern(decimal: str, grouping: str) -> re.Pattern[str]:
     # A bare "1," is a number followed by a separator, but "1." is Fortran.
     fraction = r"\.\d*" if decimal == "." else r",\d+"
     value = rf"[-+]?(?:(?:{whole})(?:{fraction})?|\{decimal}\d+)(?:[eEdD][-+]?\d+)?"
-    return re.compile(rf"({value})(?: ?(\D{{1,12}}))?")
+    return re.compile(rf"({value})(?: ?([^\d(\[]{{1,12}}))?")
 
 
 EITHER = ".,"

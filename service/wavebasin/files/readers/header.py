@@ -8,6 +8,7 @@ from wavebasin.files.readers.layout import Layout, is_comment, is_empty, kind_of
 from wavebasin.files.readers.units import lengths_in, stated_lengths, unit_of
 
 MAX_HEADER_ROWS = 12
+_SENTENCE = re.compile(r"[:=](?![^\[(]*[\])])|\bin (?:[cm]?m|ft|feet|inches|\w*met[er]+s)\b")
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,9 @@ def find_header(notes: list[str], layout: Layout) -> Header:
     loose = stated_lengths(notes)
     rows = [note for note in notes if not is_empty(note) and re.search(r"\w", note)]
     for line in reversed(rows[-MAX_HEADER_ROWS:]):
-        row = _fitted(line, layout)
+        # Above the names, words that happen to be as many as the columns are a title.
+        title = any(labels) and layout.separator and layout.separator not in line
+        row = None if title else _fitted(line, layout)
         if row is None:
             if not any(labels) and not re.search(r"[:=]\s*[-+]?\d", line):
                 loose |= lengths_in(line) or _bare_lengths(line)
@@ -34,9 +37,15 @@ def find_header(notes: list[str], layout: Layout) -> Header:
                 break
         elif _is_units(row):
             units = [unit_of(cell) for cell in row]
-        elif not any(labels) and _is_names(row, layout):
+        elif _is_names(row, layout) and (not any(labels) or _repeats(labels) > _repeats(row)):
             labels = [_unguarded(cell) for cell in row]
     return Header(labels, units, loose)
+
+
+def _repeats(names: list[str]) -> bool:
+    """Loggers add a row such as "Smp, Smp, Smp" below the names."""
+    filled = [name for name in names if name]
+    return len(set(filled)) < len(filled)
 
 
 def _fitted(line: str, layout: Layout) -> list[str] | None:
@@ -45,7 +54,7 @@ def _fitted(line: str, layout: Layout) -> list[str] | None:
     if is_comment(line) and not re.match(r"#[,;\t]", line):  # "#" can head a row index
         line = line.lstrip(" #%/!")
     ways = [split(line, layout.separator)] if layout.separator else []
-    if not re.search(r"[:=](?![^\[(]*[\])])", line):  # else a setting or a sentence
+    if not _SENTENCE.search(line):
         words = split(line, None)
         with_units = _joined(words, r"[\[(].*")
         ways += [
@@ -87,6 +96,8 @@ def _joined(words: list[str], pattern: str) -> list[str]:
 
 def _bare_lengths(line: str) -> set[str]:
     """The lengths in a row of units that does not line up with the columns."""
+    if _SENTENCE.search(line):
+        return set()
     words = re.split(r"[\s,;#]+", line.strip())
     return lengths_in("".join(f"[{word}]" for word in words)) if _is_units(words) else set()
 

@@ -63,6 +63,8 @@ def _data_start(head: list[str], layout: Layout) -> int | None:
     """The first row of values, unless a header follows it: then it was a setting."""
     start, run = None, 0
     for index, line in enumerate(head):
+        if start is None and _numbers_columns(line, head[index + 1 : index + 2], layout):
+            continue
         if layout.is_data(line):
             start, run = (index if start is None else start), run + 1
             if run == MIN_ROWS:
@@ -70,6 +72,23 @@ def _data_start(head: list[str], layout: Layout) -> int | None:
         elif not is_empty(line) and not is_comment(line) and not _has_values(line, layout):
             start, run = None, 0
     return None
+
+
+def _numbers_columns(line: str, below: list[str], layout: Layout) -> bool:
+    """pandas heads columns that have no names with 0, 1, 2."""
+    row = [cell for cell in map(cells.tidy, layout.split(line)) if cell]
+    counted = row in ([str(n + first) for n in range(len(row))] for first in (0, 1))
+    return counted and any(not re.fullmatch(r"[-\d\s]*", c) for s in below for c in layout.split(s))
+
+
+def _is_setting(values: Floats) -> bool:
+    """Whether the first row lies far outside the rest, as positions or a count of rows do."""
+    if len(values) <= MIN_ROWS:
+        return False
+    with np.errstate(all="ignore"):
+        low, high = np.fmin.reduce(values[1:]), np.fmax.reduce(values[1:])
+        wild = np.abs(values[0] - (low + high) / 2) > 2 * (high - low)
+    return bool(2 * wild.sum() > len(wild))
 
 
 def _has_values(line: str, layout: Layout) -> bool:
@@ -85,7 +104,8 @@ class _Body:
     def __init__(self, layout: Layout, notes: list[str]) -> None:
         self._layout = layout
         self._notes = notes
-        self._known_notes = {note.strip() for note in notes}
+        self._known = {note.strip() for note in notes}
+        """Some loggers repeat their header."""
         self._width = len(layout.kinds)
         self._next_line = len(notes) + 1
         self._blocks: list[Floats] = []
@@ -104,7 +124,7 @@ class _Body:
             lines = [line for line in lines if line]
         block = self._parse_fast(lines)
         if block is None:
-            kept = [not (is_empty(line) or is_comment(line)) for line in lines]
+            kept = [not (is_empty(s) or is_comment(s) or s.strip() in self._known) for s in lines]
             numbers = numbers[np.array(kept, dtype=bool)]
             rows = map(self._parse_row, itertools.compress(lines, kept), numbers.tolist())
             block = np.array(list(rows), dtype=float).reshape(-1, self._width)
@@ -150,8 +170,7 @@ class _Body:
         row = self._layout.split(line)
         values = [math.nan] * self._width
         self._footer_lines += 1
-        # Of a short row nobody can tell which cell is missing. A repeated header marks a restart.
-        if len(row) < self._width or line.strip() in self._known_notes:
+        if len(row) < self._width:  # nobody can tell which cell is missing
             return values
         whole = True
         for index, (kind, cell) in enumerate(zip(self._layout.kinds, row, strict=False)):
@@ -185,6 +204,8 @@ class _Body:
         lines = lines[: max(len(lines) - footer, 1)]
         values = np.concatenate(self._blocks)[: len(lines)]
         self._blocks.clear()
+        if _is_setting(values):
+            values, lines = values[1:], lines[1:]
         header = find_header(self._notes, self._layout)
         columns = []
         for index, label in enumerate(header.labels):

@@ -32,7 +32,8 @@ _SUFFIX = re.compile(r"(.+?)(?:\s+in\s+|\s*[/,]\s*|[_\s.-]+)([^\s_/,.-]+)")
 _SAFE_SUFFIXES = {"m", "cm", "mm", "ft", "s", "ms", "us", "V", "mV"}
 _STATED = re.compile(
     r"(?:\bunits?|\beinheit|\bunités?|\bunidad(?:es)?)\b[^\w]*(?:(?:are|is)\s+)?(?:in\s+)?(\w+)"
-    r"|\b(?:elevations?|data|values|levels|heights)\s*(?:\w+\s+){0,2}?(?:(?:in|en)\s+|[\[(])(\w+)"
+    r"|\b(?:(?:elevations?|data|values|levels|heights)\s*(?:\w+\s+){0,2}?|(?:gauges|probes)\s*)"
+    r"(?:(?:in|en)\s+|[\[(])(\w+)"
     r"\b(?![\])]?\s*[:=,;\t]?\s*[-+]?\d|/)",
     re.IGNORECASE,
 )

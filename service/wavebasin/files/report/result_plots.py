@@ -90,6 +90,7 @@ def _directional(directional: Directional, scaled: Scaled) -> Plot:
         " The reflected waves have a colour scale of their own.",
         wide=True,
     )
+    rings = MaxNLocator(3).tick_values(0, radii[-1])
     most = max(grid.max() for name, grid in grids.items() if name != "Reflected")
     with drawing(plot, 3.1) as figure:
         polar = figure.subplots(1, len(grids), subplot_kw={"projection": "polar"}, squeeze=False)
@@ -98,9 +99,7 @@ def _directional(directional: Directional, scaled: Scaled) -> Plot:
             shown = np.ma.masked_less_equal(grid, top / 200)
             mesh = axes.pcolormesh(angles, radii, shown, cmap=colors, vmin=0, vmax=top or 1)
             axes.set(title=name, rmin=0, rlabel_position=100)
-            axes.set_rticks(
-                [f for f in MaxNLocator(3).tick_values(0, radii[-1]) if 0 < f < radii[-1]]
-            )
+            axes.set_rticks([f for f in rings if 0 < f < radii[-1]])
             label = scaled.label("Density", "m2/Hz/deg")
             bar = figure.colorbar(mesh, location="bottom", label=label, shrink=0.8)
             bar.solids.set(rasterized=False, edgecolor="face")
