@@ -23,7 +23,7 @@ def rework(
 
 
 def as_requested(stored: StoredRun, request: AnalysisRequest, basin: Basin | None = None) -> Basin:
-    """The set-up to analyse with. `stored` takes on the rate and waves that the request declares."""
+    """The set-up to analyse with. `stored` takes on the request's rate and waves."""
     title = stored.path.name
     if request.unit:
         raise InputError(f"{title}: a stored run knows its unit. Leave that out.")
