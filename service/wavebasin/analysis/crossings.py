@@ -75,19 +75,24 @@ def wave_by_wave(
 
 
 def _statistics(crests_m: Floats, troughs_m: Floats, periods_s: Floats) -> CrossingWaves:
-    heights_m = crests_m + troughs_m
-    third = np.argsort(-heights_m)[: max(1, len(heights_m) // 3)]
+    rows = np.array([crests_m + troughs_m, periods_s, crests_m, troughs_m])
+    count, means = len(periods_s), rows.mean(axis=1)
+    deviations = rows[:2] - means[:2, None]
+    h_std_m, t_std_s = np.sqrt(np.vecdot(deviations, deviations) / count).tolist()
+    third = rows[:2, np.argsort(-rows[0])[: max(1, count // 3)]]
+    h_third_m, t_third_s = third.mean(axis=1).tolist()
+    h_mean_m, t_mean_s, crest_mean_m, trough_mean_m = means.tolist()
     return CrossingWaves(
-        count=len(heights_m),
-        h_mean_m=heights_m.mean(),
-        h_std_m=heights_m.std(),
-        h_third_m=heights_m[third].mean(),
-        h_max_m=heights_m.max(),
-        t_mean_s=periods_s.mean(),
-        t_std_s=periods_s.std(),
-        t_third_s=periods_s[third].mean(),
-        crest_mean_m=crests_m.mean(),
-        trough_mean_m=troughs_m.mean(),
+        count=count,
+        h_mean_m=h_mean_m,
+        h_std_m=h_std_m,
+        h_third_m=h_third_m,
+        h_max_m=float(third[0, 0]),
+        t_mean_s=t_mean_s,
+        t_std_s=t_std_s,
+        t_third_s=t_third_s,
+        crest_mean_m=crest_mean_m,
+        trough_mean_m=trough_mean_m,
     )
 
 

@@ -1,13 +1,14 @@
 """How an array answers to two opposing waves over many frequencies, and the inverse of that."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wavebasin.analysis.solve import MAX_CONDITION, condition, plane_waves
+from wavebasin.analysis.solve import MAX_CONDITION, condition_of_normal, plane_waves
 from wavebasin.analysis.window import Window
-from wavebasin.waves.dispersion import frequency, group_velocity
+from wavebasin.waves.dispersion import GRAVITY_M_S2
 from wavebasin.waves.stokes import wavenumber_on_current
 from wavebasin.waves.types import Bools, Complexes, Floats
 
@@ -18,6 +19,13 @@ def power(amplitudes: Complexes) -> Floats:
 
 def energy(amplitudes: Complexes) -> float:
     return float(np.vdot(amplitudes, amplitudes).real)
+
+
+def phasors(angle: Floats) -> Complexes:
+    """exp(i angle). Single precision is ample for measured waves, and several times faster."""
+    turn, single = np.empty(angle.shape, complex), angle.astype(np.float32)
+    turn.real, turn.imag = np.cos(single), np.sin(single)
+    return turn
 
 
 @dataclass(frozen=True)
@@ -38,7 +46,7 @@ class Response:
     fade: Floats
     """1 where the array resolves the waves, and falling smoothly to 0 toward a singular spacing."""
 
-    @property
+    @cached_property
     def used(self) -> Bools:
         return self.fade == 1
 
@@ -76,19 +84,26 @@ class Response:
         return inverted(self.frequency_hz, self.x_m[rows], self.k, self.slowness, unit)
 
     def of_bins(self, bins: NDArray[np.intp] | slice) -> "Response":
-        arrays = {name: value[..., bins] for name, value in vars(self).items() if name != "x_m"}
-        return Response(x_m=self.x_m, **arrays)
+        arrays = self.k, self.slowness, self.unit, self.influence, self.condition, self.fade
+        return Response(self.frequency_hz[bins], self.x_m, *(array[..., bins] for array in arrays))
 
 
 def response_of(window: Window, frequency_hz: Floats) -> Response:
     """By linear theory, with the gauges' depths and the known current."""
     x_m, depths_m = window.x_m - window.x_m.mean(), window.depths_m
     depth_m, current = depths_m.mean(), window.site.current_m_s
-    currents = [current, -current] if current else [0.0]
+    currents = np.array([current, -current] if current else [0.0])
     k = np.array([wavenumber_on_current(frequency_hz, depth_m, u) for u in currents])
-    speed = group_velocity(frequency(k, depth_m), depth_m) + np.array(currents)[:, None]
-    k, slowness = (np.nan_to_num(v).repeat(2 // len(currents), axis=0) for v in (k, 1 / speed))
-    unit = np.array(plane_waves(frequency_hz, x_m, depths_m, current))
+    tanh = np.tanh(k * depth_m)
+    speed = (
+        GRAVITY_M_S2 * (tanh + k * depth_m * (1 - tanh**2)) / np.sqrt(4 * GRAVITY_M_S2 * k * tanh)
+    )
+    both = np.array([k, 1 / (speed + currents[:, None])]).repeat(2 // len(currents), axis=1)
+    k, slowness = np.nan_to_num(both) if current else both
+    if current or depths_m.min() < depths_m.max():
+        unit = np.array(plane_waves(frequency_hz, x_m, depths_m, current))
+    else:
+        unit = phasors(np.array([-x_m, x_m])[:, :, None] * k[0])
     return inverted(frequency_hz, x_m, k, slowness, unit)
 
 
@@ -96,13 +111,14 @@ def inverted(
     frequency_hz: Floats, x_m: Floats, k: Floats, slowness: Floats, unit: Complexes
 ) -> Response:
     """The response with the least-squares inverse of `unit`."""
-    conditions = condition(*unit)
+    back = unit.conj()
+    squares = np.einsum("wgf,wgf->wf", back, unit).real
+    cross = np.einsum("gf,gf->f", back[0], unit[1])
+    conditions = condition_of_normal(squares[0], squares[1], cross)
     fade = np.sin(np.pi / 2 * np.minimum(MAX_CONDITION / conditions, 1)) ** 2
     fade[conditions > 1e3] = 0
-    back = unit.conj()
-    squares = power(unit).sum(axis=1)
-    cross = np.einsum("gf,gf->f", back[0], unit[1])
     scale = fade / np.where(fade > 0, squares[0] * squares[1] - power(cross), 1)
     influence = back * (squares[::-1] * scale)[:, None]
-    influence -= back[::-1] * (np.array([cross, cross.conj()]) * scale)[:, None]
+    back *= (np.array([cross.conj(), cross]) * scale)[:, None]
+    influence -= back[::-1]
     return Response(frequency_hz, x_m, k, slowness, unit, influence, conditions, fade)

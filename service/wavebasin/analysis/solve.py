@@ -73,7 +73,7 @@ def _normal(
     )
 
 
-def _condition(first: Floats, second: Floats, cross: Complexes) -> Floats:
+def condition_of_normal(first: Floats, second: Floats, cross: Complexes) -> Floats:
     middle, spread = (first + second) / 2, np.hypot((first - second) / 2, np.abs(cross))
     largest = middle + spread + 1e-300
     return np.asarray(np.sqrt(largest / np.maximum(middle - spread, 1e-12 * largest)))
@@ -81,7 +81,7 @@ def _condition(first: Floats, second: Floats, cross: Complexes) -> Floats:
 
 def condition(incident: Complexes, reflected: Complexes, weights: ArrayLike = 1.0) -> Floats:
     """The ratio of the singular values: 1 at best, and 1e6 for a singular spacing."""
-    return _condition(*_normal(incident, reflected, weights))
+    return condition_of_normal(*_normal(incident, reflected, weights))
 
 
 def determinant(incident: Complexes, reflected: Complexes, weights: ArrayLike = 1.0) -> Floats:
@@ -102,7 +102,7 @@ def separate(
     a_incident = (second * along - cross * against) / det
     a_reflected = (first * against - cross.conj() * along) / det
     misfit = amplitudes - a_incident * incident - a_reflected * reflected
-    return Separation(a_incident, a_reflected, misfit, _condition(first, second, cross))
+    return Separation(a_incident, a_reflected, misfit, condition_of_normal(first, second, cross))
 
 
 def residual(misfit: Complexes, amplitudes: Complexes) -> float:

@@ -13,7 +13,7 @@ from wavebasin.analysis.irregular.split import Split
 from wavebasin.analysis.response import Response, energy, power
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag
-from wavebasin.waves.types import Complexes, Floats
+from wavebasin.waves.types import Complexes
 
 NOTED_RESIDUAL = 0.07
 MOST_RESIDUAL = 0.15
@@ -42,10 +42,12 @@ def diagnose(window: Window, parts: Split, noise: float) -> Finding | None:
     residual /= np.sqrt(energy(measured)) + 1e-300
     if residual < 0.005:
         return None
+    if residual > 0.025 and (order := _wrong_order(window, response, measured)):
+        return Finding(order)
     if count > 3 and (suspect := _suspect(window, response, waves, misfit)):
         return suspect
-    if residual > 0.03 and (order := _wrong_order(window, response, measured)):
-        return Finding(order)
+    if count == 3 and residual > 0.015 and (flag := _one_of_three(window, response, waves, misfit)):
+        return Finding(flag, usable=residual < NOTED_RESIDUAL)
     if residual < NOTED_RESIDUAL:
         return None
     message = (
@@ -60,64 +62,96 @@ def diagnose(window: Window, parts: Split, noise: float) -> Finding | None:
 def _suspect(
     window: Window, response: Response, waves: Complexes, misfit: Complexes
 ) -> Finding | None:
-    """Leaving a gauge out changes a least-squares fit in a closed form."""
+    """Leaving a gauge out changes a least-squares fit in a closed form.
+
+    Steepness or a wrong depth would look like a misplaced outermost gauge, so each fit may also
+    stretch the waves as those do.
+    """
     freedom = np.maximum(response.freedom, 0.01)
-    explained = (power(misfit) / freedom).sum(axis=1)
-    row = int(explained.argmax())
-    rest = max(energy(misfit) - explained[row], 0)
-    if explained[row] < STANDS_OUT * rest / (len(misfit) - 3):
+    twice_kh = np.clip(2 * response.k * window.depths_m.mean(), 1e-6, 40)
+    by_depth = response.k * twice_kh / (np.sinh(twice_kh) + twice_kh) * [[1], [-1]]
+    changes = by_depth, response.k * response.slowness
+    columns = np.array([*(response.stretch_misfit(waves, change) for change in changes), misfit])
+    whole = np.einsum("agf,bgf->ab", columns.conj(), columns).real
+    lost = np.einsum("agf,bgf->gab", columns.conj() / freedom, columns).real
+    grams = np.concatenate([whole - lost, whole[None]])  # without each gauge, then with all
+    ridge = np.diag(1e-3 * whole.diagonal()[:2] + 1e-300)
+    stretches = np.linalg.solve(grams[:, :2, :2] + ridge, grams[:, :2, 2:])[:, :, 0]
+    left = np.maximum(grams[:, 2, 2] - np.vecdot(stretches, grams[:, 2, :2]), 0)
+    row = int(left[:-1].argmin())
+    if left[-1] - left[row] <= STANDS_OUT * left[row] / (len(misfit) - 3):
         return None
-    stretched = response.stretch_misfit(waves, response.k * [[1], [-1]])
-    if np.vdot(stretched, misfit).real ** 2 > (explained[row] - rest) * energy(stretched):
-        return None  # a wrong depth would look like a misplaced outermost gauge
-    off = misfit[row] / freedom[row]
-    parts = response.unit[:, row] * (waves - response.influence[:, row] * off)
-    symptom = _symptom(window, response.k, parts, off, freedom[row])
+    off = (misfit[row] - stretches[row] @ columns[:2, row]) / freedom[row]
+    symptom, _ = _symptom(window, response, waves, row, off)
     if not symptom:
         return None
     name = window.gauges[row].name
-    message = f"{name} {symptom}. It was left out."
+    message = f"{name} {symptom}. It is left out."
     return Finding(Flag(code="suspect_gauge", message=message, gauge=name), row=row)
 
 
+def _one_of_three(
+    window: Window, response: Response, waves: Complexes, misfit: Complexes
+) -> Flag | None:
+    """Any two gauges fit exactly, so only the shape of the misfit over frequency is a clue."""
+    off = misfit / np.maximum(response.freedom, 0.01)
+    trials = [_symptom(window, response, waves, row, off[row]) for row in range(3)]
+    row = int(np.argmin([unexplained for _, unexplained in trials]))
+    symptom, unexplained = trials[row]
+    if not symptom or unexplained > 0.2:
+        return None
+    message = (
+        "One gauge disagrees, and three are too few to tell which for sure."
+        f" Most likely {window.gauges[row].name} {symptom}."
+    )
+    return Flag(code="suspect_gauge", message=message)
+
+
 def _symptom(
-    window: Window, k: Floats, parts: Complexes, off: Complexes, weights: Floats
-) -> str | None:
-    """The simplest fault that puts a reading `off` from the two `parts` that it should sum."""
-    settings, expected = window.settings, parts.sum(axis=0)
-    total, signal = weights @ power(off), weights @ power(expected) + 1e-300
+    window: Window, response: Response, waves: Complexes, row: int, off: Complexes
+) -> tuple[str | None, float]:
+    """The simplest fault that puts a gauge `off` from the others, and the share that it leaves.
+
+    None if it is no more than sound gauges have.
+    """
+    settings, k, weights = window.settings, response.k, np.maximum(response.freedom[row], 0.01)
+    parts = response.unit[:, row] * (waves - response.influence[:, row] * off)
+    expected, typical_k = parts.sum(axis=0), k.mean() + 1e-9
+    total, signal = weights @ power(off) + 1e-300, weights @ power(expected) + 1e-300
+    least_gain = max(LEAST_FAULT, 5 * settings.gain_error)
+    least_move_m = max(LEAST_MOVE_M, 5 * settings.position_error_m)
+    if total < signal * min(least_gain, least_move_m * typical_k) ** 2 / 2:
+        return None, 0
     gain = np.vdot(expected, weights * off).real / signal
-    left_by_gain = total - gain**2 * signal
-
-    def left_by(moves_m: Floats) -> Floats:
+    move_m, reach_m = 0.0, np.pi / typical_k
+    for _ in range(4):
+        moves_m = move_m + np.linspace(-reach_m, reach_m, 9)
         turns = np.exp(moves_m[:, None, None] * k * [[-1j], [1j]])
-        return power((turns * parts).sum(axis=1) - expected - off) @ weights
+        left = power((turns * parts).sum(axis=1) - expected - off) @ weights / total
+        move_m, reach_m = moves_m[left.argmin()], reach_m / 4
+    by_move, by_gain = float(left.min()), float(1 - gain**2 * signal / total)
+    if min(by_gain, by_move) > 0.4:
+        large = total > (2 * least_gain) ** 2 * signal
+        return ("disagrees with the others: check its position and channel" if large else None), 1
+    if by_move < by_gain:
+        return (_misplaced(move_m) if abs(move_m) > least_move_m else None), by_move
+    return (_miscalibrated(gain) if abs(gain) > least_gain else None), by_gain
 
-    move_m, reach_m = 0.0, np.pi / (np.median(k) + 1e-9)
-    if total < (LEAST_FAULT**2 * signal) * min(1, (LEAST_MOVE_M * np.median(k) / LEAST_FAULT) ** 2):
-        return None
-    for _ in range(3):
-        moves_m = move_m + np.linspace(-reach_m, reach_m, 17)
-        left = left_by(moves_m)
-        move_m, reach_m = moves_m[left.argmin()], reach_m / 8
-    if min(left_by_gain, left.min()) > 0.4 * total:
-        large = total > (2 * LEAST_FAULT) ** 2 * signal
-        return "disagrees with the others: check its position and channel" if large else None
-    if left.min() < left_by_gain:
-        if abs(move_m) < max(LEAST_MOVE_M, 5 * settings.position_error_m):
-            return None
-        way = "further from" if move_m > 0 else "nearer to"
-        return (
-            f"seems misplaced, about {100 * abs(move_m):.0f} cm {way} the wavemaker than its x_m:"
-            " check its position"
-        )
-    if abs(gain) < max(LEAST_FAULT, 5 * settings.gain_error):
-        return None
-    if gain < -1.1:
+
+def _misplaced(move_m: float) -> str:
+    way = "further from" if move_m > 0 else "nearer to"
+    return (
+        f"seems misplaced, about {100 * abs(move_m):.0f} cm {way} the wavemaker than its x_m:"
+        " check its position"
+    )
+
+
+def _miscalibrated(error: float) -> str:
+    if error < -1.1:
         return "seems inverted: check the sign of its gain"
-    if gain < -0.9:
+    if error < -0.9:
         return "hardly follows the waves: check its cable and calibration"
-    return f"reads {abs(gain):.0%} too {'high' if gain > 0 else 'low'}: check its calibration"
+    return f"reads {abs(error):.0%} too {'high' if error > 0 else 'low'}: check its calibration"
 
 
 def _wrong_order(window: Window, response: Response, measured: Complexes) -> Flag | None:
@@ -125,26 +159,22 @@ def _wrong_order(window: Window, response: Response, measured: Complexes) -> Fla
     bins = np.argsort(-power(measured).sum(axis=0))[:SWAP_BINS]
     response, measured = response.of_bins(bins), measured[:, bins]
 
-    def left(order: list[int]) -> float:
-        waves = response.solve(measured[order])
-        backwards = energy(waves[1]) > 1.2 * energy(waves[0])
-        return energy(response.misfit(measured[order], waves)) * (1 + 3 * backwards)
-
-    rows = list(range(len(measured)))
     off = power(response.misfit(measured, response.solve(measured))).sum(axis=1)
+    pairs = list(itertools.combinations(sorted(np.argsort(-off)[:8].tolist()), 2))
+    orders = np.tile(np.arange(len(measured)), (len(pairs) + 1, 1))
+    for order, pair in zip(orders, pairs, strict=False):
+        order[list(pair)] = pair[::-1]
     along = np.argsort(window.x_m)
-    orders = {(): along[::-1][np.argsort(along)].tolist()}
-    swaps: dict[tuple[int, ...], list[int]] = {
-        pair: [dict(zip(pair, pair[::-1], strict=True)).get(row, row) for row in rows]
-        for pair in itertools.combinations(sorted(np.argsort(-off)[:8].tolist()), 2)
-    }
-    costs = {pair: left(order) for pair, order in (orders | swaps).items()}
-    best = min(costs, key=costs.__getitem__)
-    if costs[best] > min(off.sum() / 9, NOTED_RESIDUAL**2 * energy(measured)):
+    orders[-1, along] = along[::-1]
+    waves = np.einsum("wgf,ogf->owf", response.influence, measured[orders])
+    misfits = measured[orders] * response.fade - np.einsum("wgf,owf->ogf", response.unit, waves)
+    incident, reflected = power(waves).sum(axis=2).T
+    left = power(misfits).sum(axis=(1, 2)) * (1 + 3 * (reflected > 1.2 * incident))
+    if left.min() > min(off.sum() / 9, NOTED_RESIDUAL**2 * energy(measured)):
         return None
-    if not best:
+    if left[-1] == left.min():
         message = "The gauges seem to be in reverse order: check their channels and positions."
         return Flag(code="reversed", message=message)
-    one, other = (window.gauges[row].name for row in best)
+    one, other = (window.gauges[row].name for row in pairs[left.argmin()])
     message = f"{one} and {other} seem swapped: check their channels and positions."
-    return Flag(code="suspect_gauge", message=message, gauge=one)
+    return Flag(code="poor_fit", message=message)

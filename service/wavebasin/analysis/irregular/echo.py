@@ -12,13 +12,14 @@ import numpy as np
 from wavebasin.analysis.band_interval import student_95
 from wavebasin.analysis.irregular.split import steps_for, under
 from wavebasin.analysis.irregular.transform import Transform, fast_size
-from wavebasin.analysis.response import Response, energy, power
-from wavebasin.waves.types import Bools, Complexes, Floats
+from wavebasin.analysis.response import Response, energy, phasors, power
+from wavebasin.waves.types import Complexes, Floats
 
 COHERENCE = (0.25, 0.5)  # the share of the reflected energy that the copy must explain
 CHANCE_COHERENCE = 14  # over the number of independent bins: what unrelated waves can reach
 LONGEST_DELAY = 0.55  # of the window
-BLOCK_PERIODS = 4
+LEAST_OVERLAP = 0.1  # of that at the peak
+BLOCK_PERIODS = 6
 MOST_BLOCKS = 32
 
 
@@ -28,7 +29,11 @@ class Echo:
     travel: Complexes
     """What the way to the reflector and back does to each bin."""
     taper: Floats
-    used: Bools
+    gain: Floats
+    """Short waves take longer, so fewer of their groups go out and come back within the window.
+    This restores their weight, and is 0 in the bins left out."""
+    kept: Floats
+    """The share of each bin's energy that then remains."""
 
     def align(self, waves: Complexes) -> Complexes:
         """Each wave has the taper of its own passage. It gets that of the other's as well.
@@ -37,7 +42,7 @@ class Echo:
         """
         both = under(self.taper, np.array([waves[0] * self.travel, waves[1] * self.travel.conj()]))
         both[1] *= self.travel
-        both *= self.used
+        both *= self.gain
         return np.asarray(both * np.sqrt(energy(waves[0]) / (energy(both[0]) + 1e-300)))
 
 
@@ -104,5 +109,11 @@ def _likeliest_echo(
         before, top, behind = match[best - 1 : best + 2]
         offset = (behind - before) / (2 * (2 * top - before - behind) + 1e-300)
     distance_m = float((best + offset) * step_m)
-    travel = np.exp(-1j * distance_m * both_k)
-    return Echo(float(distance_m * per_m_s), travel, taper, response.used)
+    travel = phasors(-distance_m * both_k)
+    squares = np.fft.rfft(taper**2)
+    overlaps = np.fft.irfft(power(squares), len(taper)) / (taper @ taper)
+    delays_s = distance_m * np.append(response.slowness.sum(axis=0), per_m_s)
+    steps = np.minimum(delays_s, room_s) * spectra.step_hz * len(taper)
+    overlap = np.maximum(np.interp(steps, np.arange(len(taper)), overlaps), 1e-9)
+    gain = response.used / np.sqrt(np.maximum(overlap[:-1], LEAST_OVERLAP * overlap[-1]))
+    return Echo(float(delays_s[-1]), travel, taper, gain, gain**2 * overlap[:-1])

@@ -1,7 +1,6 @@
 """From amplitudes in bins to the spectra, periods and series of a result."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -46,8 +45,8 @@ def periods(frequency_hz: Floats, squares: Floats, least_width: int = 1) -> dict
 
 def _listed(values: Floats, known: Bools) -> list[Any]:
     """To five digits, which halves the size of a stored result."""
-    rows = zip(values.tolist(), known.tolist(), strict=True)
-    return [float(f"{value:.5g}") if ok else None for value, ok in rows]
+    scale = 10.0 ** (4 - np.floor(np.log10(np.maximum(values, 1e-18))))
+    return list(np.where(known, np.round(values * scale) / scale, np.array(None)))
 
 
 def smoothed(spectra: Transform, parts: Split, squares: Floats, peak_hz: float) -> Spectrum:
@@ -159,7 +158,7 @@ def goda_pairs(spectra: Transform, parts: Split, compared: Compared, peak_hz: fl
         if power(parts.waves[0]) @ two.used > 0.5 * energy(parts.waves[0]):
             waves = two.solve(parts.measured[pair]) * two.used
             if compared.echo:
-                waves = replace(compared.echo, used=two.used).align(waves)
+                waves = compared.echo.align(waves) * two.used
             heights_m = hm0_m(power(waves[0])), hm0_m(power(waves[1]))
         found.append(pair_result(window, pair, k, heights_m))
     incident_m, reflected_m = map(hm0_m, power(compared.waves))

@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from wavebasin.analysis.band_interval import Z_95, gauge_scatter, interval
+from wavebasin.analysis.diagnosis import MOST_K_R
 from wavebasin.analysis.irregular.band import analysis_band, wave_power
 from wavebasin.analysis.irregular.blame import diagnose
-from wavebasin.analysis.irregular.echo import Compared, compare
+from wavebasin.analysis.irregular.echo import compare
 from wavebasin.analysis.irregular.report import (
     goda_pairs,
     hm0_m,
@@ -19,6 +21,7 @@ from wavebasin.analysis.irregular.report import (
     smoothed,
 )
 from wavebasin.analysis.irregular.split import SHORT_RAMP_S, Split, split
+from wavebasin.analysis.irregular.track import Solved, Tracker
 from wavebasin.analysis.irregular.transform import Transform, transform
 from wavebasin.analysis.response import energy, power
 from wavebasin.analysis.window import Window
@@ -33,16 +36,8 @@ NOTED_LOSS = 0.05  # of the band's energy, in the bins left out
 MOST_LOSS = 0.5
 LULL_PERIODS = 4
 LEAST_LULL = 0.02  # of the mean energy: the lulls between a sea's groups hold more
-MOST_K_R = 1.1
-
-
-@dataclass(frozen=True)
-class _Solved:
-    spectra: Transform
-    parts: Split
-    compared: Compared
-    noise: Floats
-    """Shape (2, bins): what was taken off the squares of the waves."""
+SUDDEN_CHANGE = 0.15
+_HEIGHTS = ("hm0_incident_m", "hm0_reflected_m")
 
 
 @dataclass(frozen=True)
@@ -51,32 +46,32 @@ class Survey:
 
     window: Window
     result: Result
-    solved: _Solved | None = None
+    solved: Solved | None = None
 
     def update(self, window: Window) -> Result:
         """K_r and the heights of a slightly later window. The rest stays as surveyed."""
-        solved, known, count = self.solved, self.result, self.window.samples.shape[1]
-        if not (solved and known.k_r_interval and window.gauges == self.window.gauges):
+        known, before = self.result, self.window
+        alike = (window.gauges, window.rate_hz) == (before.gauges, before.rate_hz)
+        if not (alike and self._tracker and known.k_r_interval):
             return separate_irregular(window)
-        if window.samples.shape[1] < count or window.rate_hz != self.window.rate_hz:
+        if window.samples.shape[1] < self._tracker.count:
             return separate_irregular(window)
-        rows = [row for row, g in enumerate(window.gauges) if g in solved.spectra.window.gauges]
-        spectra, sieve = solved.spectra.of_end(window.only(rows)), solved.parts.sieve
-        waves = sieve.tapered(sieve.response.solve(sieve.measured(spectra)))
-        if solved.compared.echo:
-            waves = solved.compared.echo.align(waves)
-        heights = _heights(power(waves) - solved.noise)
+        heights = _heights(self._tracker.squares(window.samples))
         # A sea does not change so fast; a disturbance does, and needs the checks.
-        if any(
-            abs(heights[name] - getattr(known, name)) > 0.1 * heights["hm0_incident_m"]
-            for name in ("hm0_incident_m", "hm0_reflected_m")
-        ):
+        most_m = SUDDEN_CHANGE * heights["hm0_incident_m"]
+        if not all(abs(heights[name] - getattr(known, name)) < most_m for name in _HEIGHTS):
             return separate_irregular(window)
-        change = heights["k_r"] - (known.k_r or 0)
-        low, high = known.k_r_interval
-        times = {"t_start_s": spectra.window.start_s, "t_end_s": spectra.window.end_s}
-        moved = (max(low + change, 0) if low else 0, high + change)
-        return known.model_copy(update=heights | times | {"k_r_interval": moved})
+        change, (low, high) = heights["k_r"] - (known.k_r or 0), known.k_r_interval
+        moved = {
+            "t_start_s": window.end_s - (known.t_end_s - known.t_start_s),
+            "t_end_s": window.end_s,
+            "k_r_interval": (max(low + change, 0.0) if low else 0.0, high + change),
+        }
+        return known.model_copy(update=heights | moved)
+
+    @cached_property
+    def _tracker(self) -> Tracker | None:
+        return Tracker(self.window, self.solved) if self.solved else None
 
 
 def separate_irregular(window: Window) -> Result:
@@ -146,7 +141,9 @@ def survey_irregular(window: Window) -> Survey:
 
     compared = compare(spectra, parts.response, parts.waves, parts.sieve.taper, peak_hz)
     per_noise = power(parts.response.influence).sum(axis=1) * parts.used
-    solved = _Solved(spectra, parts, compared, _confirmed_noise(spectra, fitted) * per_noise)
+    if compared.echo:
+        per_noise *= compared.echo.kept
+    solved = Solved(spectra, parts, compared, _confirmed_noise(spectra, fitted) * per_noise)
     squares = power(compared.waves) - solved.noise
     heights = _heights(squares)
     low, high = _interval(solved, per_noise, heights["k_r"])
@@ -159,7 +156,8 @@ def survey_irregular(window: Window) -> Survey:
     incident = power(parts.waves[0]) - solved.noise[0]
     series, waves = in_time(spectra, parts, peak_hz)
     goda = goda_pairs(spectra, parts, compared, peak_hz) if pairs else None
-    result = spectra.window.result(
+    result = window.result(
+        t_start_s=window.end_s - spectra.duration_s,
         valid=True,
         flags=flags,
         k_r_interval=(low, high),
@@ -212,7 +210,7 @@ def _coverage(spectra: Transform, parts: Split) -> dict[str, Any]:
     }
 
 
-def _interval(solved: _Solved, per_noise: Floats, k_r: float) -> tuple[float, float]:
+def _interval(solved: Solved, per_noise: Floats, k_r: float) -> tuple[float, float]:
     spectra, parts = solved.spectra, solved.parts
     misfit = energy(parts.misfit) - (len(parts.misfit) - 2) * spectra.noise * parts.used.sum()
     bias, variance = gauge_scatter(
@@ -220,8 +218,8 @@ def _interval(solved: _Solved, per_noise: Floats, k_r: float) -> tuple[float, fl
     )
     incident = energy(parts.waves[0])
     unconfirmed = (spectra.noise * per_noise[1].sum() - solved.noise[1].sum()) / incident
-    squared = Z_95**2 * variance + solved.compared.chance**2
-    if not spectra.ramp_s:  # otherwise the chance holds it
-        noise = spectra.noise * (per_noise[1] + k_r**4 * per_noise[0])
-        squared += Z_95**2 * (noise @ (2 * power(parts.waves[1]) + noise)) / incident**2
-    return interval(k_r, bias, math.sqrt(squared), unconfirmed)
+    noise = spectra.noise * (per_noise[1] + k_r**4 * per_noise[0])
+    variance += spectra.padding * (noise @ (2 * power(parts.waves[1]) + noise)) / incident**2
+    # The scatter in time holds what the noise and the gauges' errors do, so it is not added.
+    half_width = max(Z_95 * math.sqrt(variance), solved.compared.chance)
+    return interval(k_r, bias, half_width, unconfirmed)

@@ -12,7 +12,7 @@ from itertools import combinations
 import numpy as np
 
 from wavebasin.analysis.irregular.transform import Transform, fast_size
-from wavebasin.analysis.response import Response, energy, power, response_of
+from wavebasin.analysis.response import Response, energy, phasors, power, response_of
 from wavebasin.waves.stokes import return_current, self_interaction
 from wavebasin.waves.types import Bools, Complexes, Floats
 
@@ -58,11 +58,11 @@ class Sieve:
     def tapered(self, rows: Complexes) -> Complexes:
         """Waves or misfits under the long taper, in the band, and 0 in the bins left out."""
         if self.taper is not None:
-            rows = under(self.taper, rows * self._softening[0])
-        return np.asarray(rows[:, self.band] * self._softening[1])
+            rows = under(self.taper, rows * self.softening[0])
+        return np.asarray(rows[:, self.band] * self.softening[1])
 
     @cached_property
-    def _softening(self) -> tuple[Floats, Floats]:
+    def softening(self) -> tuple[Floats, Floats]:
         """A gain that rounds off the edges in frequency, which would ring far into the window.
 
         And what undoes it in the band.
@@ -157,20 +157,13 @@ def _with_steepness(spectra: Transform, parts: Split, peak_hz: float) -> Split:
         < LEAST_TURN_RAD
     ):
         return parts
-    turn = _turn(np.outer(response.x_m, -change))
+    turn = phasors(np.outer(response.x_m, -change))
     return _sift(spectra, parts.bins, replace(parts.sieve, turn=turn))
 
 
 def _per_speed(response: Response) -> Floats:
     """By how much a current of 1 m/s lowers the incident wavenumbers and raises the others."""
     return np.asarray(response.k[0] * response.slowness[0])
-
-
-def _turn(angle: Floats) -> Complexes:
-    """exp(i angle). Single precision is ample here, and several times faster."""
-    turn, single = np.empty(angle.shape, complex), angle.astype(np.float32)
-    turn.real, turn.imag = np.cos(single), np.sin(single)
-    return turn
 
 
 def _steepness_speed(response: Response, waves: Complexes, depth_m: float) -> float:

@@ -53,12 +53,6 @@ class Transform:
         """Bins for each independent one."""
         return float(self.size / self.window.samples.shape[1])
 
-    def of_end(self, window: Window) -> "Transform":
-        """The same transform of the last samples of another window."""
-        factor = self.window.block // window.block
-        last = window.cut(window.samples.shape[1] - self.window.samples.shape[1] * factor)
-        return replace(self, window=_levelled(decimate(last, factor)))
-
     def frequency_hz(self, bins: slice) -> Floats:
         return np.arange(bins.start, bins.stop) * self.step_hz
 
@@ -109,7 +103,8 @@ class Transform:
     def _spectrum(self) -> Complexes:
         return self._rfft(_rise(self._along_ramp))
 
-    def _gain(self, bins: slice) -> Floats | Complexes:
+    def gain(self, bins: slice) -> Floats | Complexes:
+        """`scale`, and what undoes the block means and the multiplexer's delays."""
         f, window = self.frequency_hz(bins), self.window
         gain = self.scale / block_gain(f, window.rate_hz * window.block, window.block)
         if window.delays_s.any():
@@ -118,14 +113,14 @@ class Transform:
 
     def tapered(self, bins: slice) -> Complexes:
         """The amplitudes, of shape (gauges, bins)."""
-        return np.asarray(self._spectrum[:, bins] * self._gain(bins))
+        return np.asarray(self._spectrum[:, bins] * self.gain(bins))
 
     def amplitudes(self, bins: slice) -> list[Complexes]:
         """Those under the taper and, if there is one, those under its derivative in time."""
         if not self.ramp_s:
             return [self.tapered(bins)]
         slope = (1 - np.cos(2 * np.pi * self._along_ramp)) / self.ramp_s
-        return [self.tapered(bins), self._rfft(slope, slope=True)[:, bins] * self._gain(bins)]
+        return [self.tapered(bins), self._rfft(slope, slope=True)[:, bins] * self.gain(bins)]
 
     @cached_property
     def power(self) -> Floats:
