@@ -147,7 +147,12 @@ export function Kinematics({ of }: { of: NonNullable<Plan["kinematics"]> }) {
         yLabel={`${MOTIONS[motion][0]} (${MOTIONS[motion][1]})`}
         x={of.z_m.map((z_m) => 0 - z_m)}
         series={theories.flatMap(({ name, colour, orbits }) => [
-          { label: `${name}, horizontal`, colour, values: orbits[`horizontal_${motion}`] },
+          {
+            label: `${name}, horizontal`,
+            colour,
+            style: name === "Airy" ? ("bold" as const) : undefined,
+            values: orbits[`horizontal_${motion}`],
+          },
           {
             label: `${name}, vertical`,
             colour,

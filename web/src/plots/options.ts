@@ -85,7 +85,7 @@ function seriesOptions({ label, style = "line", ...series }: Series, at: number)
     dash: style === "dashed" ? [5 * uPlot.pxRatio, 4 * uPlot.pxRatio] : undefined,
     fill: style === "area" ? `${stroke}30` : undefined,
     points: dots
-      ? { show: true, size: series.right ? 6 : 8, fill: stroke }
+      ? { show: true, size: series.right ? 4 : 7, fill: stroke }
       : { show: false, size: 4, fill: stroke, filter: style === "edge" ? null : lonePoints },
     value: (_, value, __, index) => (index == null ? "" : digits(value, 4)),
   };
