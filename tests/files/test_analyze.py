@@ -203,6 +203,7 @@ def test_a_directional_record_with_its_target_components(wavebasin):
     Path("target.csv").write_text(header + lines(played, form="{}"))
     x_m, y_m = (",".join(map(str, values)) for values in xy_m.T)
     flags = f"--depth {DEPTH_M} --x {x_m} --y {y_m} --target target.csv --series s.csv --json"
+    flags += " --band 0.45,1.15"
     [result] = arrays(wavebasin("analyze", "a.csv", *flags.split(), "--report", "a.html"))
     assert (result["waves"], result["k_r"]) == ("directional", pytest.approx(K_R, abs=0.01))
     assert result["directional"]["ntd_s"] < 0.02
@@ -250,6 +251,9 @@ def test_export_and_report(wavebasin):
     assert wavebasin("export", path, "-o", "out/a.nc").status == 0
     [again], [first] = (arrays(wavebasin("analyze", file, "--json")) for file in ("out/a.nc", path))
     assert again == first
+    assert wavebasin("report", "out/a.nc").status == 0
+    told = Path("a.html").read_text(encoding="utf-8")
+    assert all(words in told for words in ("Simulated.", "0.02 m/V", "K_r is high"))
     assert "always in metres" in wavebasin("analyze", "out/a.nc", "--unit", "cm").err
     assert wavebasin("report", path, "--scale", 16, "--start", 20).out == "run.html\n"
     assert "[5.000 s]" in Path("run.html").read_text(encoding="utf-8")

@@ -248,3 +248,4 @@ def test_a_basin_file_finds_its_gauges_by_name_and_calibrates_volts(tmp_path):
     gauges = [{"name": n, "x_m": 0, "gain_m_per_v": 0.02, "offset_v": 1} for n in NAMES]
     record = read(path, basin=Basin(basin={"depth_m": 1}, gauges=gauges))
     np.testing.assert_allclose(record.samples, ETA, atol=1e-9)
+    assert record.scales["WG1"].gain == 0.02

@@ -4,8 +4,9 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
+from wavebasin.files.manifest import FileRecord
 from wavebasin.model.base import nearest
-from wavebasin.model.basin import Basin
+from wavebasin.model.basin import Acquisition, Basin
 from wavebasin.model.errors import InputError
 from wavebasin.model.record import Record
 from wavebasin.model.result import Result
@@ -23,7 +24,19 @@ def dossier_of(title: str, record: Record, basin: Basin, results: list[Result]) 
             start_s = record.start_s + first / record.rate_hz
             yield replace(record, samples=record.samples[:, first : first + step], start_s=start_s)
 
-    return Dossier(title, basin, results, pages, count, scales={}, events=[])
+    read = record if isinstance(record, FileRecord) else None
+    dossier = Dossier(title, basin, results, pages, count, read.scales if read else {}, events=[])
+    if not (own := read and read.manifest):
+        return dossier
+    basin = basin.model_copy(update={"acquisition": Acquisition(driver=own.driver)})
+    return replace(
+        dossier,
+        title=own.title,
+        basin=basin,
+        run=own.run,
+        events=own.events,
+        calibrated_at=own.calibrated_at,
+    )
 
 
 def ordered_pages(dossier: Dossier) -> tuple[Record, Iterator[Record]]:

@@ -1,8 +1,9 @@
 """What our exports carry beside the samples, so that they can be analysed with no flags."""
 
+from dataclasses import dataclass, field
 from typing import Any
 
-from wavebasin.model.base import Output
+from wavebasin.model.base import Name, Output
 from wavebasin.model.basin import Basin
 from wavebasin.model.frame import Scale
 from wavebasin.model.record import Channel, Record
@@ -21,6 +22,7 @@ class Manifest(Output):
     format_version: int = 1
     title: str
     basin: Basin
+    driver: Name = "replay"
     channels: tuple[Channel, ...]
     """The exported channels, in their order."""
     rate_hz: float
@@ -35,11 +37,20 @@ class Manifest(Output):
     events: list[Event] = []
 
 
+@dataclass(frozen=True)
+class FileRecord(Record):
+    """With what a report should tell of where the samples came from."""
+
+    scales: dict[str, Scale] = field(default_factory=dict)
+    manifest: Manifest | None = None
+
+
 def manifest_json(dossier: Dossier, page: Record) -> str:
     """`page` is the first page of the samples that are exported."""
     manifest = Manifest(
         title=dossier.title,
         basin=dossier.basin,
+        driver=dossier.basin.acquisition.driver if dossier.run else "replay",
         channels=page.channels,
         rate_hz=page.rate_hz,
         start_s=page.start_s,

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from wavebasin.files.columns import Source, by_name, find_sources, likely_gauges, listing, pick
-from wavebasin.files.manifest import Manifest
+from wavebasin.files.manifest import FileRecord, Manifest
 from wavebasin.files.plausible import check_heights, without_placeholders
 from wavebasin.files.readers.formats import read_tables
 from wavebasin.files.readers.table import check_size
@@ -16,6 +16,7 @@ from wavebasin.files.readers.units import METRES, VOLTS
 from wavebasin.files.timebase import GivenRate, Timebase, find_timebase
 from wavebasin.model.basin import Basin, Gauge, OtherChannel
 from wavebasin.model.errors import InputError
+from wavebasin.model.frame import Scale
 from wavebasin.model.record import Channel, Record
 from wavebasin.waves.types import Floats
 
@@ -89,8 +90,15 @@ def assemble(sources: Sequence[Source], options: ReadOptions) -> Record:
             run_id=manifest.run.id if manifest.run else None,
             waves=manifest.waves,
             paddle_started_at_zero=manifest.paddle_started_at_zero,
+            scales=manifest.calibration,
+            manifest=manifest,
         )
-    return record
+    scales = {
+        role.name: Scale(gain=role.gain_m_per_v, offset=role.offset_v)
+        for source, role in chosen
+        if isinstance(role, Gauge) and role.gain_m_per_v and _unit(source, options) in VOLTS
+    }
+    return replace(record, scales=scales)
 
 
 def _paths(sources: Sequence[Source]) -> list[Path]:
@@ -232,7 +240,7 @@ def _converted(
     )
 
 
-def _aligned(channels: list[Channel], series: list[tuple[Timebase, Floats]]) -> Record:
+def _aligned(channels: list[Channel], series: list[tuple[Timebase, Floats]]) -> FileRecord:
     """The stretch that all the columns share."""
     first, longest = series[0][0], max(len(values) for _, values in series)
     for channel, (base, values) in zip(channels, series, strict=True):
@@ -257,4 +265,4 @@ def _aligned(channels: list[Channel], series: list[tuple[Timebase, Floats]]) -> 
         samples[row] = values[skip : skip + count]
         late_s = round(base.start_s - start_s + skip / first.rate_hz, 7)
         channels[row] = replace(channels[row], delay_s=channels[row].delay_s + late_s)
-    return Record(tuple(channels), samples, first.rate_hz, 0.0 if first.clock else start_s)
+    return FileRecord(tuple(channels), samples, first.rate_hz, 0.0 if first.clock else start_s)

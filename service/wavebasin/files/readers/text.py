@@ -78,7 +78,8 @@ def _numbers_columns(line: str, below: list[str], layout: Layout) -> bool:
     """pandas heads columns that have no names with 0, 1, 2."""
     row = [cell for cell in map(cells.tidy, layout.split(line)) if cell]
     counted = row in ([str(n + first) for n in range(len(row))] for first in (0, 1))
-    return counted and any(not re.fullmatch(r"[-\d\s]*", c) for s in below for c in layout.split(s))
+    marks = any(set(".,") & set(cell) for text in below for cell in layout.split(text))
+    return counted and marks
 
 
 def _is_setting(values: Floats) -> bool:

@@ -67,7 +67,7 @@ def _k_r(spectrum: Spectrum, bulk: float | None, scaled: Scaled) -> Plot:
         axes.plot(frequency, scaled(spectrum.k_r, ""), ".-", color=REFLECTED, ms=3, label="K_r(f)")
         if bulk is not None:
             axes.axhline(bulk, color=NEUTRAL, linestyle="--", label="Over the band")
-        axes.update_datalim([(frequency[0], 0), (frequency[-1], 0.1)])
+        axes.update_datalim([(frequency[0], 0), (frequency[-1], max(0.1, 1.3 * (bulk or 0)))])
         axes.autoscale_view()
         axes.set(xlabel=scaled.label("Frequency", "Hz"), ylabel="K_r (-)")
         axes.set_ylim(bottom=0)
@@ -104,6 +104,7 @@ def _directional(directional: Directional, scaled: Scaled) -> Plot:
             bar = figure.colorbar(mesh, location="bottom", label=label, shrink=0.8)
             bar.solids.set(rasterized=False, edgecolor="face")
             bar.ax.locator_params(nbins=3)
+            bar.ax.xaxis.set_major_formatter("{x:.2g}")
     return plot
 
 
@@ -112,7 +113,7 @@ def _edges(centres: list[float], step: float) -> Any:
 
 
 def _series(series: SeparatedSeries | GaugeSeries, scaled: Scaled) -> Plot:
-    where = series.gauge if isinstance(series, GaugeSeries) else "the first gauge used"
+    where = f"gauge {series.gauge}" if isinstance(series, GaugeSeries) else "the first gauge used"
     plot = Plot(f"The last of the separated waves, at {where}.")
     with drawing(plot) as figure:
         axes = figure.subplots()
