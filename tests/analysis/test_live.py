@@ -27,7 +27,7 @@ WAVES = RegularWaves(period_s=PERIOD_S, height_m=0.01)
 
 
 def a_run(zero_index, waves=WAVES, **fields):
-    return RunMark(id="run", waves=waves, zero_index=zero_index, **fields)
+    return RunMark(id="20260101-120000-abcd", waves=waves, zero_index=zero_index, **fields)
 
 
 def test_windows_hold_whole_periods_and_come_at_the_set_rate():

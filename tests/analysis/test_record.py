@@ -31,7 +31,7 @@ def test_the_steady_part_has_the_reflected_waves_in_it(k_r, reflected_at_s):
     assert 67 < result.t_end_s < 71.5
 
 
-@pytest.mark.parametrize("interval_s", [(5, 20), (11, 16), (22, 42), (62, 82)])
+@pytest.mark.parametrize("interval_s", [(5, 20), (10, 16), (22, 42), (62, 82)])
 def test_an_interval_with_a_front_in_it_gives_no_k_r(interval_s):
     result = analyzed(whole_test(0.2), None, RATE_HZ, *interval_s)
     assert (result.valid, result.k_r, codes(result)) == (False, None, {"transient"})

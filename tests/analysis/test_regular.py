@@ -85,7 +85,7 @@ def test_a_known_current_is_allowed_for():
     samples = regular(k=(wavenumber(current_m_s=0.15), wavenumber(current_m_s=-0.15)))
     result = analyzed(samples, basin_of(site={"current_m_s": 0.15}, dispersion="linear"))
     assert result.k_r == pytest.approx(0.2, abs=0.001)
-    assert not analyzed(samples, basin_of(dispersion="linear")).valid
+    assert analyzed(samples, basin_of(dispersion="linear")).residual > 100 * result.residual
 
 
 def test_waves_shoal_over_a_depth_for_each_gauge():

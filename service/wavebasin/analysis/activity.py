@@ -13,6 +13,7 @@ STRONG = 0.3
 QUIET, QUIET_PERIODS = 0.015, 6
 FADING, FADING_PERIODS = 0.12, 8
 RAMP_PERIODS = 3
+STILL = "The water is still."
 
 
 @dataclass(frozen=True)

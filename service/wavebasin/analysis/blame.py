@@ -17,7 +17,7 @@ HEALTHY_RESIDUAL = 0.05
 LEAST_FAULT = 0.055
 """Of a gauge's reading. Healthy gauges differ by 2 to 3%."""
 LEAST_MOVE_M = 0.03
-LEAST_CHI2, LEAST_ROUGH_CHI2 = 20.0, 6.5
+LEAST_CHI2, LEAST_ROUGH_CHI2 = 20.0, 5.5
 ROUGH_GAIN, ROUGH_PHASE_RAD, ROUGH_STRETCH = 0.02, 0.035, 0.01
 """The errors of a healthy laboratory array. Cross waves and bent supports turn the phases."""
 _CLEARLY_BETTER = 2.5
@@ -31,6 +31,8 @@ class Suspect:
     """Ends a sentence that starts with the gauge's name."""
     rest: TwoWaves
     """The fit of the other gauges."""
+    size: float
+    """Of the fault, as a share of the reading."""
     rivals: tuple[int, ...]
     """Other gauges whose fault would explain the misfit about as well."""
 
@@ -44,6 +46,7 @@ class _Trial:
     row: int
     rest: TwoWaves
     symptom: Symptom
+    size: float
     cost: float
     exact: bool
     """The other gauges are as good as the settings state."""
@@ -80,7 +83,8 @@ def find_suspect(
     near = [t for t in trials if t is not best and t.cost - best.cost < _CLEARLY_BETTER]
     if any(t.exact and not t.faulty for t in near):
         return None  # a harmless error of another gauge explains it
-    return Suspect(best.row, best.symptom.words, best.rest, tuple(t.row for t in near if t.faulty))
+    rivals = tuple(t.row for t in near if t.faulty or t.size > LEAST_FAULT)
+    return Suspect(best.row, best.symptom.words, best.rest, best.size, rivals)
 
 
 def _rough_chi2(fit: TwoWaves, medium: Medium) -> float:
@@ -132,14 +136,15 @@ def _leave_out(
     leverage = float(np.sum(np.abs(unit @ rest.projector) ** 2))
     strangeness = symptom.left_m**2 * fit.weights[row] / (1 + leverage)
     if _cost(rest) >= _chance(count):
-        cost = _rough_chi2(rest, without)
+        # Phases stray further than gains do, so it takes more to blame one.
+        cost = _rough_chi2(rest, without) + 3 * (symptom.cause != "gain")
         faulty = size > LEAST_FAULT and rough - cost > LEAST_ROUGH_CHI2
-        return _Trial(row, rest, symptom, cost, False, faulty)
+        return _Trial(row, rest, symptom, size, cost, False, faulty)
     moved = symptom.cause == "position" and abs(symptom.move_m) > LEAST_MOVE_M
     simple = _cost(rest) + strangeness < _chance(count) + 3
     faulty = (moved or size > LEAST_FAULT) and (simple or rough > LEAST_ROUGH_CHI2)
     cost = _cost(rest) + min(strangeness, 8)
-    return _Trial(row, rest, symptom, cost, True, faulty and gain > LEAST_CHI2)
+    return _Trial(row, rest, symptom, size, cost, True, faulty and gain > LEAST_CHI2)
 
 
 def find_swap(

@@ -1,10 +1,8 @@
 """The fit of regular waves without the gauges that spoil it, and the flags that it earns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-import numpy as np
-
-from wavebasin.analysis.blame import HEALTHY_RESIDUAL, find_suspect, find_swap
+from wavebasin.analysis.blame import HEALTHY_RESIDUAL, Suspect, find_suspect, find_swap
 from wavebasin.analysis.medium import Medium
 from wavebasin.analysis.solve import residual
 from wavebasin.analysis.two_waves import TwoWaves, fit_two_waves, weights_of
@@ -15,6 +13,8 @@ from wavebasin.waves.types import Complexes, Floats
 WORST_RESIDUAL = 0.1
 NOTED_STRETCH, WORST_STRETCH = 0.03, 0.12
 MOST_K_R = 1.1
+GAUGES_FOR_ANOTHER_FAULT = 5
+LEAST_SECOND_FAULT = 0.085  # fewer gauges judge each other less surely
 
 
 @dataclass
@@ -34,40 +34,47 @@ class Diagnosis:
 
 
 def diagnose(window: Window, amplitudes: Complexes, noise_m2: Floats, medium: Medium) -> Diagnosis:
-    settings = window.settings
-    weights = weights_of(amplitudes, noise_m2, medium, settings)
-    fit = fit_two_waves(amplitudes, weights, medium, settings)
+    weights = weights_of(amplitudes, noise_m2, medium, window.settings)
+    fit = fit_two_waves(amplitudes, weights, medium, window.settings)
     found = Diagnosis(list(range(len(amplitudes))), fit, medium, residual(fit.misfit, amplitudes))
-    while True:
-        names = [window.gauges[row].name for row in found.rows]
-        suspect = find_suspect(amplitudes, found.fit, found.medium, settings)
-        if found.residual > HEALTHY_RESIDUAL or suspect:
-            swap = find_swap(amplitudes, found.fit, found.medium, settings)
-            if swap and not (suspect and suspect.explains_better(swap[2])):
-                message = (
-                    f"{names[swap[0]]} and {names[swap[1]]} seem swapped: the waves fit when they"
-                    " are exchanged. Check their channels and positions."
-                )
-                return found.refuse(Flag(code="poor_fit", message=message))
-        if not suspect:
-            break
-        name = names[suspect.row]
-        if suspect.rivals:
-            either = " or ".join(names[row] for row in sorted((suspect.row, *suspect.rivals)))
-            message = f"{either} disagrees with the rest. There are too few gauges to tell which."
-            found.flags.append(Flag(code="suspect_gauge", message=message))
-            break
-        message = f"{name} {suspect.symptom}. It is left out."
-        found.flags.append(Flag(code="suspect_gauge", message=message, gauge=name))
-        kept = np.arange(len(names)) != suspect.row
-        del found.rows[suspect.row]
-        amplitudes, found.fit, found.medium = (
-            amplitudes[kept],
-            suspect.rest,
-            found.medium.rows(kept),
-        )
-        found.residual = residual(found.fit.misfit, amplitudes)
-    return _judged(found)
+    suspect = find_suspect(amplitudes, fit, medium, window.settings)
+    if suspect or found.residual > HEALTHY_RESIDUAL:
+        swap = find_swap(amplitudes, fit, medium, window.settings)
+        if swap and not (suspect and suspect.explains_better(swap[2])):
+            one, other = (window.gauges[row].name for row in swap[:2])
+            message = (
+                f"{one} and {other} seem swapped: the waves fit when they are exchanged."
+                " Check their channels and positions."
+            )
+            return found.refuse(Flag(code="poor_fit", message=message))
+    mended = suspect and _without(window, amplitudes, found, suspect)
+    return _judged(mended or found)
+
+
+def _without(
+    window: Window, amplitudes: Complexes, found: Diagnosis, suspect: Suspect
+) -> Diagnosis | None:
+    """None unless the rest then fit well: a wrong geometry also gains by losing gauges."""
+    names = [window.gauges[row].name for row in found.rows]
+    kept = [place for place in range(len(names)) if place != suspect.row]
+    rows = [found.rows[place] for place in kept]
+    name, misfit = names[suspect.row], residual(suspect.rest.misfit, amplitudes[rows])
+    flag = Flag(
+        code="suspect_gauge", message=f"{name} {suspect.symptom}. It is left out.", gauge=name
+    )
+    rest = Diagnosis(rows, suspect.rest, found.medium.rows(kept), misfit, [*found.flags, flag])
+    if len(rows) >= GAUGES_FOR_ANOTHER_FAULT and not suspect.rivals:
+        another = find_suspect(amplitudes[rows], rest.fit, rest.medium, window.settings)
+        plain = another and another.size > LEAST_SECOND_FAULT
+        if another and plain and (better := _without(window, amplitudes, rest, another)):
+            return better
+    if misfit > HEALTHY_RESIDUAL or abs(rest.fit.surprise) > NOTED_STRETCH:
+        return None
+    if suspect.rivals:
+        either = " or ".join(names[row] for row in sorted((suspect.row, *suspect.rivals)))
+        message = f"{either} disagrees with the rest. There are too few gauges to tell which."
+        return replace(found, flags=[*found.flags, Flag(code="suspect_gauge", message=message)])
+    return rest
 
 
 def _judged(found: Diagnosis) -> Diagnosis:
@@ -88,6 +95,8 @@ def _judged(found: Diagnosis) -> Diagnosis:
             f" {'shorter' if fit.surprise > 0 else 'longer'} than theory allows. Check the depth,"
             " the gauge positions, the sample rate and any current."
         )
+        if len(found.rows) < 4:
+            message += " Or one gauge is at fault, and there are too few gauges to tell which."
         if abs(fit.surprise) > WORST_STRETCH:
             return found.refuse(Flag(code="poor_fit", message=message))
         found.flags.append(Flag(code="poor_fit", message=message))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wavebasin.analysis.activity import Spell, is_still, spells
+from wavebasin.analysis.activity import STILL, Spell, is_still, spells
 from wavebasin.analysis.bichromatic import window_length_s
 from wavebasin.analysis.directional.separate import needs_directions
 from wavebasin.analysis.dispatch import Seen, identify
@@ -85,7 +85,7 @@ def look(tap: Tap, end: int) -> Outlook:
         return found
     seen = _identified(window)
     if is_still(window, max(STILL_S, 3 / seen.frequency_hz), found.screening.noise_m2):
-        return replace(found, refusal=Flag(code="no_waves", message="The water is still."))
+        return replace(found, refusal=Flag(code="no_waves", message=STILL))
     if seen.kind == "regular" and regular_span_s(window, seen.frequency_hz) > SPARE * length_s:
         length_s = regular_span_s(window, seen.frequency_hz)
         window, found = _screened(tap, end, length_s)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from wavebasin.analysis import staging
-from wavebasin.analysis.activity import is_still
+from wavebasin.analysis.activity import STILL, is_still
 from wavebasin.analysis.dispatch import Seen, identify, separate
 from wavebasin.analysis.screening import Screening, healthy, present, too_few
 from wavebasin.analysis.steadiness import runs
@@ -91,6 +91,8 @@ def _analyze(
     seen = None
     if not too_few(screening):
         usable = window.only(screening.rows)
+        if np.ptp(usable.samples, axis=1).max() < window.settings.still_water_m:
+            return screening.label(usable.refusal("no_waves", STILL, waves=window.kind))
         seen = identify(usable)
         if not chosen:
             window = window.between(*steady_part(usable, seen, screening.noise_m2))
@@ -106,7 +108,7 @@ def _separated(window: Window, screening: Screening, seen: Seen | None) -> Resul
         message = "The record ends before the waves have set in."
         return window.refusal("transient", message, waves=window.kind)
     if is_still(window, window.end_s - window.start_s, screening.noise_m2):
-        return window.refusal("no_waves", "The water is still.", waves=window.kind)
+        return window.refusal("no_waves", STILL, waves=window.kind)
     result = separate(window, seen)
     if not window.paddle_started_at_zero:
         return result

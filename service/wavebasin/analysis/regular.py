@@ -13,7 +13,7 @@ from wavebasin.analysis.medium import Medium, medium_of
 from wavebasin.analysis.periods import MIN_SAMPLES_PER_PERIOD, Periods, resolves, tune_periods
 from wavebasin.analysis.solve import MAX_CONDITION
 from wavebasin.analysis.steadiness import Change, change_of, period_noise_m2
-from wavebasin.analysis.two_waves import k_r_interval
+from wavebasin.analysis.two_waves import fit_two_waves, k_r_interval
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag, FlagCode, GaugeState, Result
 from wavebasin.waves.stokes import crest_to_trough
@@ -21,7 +21,7 @@ from wavebasin.waves.types import Complexes, Floats
 
 LEAST_SHARE = 0.25  # of the motion's variance, in the fundamental
 LEAST_COHERENCE = 0.9  # of the fundamental's energy, in its mean over the periods
-TOLERATED_CHANGE = 1.8, 0.3
+TOLERATED_CHANGE = 1.8, 0.2
 """The rms and the worst change that the chosen part of a record may have, with a flag."""
 SAME_FREQUENCY_CYCLES = 0.003  # over the window
 OTHER_PERIOD = 0.03
@@ -33,7 +33,8 @@ def separate_regular(window: Window, guess_hz: float) -> tuple[Result, RegularFi
     fields: dict[str, Any] = {"waves": "regular", "method": "least-squares"}
 
     def refusal(code: FlagCode, message: str) -> tuple[Result, None]:
-        return window.refusal(code, message, **fields), None
+        flags = [Flag(code=code, message=message), *fields.get("flags", ())]
+        return window.result(**fields | {"flags": flags}), None
 
     if not resolves(window.samples.shape[1], window.rate_hz, guess_hz):
         sparse = guess_hz * MIN_SAMPLES_PER_PERIOD > window.rate_hz
@@ -138,7 +139,15 @@ def _interval(
     k_r = found.fit.k_r
     low, high = k_r_interval(found.fit, noise_m2, found.medium, window.settings)
     half = math.hypot(high - k_r, change.of_ratio)
-    return (max(k_r - half, 0.0) if low else 0.0), k_r + half
+    low, high = (max(k_r - half, 0.0) if low else 0.0), k_r + half
+    if found.fit.surprise and len(found.rows) < 5:
+        # So few gauges can pass off an error of their own as another wavelength.
+        theory = window.settings.model_copy(update={"dispersion": "nonlinear"})
+        measured = found.fit.misfit + found.fit.waves @ (found.fit.a_i, found.fit.a_r)
+        other = fit_two_waves(measured, found.fit.weights, found.medium, theory)
+        least, most = k_r_interval(other, noise_m2, found.medium, theory)
+        return min(low, least), max(high, most)
+    return low, high
 
 
 def _at_origin(
