@@ -93,3 +93,11 @@ def sea(
     turn = 2 * np.pi * rng.random(len(f)) if length_m is None else -2 * k * length_m
     k_r = reflection(f) if callable(reflection) else reflection
     return Sea(f, incident, k_r * incident * np.exp(1j * turn), k, repeat_s)
+
+
+def as_measured(truth, seed, duration_s, x_m=X_M, *, noise_m=1e-4, gains=1, moves_m=0, **options):
+    """A window through gauges with the default errors of gain and position, and any faults."""
+    rng = np.random.default_rng([seed, 1])
+    samples = truth.samples(duration_s, 16, x_m + rng.normal(0, 0.002, len(x_m)) + moves_m)
+    samples *= (gains * rng.normal(1, 0.005, len(x_m)))[:, None]
+    return window_of(samples + rng.normal(0, noise_m, samples.shape), 16, x_m, **options)

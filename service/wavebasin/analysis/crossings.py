@@ -28,9 +28,9 @@ def levelled(rows: Floats) -> Floats:
     return np.subtract(rows, fitted, out=fitted)
 
 
-def crossings(series: Floats) -> tuple[NDArray[np.intp], Floats]:
+def crossings(series: Floats, ripple: float = RIPPLE) -> tuple[NDArray[np.intp], Floats]:
     """The sample after each zero crossing, and its exact time in samples. Senses alternate."""
-    beyond = np.flatnonzero(np.abs(series) > RIPPLE * np.sqrt(series @ series / len(series)))
+    beyond = np.flatnonzero(np.abs(series) > ripple * np.sqrt(series @ series / len(series)))
     sides = series[beyond] > 0
     arrived = beyond[1:][sides[1:] != sides[:-1]]
     positive = series > 0
@@ -56,7 +56,7 @@ def wave_by_wave(
 ) -> WaveByWave | None:
     """Statistics of the waves in `rows` of elevations about their mean level, pooled."""
     series = rows.ravel()
-    after, times = crossings(series)
+    after, times = crossings(series, RIPPLE if source == "gauges" else 0)
     if len(after) < 4:
         return None
     extremes, row = _half_waves(series, after), (after - [[1], [0]]) // rows.shape[1]

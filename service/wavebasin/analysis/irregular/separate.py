@@ -36,6 +36,11 @@ NOTED_LOSS = 0.05  # of the band's energy, in the bins left out
 MOST_LOSS = 0.5
 LULL_PERIODS = 4
 LEAST_LULL = 0.02  # of the mean energy: the lulls between a sea's groups hold more
+MOST_K_R_BY_CHANCE = 1.4
+_REVERSED = (
+    "More comes back than goes out. Check that x rises toward the reflector, the order of the"
+    " channels and the sign of each gain."
+)
 SUDDEN_CHANGE = 0.15
 _HEIGHTS = ("hm0_incident_m", "hm0_reflected_m")
 
@@ -147,11 +152,11 @@ def survey_irregular(window: Window) -> Survey:
     squares = power(compared.waves) - solved.noise
     heights = _heights(squares)
     low, high = _interval(solved, per_noise, heights["k_r"])
-    if heights["k_r"] > MOST_K_R and low > 1:
-        return refusal(
-            "reversed",
-            "More energy travels toward the wavemaker than away from it. Check that x rises toward"
-            " the reflector, the order of the channels and the sign of each gain.",
+    if heights["k_r"] > MOST_K_R:
+        if low > 1 or heights["k_r"] > MOST_K_R_BY_CHANCE:
+            return refusal("reversed", _REVERSED)
+        flags.append(
+            Flag(code="reversed", message=f"{_REVERSED} So few waves may do it by chance.")
         )
     incident = power(parts.waves[0]) - solved.noise[0]
     series, waves = in_time(spectra, parts, peak_hz)
@@ -219,7 +224,8 @@ def _interval(solved: Solved, per_noise: Floats, k_r: float) -> tuple[float, flo
     incident = energy(parts.waves[0])
     unconfirmed = (spectra.noise * per_noise[1].sum() - solved.noise[1].sum()) / incident
     noise = spectra.noise * (per_noise[1] + k_r**4 * per_noise[0])
-    variance += spectra.padding * (noise @ (2 * power(parts.waves[1]) + noise)) / incident**2
+    from_noise = max(noise @ (2 * power(parts.waves[1]) - noise), noise @ noise)
+    variance += spectra.padding * from_noise / incident**2
     # The scatter in time holds what the noise and the gauges' errors do, so it is not added.
     half_width = max(Z_95 * math.sqrt(variance), solved.compared.chance)
     return interval(k_r, bias, half_width, unconfirmed)

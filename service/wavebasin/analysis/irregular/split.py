@@ -51,18 +51,27 @@ class Sieve:
     turn: Complexes | None = None
     """The factor on the gauges' amplitudes that takes out what steepness does to their phases."""
 
-    def measured(self, spectra: Transform) -> Complexes:
-        amplitudes = spectra.tapered(self.bins)
-        return amplitudes if self.turn is None else amplitudes * self.turn
+    @cached_property
+    def in_band(self) -> Response:
+        return self.response.of_bins(self.band)
 
-    def tapered(self, rows: Complexes) -> Complexes:
-        """Waves or misfits under the long taper, in the band, and 0 in the bins left out."""
-        if self.taper is not None:
-            rows = under(self.taper, rows * self.softening[0])
-        return np.asarray(rows[:, self.band] * self.softening[1])
+    def sift(self, amplitudes: Complexes) -> tuple[Complexes, Complexes]:
+        """From the gauges' amplitudes in `bins` under the short taper, in the band alone:
+
+        the two waves under that taper, and the gauges' amplitudes as if the long one had
+        travelled with each wave. Those are 0 in the bins left out.
+        """
+        if self.turn is not None:
+            amplitudes = amplitudes * self.turn
+        bare, (gain, undo) = self.response.solve(amplitudes), self._softening
+        if self.taper is None:
+            return bare, amplitudes * undo
+        rows = np.vstack([bare, self.response.misfit(amplitudes, bare)])
+        rows = under(self.taper, rows * gain)[:, self.band] * undo
+        return bare[:, self.band], self.in_band.at_gauges(rows[:2]) + rows[2:]
 
     @cached_property
-    def softening(self) -> tuple[Floats, Floats]:
+    def _softening(self) -> tuple[Floats, Floats]:
         """A gain that rounds off the edges in frequency, which would ring far into the window.
 
         And what undoes it in the band.
@@ -88,6 +97,7 @@ class Split:
     """Shape (2, bins): the incident and the reflected waves under the short taper alone."""
     waves: Complexes
     """The same under the long one."""
+    measured: Complexes
     misfit: Complexes
     """Shape (gauges, bins)."""
     stretch_doubt: Floats | float = 0.0
@@ -96,11 +106,6 @@ class Split:
     @property
     def used(self) -> Bools:
         return self.response.used
-
-    @cached_property
-    def measured(self) -> Complexes:
-        """The gauges' amplitudes, as if the long taper had travelled with each wave."""
-        return self.response.at_gauges(self.waves) + self.misfit
 
     @cached_property
     def core(self) -> tuple[Response, Complexes, Complexes]:
@@ -128,11 +133,9 @@ def split(
 
 
 def _sift(spectra: Transform, bins: slice, sieve: Sieve) -> Split:
-    measured = sieve.measured(spectra)
-    bare = sieve.response.solve(measured)
-    both = sieve.tapered(np.vstack([bare, sieve.response.misfit(measured, bare)]))
-    response = sieve.response.of_bins(sieve.band)
-    return Split(sieve, bins, response, bare[:, sieve.band], both[:2], both[2:])
+    response, (bare, measured) = sieve.in_band, sieve.sift(spectra.tapered(sieve.bins))
+    waves = response.solve(measured)
+    return Split(sieve, bins, response, bare, waves, measured, response.misfit(measured, waves))
 
 
 def _long_taper(spectra: Transform, response: Response, peak_hz: float) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from wavebasin.analysis.crossings import levelled
 from wavebasin.analysis.decimate import block_means, decimate
 from wavebasin.analysis.irregular.echo import Compared
-from wavebasin.analysis.irregular.split import Split, under
+from wavebasin.analysis.irregular.split import Split
 from wavebasin.analysis.irregular.transform import Transform
 from wavebasin.analysis.response import power
 from wavebasin.analysis.window import Window
@@ -38,9 +38,7 @@ class Tracker:
         self._factor = lean.window.block // window.block
         self._rows = [window.gauges.index(gauge) for gauge in spectra.window.gauges]
         self._short = lean.taper(lean.size)[: lean.window.samples.shape[1]]
-        self._weights = sieve.response.influence * (lean.gain(sieve.bins) * sieve.softening[0])
-        if sieve.turn is not None:
-            self._weights *= sieve.turn
+        self._gain = lean.gain(sieve.bins)
         self.count = len(self._short) * self._factor
 
     def squares(self, samples: Floats) -> Floats:
@@ -48,8 +46,5 @@ class Tracker:
         sieve, echo = self._solved.parts.sieve, self._solved.compared.echo
         level = levelled(block_means(samples[:, -self.count :], self._factor)[self._rows])
         amplitudes = np.fft.rfft(level * self._short, self._size)[:, sieve.bins]
-        waves = np.einsum("wgf,gf->wf", self._weights, amplitudes)
-        if sieve.taper is not None:
-            waves = under(sieve.taper, waves)
-        waves = waves[:, sieve.band] * sieve.softening[1]
+        waves = sieve.in_band.solve(sieve.sift(amplitudes * self._gain)[1])
         return power(echo.align(waves) if echo else waves) - self._solved.noise

@@ -14,7 +14,9 @@ LOWEST_RATE_HZ = 32.0
 RAMP_S = 8.0  # for arrays up to `RAMP_SPAN_M` long; waves need longer to cross a longer one
 RAMP_SPAN_M = 2.0
 MAX_ECHO_S = 64.0  # room after the samples, into which a wave can be delayed without wrapping
-MAX_SEAM = 2.5  # in rms values of the same measure elsewhere
+ORDER = 10  # of the prediction across a seam
+MAX_SEAM = 2.5  # in rms errors of the prediction elsewhere
+SHORT_S, MAX_SHORT_SEAM = 120.0, 1.4  # a seam that is overlooked does more harm in a short record
 
 
 def fast_size(least: int) -> int:
@@ -155,7 +157,8 @@ def transform(window: Window, ramp_s: float | None = None) -> Transform:
         start_s = window.start_s + (count - whole) / window.rate_hz
         last = replace(window, samples=window.samples[:, count - whole :], start_s=start_s)
         level = _levelled(decimate(last, divisor))
-        if _joins_up(level.samples):
+        doubtful = not repeats and count < SHORT_S * window.rate_hz
+        if _joins_up(level.samples, MAX_SHORT_SEAM if doubtful else MAX_SEAM):
             return Transform(level, 0, whole // divisor, max(repeats, 1))
         if (whole, divisor) != (count, factor):
             level = _levelled(decimate(window, factor))
@@ -171,21 +174,24 @@ def _levelled(window: Window) -> Window:
     return replace(window, samples=levelled(window.samples))
 
 
-def _joins_up(samples: Floats) -> bool:
+def _joins_up(samples: Floats, most: float) -> bool:
     """Whether the end leads into the start as smoothly as any sample leads into the next.
 
-    High differences all but cancel waves, and leave a seam standing out. Noise can hide it at
-    one spacing of the samples and the waves at another, so it must pass at all.
+    Each sample is predicted from those before it, which leaves a seam standing out. Noise can hide
+    it at one spacing of the samples and short waves at another, so it must pass at all.
     """
     if samples.shape[1] < 256:
         return False
     for block in (1, 2, 4, 8):
-        reach = min(64, samples.shape[1] // (2 * block)) * block
-        ring = block_means(np.hstack([samples[:, -reach:], samples[:, :reach]]), block)
-        rough = np.square(np.diff(ring, 6)).sum(axis=0)
-        middle = len(rough) // 2
-        seam = rough[middle - 2 : middle + 2].mean()
-        rest = np.concatenate([rough[: middle - 3], rough[middle + 3 :]]).mean()
-        if not seam <= MAX_SEAM**2 * rest:
+        reach = min(64, samples.shape[1] // (2 * block))
+        ends = samples[:, -reach * block :], samples[:, : reach * block]
+        ring = block_means(np.hstack(ends), block)
+        runs = np.lib.stride_tricks.sliding_window_view(ring, ORDER + 1, axis=1)
+        others = np.delete(runs, slice(reach - ORDER, reach), axis=1).reshape(-1, ORDER + 1)
+        gram = others.T @ others
+        gram += np.eye(ORDER + 1) * (1e-6 * gram[0, 0] + 1e-100)
+        weights = np.append(np.linalg.solve(gram[:-1, :-1], -gram[:-1, -1]), 1)
+        seam = np.mean((runs[:, reach - ORDER : reach - ORDER // 2] @ weights) ** 2)
+        if seam > most**2 * (weights @ gram @ weights) / max(len(others) - 2 * ORDER, 1):
             return False
     return True
