@@ -37,6 +37,7 @@ LAWS = (Law(), Law(-1), *(Law(1, math.radians(180 + turn)) for turn in (-55, -25
 FAN_SPREADS_DEG = (10, 22, 40, 60)
 FAN_SIZE = 24
 MAX_INTERVAL = 0.5
+MAX_INTERVAL_SHARE = 0.9  # of K_r: a strong reflection is worth an alarm, however rough
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ def provisional_directional(window: Window) -> Result:
     if target is not None:
         blurs = [_declared(window, spectra, field, target), blurs[1]]
     k_r, interval = _likeliest(field, blurs, whole.step_hz * spectra.duration_s)
-    if interval[1] - interval[0] > max(MAX_INTERVAL, k_r) or k_r >= K_R[-1]:
+    if interval[1] - interval[0] > max(MAX_INTERVAL, MAX_INTERVAL_SHARE * k_r) or k_r >= K_R[-1]:
         message = "This sea gives no K_r from so small a part of its repeat period."
         return window.refusal("transient", message, **labels)
 

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from wavebasin.analysis.band_interval import Z_95
+from wavebasin.analysis.directional.scan import rival_k_r
 from wavebasin.analysis.directional.series import plane_waves
-from wavebasin.analysis.directional.solution import MAX_INTERVAL
+from wavebasin.analysis.directional.solution import MAX_INTERVAL, Solution
 from wavebasin.analysis.directional.transform import Transform, at_time_zero
+from wavebasin.analysis.directional.triads import is_line
 from wavebasin.analysis.directional.verdict import Verdict, judge
 from wavebasin.analysis.periods import Periods, resolves, tune_periods
 from wavebasin.analysis.regular import LEAST_COHERENCE, TOLERATED_CHANGE, corrections, dominant
@@ -58,7 +60,7 @@ def separate_regular(window: Window, guess_hz: float, method: Method) -> Result:
     labels["gauges"] = verdict.left_out
     if not verdict.valid:
         return window.result(flags=flags, **labels)
-    k_r, interval = fitted.k_r, solution.interval(fitted.k_r, Z_95 * change.of_ratio)
+    k_r, interval = fitted.k_r, _interval(window, solution, Z_95 * change.of_ratio)
     if not solution.trusted[0] or interval[1] - interval[0] > MAX_INTERVAL:
         message = f"The gauges' spacing cannot separate a {1 / frequency_hz:.3g} s wave from this"
         message += " direction. `wavebasin plan --directional` proposes a layout."
@@ -86,6 +88,19 @@ def separate_regular(window: Window, guess_hz: float, method: Method) -> Result:
         direction_reflected_deg=reflected.direction_deg[0] if turn_is_seen else None,
         **labels,
     )
+
+
+def _interval(window: Window, solution: Solution, chance: float) -> tuple[float, float]:
+    """Widened to hold any other pair of waves that the gauges cannot rule out."""
+    fit, settings = solution.survey.fit, window.settings
+    field, ends = fit.measured, solution.interval(solution.split.k_r, chance)
+    if is_line(field.xy_m):
+        return ends
+    share = settings.gain_error**2 + (field.k[0] * settings.position_error_m) ** 2
+    near = np.zeros(1) if fit.sea.known else np.radians(np.arange(-15, 15.1, 0.5))
+    error_m2 = share * field.power_m2[0] + solution.survey.noise_m2
+    k_r = np.append(rival_k_r(field, fit.incident_rad[0] + near, error_m2), ends)
+    return float(k_r.min()), float(k_r.max())
 
 
 def _change(window: Window, periods: Periods, verdict: Verdict) -> Change:

@@ -4,13 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wavebasin.analysis.directional.field import Field, Index, wrap
+from wavebasin.analysis.band_interval import Z_95
+from wavebasin.analysis.directional.field import Field, Index, split, wrap
 from wavebasin.waves.types import Bools, Complexes, Floats
 
 STEPS = 72
 SCAN_BINS = 20
 GRID = np.linspace(0, 2 * np.pi, STEPS, endpoint=False)
 MAX_TURN = np.radians(141)  # a wall's reflection at 70 degrees of incidence
+_FINE_TURNS = np.linspace(-MAX_TURN, MAX_TURN, 95)
 ALIAS_LIKENESS = 0.95
 CLEARLY_BETTER = 0.7  # the share of a simpler law's misfit that another must get under
 
@@ -113,6 +115,20 @@ def best_directions(field: Field, sea: Sea, law: Law) -> Floats:
     if sea.long_crested:
         return np.full(len(field.k), GRID[table.sum(axis=1).argmin()])
     return np.asarray(GRID[table.argmin(axis=0)])
+
+
+def rival_k_r(field: Field, incident: Floats, error_m2: float) -> Floats:
+    """At a single frequency, K_r of each pair of waves that fits about as well as the best.
+
+    Few gauges can admit quite different pairs, which no local error estimate shows. `error_m2`
+    is the variance of one gauge's complex amplitude.
+    """
+    forth = (incident[:, None] + 0 * _FINE_TURNS).ravel()
+    back = (incident[:, None] + np.pi + _FINE_TURNS).ravel()
+    pairs = split(field.at(np.zeros(len(forth), np.intp)), forth, back)
+    misfit_m2 = pairs.misfit_m2 * len(field.amplitude_m)
+    k_r = np.abs(pairs.waves.reflected) / (np.abs(pairs.waves.incident) + 1e-300)
+    return np.asarray(k_r[misfit_m2 < misfit_m2.min() + Z_95**2 * error_m2 / 2])
 
 
 def aliased(field: Field, direction: Floats) -> Bools:

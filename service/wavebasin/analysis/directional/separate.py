@@ -86,7 +86,8 @@ def separate_directional(window: Window) -> Result:
         return window.refusal("short_record", message, waves="irregular", method=method)
     result = separate_sea(window, tapered(transform(window)), "irregular", method)
     spread = any(flag.code in ("mixed_directions", "poor_fit") for flag in result.flags)
-    return _spread(window) if spread and not kind and not window.sliding else result
+    whole = window.repeat_s or not window.sliding
+    return _spread(window) if spread and whole and not kind else result
 
 
 def _spread(window: Window) -> Result:

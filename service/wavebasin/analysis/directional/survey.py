@@ -1,11 +1,11 @@
 """A close look at the strongest frequencies: do two plane waves explain them, at every gauge?"""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from wavebasin.analysis.directional.field import Field, Split, split
-from wavebasin.analysis.directional.oblique import Oblique, Step, fit_oblique, refine
+from wavebasin.analysis.directional.oblique import Oblique, Step, fit_oblique
 from wavebasin.analysis.directional.scan import Sea
 from wavebasin.analysis.directional.triads import is_line
 from wavebasin.model.basin import AnalysisSettings
@@ -73,13 +73,6 @@ class Survey:
 def survey(field: Field, sea: Sea, settings: AnalysisSettings, noise_m2: float) -> Survey:
     bins = field.strongest(SURVEY_BINS)
     return Survey(fit_oblique(field.at(bins), sea.at(bins), settings), bins, noise_m2)
-
-
-def resurvey(before: Survey, field: Field, settings: AnalysisSettings) -> Survey:
-    """Of slightly different amplitudes."""
-    return replace(
-        before, step=refine(replace(before.fit, measured=field.at(before.bins)), settings)
-    )
 
 
 def faulty_gauge(whole: Survey, settings: AnalysisSettings) -> int | None:

@@ -9,7 +9,7 @@ from wavebasin.analysis.directional.solution import (
     solve_oblique,
     solve_spair,
 )
-from wavebasin.analysis.directional.survey import Survey, faulty_gauge, resurvey, survey
+from wavebasin.analysis.directional.survey import Survey, faulty_gauge, survey
 from wavebasin.analysis.directional.transform import Transform
 from wavebasin.analysis.window import Window
 from wavebasin.model.basin import Method
@@ -37,7 +37,7 @@ def judge(window: Window, transform: Transform, method: Method, *, long_crested:
     field = transform.field
     if long_crested and transform.slope_m_s is not None:
         field = transform.following(close.fit.incident_rad[0], window.depths_m.mean()).field
-        close = resurvey(close, field, settings)
+        close = survey(field, sea, settings, noise_m2)
 
     if (faulty := faulty_gauge(close, settings)) is not None:
         name = window.gauges[faulty].name
