@@ -1,19 +1,21 @@
 """64 gauges at 1 kHz, recorded, under 50 WebSocket clients and 100 REST requests a second.
 
 Each client takes all that a dashboard takes. Five never read, and are replaced when the server
-drops them. Requests leave on schedule whatever became of earlier ones, and are timed from it.
+drops them. Requests share 20 connections and are timed from when they were due, so waiting counts.
 The clients run on the same cores as the service.
 """
 
 import asyncio
 import contextlib
 import itertools
+import json
+import re
 import socket
 import time
 from collections import Counter
+from collections.abc import AsyncIterator, Callable
 from urllib.parse import urlsplit
 
-import httpx
 import numpy as np
 from websockets.asyncio.client import connect
 from websockets.client import ClientProtocol
@@ -24,31 +26,28 @@ from benchmarks import rig
 from benchmarks.common import machine, print_table, verdict
 from wavebasin.store.stored_run import open_run
 
-RATE_HZ, READERS, STALLERS, REQUESTS_PER_S = 1000, 45, 5, 100
+RATE_HZ, READERS, STALLERS, CALLERS, REQUESTS_PER_S = 1000, 45, 5, 20, 100
 TOPICS = "reflection,alarm,status,run,traces"
 PATHS = ("/reflection?array=A0", "/status", "/reflection", "/alarms", "/runs?limit=10")
 
 
 class Crowd:
     def __init__(self, system: rig.System, seconds: float) -> None:
-        self._system, self._seconds = system, seconds
+        self._seconds, self._address = seconds, ("127.0.0.1", urlsplit(system.url).port)
         self._url = rig.stream_url(system, TOPICS)
         self.heard: list[dict[tuple[bytes, bytes], float]] = [{} for _ in range(READERS)]
         self.request_s: list[float] = []
-        self.answers: Counter[object] = Counter()
+        self.answers: Counter[int] = Counter()
         self.stallers = 0
 
     async def run(self) -> None:
-        async with (
-            contextlib.AsyncExitStack() as exits,
-            httpx.AsyncClient(base_url=f"{self._system.url}/api/v1", trust_env=False) as http,
-        ):
+        async with contextlib.AsyncExitStack() as exits:
             streams = [await exits.enter_async_context(self._connect()) for _ in self.heard]
-            work = [*map(self._read, streams, self.heard), self._stall(http, exits)]
+            work = [*map(self._read, streams, self.heard), self._stall(exits)]
             tasks = [asyncio.create_task(part) for part in work]
             await asyncio.sleep(1)
             self.start_s = time.time()
-            await self._request(http)
+            await self._request()
             self.end_s = time.time()
             await asyncio.sleep(3)  # for what is under way
             tasks[-1].cancel()
@@ -63,36 +62,51 @@ class Crowd:
                 if window := rig.window_of(await stream.recv(decode=False)):
                     heard[window] = time.time()
 
-    async def _stall(self, http: httpx.AsyncClient, exits: contextlib.AsyncExitStack) -> None:
+    async def _stall(self, exits: contextlib.AsyncExitStack) -> None:
+        get = await exits.enter_async_context(self._calling())
         while True:
-            connected = (await http.get("/status")).json()["stream_clients"]
+            connected = json.loads((await get("/status"))[1])["stream_clients"]
             for _ in range(min(READERS + STALLERS - connected, STALLERS)):
                 sock = exits.enter_context(socket.socket())
                 sock.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
-                sock.connect(("127.0.0.1", urlsplit(self._url).port))
+                sock.connect(self._address)
                 sock.sendall(ClientProtocol(parse_uri(self._url)).connect().serialize())
                 self.stallers += 1
             await asyncio.sleep(2)
 
-    async def _request(self, http: httpx.AsyncClient) -> None:
-        async def one(path: str, due_s: float) -> None:
-            try:
-                self.answers[(await http.get(path)).status_code] += 1
-            except httpx.TransportError as error:
-                self.answers[type(error).__name__] += 1
-            self.request_s.append(time.monotonic() - due_s)
-
+    async def _request(self) -> None:
         start_s, count = time.monotonic(), round(self._seconds * REQUESTS_PER_S)
-        async with asyncio.TaskGroup() as group:
-            for number, path in zip(range(count), itertools.cycle(PATHS)):
-                due_s = start_s + number / REQUESTS_PER_S
-                await asyncio.sleep(due_s - time.monotonic())
-                group.create_task(one(path, due_s))
+        turns = zip(range(count), itertools.cycle(PATHS))
+
+        async def caller() -> None:
+            async with self._calling() as get:
+                for number, path in turns:
+                    due_s = start_s + number / REQUESTS_PER_S
+                    await asyncio.sleep(due_s - time.monotonic())
+                    self.answers[(await get(path))[0]] += 1
+                    self.request_s.append(time.monotonic() - due_s)
+
+        await asyncio.gather(*(caller() for _ in range(CALLERS)))
+
+    @contextlib.asynccontextmanager
+    async def _calling(self) -> AsyncIterator[Callable]:
+        """Bare HTTP, since a library would cost the clients more than the server spends."""
+        reader, writer = await asyncio.open_connection(*self._address)
+
+        async def get(path: str) -> tuple[int, bytes]:
+            writer.write(f"GET /api/v1{path} HTTP/1.1\r\nHost: localhost\r\n\r\n".encode())
+            async with asyncio.timeout(60):
+                head = await reader.readuntil(b"\r\n\r\n")
+                length = int(re.search(rb"(?i)content-length: (\d+)", head)[1])
+                return int(head.split()[1]), await reader.readexactly(length)
+
+        with contextlib.closing(writer):
+            yield get
 
 
 def missing_samples(system: rig.System, run_id: str, seconds: float) -> int:
     """From the file itself: its holes, and what it falls short of the time that passed."""
-    stored = open_run(next(system.data_dir.rglob(f"{run_id}.sqlite")))
+    stored = open_run(system.run_file(run_id))
     holes = sum(int(np.isnan(page.samples).any(axis=0).sum()) for page in stored.pages())
     return holes + max(round(seconds * RATE_HZ) - stored.span[1], 0)
 
