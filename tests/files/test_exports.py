@@ -18,6 +18,7 @@ from wavebasin.files.load import load_for_analysis
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.errors import InputError
 from wavebasin.model.record import Record
+from wavebasin.model.result import Flag
 from wavebasin.pipeline.rework import summarize
 from wavebasin.store import stored_run
 
@@ -150,6 +151,14 @@ def test_an_export_holds_a_page_in_memory_and_not_the_run(dossier, tmp_path, for
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < (tmp_path / "long").stat().st_size / 4
+
+
+def test_an_export_at_a_wrong_rate_is_not_analysed(dossier, tmp_path):
+    flags = [Flag(code="wrong_rate", message="The rate is 50 Hz.")]
+    results = [dossier.results[0].model_copy(update={"flags": flags})]
+    write_export(replace(dossier, results=results), "zip", tmp_path / "a.zip")
+    with pytest.raises(InputError, match="true --rate"):
+        load_for_analysis([tmp_path / "a.zip"], AnalysisRequest())
 
 
 def test_a_failed_export_leaves_the_older_file(dossier, tmp_path):

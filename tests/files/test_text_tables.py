@@ -107,6 +107,7 @@ FORMS = {
     "times in ms": with_times(lambda t: round(1000 * t), "Time (ms)"),
     "times in minutes": with_times(lambda t: f"{t / 60:.8f}", "Time [min]"),
     "times with jitter": with_times(lambda t: f"{t + 0.003 * np.sin(977 * t) * (t > 0):.4f}"),
+    "times in bursts": with_times(lambda t: int(t * 4 + 1e-6) / 4 + round(t * RATE_HZ) % 10 / 1000),
     "Unix times": with_times(lambda t: f"{1.7e9 + t:.3f}"),
     "Excel's serial days": with_times(lambda t: f"{45323.4 + t / 86400:.10f}"),
     "clock times": with_times(clock("%H:%M:%S.%f")),
@@ -141,7 +142,6 @@ def test_each_form_gives_the_clean_samples(tmp_path, form):
         "Data in cm\n" + lines(CM[:, 1:], " "),
         "1 (cm),2 (cm),3 (cm)\n" + lines(CM[:, 1:]),
         with_times(lambda t: f"{t + 0.02 * (round(t * RATE_HZ) % 97 == 5):.4f}"),
-        with_times(lambda t: f"{int(t * 4 + 1e-6) / 4 + round(t * RATE_HZ) % 10 / 1000:.4f}"),
     ],
     ids=lambda text: ascii(text[:40]),
 )

@@ -39,9 +39,7 @@ def analyze(
         Text,
         option("columns", FILE, "A,B,...", "Names, or positions from 1. Default: after the time."),
     ] = None,
-    rate_hz: Annotated[
-        Number, option("rate_hz", FILE, "HZ", "Needed only without a time column.")
-    ] = None,
+    rate_hz: flags.Rate = None,
     unit: Annotated[
         Text, option("unit", FILE, "UNIT", "m, cm, mm, in or ft. Default: the header's, else m.")
     ] = None,

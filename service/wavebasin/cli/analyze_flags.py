@@ -44,6 +44,10 @@ Output = Annotated[
 Config = Annotated[
     Path | None, option("config", SETUP, "FILE", "A basin file. Flags take precedence over it.")
 ]
+Rate = Annotated[
+    float | None,
+    option("rate_hz", FILE, "HZ", "For a file without times, or a run whose rate was wrong."),
+]
 Start = Annotated[
     float | None,
     option("start_s", ANALYSIS, "S", "In the file's own time. Default: after the ramp."),

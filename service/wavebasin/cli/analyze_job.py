@@ -96,6 +96,7 @@ def _of_record(job: Job) -> Analysed:
 def _of_run(job: Job) -> Analysed:
     """What was stored, unless a basin file or a flag asks for something else."""
     from wavebasin.analysis.slide import slide
+    from wavebasin.pipeline.rate import at_true_rate
     from wavebasin.pipeline.rework import as_requested, rewindow, summarize
 
     request, stored = job.request, open_run(job.paths[0])
@@ -106,7 +107,7 @@ def _of_run(job: Job) -> Analysed:
         results = [] if job.basin or asked else stored.run.summary
         results = results or summarize(stored, basin, request.start_s, request.end_s)
     elif stored.run.waves != played:  # the frames carry the waves that were declared then
-        results = list(slide(stored.record(basin), basin))
+        results = at_true_rate(list(slide(stored.record(basin), basin)), stored.context)
     else:
         results = [] if job.basin or asked - {"start_s", "end_s"} else stored.windows()
         results = results or list(rewindow(stored, basin))

@@ -19,6 +19,7 @@ def export(
         ),
     ] = None,
     config: flags.Config = None,
+    rate_hz: flags.Rate = None,
 ) -> None:
     """Write a run's samples, results, geometry and calibration for other programs."""
     from wavebasin.cli.analyze_job import Job, analysed, check_outputs
@@ -30,6 +31,6 @@ def export(
         raise InputError(f"{output}: that is no name for {format}. Correct it, or drop --format.")
     output = output or Path(file.stem + FORMATS[format].suffix)
     check_outputs([output], [file, config])
-    job = Job((file,), flags.request_of({}), flags.basin_of(config))
+    job = Job((file,), flags.request_of({"rate_hz": rate_hz}), flags.basin_of(config))
     write_export(analysed(job).dossier, format, output)
     typer.echo(output)

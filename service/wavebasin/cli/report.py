@@ -12,6 +12,7 @@ def report(
     output: flags.Output = None,
     scale: flags.Scale = None,
     config: flags.Config = None,
+    rate_hz: flags.Rate = None,
     start_s: flags.Start = None,
     end_s: flags.End = None,
     band_hz: flags.Band = None,

@@ -120,8 +120,10 @@ def likely_gauges(sources: Sequence[Source], count: int | None) -> list[Source]:
 def by_name(sources: Sequence[Source], name: str) -> list[Source]:
     """The columns of that name; failing that, those that differ in case and punctuation only."""
     for key in (str, _loose):
-        for names in (lambda s: [s.name], lambda s: [s.column.name, s.column.label]):
-            if key(name) and (found := [s for s in sources if key(name) in map(key, names(s))]):
+        for own in (True, False):
+            names = ([s.name] if own else [s.column.name, s.column.label] for s in sources)
+            found = [s for s, n in zip(sources, names, strict=True) if key(name) in map(key, n)]
+            if key(name) and found:
                 return found
     return []
 

@@ -24,8 +24,13 @@ def load_for_analysis(
     `fallback` gives the geometry that neither the request, `basin` nor the file itself does.
     """
     sources = open_sources(paths)
-    columns = request.columns
-    if basin is None and (manifest := manifest_of(sources)):
+    columns, manifest = request.columns, manifest_of(sources)
+    if manifest and any(f.code == "wrong_rate" for r in manifest.results for f in r.flags):
+        raise InputError(
+            f"{paths[0]}: its run was recorded at another rate than it states."
+            " Export the run again with the true --rate."
+        )
+    if basin is None and manifest:
         basin = narrow(request, manifest.basin)
         columns = tuple(gauge.name for gauge in basin.gauges)
     elif basin is None and fallback and not request.x_m:

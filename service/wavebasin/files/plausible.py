@@ -39,10 +39,11 @@ def check_heights(
         return
     limit_m, why = MAX_HEIGHT_OVER_DEPTH * depth_m, f"in {depth_m:g} m of water"
     peak_hz = _peak_hz(record.samples[row], record.rate_hz)
-    steepest_m = max(MAX_HEIGHT_OVER_LENGTH * 2 * np.pi / wavenumber(peak_hz, depth_m), RIPPLE_M)
+    length_m = 2 * np.pi / float(wavenumber(peak_hz, depth_m))
+    steepest_m = max(MAX_HEIGHT_OVER_LENGTH * length_m, RIPPLE_M)
     if height_m <= limit_m:
         why = f"at a period of {1 / peak_hz:.3g} s"
-    limit_m = min(limit_m, float(steepest_m))
+    limit_m = min(limit_m, steepest_m)
     if height_m > limit_m:
         as_written = height_m / METRES.get(unit, 1)
         fitting = [name for name in ("cm", "mm") if as_written * METRES[name] <= limit_m]

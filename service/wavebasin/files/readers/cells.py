@@ -37,7 +37,7 @@ _ACCOUNTING = re.compile(r"\(([\d.,][\d.,eE+-]*)\)|([\d.,][\d.,eE+-]*)-")
 _TO_PYTHON = {
     ".": str.maketrans("dD", "ee", ",' "),
     ",": str.maketrans("dD,", "ee.", ".' "),
-    EITHER: str.maketrans("dD,", "ee."),
+    EITHER: str.maketrans("dD,", "ee.", ""),
 }
 
 

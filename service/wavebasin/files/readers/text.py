@@ -147,7 +147,7 @@ class _Body:
             lines = text.replace(",", ".").split("\n")
         elif "D" in text or "d" in text:
             lines = text.replace("D", "e").replace("d", "e").split("\n")
-        converters: dict[int, Callable[[str], Any]] = {
+        converters: dict[int | str, Callable[[str], Any]] = {
             index: cells.clock_or_nan if kind == "clock" else lambda _: math.nan
             for index, kind in enumerate(layout.kinds)
             if kind != "number"

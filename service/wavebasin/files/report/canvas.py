@@ -49,7 +49,7 @@ class Scaled:
     scale: float | None
 
     def __call__(self, values: Any, unit: str) -> Floats:
-        return np.array(values, dtype=float) * froude(unit, self.scale)
+        return np.asarray(np.array(values, dtype=float) * froude(unit, self.scale))
 
     def label(self, name: str, unit: str) -> str:
         return f"{name}{', prototype' if self.scale else ''} ({unit.replace('m2', 'm²')})"
