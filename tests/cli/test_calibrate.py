@@ -169,6 +169,8 @@ def test_the_service_is_found_from_its_basin_file(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("WAVEBASIN_TOKEN", raising=False)
     assert locate(None, None) == {}
+    with pytest.raises(InputError, match="http://"):
+        locate(None, "localhost:82")
     (tmp_path / "basin.toml").write_text(
         '[basin]\ndepth_m = 1\n[[gauges]]\nname = "a"\nx_m = 1\n[server]\nhost = "::"\nport = 81'
     )

@@ -126,6 +126,11 @@ def test_the_stored_calibration_is_judged_by_its_age_and_channels(doctor, tmp_pa
     assert "fault calibration" in doctor(SIM, "--data-dir", str(tmp_path / "data"))
 
 
+def test_a_gain_in_millimetres_is_doubted(doctor):
+    found = doctor(SIM + '[[gauges]]\nname = "A"\nx_m = 5\ngain_m_per_v = 50')
+    assert "warning calibration: With a gain of 50, A would read 500 m at 10 V" in found
+
+
 def test_a_port_in_use_is_a_fault(doctor):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]

@@ -157,6 +157,13 @@ def test_zeroing_keeps_the_gain_and_its_age_and_tells_the_drift(bench):
     assert type_in(bench, WG2=-0.04).gauges["WG2"].offset_v == entry.offset_v
 
 
+@pytest.mark.parametrize("gain", [50, -5, 20])
+def test_a_gain_typed_in_another_unit_is_refused(bench, gain):
+    with pytest.raises(InputError, match="metres per volt"):
+        type_in(bench, WG1=0.05, WG2=gain)
+    assert bench.control.calibration is None
+
+
 def test_zeroing_does_not_call_a_gauge_calibrated(bench):
     zero(bench)
     assert bench.calibrator.gauge("WG1").gain_from is None

@@ -19,7 +19,7 @@ GAUGES = {  # input: x in m, m per volt
 }
 FORCE, GATE = "Dev1/ai5", "Dev1/ai7"
 NEWTONS_PER_V, NEWTONS_PER_S = 20, 2
-CONVERT_HZ = 400  # so slow that, uncorrected, it would put K_r out by more than 0.002
+CONVERT_HZ = 400  # so slow that, uncorrected, it would put K_r out by 0.006
 
 
 class Flume:
@@ -127,8 +127,14 @@ def test_a_gated_run_gives_the_right_reflection_through_a_lost_clock_and_an_unpl
         assert -1e-4 < late_s[0] + 1 / CONVERT_HZ < 1 / 64 + 1e-4
         assert np.count_nonzero(np.diff(np.isnan(told_s).astype(int)) > 0) >= 2  # both gaps show
 
-        daq.wavemaker_hz = 80
+        daq.wavemaker_hz, flume.ended_s = 80, np.inf
         assert "declared 64 Hz" in system.alarm("rate", active=True)["message"]
+
+        def flagged():
+            results = system.get("/reflection", wait_s=1)["arrays"]
+            return [r for r in results if "wrong_rate" in {flag["code"] for flag in r["flags"]}]
+
+        assert system.wait_for(flagged)[0]["k_r"] is None
 
 
 def test_a_triggered_source_is_zeroed_starts_at_its_pulse_and_is_armed_again(tmp_path):
@@ -153,7 +159,8 @@ def test_a_triggered_source_is_zeroed_starts_at_its_pulse_and_is_armed_again(tmp
         system.post(f"/runs/{run['id']}/stop")
         assert system.finished(run["id"])["summary"][0]["k_r"] == pytest.approx(K_R, abs=0.001)
         t_s, told_s = force_of(system, run["id"])
-        assert told_s[t_s >= 0] == pytest.approx(t_s[t_s >= 0] + 4 / CONVERT_HZ, abs=1e-4)
+        assert t_s[0] == 0
+        assert told_s == pytest.approx(t_s + 4 / CONVERT_HZ, abs=1e-4)
 
         fire_when_armed()
         second = system.wait_for(lambda: system.get("/status")["run"])

@@ -7,6 +7,7 @@ import numpy as np
 
 from wavebasin.model.basin import Basin
 from wavebasin.model.calibration import Calibration, GaugeFit, Level
+from wavebasin.model.driver import SourceChannel
 from wavebasin.waves.types import Floats
 
 LEAST_RESPONSE_V = 0.01
@@ -14,6 +15,8 @@ LEAST_R_SQUARED = 0.8
 RESIDUAL_OF_SPAN = 0.005
 RESIDUAL_FLOOR_M = 0.0003  # about what a meniscus does
 LARGE_DRIFT = 0.05
+USUAL_RANGE_V = (-10.0, 10.0)
+FURTHEST_REACH_M = 20.0  # of any gauge in a basin, unless the water is deeper
 
 
 def fit_gauges(
@@ -45,6 +48,19 @@ def fit_gauges(
 
 def gain_drift(gain: float, before: float | None) -> float | None:
     return gain / before - 1 if before else None
+
+
+def doubt_of_gain(
+    name: str, gain: float, source: SourceChannel | None, depth_m: float
+) -> str | None:
+    """Catches a gain in mm or cm per volt, or in volts per metre."""
+    top_v = max(map(abs, (source and source.range) or USUAL_RANGE_V))
+    if abs(gain) * top_v <= max(FURTHEST_REACH_M, 10 * depth_m):
+        return None
+    return (
+        f"With a gain of {gain:g}, {name} would read {abs(gain) * top_v:g} m at {top_v:g} V."
+        " Gains are in metres per volt: 50 mm/V is 0.05."
+    )
 
 
 def in_mm(level_m: float) -> str:

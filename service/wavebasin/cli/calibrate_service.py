@@ -9,6 +9,7 @@ from typing import Any
 from wavebasin.cli.calibrate_guide import Call
 from wavebasin.files.basin_file import load_basin
 from wavebasin.model.basin import Basin
+from wavebasin.model.errors import InputError
 from wavebasin.server.access_tls import CERTIFICATE
 from wavebasin.server.access_tokens import load_tokens
 
@@ -26,6 +27,8 @@ def connect(config: Path | None, url: str | None) -> Iterator[Call]:
 
 def locate(config: Path | None, url: str | None) -> dict[str, Any]:
     """The client's arguments. A file's token goes to a given URL only if that file was named."""
+    if url and not url.lower().startswith(("http://", "https://")):
+        raise InputError(f"--url {url}: begin it with http:// or https://.")
     if config is None and url is None and USUAL_FILE.exists():
         config = USUAL_FILE
     found = _from_file(load_basin(config)) if config else {}

@@ -17,7 +17,7 @@ def print_gauges(gauges: Iterable[GaugeState]) -> None:
         (
             gauge.name,
             _shown(gauge.gain_m_per_v, ".5g"),
-            _shown(gauge.offset_v, "+.4f"),
+            _shown(gauge.offset_v, "+z.4f"),
             gauge.gain_from or "uncalibrated",
             _shown(gauge.age_h, ".1f"),
             *_drifts(gauge.calibration or GaugeCalibration()),
@@ -33,9 +33,9 @@ def print_history(calibrations: Iterable[Calibration]) -> None:
     for calibration in calibrations:
         changed = [calibration.gauges[name] for name in calibration.changed]
         if calibration.kind == "zero":
-            drift = _shown(_largest(g.zero_drift_m for g in changed), "+.2f", 1000, " mm")
+            drift = _shown(_largest(g.zero_drift_m for g in changed), "+z.2f", 1000, " mm")
         else:
-            drift = _shown(_largest(g.gain_drift for g in changed), "+.2%")
+            drift = _shown(_largest(g.gain_drift for g in changed), "+z.2%")
         at = f"{datetime.fromisoformat(calibration.at).astimezone():%Y-%m-%d %H:%M}"
         gauges = listed(calibration.changed, most=3)
         rows.append((str(calibration.id), at, calibration.kind, gauges, drift, calibration.note))
@@ -48,9 +48,9 @@ def print_fits(session: Session) -> None:
             fit.gauge,
             fit.verdict,
             _shown(fit.gain_m_per_v, ".5g"),
-            _shown(fit.gain_drift, "+.2%"),
+            _shown(fit.gain_drift, "+z.2%"),
             _shown(fit.r_squared, ".6f"),
-            " ".join(_shown(residual_m, "+.2f", 1000) for residual_m in fit.residuals_m),
+            " ".join(_shown(residual_m, "+z.2f", 1000) for residual_m in fit.residuals_m),
         )
         for fit in session.fits
     ]
@@ -63,7 +63,7 @@ def print_fits(session: Session) -> None:
 
 
 def _drifts(entry: GaugeCalibration) -> tuple[str, str]:
-    return _shown(entry.gain_drift, "+.2%"), _shown(entry.zero_drift_m, "+.2f", 1000)
+    return _shown(entry.gain_drift, "+z.2%"), _shown(entry.zero_drift_m, "+z.2f", 1000)
 
 
 def _largest(values: Iterable[float | None]) -> float | None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wavebasin.analysis.calibration import calibration_warnings, listed
+from wavebasin.analysis.calibration import calibration_warnings, doubt_of_gain, listed
 from wavebasin.analysis.plan.gauges import Gauges
 from wavebasin.analysis.plan.spacing import judge
 from wavebasin.cli.doctor_finding import Finding
@@ -51,11 +51,14 @@ def check_gains(basin: Basin, data_dir: Path, stream: StreamInfo | None) -> Iter
     stored = calibration.fitting(basin).gauges if calibration else {}
     sources = {channel.name: channel for channel in stream.channels} if stream else {}
     warnings = calibration_warnings(basin, calibration, now_s)
-    lacking = [
-        gauge.name
-        for gauge in basin.gauges
-        if not in_force(gauge, stored.get(gauge.name), sources.get(gauge.name), now_s)["gain_from"]
-    ]
+    lacking = []
+    for gauge in basin.gauges:
+        source = sources.get(gauge.name)
+        gain = in_force(gauge, stored.get(gauge.name), source, now_s)["gain_m_per_v"]
+        if gain is None:
+            lacking.append(gauge.name)
+        elif doubt := doubt_of_gain(gauge.name, gain, source, basin.basin.depth_m):
+            warnings.append(doubt)
     if lacking and stream:  # a source that did not open may know its own gains
         warnings.append(f"There is no gain for {listed(lacking)}. Run `wavebasin calibrate`.")
     yield from (Finding("warning", "calibration", warning) for warning in warnings)

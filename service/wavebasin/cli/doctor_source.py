@@ -19,11 +19,11 @@ from wavebasin.model.driver import (
     Steering,
     StreamInfo,
 )
+from wavebasin.pipeline.gate import HIGH_V, LOW_V
 from wavebasin.waves.types import Floats
 
 FEWEST_BLOCKS = 6
 RATE_TOLERANCE = 0.02  # what a few seconds can tell; the service goes on to measure it finely
-TTL_LOW_V, TTL_HIGH_V = 0.8, 2.0
 LITTLE_HEADROOM = 0.1  # of the converter's range
 
 
@@ -70,14 +70,14 @@ def _acquire(driver: Driver, seconds: float) -> Trial:
         trial = Trial(driver.open())
         # A slow sample rate needs longer to show itself.
         seconds = max(seconds, (FEWEST_BLOCKS + 1) / trial.info.rate_hz)
-        end_s, count = time.monotonic() + seconds, 0
-        while time.monotonic() < end_s:
+        end_s, count = time.perf_counter() + seconds, 0
+        while time.perf_counter() < end_s:
             block = driver.read()
             trial.waiting_for = block.waiting_for
             trial.paused |= block.after_pause
             if block.samples.size:
                 trial.blocks.append(block.samples)
-                trial.arrivals_s.append(time.monotonic())
+                trial.arrivals_s.append(time.perf_counter())  # monotonic is coarse on Windows
                 count += block.samples.shape[1]
             if trial.info.source != "live" and count >= seconds * trial.info.rate_hz:
                 break
@@ -180,14 +180,14 @@ def _signals(basin: Basin, trial: Trial) -> Iterator[Finding]:
 
 
 def _gate(volts: Floats) -> Finding:
-    low, high = volts < TTL_LOW_V, volts > TTL_HIGH_V
+    low, high = volts < LOW_V, volts > HIGH_V
     changes = np.count_nonzero(np.diff(high[low | high]))
-    if np.mean(low | high) < 0.9 or changes > 4 or np.median(volts) < -TTL_LOW_V:
+    if np.mean(low | high) < 0.9 or changes > 4 or np.median(volts) < -LOW_V:
         return Finding(
             "fault",
             "gate",
             f"It reads {volts.min():.2f} to {volts.max():.2f} V, and must stay either near 0 V or"
-            f" over {TTL_HIGH_V:g} V. Check its wires and their polarity. A relay contact needs a"
+            f" over {HIGH_V:g} V. Check its wires and their polarity. A relay contact needs a"
             " pull-down resistor.",
         )
     if changes:

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Literal
 
-from wavebasin.analysis.calibration import calibration_warnings, listed
+from wavebasin.analysis.calibration import calibration_warnings, doubt_of_gain, listed
 from wavebasin.analysis.still_reading import averaging_s
 from wavebasin.model.base import nearest
 from wavebasin.model.calibration import (
@@ -22,7 +22,7 @@ from wavebasin.model.calibration import (
     SessionRequest,
     ZeroRequest,
 )
-from wavebasin.model.driver import GaugeFault, StreamInfo
+from wavebasin.model.driver import GaugeFault, SourceChannel, StreamInfo
 from wavebasin.model.errors import ConflictError, InputError, NotFoundError
 from wavebasin.model.frame import Frame
 from wavebasin.model.run import timestamp
@@ -64,7 +64,7 @@ class Calibrator:
 
     def gauges(self) -> GaugeList:
         frame, control = self._latest(SHOWN_S), self._service.control
-        sources = {source.name: source for source in self._stream.channels} if self._stream else {}
+        sources = self._sources
         in_volts = [name for name in self._names if name in sources and sources[name].unit == "V"]
         reading = read_gauges(frame, in_volts, SHOWN_S).volts if frame and in_volts else ()
         volts = dict(zip(in_volts, reading, strict=False))
@@ -107,6 +107,10 @@ class Calibrator:
     def type_gains(self, request: GainsRequest) -> Calibration:
         states = self._states(self._chosen(request.gauges))
         self._require_idle("change gains")
+        for name, given in request.gauges.items():
+            source, depth_m = self._sources.get(name), self._basin.basin.depth_m
+            if doubt := doubt_of_gain(name, given.gain_m_per_v, source, depth_m):
+                raise InputError(doubt)
         at = timestamp(time.time())
         typed = {s.name: entries.typed(s, request.gauges[s.name], at) for s in states}
         return self._store("typed", typed, at, request.note)
@@ -242,6 +246,10 @@ class Calibrator:
         if frame:
             self._stream = frame.context.stream
         return frame
+
+    @property
+    def _sources(self) -> dict[str, SourceChannel]:
+        return {source.name: source for source in self._stream.channels} if self._stream else {}
 
     def _states(self, names: Iterable[str]) -> list[GaugeState]:
         by_name = {state.name: state for state in self.gauges().gauges}

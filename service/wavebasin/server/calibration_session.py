@@ -253,7 +253,7 @@ class GuidedCalibration:
 
 
 def _named(names: Sequence[str], chosen: np.ndarray) -> list[str]:
-    return [names[row] for row in np.flatnonzero(chosen)]
+    return [name for name, is_chosen in zip(names, chosen, strict=True) if is_chosen]
 
 
 def _are_few(some: Sequence[str], names: Sequence[str]) -> bool:
