@@ -12,7 +12,7 @@ export const STATES = {
   normal: "normal",
   active: "active",
   acknowledged: "acknowledged, still active",
-  returned: "over, not acknowledged",
+  returned: "cleared, not acknowledged",
   shelved: "shelved",
 };
 

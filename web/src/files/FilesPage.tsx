@@ -113,7 +113,7 @@ export function FilesPage() {
               samples={samples}
               gauges={result.gauges.map(({ name }) => name)}
               spans={analysedSpan(result)}
-              note="Drag to zoom. What is in view becomes the interval above."
+              note={`Drag to zoom. What is in view becomes the interval above.${found.traces.envelope ? " This long record is drawn by its crests and troughs only." : ""}`}
             />
           </div>
           <div class="cards">

@@ -38,7 +38,7 @@ function View({ title, gauges, excluded, site }: ViewProps) {
   const [xs, ys] = [extent(gauges.map((g) => g.x_m)), extent(gauges.map((g) => g.y_m ?? 0))];
   const pad_m = Math.max(0.05, 0.1 * (xs[1] - xs[0]), 0.15 * (ys[1] - ys[0]));
   let [x, y]: [Extent, Extent] = [
-    [xs[0] - pad_m, xs[1] + pad_m],
+    [xs[0] - Math.max(pad_m, 0.2), xs[1] + Math.max(pad_m, 0.2)],
     [ys[0] - pad_m, ys[1] + pad_m],
   ];
   if (site) {

@@ -4,18 +4,23 @@ import type { Value } from "../api/types";
 import { dark } from "../state/settings";
 import { type ChartProps, chartOptions, type Series } from "./options";
 
+/** A chart out of sight is drawn seldom, but still in time for a print. */
+const UNSEEN_MS = 2000;
+
 /** An x-y chart that fills the box which the style sheet gives it. */
 export function Chart(props: ChartProps) {
   const box = useRef<HTMLDivElement>(null);
   const legend = useRef<HTMLDivElement>(null);
   const plot = useRef<uPlot | null>(null);
   const inView = useRef(false);
+  const later = useRef<number | undefined>(undefined);
   const latest = useRef(props);
   latest.current = props;
 
   function draw() {
+    clearTimeout(later.current);
+    later.current = undefined;
     const { x, series, xRange = [0, 1] } = latest.current;
-    if (!inView.current) return;
     // uPlot draws no axes without data.
     const columns = x.length
       ? [x, ...series.map(({ values }) => values)]
@@ -33,10 +38,8 @@ export function Chart(props: ChartProps) {
     const made = (plot.current = new uPlot(options, undefined, target));
     const sizes = new ResizeObserver(() => made.setSize(size()));
     const sight = new IntersectionObserver((entries) => {
-      // Once even out of sight, so that it is there when the page is printed.
-      inView.current = true;
-      draw();
       inView.current = entries.at(-1)!.isIntersecting;
+      draw();
     });
     sizes.observe(target);
     sight.observe(target);
@@ -44,9 +47,13 @@ export function Chart(props: ChartProps) {
       sizes.disconnect();
       sight.disconnect();
       made.destroy();
+      plot.current = null;
     };
   }, [JSON.stringify([looks, xLabel, yLabel, rightLabel, yScale, dark.value])]);
-  useLayoutEffect(draw);
+  useLayoutEffect(() => {
+    if (inView.current) draw();
+    else later.current ??= setTimeout(draw, UNSEEN_MS);
+  });
 
   return (
     <figure class={`chart ${props.class ?? ""}`}>

@@ -1,6 +1,7 @@
 import type { LiveResult, Result } from "../api/types";
+import { coefficient, isLoneGauge } from "../state/trend";
 import { NONE, ratio } from "../ui/format";
-import { Choice } from "../ui/parts";
+import { Choice, Kr } from "../ui/parts";
 
 interface ArrayChoiceProps {
   arrays: [string, Result | LiveResult | undefined][];
@@ -8,8 +9,17 @@ interface ArrayChoiceProps {
   onChange(array: string): void;
 }
 
-const brief = (result?: Result | LiveResult) =>
-  result?.valid && !("stale" in result && result.stale) ? ratio(result.k_r) : NONE;
+/** A result's coefficient in a few characters. */
+export const Brief = ({ result }: { result?: Result | LiveResult }) => (
+  <strong>
+    {isLoneGauge(result) && (
+      <>
+        <Kr lone />{" "}
+      </>
+    )}
+    {result && "stale" in result && result.stale ? NONE : ratio(coefficient(result))}
+  </strong>
+);
 
 /** Each array with its K_r, where there are several. */
 export function ArrayChoice({ arrays, ...choice }: ArrayChoiceProps) {
@@ -21,7 +31,7 @@ export function ArrayChoice({ arrays, ...choice }: ArrayChoiceProps) {
         options={arrays.map(([name, result]) => [
           name,
           <>
-            {name} <strong>{brief(result)}</strong>
+            {name} <Brief result={result} />
           </>,
         ])}
         {...choice}

@@ -1,7 +1,13 @@
 // K_r, large, with all that is needed to judge it.
 import type { LiveResult, Result, Rule, Waves } from "../api/types";
-import { incidentHeight, isProvisional, reflectedHeight } from "../state/trend";
-import { capital, duration, interval, NONE, percent, ratio, scaled } from "../ui/format";
+import {
+  coefficient,
+  incidentHeight,
+  isLoneGauge,
+  isProvisional,
+  reflectedHeight,
+} from "../state/trend";
+import { capital, duration, interval, percent, ratio, scaled } from "../ui/format";
 import { Facts, Kr, Tag } from "../ui/parts";
 
 /** A rule's upper limit on K_r. */
@@ -35,7 +41,8 @@ function Heights({ result, waves }: { result?: Result; waves?: Waves | null }) {
   const valid = result?.valid ? result : undefined;
   const symbol = valid?.hm0_incident_m == null ? "H" : "Hm0";
   const made_m = valid && (valid.hm0_incident_m ?? valid.h_crest_trough_m ?? valid.h_incident_m);
-  const target_m = targetHeight(waves);
+  // Behind a model, the waves are not meant to reach the target.
+  const target_m = valid?.k_t == null ? targetHeight(waves) : undefined;
   const period_s = valid?.tp_s ?? (valid?.frequency_hz && 1 / valid.frequency_hz);
   return (
     <dl class="heights">
@@ -66,9 +73,11 @@ interface HeadlineProps {
   missing?: string;
 }
 
-export function Headline({ array, result, limits = [], waves, missing }: HeadlineProps) {
+export function Headline({ array, result, waves, missing, ...props }: HeadlineProps) {
+  const lone = isLoneGauge(result);
+  const limits = (!lone && props.limits) || [];
   const age_s = result && "stale" in result && result.stale ? result.age_s : null;
-  const k_r = result?.valid ? result.k_r : null;
+  const k_r = coefficient(result);
   const trusted = k_r != null && age_s == null;
   const passed = trusted ? limits.findLast(({ above }) => k_r > above) : undefined;
   const stage = result?.stage && STAGES[result.stage];
@@ -80,7 +89,7 @@ export function Headline({ array, result, limits = [], waves, missing }: Headlin
     >
       <header>
         <h2>
-          Reflection <Kr /> · {array}
+          {lone ? "Transmission" : "Reflection"} <Kr lone={lone} /> · {array}
         </h2>
         <div class="tools">
           {age_s != null && <Tag level="warning">Old: {duration(age_s)} ago</Tag>}
@@ -91,13 +100,13 @@ export function Headline({ array, result, limits = [], waves, missing }: Headlin
         </div>
       </header>
       <p class="k-r" data-testid="k_r">
-        {k_r == null ? `${NONE}.${NONE}${NONE}${NONE}` : ratio(k_r)}
+        {ratio(k_r)}
       </p>
       <Facts
         facts={[
           ["95% interval", k_r == null ? null : interval(result?.k_r_interval)],
           ["Limit", limits.map(({ above }) => above).join(", ")],
-          ["Transmission", k_r == null ? null : ratio(result?.k_t)],
+          ["Transmission", lone || k_r == null ? null : ratio(result?.k_t)],
         ]}
       />
       <ul class="flags">

@@ -15,7 +15,7 @@ export function TrendCard(props: ComponentProps<typeof TrendChart>) {
           <Choice<Shown>
             label="Quantity"
             options={[
-              ["k_r", <Kr />],
+              ["k_r", <Kr lone={props.trend?.symbol === "Kt"} />],
               ["heights", "Heights"],
             ]}
             value={shown}

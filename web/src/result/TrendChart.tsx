@@ -22,7 +22,7 @@ function blanks(points: TrendPoint[]): Span[] {
   return spans;
 }
 
-function reflection(points: TrendPoint[]): Series[] {
+function coefficients(points: TrendPoint[], symbol: string): Series[] {
   const edge = (end: 0 | 1): Series => ({
     label: "95% interval",
     style: "edge",
@@ -34,7 +34,7 @@ function reflection(points: TrendPoint[]): Series[] {
   const series: Series[] = [
     edge(1),
     edge(0),
-    { label: "Kr", style: "bold", colour: "ink", values: of(false) },
+    { label: symbol, style: "bold", colour: "ink", values: of(false) },
   ];
   if (points.some((point) => point.provisional)) {
     series.push({ label: "Provisional", style: "dashed", colour: "ink", values: of(true) });
@@ -91,15 +91,16 @@ export function TrendChart({
     label: harmonic === 2 ? `2f ${name}` : name,
     faint: harmonic === 2,
   }));
+  const symbol = trend?.symbol ?? "Kr";
   const ofKr = shown === "k_r";
-  const lines = ofKr ? limits : [];
+  const lines = ofKr && symbol === "Kr" ? limits : [];
   return (
     <Chart
       xLabel={clock}
-      yLabel={ofKr ? "Kr (–)" : height.label("Height")}
+      yLabel={ofKr ? `${symbol} (–)` : height.label("Height")}
       x={points.map(({ t_s }) => t_s)}
       xRange={[first_s, Math.max(end_s, first_s + LEAST_S, ...due_s)]}
-      series={ofKr ? reflection(points) : heights(points)}
+      series={ofKr ? coefficients(points, symbol) : heights(points)}
       yReach={ofKr ? [0.1, ...lines.map(({ above }) => above)] : []}
       spans={blanks(points)}
       marks={[

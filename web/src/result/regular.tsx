@@ -172,6 +172,7 @@ export function OtherEstimates({ of }: { of: Measures }) {
               ["From phases", speed.text(crests.from_phases_m_s)],
               ["From crossings", speed.text(crests.from_crossings_m_s)],
               ["From correlation", speed.text(crests.from_correlation_m_s)],
+              ["Measured", crests.from_phases_m_s == null && "not with this reflection"],
             ]}
           />
         </>

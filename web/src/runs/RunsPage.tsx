@@ -1,9 +1,11 @@
 import { signal } from "@preact/signals";
+import type { ComponentChildren } from "preact";
 import { get } from "../api/http";
 import type { Result, Run, Schemas } from "../api/types";
+import { Brief } from "../result/ArrayChoice";
 import { runsVersion } from "../state/live";
 import { incidentHeight } from "../state/trend";
-import { capital, clock, describeWaves, NONE, ratio, runTitle, scaled, when } from "../ui/format";
+import { capital, clock, describeWaves, NONE, runTitle, scaled, when } from "../ui/format";
 import { useLoad } from "../ui/hooks";
 import { Card, Failure, Kr, Pager, Table, Tag } from "../ui/parts";
 import { Compare, compared, setCompared } from "./Compare";
@@ -19,7 +21,7 @@ export const RunState = ({ run }: { run: Run }) => (
   </Tag>
 );
 
-const perArray = (run: Run, write: (result: Result) => string) =>
+const perArray = (run: Run, write: (result: Result) => ComponentChildren) =>
   run.summary.length
     ? run.summary.map((result) => (
         <div>
@@ -87,7 +89,7 @@ export function RunsPage() {
             <RunState run={run} />,
             clock(run.elapsed_s),
             perArray(run, (result) => scaled().height.text(incidentHeight(result))),
-            <strong>{perArray(run, (result) => ratio(result.k_r))}</strong>,
+            perArray(run, (result) => <Brief result={result} />),
           ])}
         />
         <Pager page={page.data} onMove={(offset) => (search.value = { q, offset })} />

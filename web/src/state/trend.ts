@@ -8,13 +8,16 @@ export interface TrendPoint {
   incident_m?: number | null;
   reflected_m?: number | null;
   provisional?: boolean;
-  stage?: string | null;
 }
 
 const RECENT_POINTS = 800;
 const OLDER_POINTS = 600;
 
 export const isProvisional = (result: Result) => result.flags.some((f) => f.code === "provisional");
+/** A single gauge behind a model tells only K_t, which then stands where K_r would. */
+export const isLoneGauge = (result?: Result) => result?.k_r == null && result?.k_t != null;
+export const coefficient = (result?: Result) =>
+  result?.valid ? (isLoneGauge(result) ? result.k_t : result.k_r) : null;
 export const incidentHeight = (result: Result) => result.hm0_incident_m ?? result.h_incident_m;
 export const reflectedHeight = (result: Result) => result.hm0_reflected_m ?? result.h_reflected_m;
 
@@ -22,6 +25,7 @@ export const reflectedHeight = (result: Result) => result.hm0_reflected_m ?? res
 export class Trend {
   points: TrendPoint[] = [];
   fronts: Result["fronts"] = [];
+  symbol = "Kr";
 
   constructor(readonly runId: string | null) {}
 
@@ -40,13 +44,14 @@ export class Trend {
 
   add(result: Result, step_s: number): void {
     if (result.fronts.length) this.fronts = result.fronts;
+    if (result.valid) this.symbol = isLoneGauge(result) ? "Kt" : "Kr";
     const t_s = result.t_end_s;
     if (this.points.length && t_s - this.end_s > 3 * step_s + 1) {
       this.points.push({ t_s: this.end_s + step_s, k_r: null });
     }
-    const point: TrendPoint = { t_s, k_r: null, stage: result.stage };
+    const point: TrendPoint = { t_s, k_r: null };
     if (result.valid) {
-      point.k_r = result.k_r;
+      point.k_r = coefficient(result);
       point.interval = result.k_r_interval;
       point.incident_m = incidentHeight(result);
       point.reflected_m = reflectedHeight(result);

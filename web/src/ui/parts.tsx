@@ -5,9 +5,10 @@ import { viewOnly } from "../state/access";
 import { NONE } from "./format";
 import type { Action } from "./hooks";
 
-export const Kr = () => (
+/** K_r, or the K_t of a lone gauge. */
+export const Kr = ({ lone }: { lone?: boolean }) => (
   <span class="symbol">
-    K<sub>r</sub>
+    K<sub>{lone ? "t" : "r"}</sub>
   </span>
 );
 
