@@ -1,6 +1,7 @@
 """The worker's analysis beside real time, and the cost of a longer window.
 
-Run `python -m benchmarks.worker`. Frames of 50 ms go through `LiveAnalysis`; sockets are left out.
+Run `python -m benchmarks.worker`. Frames of 50 ms go through `LiveAnalysis` and the results
+are written as JSON. Sockets are left out.
 """
 
 from benchmarks.common import machine, one_thread, print_table, verdict
@@ -53,6 +54,8 @@ class Worker:
         """CPU seconds for each second of samples."""
         frames, start = [next(self._frames) for _ in range(20 * BATCH_S)], time.process_time()
         results = [result for frame in frames for result in self._analysis.push(frame)]
+        for result in results:
+            result.model_dump_json()
         spent = time.process_time() - start
         assert sum(result.valid for result in results) == ARRAYS * RESULTS_PER_S * BATCH_S
         return spent / BATCH_S

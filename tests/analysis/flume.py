@@ -40,7 +40,7 @@ def regular(
     seed=0,
     delays_s=0,
 ):
-    """Linear waves. With `arrivals_s` the incident and the reflected one rise over 3 s from then."""
+    """Linear waves. With `arrivals_s` the incident and reflected ones rise over 3 s from then."""
     t = np.arange(round(seconds * rate_hz)) / rate_hz + np.reshape(delays_s, (-1, 1))
     k_i, k_r = np.broadcast_to(k or wavenumber(period_s), 2)
     x = np.reshape(x_m, (-1, 1))

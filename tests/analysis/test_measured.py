@@ -84,5 +84,7 @@ def test_a_fault_injected_into_a_record_is_found(records, row, gain, moved_m):
     record.samples[row] *= gain
     case = replace(measured.LHEEA, x_m=measured.LHEEA.x_m + moved_m * np.eye(7)[row])
     result = analyzed(case, record)
-    assert [flag.gauge for flag in result.flags] == [f"WG{row + 1}"]
+    (flag,) = result.flags
+    assert flag.code == "suspect_gauge"
+    assert flag.gauge == f"WG{row + 1}" or (not flag.gauge and f"WG{row + 1}" in flag.message)
     assert result.k_r == pytest.approx(case.k_r, abs=0.015)

@@ -137,8 +137,9 @@ def _leave_out(
     strangeness = symptom.left_m**2 * fit.weights[row] / (1 + leverage)
     if _cost(rest) >= _chance(count):
         # Phases stray further than gains do, so it takes more to blame one.
-        cost = _rough_chi2(rest, without) + 3 * (symptom.cause != "gain")
-        faulty = size > LEAST_FAULT and rough - cost > LEAST_ROUGH_CHI2
+        cost, odds = _rough_chi2(rest, without), 2 * (symptom.cause != "gain")
+        faulty = size > LEAST_FAULT and rough - cost > LEAST_ROUGH_CHI2 + 2 * odds
+        cost += odds
         return _Trial(row, rest, symptom, size, cost, False, faulty)
     moved = symptom.cause == "position" and abs(symptom.move_m) > LEAST_MOVE_M
     simple = _cost(rest) + strangeness < _chance(count) + 3

@@ -18,7 +18,8 @@ def block_means(samples: Floats, factor: int) -> Floats:
     if factor <= 1:
         return samples
     whole = samples[..., samples.shape[-1] % factor :]
-    return whole.reshape(*samples.shape[:-1], -1, factor) @ np.full(factor, 1 / factor)
+    blocks = whole.reshape(*samples.shape[:-1], -1, factor)
+    return np.asarray(blocks @ np.full(factor, 1 / factor))
 
 
 def block_size(rate_hz: float) -> int:

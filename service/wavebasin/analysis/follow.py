@@ -1,7 +1,8 @@
 """The sliding windows of one array."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,21 +10,34 @@ from wavebasin.analysis import staging
 from wavebasin.analysis.bichromatic import separate_bichromatic
 from wavebasin.analysis.directional.separate import separate_directional
 from wavebasin.analysis.dispatch import Seen
+from wavebasin.analysis.fit import RegularFit
 from wavebasin.analysis.history import Tap
 from wavebasin.analysis.irregular import Survey, survey_irregular
 from wavebasin.analysis.measures import by_method, measure
-from wavebasin.analysis.outlook import SPARE, Outlook, filling, look, regular_span_s, span_s
+from wavebasin.analysis.outlook import (
+    SPARE,
+    Outlook,
+    filling,
+    outlook_at,
+    pace_s,
+    regular_span_s,
+    span_s,
+)
 from wavebasin.analysis.regular import separate_regular
 from wavebasin.analysis.repeats import Repeats
+from wavebasin.analysis.steadiness import SENT_CHANGE
 from wavebasin.analysis.transmission import lone_gauge, with_k_t
 from wavebasin.analysis.window import Window
 from wavebasin.model.measures import Measures
 from wavebasin.model.result import Flag, Result
 
-LEAST_SEA_S, LEAST_SEA_PERIODS = 64, 30  # a longer window grows from this to its full length
-FAINT_K_R = 0.05
+LEAST_SEA_PERIODS = 25  # a sea's window grows from this to its full length
+EARLY_INTERVAL, GROWN_S = 0.05, 64  # the widest interval of a result from a shorter window
+HARMLESS_K_R = 0.003
+MEASURED_PERIODS = 20  # single waves are counted over these at most
 _GAP = Flag(code="gap", message="Samples are missing in the window.")
 _STOPPED = Flag(code="transient", message="The wavemaker has stopped.")
+_BUILDING = Flag(code="transient", message="The waves and their reflection are building up.")
 _FADING = Flag(code="transient", message="The waves are dying away.")
 
 
@@ -36,9 +50,18 @@ class Job:
     """It must not be dropped when the analysis falls behind."""
 
 
+class Tick(NamedTuple):
+    end: int
+    """The block that ends the window."""
+    looked: int
+    """That of the latest window that gets the full analysis."""
+    second: bool
+    """It ends a whole second, as the windows of the slow methods do."""
+
+
 @dataclass
-class _Second:
-    """What is worked out once a second, from the window that ends on it, when first needed."""
+class _Look:
+    """What is worked out only at the slow pace, and only when it is first needed."""
 
     end: int
     outlook: Outlook
@@ -52,24 +75,26 @@ class Follower:
 
     def __init__(self, tap: Tap, behind: bool) -> None:
         self._tap, self._behind = tap, behind
-        self._second: _Second | None = None
+        self._look: _Look | None = None
+        self.pace_s = pace_s(tap.blank)
         self._repeats = Repeats(tap)
 
-    def at(self, end: int, second: int, front: Result | None) -> Result | Job | None:
-        """The window up to block `end`. `second` is the last block that ended a whole second."""
-        if not self._second or self._second.end != second:
-            self._second = _Second(second, look(self._tap, second))
-        outlook, seen = self._second.outlook, self._second.outlook.seen
+    def at(self, tick: Tick, front: Result | None) -> Result | Job | None:
+        """`front` is the result of the array that this one is compared with."""
+        end = tick.end
+        if not self._look or self._look.end != tick.looked:
+            self._look = _Look(tick.looked, outlook_at(self._tap, tick.looked))
+        outlook, seen = self._look.outlook, self._look.outlook.seen
         if self._behind and len(outlook.screening.rows) == 1:
             return self._alone(end, outlook, front)
         if outlook.refusal or not seen:
             window = self._window(end, outlook, span_s(self._tap.blank))
             return self._refused(window, outlook, outlook.refusal or filling(outlook))
-        if end != second and (seen.kind in ("bichromatic", "directional") or outlook.directions):
+        if not tick.second and (seen.kind in ("bichromatic", "directional") or outlook.directions):
             return None
         if seen.kind == "regular":
-            return self._regular(end, self._second, seen, front)
-        return self._sea(end, self._second, seen, front)
+            return self._regular(end, self._look, seen, front)
+        return self._sea(end, self._look, seen, front)
 
     def _window(self, end: int, outlook: Outlook, seconds: float) -> Window:
         return self._tap.window(end, seconds, outlook.first).only(outlook.screening.rows)
@@ -99,8 +124,8 @@ class Follower:
         window = self._window(end, outlook, self._tap.time_s(end) - front.t_start_s)
         return self._labelled(outlook, lone_gauge(window, front), front)
 
-    def _regular(self, end: int, second: _Second, seen: Seen, front: Result | None) -> Result | Job:
-        outlook, length_s = second.outlook, regular_span_s(self._tap.blank, seen.frequency_hz)
+    def _regular(self, end: int, look: _Look, seen: Seen, front: Result | None) -> Result | Job:
+        outlook, length_s = look.outlook, regular_span_s(self._tap.blank, seen.frequency_hz)
         window = self._window(end, outlook, length_s)
         if flag := self._obstacle(end, window):
             return self._refused(window, outlook, flag)
@@ -116,26 +141,30 @@ class Follower:
         result = self._settled(by_method(found, fit) if fit else found, outlook)
         if not (fit and result.valid):
             return self._labelled(outlook, result)
-        if not second.measured:
+        if not look.measured:
             then, fit_then = (
-                separate_regular(self._window(second.end, outlook, length_s), seen.frequency_hz)
-                if end != second.end
+                separate_regular(self._window(look.end, outlook, length_s), seen.frequency_hz)
+                if end != look.end
                 else (found, fit)
             )
-            second.measures, second.measured = fit_then and measure(then, fit_then), True
+            look.measures, look.measured = _measured(then, fit_then) if fit_then else None, True
         return self._labelled(
-            outlook, result, front, measures=second.measures or measure(found, fit)
+            outlook, result, front, measures=look.measures or _measured(found, fit)
         )
 
     def _settled(self, result: Result, outlook: Outlook) -> Result:
-        # Without a gate the prediction is rough, and a plain reflection overrules it.
-        faint = self._tap.blank.paddle_started_at_zero or (result.k_r or 0) < FAINT_K_R
-        if result.valid and result.t_start_s < outlook.settled_s and faint:
+        if result.k_r is None:
+            return result
+        if result.t_start_s < outlook.settled_s:
             return staging.before_reflection(result, outlook.settled_s)
+        # The waves that come back were sent earlier, and K_r is off by as much as those differed.
+        off = abs(outlook.sent - 1)
+        if off > SENT_CHANGE and (off > 0.5 or off * result.k_r > HARMLESS_K_R):
+            return staging.before_reflection(result)
         return result
 
-    def _sea(self, end: int, second: _Second, seen: Seen, front: Result | None) -> Result | Job:
-        outlook, length_s = second.outlook, span_s(self._tap.blank)
+    def _sea(self, end: int, look: _Look, seen: Seen, front: Result | None) -> Result | Job:
+        outlook, length_s = look.outlook, span_s(self._tap.blank)
         whole = self._window(end, outlook, length_s)
         if flag := self._obstacle(end, whole) or (_FADING if outlook.fading else None):
             return self._refused(whole, outlook, flag)
@@ -143,19 +172,35 @@ class Follower:
         if self._repeats.applies(seen) and window.samples.size:
             run, needed = self._repeats.plan(end, outlook, seen, window)
             return Job(lambda: self._labelled(outlook, run(), front), needed)
-        least_s = min(length_s, max(LEAST_SEA_S, LEAST_SEA_PERIODS / seen.frequency_hz))
+        least_s = min(length_s, LEAST_SEA_PERIODS / seen.frequency_hz)
         least_s = {"bichromatic": length_s, "directional": 1}.get(seen.kind, least_s)
         if window.samples.shape[1] + 1 < least_s * window.rate_hz:
-            if window.start_s == whole.start_s and outlook.settled_s < whole.start_s:
-                return self._refused(whole, outlook, filling(outlook))
-            message = f"The waves are building up until about {outlook.settled_s + least_s:.0f} s."
-            return self._refused(whole, outlook, Flag(code="transient", message=message))
+            return self._too_soon(whole, outlook)
         if outlook.directions:
             return Job(lambda: self._labelled(outlook, separate_directional(window), front))
         if seen.kind == "bichromatic":
             return self._labelled(outlook, separate_bichromatic(window), front)
-        if second.survey is None:
-            then = self._window(second.end, outlook, length_s)
-            second.survey = survey_irregular(then.between(outlook.settled_s, then.end_s))
-        result = second.survey.result if end == second.end else second.survey.update(window)
+        if look.survey is None:
+            then = self._window(look.end, outlook, length_s)
+            look.survey = survey_irregular(then.between(outlook.settled_s, then.end_s))
+        result = look.survey.result
+        if end != look.end:
+            times = {"t_start_s": window.start_s, "t_end_s": window.end_s}
+            result = look.survey.update(window) if result.valid else result.model_copy(update=times)
+        low, high = result.k_r_interval or (0, 0)
+        growing = window.samples.shape[1] + 1 < min(length_s, GROWN_S) * window.rate_hz
+        if growing and (
+            high - low > EARLY_INTERVAL or any(flag.code == "short_record" for flag in result.flags)
+        ):
+            return self._too_soon(whole, outlook)
         return self._labelled(outlook, result, front)
+
+    def _too_soon(self, whole: Window, outlook: Outlook) -> Result:
+        building = outlook.settled_s > whole.start_s
+        return self._refused(whole, outlook, _BUILDING if building else filling(outlook))
+
+
+def _measured(result: Result, fit: RegularFit) -> Measures:
+    count = round(MEASURED_PERIODS * fit.window.rate_hz / fit.frequency_hz)
+    latest = fit.window.cut(max(fit.window.samples.shape[1] - count, 0))
+    return measure(result, replace(fit, window=latest))

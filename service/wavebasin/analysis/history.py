@@ -54,7 +54,10 @@ class History:
         self.end += count
 
     def raw(self, rows: NDArray[np.intp], first: int, end: int) -> NDArray[np.float32]:
-        return self._blocks[rows, max(first - self._base, 0) : max(end - self._base, 0)]
+        """NaN where the blocks are no longer kept."""
+        kept = self._blocks[rows, max(first - self._base, 0) : max(end - self._base, 0)]
+        lost = end - first - kept.shape[1]
+        return np.pad(kept, ((0, 0), (lost, 0)), constant_values=np.nan) if lost else kept
 
 
 class Tap:
@@ -83,6 +86,8 @@ class Tap:
         self.first = max(history.first, self.origin)
         self.after_gap = history.after_gap and history.first >= self.origin + (zero is not None)
         self._zero_block = ((zero or 0) - (history.block - 1) / 2) / history.block
+        self._metres: Floats = np.empty((len(self._rows), 0))
+        self._start = self._end = self._longest = 0
         gate = context.stream.gate
         self._gate = np.array([names.index(gate)]) if gate in names and run and run.gated else None
 
@@ -94,11 +99,26 @@ class Tap:
 
     def window(self, end: int, seconds: float, not_before: int = 0) -> Window:
         """The `seconds` up to block `end`, or as many as there are. It may hold NaN."""
-        first = min(max(end - round(seconds * self.rate_hz), self.first, not_before), end)
-        samples: Floats = self.history.raw(self._rows, first, end).astype(float)
-        samples -= self._offset
-        samples *= self._gain
-        return replace(self.blank, samples=samples, start_s=self.time_s(end - samples.shape[1]))
+        first = max(end - round(seconds * self.rate_hz), self.first, not_before)
+        if first >= end:
+            return replace(self.blank, start_s=self.time_s(end))
+        if first < self._start or end > self._end:
+            self._scale(first, end)
+        samples = self._metres[:, first - self._start : end - self._start]
+        samples.flags.writeable = False
+        return replace(self.blank, samples=samples, start_s=self.time_s(first))
+
+    def _scale(self, first: int, end: int) -> None:
+        """Windows are views, so that a long one costs no copy. Nothing in them is overwritten."""
+        if first < self._start or end - self._start > self._metres.shape[1]:
+            self._longest = max(self._longest, end - first)
+            self._start = self._end = max(min(first, end - self._longest), self.first)
+            self._metres = np.empty((len(self._rows), self._longest * 5 // 4 + 256))
+        raw = self.history.raw(self._rows, self._end, end)
+        self._metres[:, self._end - self._start : end - self._start] = (
+            raw - self._offset
+        ) * self._gain
+        self._end = end
 
     def paddle_stopped(self, end: int) -> bool:
         """Whether the gate of a gated run has been low for the last quarter of a second."""

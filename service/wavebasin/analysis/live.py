@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from wavebasin.analysis.follow import Follower, Job
+from wavebasin.analysis.follow import Follower, Job, Tick
 from wavebasin.analysis.history import History, Tap
-from wavebasin.analysis.outlook import reach_s
+from wavebasin.analysis.outlook import SLOWEST_PACE_S, reach_s
 from wavebasin.analysis.window import Window, in_order, site_of
 from wavebasin.model.base import nearest
 from wavebasin.model.basin import Basin
@@ -42,7 +42,6 @@ class LiveAnalysis:
             )
             for array in self._arrays
         ]
-        self._per_second = max(round(self._settings.results_per_s), 1)
         self._history: History | None = None
         self._context: Context | None = None
         self._keep_s = 0.0
@@ -59,7 +58,7 @@ class LiveAnalysis:
         """The same under a given context: a run's waves may need more than the basin file's."""
         waves = context.run.waves if context and context.run else None
         blanks = self._blanks[0], replace(self._blanks[0], waves=waves)
-        return max(map(reach_s, blanks)) + 2 * self._per_second / self._settings.results_per_s + 1
+        return max(map(reach_s, blanks)) + max(SLOWEST_PACE_S, 1 / self._settings.results_per_s) + 1
 
     def push(self, frame: Frame) -> list[Result]:
         """The windows that end in this frame, and any slow ones that have become ready."""
@@ -101,13 +100,19 @@ class LiveAnalysis:
     ) -> list[Result]:
         """Those that end after block `after`, up to block `until`."""
         origin = -(-(zero or 0) // history.block)
-        step = max(history.rate_hz / self._settings.results_per_s, 1)
-        results: list[Result] = []
+        per_s = min(self._settings.results_per_s, history.rate_hz)
+        step, results = history.rate_hz / per_s, []
+
+        def end_of(tick: int, every: int = 1) -> int:
+            return origin + math.ceil((tick - tick % every) * step - 1e-6)
+
         for tick in range(max(int((after - origin) / step), 1), int((until - origin) / step) + 2):
-            end = origin + math.ceil(tick * step - 1e-6)
-            if after < end <= until:
-                second = origin + math.ceil((tick - tick % self._per_second) * step - 1e-6)
-                results += self._tick(self._following(history, context, zero), end, second)
+            if after < end_of(tick) <= until:
+                followers = self._following(history, context, zero)
+                second = max(round(per_s), 1)
+                pace = second * max(int(followers[0].pace_s * per_s / second), 1)
+                when = Tick(end_of(tick), end_of(tick, pace), tick % second == 0)
+                results += self._tick(followers, when)
         return results
 
     def _following(self, history: History, context: Context, zero: int | None) -> list[Follower]:
@@ -118,10 +123,10 @@ class LiveAnalysis:
             ]
         return self._followers[zero]
 
-    def _tick(self, followers: list[Follower], end: int, second: int) -> list[Result]:
+    def _tick(self, followers: list[Follower], tick: Tick) -> list[Result]:
         results: dict[str, Result] = {}
         for array, follower in zip(self._arrays, followers, strict=True):
-            found = follower.at(end, second, results.get(array.transmitted_from or ""))
+            found = follower.at(tick, results.get(array.transmitted_from or ""))
             queue = self._pending[array.name]
             if isinstance(found, Job) and self._pool:
                 if found.needed or not queue:

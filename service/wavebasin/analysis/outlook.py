@@ -1,21 +1,24 @@
 """What a live array looks like: its usable gauges, its waves, and since when those have set in.
 
-This changes slowly, so it is worked out once a second. It depends on the samples alone.
+This changes slowly, so it is worked out only every second or few. It depends on the samples alone.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wavebasin.analysis.activity import STILL, Spell, is_still, spells
+from wavebasin.analysis.activity import STILL, is_still, spells
 from wavebasin.analysis.bichromatic import window_length_s
 from wavebasin.analysis.directional.separate import needs_directions
 from wavebasin.analysis.dispatch import Seen, identify
 from wavebasin.analysis.history import Tap
 from wavebasin.analysis.kind import tell_kind
+from wavebasin.analysis.medium import medium_of
+from wavebasin.analysis.periods import fit_periods, resolves
 from wavebasin.analysis.regular import separate_regular
 from wavebasin.analysis.screening import Screening, healthy, present, too_few
-from wavebasin.analysis.staging import settled_s
+from wavebasin.analysis.solve import MAX_CONDITION
+from wavebasin.analysis.staging import round_trip_s, settled_s, timetable
 from wavebasin.analysis.window import Window
 from wavebasin.model.limits import MAX_WINDOW_S
 from wavebasin.model.result import Flag
@@ -23,6 +26,7 @@ from wavebasin.model.waves import BichromaticWaves
 
 LEAST_HEALTH_S = 8.0
 STILL_S = 4.0
+SLOWEST_PACE_S = 4.0
 SPARE = 1.02  # times the samples of a regular window, for a period that is a little longer
 LOOKBACK_S = 90.0  # before a window, for the arrival of its waves
 LONGEST_TOLD_PERIOD_S = 6.4  # windows of longer waves hold fewer periods, unless declared
@@ -38,6 +42,8 @@ class Outlook:
     seen: Seen | None = None
     settled_s: float = -np.inf
     """When the waves have set in."""
+    sent: float = 1
+    """Regular waves: the height of those whose reflection is in the window, over the present."""
     fading: bool = False
     directions: bool = False
 
@@ -60,6 +66,11 @@ def span_s(blank: Window) -> float:
     return blank.settings.window_s
 
 
+def pace_s(blank: Window) -> float:
+    """The time from one look to the next. A long window changes more slowly."""
+    return min(max(span_s(blank) / 20, 1), SLOWEST_PACE_S)
+
+
 def reach_s(blank: Window) -> float:
     """How far back any result may look."""
     longest_s = max(span_s(blank), blank.settings.window_s)
@@ -78,7 +89,7 @@ def unbroken(window: Window, rows: list[int]) -> Window:
     return window.cut(int(missing[-1]) + 1) if missing.size else window
 
 
-def look(tap: Tap, end: int) -> Outlook:
+def outlook_at(tap: Tap, end: int) -> Outlook:
     length_s = max(span_s(tap.blank), LEAST_HEALTH_S)
     window, found = _screened(tap, end, length_s)
     if found.refusal:
@@ -92,18 +103,30 @@ def look(tap: Tap, end: int) -> Outlook:
         if found.refusal:
             return found
     found = replace(found, seen=seen, directions=needs_directions(window))
-    # Regular waves show their own fronts, all but the wait for the reflected one.
-    if seen.kind == "regular" and (window.paddle_started_at_zero or not window.site.length_m):
-        if not window.paddle_started_at_zero:
+    rows, f = found.screening.rows, seen.frequency_hz
+    if seen.kind == "regular":
+        gated = window.paddle_started_at_zero
+        found = replace(found, settled_s=timetable(window, f).settled_s if gated else -np.inf)
+        if not (trip_s := min(round_trip_s(window, f), LOOKBACK_S)):
             return found
-        spell = Spell(-np.inf, window.end_s, False, False)
-    else:
-        rows = found.screening.rows
-        earlier = unbroken(tap.window(end, length_s + LOOKBACK_S), rows).only(rows)
-        spell = spells(earlier, seen.frequency_hz, found.screening.noise_m2)[-1]
-        spell = spell if spell.began else replace(spell, start_s=-np.inf)
-    set_in_s = settled_s(window, spell, seen.frequency_hz, seen.reach)
-    return replace(found, settled_s=set_in_s, fading=spell.ended)
+        earlier = unbroken(tap.window(end, regular_span_s(window, f) + trip_s), rows).only(rows)
+        return replace(found, sent=_sent(earlier, f, trip_s))
+    earlier = unbroken(tap.window(end, length_s + LOOKBACK_S), rows).only(rows)
+    spell = spells(earlier, f, found.screening.noise_m2)[-1]
+    spell = spell if spell.began else replace(spell, start_s=-np.inf)
+    return replace(found, settled_s=settled_s(window, spell, f, seen.reach), fading=spell.ended)
+
+
+def _sent(window: Window, frequency_hz: float, trip_s: float) -> float:
+    """The incident height a round trip before the latest window, over that in it."""
+    if not resolves(window.samples.shape[1], window.rate_hz, frequency_hz):
+        return 1
+    projector, condition = medium_of(window, frequency_hz).inverse()
+    each = fit_periods(window.samples, window.rate_hz, frequency_hz).fundamental
+    heights = np.abs(projector[0] @ each)
+    count = max(len(heights) - round(trip_s * frequency_hz), 2)
+    now = heights[-count:].sum()
+    return float(heights[:count].sum() / now) if now and condition < MAX_CONDITION else 1
 
 
 def _screened(tap: Tap, end: int, length_s: float) -> tuple[Window, Outlook]:
@@ -132,7 +155,7 @@ def _identified(window: Window) -> Seen:
     # Regular waves that follow others look irregular until those have left the window.
     latest = window.cut(window.samples.shape[1] * 5 // 8)
     told = tell_kind(latest.samples, latest.rate_hz)
-    if told.kind == "regular" and (latest.end_s - latest.start_s) * told.frequency_hz >= 10:
-        if separate_regular(replace(latest, sliding=False), told.frequency_hz)[0].valid:
-            return Seen("regular", told.frequency_hz)
-    return seen
+    if told.kind != "regular" or (latest.end_s - latest.start_s) * told.frequency_hz < 10:
+        return seen
+    steady = separate_regular(replace(latest, sliding=False), told.frequency_hz)[0].valid
+    return Seen("regular", told.frequency_hz) if steady else seen

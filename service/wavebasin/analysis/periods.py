@@ -95,14 +95,14 @@ def fit_periods(
     )
     terms = every[:, starts] @ layout.projector
     means = terms[:, :, -1]
-    amplitudes = np.ascontiguousarray(terms[:, :, :-1]).view(complex)
+    amplitudes: Complexes = np.ascontiguousarray(terms[:, :, :-1]).view(complex)
     drift = means @ slope
     amplitudes -= drift[:, None, None] * layout.drift_leak
     amplitudes *= _turns(starts * (frequency_hz / rate_hz), amplitudes.shape[2])
     return Periods(frequency_hz, available - count, starts, amplitudes)
 
 
-def _turns(cycles: Floats, harmonics: int) -> Complexes:
+def _turns(cycles: NDArray[np.floating], harmonics: int) -> Complexes:
     return np.asarray(np.exp(cycles[:, None] * (-2j * np.pi * np.arange(1, harmonics + 1))))
 
 
@@ -111,7 +111,7 @@ def detuning(fundamental: Complexes) -> float:
     periods = fundamental.shape[1]
     if periods < 2:
         return 0.0
-    steps = np.vecdot(fundamental[:, :-1], fundamental[:, 1:], axis=0)
+    steps = np.vecdot(fundamental[:, :-1].T, fundamental[:, 1:].T)
     # Parabolic weights on the steps give the slope of a line fitted to the phases (Kay 1989).
     place = np.arange(1.0, periods)
     weights = place * (periods - place)

@@ -75,7 +75,9 @@ def _analyze(
         return there.label(window.refusal("short_record", "There are too few samples to analyse."))
     notes = []
     if (missing := np.isnan(window.samples)[there.rows].any(axis=0)).any():
-        first, end = max(runs(~missing), key=lambda run: run[1] - run[0], default=(0, 0))
+        first, end = max(
+            runs(np.asarray(~missing)), key=lambda run: run[1] - run[0], default=(0, 0)
+        )
         at_s = window.start_s + int(missing.argmax()) / window.rate_hz
         message = f"Samples are missing, first at {at_s:.6g} s."
         if chosen or end - first < LEAST_SAMPLES:

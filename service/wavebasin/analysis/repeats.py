@@ -41,7 +41,7 @@ class Repeats:
         last = self._last_end(end, repeat_s) if repeat_s else None
         if not (repeat_s and last) or tap.time_s(last) - repeat_s < outlook.settled_s:
             return lambda: provisional_directional(recent), False
-        whole = replace(tap.window(last, repeat_s).only(rows), sliding=False)
+        whole = tap.window(last, repeat_s).only(rows)
         fresh = (end - last) * tap.blank.settings.results_per_s < tap.rate_hz * self._ticks
         complete = whole.samples.shape[1] == round(repeat_s * tap.rate_hz)
         if not complete or np.isnan(whole.samples.sum()):

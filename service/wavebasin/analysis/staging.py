@@ -1,4 +1,4 @@
-"""What the predicted fronts say of a window (Bonnefoy 2010). Times count from the paddle's start."""
+"""What the predicted fronts say of a window (Bonnefoy 2010), timed from the paddle's start."""
 
 import math
 from dataclasses import dataclass
@@ -87,6 +87,12 @@ def _timetable(
     return Timetable(tuple(sorted(fronts, key=lambda front: front.t_s)), tuple(passages))
 
 
+def round_trip_s(window: Window, frequency_hz: float) -> float:
+    """From the array to the reflector and back; 0 if that is not placed."""
+    linear = [front.t_s for front in timetable(window, frequency_hz).fronts if front.harmonic == 1]
+    return linear[1] - linear[0] if len(linear) > 1 else 0
+
+
 def settled_s(window: Window, spell: Spell, frequency_hz: float, reach: float) -> float:
     """When the waves of a spell have set in, by the gate or else by their own arrival."""
     table = timetable(window, frequency_hz, reach)
@@ -104,12 +110,11 @@ def labels(result: Result, table: Timetable) -> dict[str, Any]:
     }
 
 
-def before_reflection(result: Result, due_s: float) -> Result:
-    """A valid result from before the reflected waves had set in keeps only its incident wave."""
-    message = (
-        f"The reflected waves are not predicted to have set in before {due_s:.0f} s. Until the"
-        " window starts there, K_r would not be the reflector's."
-    )
+def before_reflection(result: Result, due_s: float | None = None) -> Result:
+    """A result from before the reflected waves had set in keeps its heights, but has no K_r."""
+    message = "The reflection of the present waves has not reached the array yet."
+    if due_s is not None:
+        message = f"K_r needs a window from {due_s:.0f} s on, when the reflected waves have set in."
     flags = [Flag(code="transient", message=message), *result.flags]
     void = dict.fromkeys(("k_r", "k_r_interval", "phase_lag_deg", "measures", "spectrum"))
     return result.model_copy(update={"valid": False, "flags": flags} | void)

@@ -11,6 +11,8 @@ from wavebasin.waves.types import Bools, Complexes, Floats
 STRONGER_CHANGE = 0.05
 WEAKER_CHANGE = 0.015, 0.06
 """What one period may differ by, of the stronger wave. The second is times the waves' ratio."""
+SENT_CHANGE = 0.03
+"""What the incident height may change by during the reflected wave's round trip."""
 NOISE_SIGMAS = 3.0
 LEAST_PERIODS = 5
 
@@ -82,10 +84,11 @@ def _length(run: tuple[int, int]) -> int:
     return run[1] - run[0]
 
 
-def steady_periods(pair: Complexes, noise_m: float) -> tuple[int, int]:
+def steady_periods(pair: Complexes, noise_m: float, trip: int) -> tuple[int, int]:
     """The first and the end of the periods to analyse: the longest plateau of full waves.
 
     Without any plateau it is the steadiest few periods, which the analysis may then refuse.
+    `trip` is the number of periods that the waves take to the reflector and back.
     """
     if pair.shape[1] <= LEAST_PERIODS:
         return 0, pair.shape[1]
@@ -97,7 +100,12 @@ def steady_periods(pair: Complexes, noise_m: float) -> tuple[int, int]:
     height = np.abs(levels[0])
     # Heights weigh themselves, so that neither long still water nor a brief overshoot counts.
     change[height < 0.6 * np.average(height, weights=height**2 + 1e-300)] = np.inf
-    plateaus = [(first, end + LEAST_PERIODS - 1) for first, end in runs(change <= 1)]
+    steady = change <= 1
+    if 0 < trip < len(height):
+        answered = np.abs(height[trip:] - height[:-trip]) <= SENT_CHANGE * height[trip:] + noise_m
+        if (both := steady & np.append(np.ones(trip, bool), answered)).any():
+            steady = both
+    plateaus = [(first, end + LEAST_PERIODS - 1) for first, end in runs(steady)]
     if not plateaus:
         first = int(change.argmin())
         return first, first + LEAST_PERIODS

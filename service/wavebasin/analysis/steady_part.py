@@ -10,7 +10,7 @@ from wavebasin.analysis.medium import medium_of
 from wavebasin.analysis.periods import resolves, tune_periods
 from wavebasin.analysis.regular import corrections
 from wavebasin.analysis.solve import MAX_CONDITION
-from wavebasin.analysis.staging import REPEAT_REACH, settled_s
+from wavebasin.analysis.staging import REPEAT_REACH, round_trip_s, settled_s
 from wavebasin.analysis.steadiness import LEAST_PERIODS, period_noise_m2, steady_periods
 from wavebasin.analysis.window import Window
 
@@ -40,7 +40,8 @@ def _plateau(window: Window, spell: Spell, frequency_hz: float) -> tuple[float, 
     if condition > MAX_CONDITION:  # along x; the waves may yet be separated at an angle
         projector = np.eye(2, len(each), dtype=complex)
     noise_m = math.sqrt(period_noise_m2(periods) * np.vdot(projector[0], projector[0]).real)
-    first, end = steady_periods(projector @ each, noise_m)
+    trip = round(round_trip_s(part, frequency_hz) * frequency_hz)
+    first, end = steady_periods(projector @ each, noise_m, trip)
     edges = np.append(periods.first + periods.starts, part.samples.shape[1])
     # One more sample, lest the rounding of the ends costs a whole period.
     return part.start_s + (edges[first] - 1) / part.rate_hz, part.start_s + edges[

@@ -33,7 +33,7 @@ def lone_gauge(window: Window, front: Result | None) -> Result:
         return window.refusal("gap", "Samples are missing in the window.")
     fields: dict[str, object]
     if front.band_hz:
-        f = np.fft.rfftfreq(count, 1 / window.rate_hz)
+        f = np.arange(count // 2 + 1.0) * (window.rate_hz / count)
         spectrum = np.fft.rfft(detrend(window.samples[0]))
         spectrum /= block_gain(f, window.rate_hz * window.block, window.block)
         inside = spectrum[(f >= front.band_hz[0]) & (f <= front.band_hz[1])]

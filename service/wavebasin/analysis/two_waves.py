@@ -61,9 +61,8 @@ def weights_of(
 ) -> Floats:
     """One over the variance of the real or the imaginary part of each gauge's amplitude."""
     relative = settings.gain_error**2 + (settings.position_error_m * medium.k[0]) ** 2 + 1e-8
-    return 2 / (
-        noise_m2 + (relative * np.vdot(amplitudes, amplitudes).real / len(noise_m2) + 1e-30)
-    )
+    errors_m2 = float(relative * np.vdot(amplitudes, amplitudes).real / len(noise_m2))
+    return 2 / (noise_m2 + (errors_m2 + 1e-30))
 
 
 def fit_two_waves(
