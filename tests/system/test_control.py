@@ -117,6 +117,9 @@ def test_a_start_and_a_stop_can_be_retried(system, client):
         ("POST", "/runs", '{"waves": {"kind": "regular", "period_s": -1}}', 422, "period_s"),
         ("POST", "/runs", '{"nmae": "x"}', 422, "Did you mean name?"),
         ("POST", "/runs", '{"duration_s": NaN}', 422, "duration_s"),
+        pytest.param(
+            "PUT", "/alarms/rules", json.dumps({"rules": [0] * 9000}), 422, "too long", id="long"
+        ),
         ("POST", "/runs", "{", 422, "not valid JSON"),
         ("POST", "/runs/none/stop", None, 404, "no run none"),
         ("POST", "/alarms/none/ack", None, 404, "no alarm none"),

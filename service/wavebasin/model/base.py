@@ -8,6 +8,7 @@ from typing import Annotated, Any, TypeVar, get_args
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from wavebasin.model.errors import InputError
+from wavebasin.model.limits import MAX_COMPONENTS
 
 # An unknown value is None; NaN and infinity become None on the way in.
 Value = Annotated[
@@ -20,7 +21,7 @@ Text = Annotated[str, Field(max_length=10_000)]
 def nearest(word: str, known: Iterable[str]) -> str:
     """A sentence that suggests the nearest known word, or lists them all."""
     names = list(known)
-    close = difflib.get_close_matches(word, names, n=1)
+    close = difflib.get_close_matches(word[:100], names, n=1)
     return f"Did you mean {close[0]}?" if close else f"Known: {', '.join(names)}."
 
 
@@ -35,9 +36,13 @@ class Input(BaseModel):
     @classmethod
     def _suggest_keys(cls, data: Any) -> Any:
         if isinstance(data, Mapping) and cls.model_config.get("extra") == "forbid":
-            for key in data:
+            for key, value in data.items():
                 if key not in cls.model_fields:
-                    raise ValueError(f"unknown key {key}. {nearest(str(key), cls.model_fields)}")
+                    word = str(key)[:100]
+                    raise ValueError(f"unknown key {word}. {nearest(word, cls.model_fields)}")
+                # Before its items are checked, which would take long if each were wrong.
+                if isinstance(value, list | dict) and len(value) > MAX_COMPONENTS:
+                    raise ValueError(f"{key} is too long. No list may pass {MAX_COMPONENTS} items.")
         return data
 
 

@@ -161,7 +161,7 @@ class DriverLoop:
             self._feed.publish(frame_page(frame, self._described[1]))
         if block.samples.size:
             self._state, self._failures = "acquiring", 0
-            self._rate.add(now_s, framer.position.index)
+            self._rate.add(time.perf_counter(), framer.position.index)  # finer, on Windows
         if block.waiting_for == "trigger":
             self._state = "waiting_for_trigger"
         elif block.waiting_for == "clock":

@@ -53,6 +53,7 @@ def create_routes(basin: Basin) -> FastAPI:
     app.include_router(metrics.router)
     guard(app, basin)
 
+    @app.head("/healthz", include_in_schema=False)
     @app.get("/healthz", tags=["live"])
     async def healthz(service: ServiceDep) -> Liveness:
         """200 for as long as the server itself works."""

@@ -64,9 +64,10 @@ def _with_dossier(
     files: list[UploadFile], text: str, basin: Basin, use: Callable[[Dossier], T]
 ) -> T:
     try:
-        request = parse(AnalysisRequest, json.loads(text), "request")
-    except (json.JSONDecodeError, RecursionError):
+        given = json.loads(text)
+    except (ValueError, RecursionError):
         raise InputError("request: not valid JSON.") from None
+    request = parse(AnalysisRequest, given, "request")
     with tempfile.TemporaryDirectory(prefix="wavebasin-") as folder:
         paths = [_save(file, Path(folder) / str(number)) for number, file in enumerate(files)]
         try:
