@@ -1,12 +1,13 @@
 """The page never passes old numbers off as new, and finds its own way back."""
 
 import math
+import re
 
 import psutil
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.screen import card, condition, go, k_r
+from tests.browser.screen import button, card, condition, go, k_r
 from tests.system.harness import System
 
 MIDDLE = r"""rose => {
@@ -64,3 +65,32 @@ def test_a_frozen_driver_is_stale_and_raises_an_alarm(demo, visit):
     finally:
         driver.resume()
     expect(condition(page)).not_to_contain_text("STALE")
+
+
+def test_only_fresh_samples_of_real_water_are_called_live(demo, visit):
+    passing = [True]
+
+    def as_if_real(socket):
+        def relay(text):
+            if passing[0]:
+                socket.send(text.replace('"source":"simulated"', '"source":"live"'))
+
+        socket.connect_to_server().on_message(relay)
+
+    page = visit(demo, before=lambda page: page.route_web_socket(re.compile("stream"), as_if_real))
+    expect(condition(page)).to_have_text("● LIVE")
+    passing[0] = False
+    expect(condition(page)).to_have_text("▲ STALE")
+
+
+def test_a_sea_is_run_again_with_its_correction(demo, visit):
+    first = demo.get("/status")["run"]
+    demo.post(f"/runs/{first['id']}/stop")
+    page = visit(demo, f"#/runs/{first['id']}")
+    button(page, "Find the gains").click()
+    button(page, "Run with these gains").click()
+    button(page, "Start").click()
+    expect(card(page, "Run")).to_contain_text("corrected")
+    second = demo.get("/status")["run"]
+    assert second["waves"] == first["waves"]
+    assert second["gains"] == demo.get(f"/runs/{first['id']}/correction")["gains"]

@@ -96,6 +96,7 @@ def test_zero_run_alarm_acknowledge_stop_review_export(basin, visit):
     for name in ("Second harmonic", "Wave by wave", "Goda's pairs", "Other estimates"):
         expect(card(page, name)).to_contain_text(re.compile(r"\d\.\d"))
     expect_drawn(card(page, "Envelope"), "incident")
+    expect_drawn(card(page, "Trend"), "ink")
     expect(card(page, "Events")).to_contain_text(RULE)
 
     button(page, "Zoom in").click()
