@@ -20,6 +20,7 @@ from wavebasin.waves.types import Floats
 DIRECTION_COUNT = 32  # as in Draycott et al. 2016
 SEA_BAND = (0.5, 3.0)  # times the peak frequency: 99% of a JONSWAP spectrum
 LONG_REPEAT_PERIODS = 2048  # for a sea that declares no repeat period
+DRAWS = 24
 GOLDEN_SECTION = (math.sqrt(5) - 1) / 2
 
 
@@ -83,8 +84,7 @@ def _sea(modes: tuple[SeaMode, ...], repeat_s: float, seed: int) -> Components:
     """Single summation: each multiple of 1 / repeat_s has one amplitude and one direction.
 
     Amplitudes follow the frequency spectrum, so it is smooth however short the repeat period.
-    Directions come from a fan around the first mode's mean, each as often as the spreading
-    asks. Golden-section steps keep any run of neighbouring frequencies close to that spreading.
+    Directions come from a fan around the first mode's mean.
     """
     first = max(1, math.ceil(SEA_BAND[0] * repeat_s / max(mode.tp_s for mode in modes)))
     last = max(first, math.floor(SEA_BAND[1] * repeat_s / min(mode.tp_s for mode in modes)))
@@ -97,13 +97,28 @@ def _sea(modes: tuple[SeaMode, ...], repeat_s: float, seed: int) -> Components:
             cos_2s_shape(fan_deg, mode.direction_deg, mode.spreading),
         )
         variance_m2 += (mode.hm0_m / 4) ** 2 * share / share.sum()
-    cumulative_m2 = variance_m2.cumsum(axis=1)
     random = np.random.default_rng(seed)
-    quantile = (random.random() + GOLDEN_SECTION * np.arange(len(frequency_hz))) % 1
-    chosen = (cumulative_m2 < quantile[:, None] * cumulative_m2[:, -1:]).sum(axis=1)
+    direction_deg = _directions_deg(fan_deg, variance_m2, random.random())
     return Components(
         frequency_hz,
-        np.sqrt(2 * cumulative_m2[:, -1]),
-        wrap_deg(fan_deg[chosen]),
+        np.sqrt(2 * variance_m2.sum(axis=1)),
+        wrap_deg(direction_deg),
         random.uniform(-180, 180, len(frequency_hz)),
     )
+
+
+def _directions_deg(fan_deg: Floats, variance_m2: Floats, start: float) -> Floats:
+    """One of the fan for each frequency, each as often as `variance_m2` asks.
+
+    Golden-section steps keep any run of neighbouring frequencies close to that spreading. A short
+    repeat period has few strong components, so the draw with the truest mean and spread is taken.
+    """
+    cumulative_m2, unit = variance_m2.cumsum(axis=1), np.exp(1j * np.radians(fan_deg))
+    total_m2, wanted = cumulative_m2[:, -1], variance_m2.sum(axis=0) @ unit
+    steps = start + GOLDEN_SECTION * np.arange(len(total_m2))
+    draws = (
+        (cumulative_m2 < ((steps + n / DRAWS) % 1 * total_m2)[:, None]).sum(axis=1)
+        for n in range(DRAWS)
+    )
+    best = min(draws, key=lambda chosen: abs(total_m2 @ unit[chosen] - wanted))
+    return np.asarray(fan_deg[best])

@@ -24,6 +24,12 @@ def test_a_sea_is_single_summation_with_jonswap_and_cos_2s(spreading):
     assert off_deg(np.angle(mean_vector(listed), deg=True), 170) < 2
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_short_repeat_period_keeps_the_mean_direction(seed):
+    waves = DirectionalWaves(hm0_m=0.1, tp_s=1.5, direction_deg=20, repeat_s=64, seed=seed)
+    assert off_deg(np.angle(mean_vector(components(waves)), deg=True), 20) < 1.5
+
+
 def test_each_mode_keeps_its_height_and_direction():
     swell = SeaMode(hm0_m=0.03, tp_s=3, direction_deg=90, spreading=20)
     wind = SeaMode(hm0_m=0.04, tp_s=1, direction_deg=-30)

@@ -146,7 +146,7 @@ def positions(window: Window) -> Floats:
 
 def wrap(angle: ArrayLike) -> Floats:
     """The same angles in radians, from -pi up to pi."""
-    return (np.asarray(angle, dtype=float) + np.pi) % (2 * np.pi) - np.pi
+    return np.asarray((np.asarray(angle, dtype=float) + np.pi) % (2 * np.pi) - np.pi)
 
 
 def resultant(direction: Floats, weights: Floats) -> complex:

@@ -168,7 +168,7 @@ def _likeliest(
         return _log_likelihood(field, blur, error, laws) @ weights
 
     trials = [(blur, error) for blur in blurs for error in MODEL_ERRORS]
-    blur, error = max(trials, key=lambda trial: support(*trial, LAWS[:2]).max())
+    blur, error = max(trials, key=lambda trial: support(trial[0], trial[1], LAWS[:2]).max())
     table = support(blur, error, LAWS)
     table[0] += 1  # straight back, unless another law is clearly better
     likelihood = np.exp(table - table.max()).sum(axis=0)

@@ -1,5 +1,6 @@
 """A search over all pairs of directions, to start the oblique fit away from false minima."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from wavebasin.waves.types import Bools, Complexes, Floats
 
 STEPS = 72
 SCAN_BINS = 20
+BINS_AT_ONCE = 256  # bounds the memory of a search
 GRID = np.linspace(0, 2 * np.pi, STEPS, endpoint=False)
 MAX_TURN = np.radians(141)  # a wall's reflection at 70 degrees of incidence
 _FINE_TURNS = np.linspace(-MAX_TURN, MAX_TURN, 95)
@@ -75,6 +77,10 @@ def _candidates(field: Field, sea: Sea) -> Floats:
     return sea.toward[None] if sea.known else np.tile(GRID[:, None], len(field.k))
 
 
+def _parts(field: Field) -> Sequence[Index]:
+    return np.array_split(np.arange(len(field.k)), len(field.k) // BINS_AT_ONCE + 1)
+
+
 def likely_laws(field: Field, sea: Sea) -> list[Law]:
     """The best law of each sense, the likelier first. It is straight back unless clearly not."""
     if sea.in_line:
@@ -105,6 +111,8 @@ def best_directions(field: Field, sea: Sea, law: Law) -> Floats:
     """The incident direction that fits best under a law, at each frequency."""
     if sea.known:
         return sea.toward
+    if len(field.k) > BINS_AT_ONCE and not sea.long_crested:
+        return np.concatenate([best_directions(field.at(p), sea.at(p), law) for p in _parts(field)])
     waves = field.plane_wave(GRID[:, None])
     beam = _beam(field, waves)
     reflected = law.reflected(GRID)
@@ -133,6 +141,8 @@ def rival_k_r(field: Field, incident: Floats, error_m2: float) -> Floats:
 
 def aliased(field: Field, direction: Floats) -> Bools:
     """Whether a wave from quite another direction would look the same to the gauges."""
+    if len(field.k) > BINS_AT_ONCE:
+        return np.concatenate([aliased(field.at(part), direction[part]) for part in _parts(field)])
     count = field.xy_m.shape[1]
     alike = np.einsum(
         "ngf,nf->gf", field.plane_wave(GRID[:, None]), field.plane_wave(direction).conj()

@@ -59,7 +59,7 @@ def band_bins(window: Window, transform: Transform) -> Bools:
         held = np.cumsum(target.amplitude_m**2)
         ends_hz = target.frequency_hz[np.searchsorted(held, np.multiply(BAND_SHARES, held[-1]))]
         low_hz, high_hz = min(low_hz, ends_hz[0]), max(high_hz, ends_hz[1])
-    return long_enough & (f >= low_hz - 1e-9) & (f <= high_hz + 1e-9)
+    return np.asarray(long_enough & (f >= low_hz - 1e-9) & (f <= high_hz + 1e-9))
 
 
 def _span_m(field: Field) -> float:

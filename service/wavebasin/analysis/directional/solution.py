@@ -98,7 +98,7 @@ def solve_oblique(field: Field, sea: Sea, survey: Survey) -> Solution:
     solution = _judged(fitted, searched, survey, in_line=False)
     if len(field.amplitude_m) >= MIN_GAUGES_TO_SEARCH or sea.known or sea.long_crested:
         return solution
-    by_triads = find_triads(field.xy_m).valid(field.k).any(axis=0)
+    by_triads = find_triads(field.xy_m).reach(field.k)
     return replace(solution, trusted=solution.trusted & by_triads)
 
 
@@ -107,7 +107,7 @@ def solve_spair(field: Field, sea: Sea, survey: Survey, *, directions_only: bool
     if sea.known:
         return _judged(in_line(field, sea.toward), np.zeros(len(field.k), bool), survey, True)
     triads = find_triads(field.xy_m)
-    by_triads = triads.valid(field.k).any(axis=0)
+    by_triads = triads.reach(field.k)
     direction = sea.toward.copy()
     if by_triads.any():
         part = field.at(by_triads)

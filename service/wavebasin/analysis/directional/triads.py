@@ -33,6 +33,10 @@ class Triads:
         low, high = (2 * np.pi * share / k for share in SEPARATION_WAVELENGTHS)
         return np.asarray((self.shortest_m[:, None] > low) & (self.longest_m[:, None] < high))
 
+    def reach(self, k: Floats) -> Bools:
+        """Whether each frequency has a valid triad."""
+        return np.asarray(self.valid(k).any(axis=0))
+
 
 @lru_cache(maxsize=8)
 def _combinations(count: int) -> NDArray[np.intp]:
