@@ -1,15 +1,22 @@
 """How far a regular-wave K_r can be trusted: steep waves, the interval, and blame.
 
-Run `python -m benchmarks.trust`. The waves come from closed forms and from raschii.
+Run `python -m benchmarks.trust`. The waves come from closed forms and from raschii, and
+from the measured records if WAVEBASIN_RECORDS names their folder.
 """
 
+import itertools
+import os
 import sys
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from raschii import FentonWave
 
 from benchmarks.common import print_table, verdict
 from tests.analysis.flume import RATE_HZ, X_M, analyzed, basin_of, regular, wavenumber
+from tests.analysis.measured import ALL, LHEEA
+from wavebasin.analysis.record import analyze_record
 from wavebasin.model.result import Result
 
 STEEP_CASES = {  # depth, length and height in m
@@ -22,6 +29,14 @@ STEEP_CASES = {  # depth, length and height in m
     "kh = 0.75, H/h = 0.45": (0.4, 3.351, 0.18),
 }
 FAULTS = ("gain", "inversion", "position")
+INJECTED = {  # gain, and the move in m
+    "inverted": (-1, 0),
+    "gain 15% off": (1.15, 0),
+    "gain 10% off": (1.1, 0),
+    "moved 20 cm": (1, 0.2),
+    "moved 10 cm": (1, 0.1),
+    "moved 5 cm": (1, 0.05),
+}
 
 
 def stream_function(case: str, closed: bool, x_m=X_M, **settings) -> Result:
@@ -80,6 +95,33 @@ def pinned(fault: str, trials: int) -> tuple[float, float]:
     return right / trials, wrong / trials
 
 
+def injected(folder: Path) -> list[tuple[str, int, int, int, int]]:
+    """Each fault in each gauge of the LHEEA record: named, among two, missed, or another named."""
+    rows = []
+    for fault, (gain, moved_m) in INJECTED.items():
+        counts = [0, 0, 0, 0]
+        for row, sign in itertools.product(range(7), (1, -1) if gain > 0 else (1,)):
+            record, name = LHEEA.record(folder), f"WG{row + 1}"
+            record.samples[row] *= 1 + sign * (gain - 1)
+            basin = replace(LHEEA, x_m=LHEEA.x_m + sign * moved_m * np.eye(7)[row]).basin()
+            (result,) = analyze_record(record, basin, start_s=25, end_s=45)
+            names, among = blamed(result), any(name in flag.message for flag in result.flags)
+            counts[0 if names == [name] else 3 if names else 1 if among else 2] += 1
+        rows.append((fault, *counts))
+    return rows
+
+
+def measured(folder: Path) -> list[tuple[object, ...]]:
+    rows = []
+    for case in ALL:
+        for start_s, end_s in dict.fromkeys([case.interval_s, (None, None)]):
+            (r,) = analyze_record(case.record(folder), case.basin(), start_s=start_s, end_s=end_s)
+            part = f"{r.t_start_s:.1f} to {r.t_end_s:.1f}" + ("" if start_s else " (found)")
+            height_m = r.h_incident_m or r.hm0_incident_m
+            rows.append((case.file, part, r.k_r, case.k_r, height_m, case.height_m))
+    return rows
+
+
 def main(trials: int = 1000) -> bool:
     rows = [
         (case, *(
@@ -103,6 +145,11 @@ def main(trials: int = 1000) -> bool:
         right, wrong = pinned(fault, trials)
         met.append(verdict(f"Fault of {fault} pinned", right, at_least=0.95))
         print(f"  a sound gauge named instead: {wrong:.1%}")
+    if folder := os.environ.get("WAVEBASIN_RECORDS"):
+        header = ("Record", "Part in s", "K_r", "Expected", "Height in m", "Expected")
+        print_table(header, measured(Path(folder)))
+        header = ("Fault in the LHEEA record", "Named", "Among two", "Missed", "Another named")
+        print_table(header, injected(Path(folder)))
     return all(met)
 
 

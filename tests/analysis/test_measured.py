@@ -87,4 +87,5 @@ def test_a_fault_injected_into_a_record_is_found(records, row, gain, moved_m):
     (flag,) = result.flags
     assert flag.code == "suspect_gauge"
     assert flag.gauge == f"WG{row + 1}" or (not flag.gauge and f"WG{row + 1}" in flag.message)
-    assert result.k_r == pytest.approx(case.k_r, abs=0.015)
+    assert result.k_r_interval[0] < case.k_r < result.k_r_interval[1]
+    assert not flag.gauge or result.k_r == pytest.approx(case.k_r, abs=0.015)

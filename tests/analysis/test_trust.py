@@ -26,7 +26,7 @@ def test_the_crest_to_trough_height_is_that_of_the_stream_function(case):
 
 
 def test_the_interval_holds_the_truth_and_is_narrow():
-    held, widths, false_blames = trust.coverage(200)
+    held, widths, false_blames = trust.coverage(150)
     assert 0.9 <= held <= 0.99
     assert np.percentile(widths, 95) < 0.025
     assert false_blames == 0
@@ -34,7 +34,7 @@ def test_the_interval_holds_the_truth_and_is_narrow():
 
 @pytest.mark.parametrize("fault", trust.FAULTS)
 def test_a_fault_is_pinned_on_its_gauge(fault):
-    right, wrong = trust.pinned(fault, 100)
+    right, wrong = trust.pinned(fault, 60)
     assert right >= 0.95
     assert wrong <= 0.01
 

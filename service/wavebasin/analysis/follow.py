@@ -32,6 +32,7 @@ from wavebasin.model.measures import Measures
 from wavebasin.model.result import Flag, Result
 
 LEAST_SEA_PERIODS = 25  # a sea's window grows from this to its full length
+LEAST_TRIPS = 2.5  # to the reflector and back, so that it holds the same groups both ways
 EARLY_INTERVAL, GROWN_S = 0.05, 64  # the widest interval of a result from a shorter window
 HARMLESS_K_R = 0.003
 MEASURED_PERIODS = 20  # single waves are counted over these at most
@@ -86,7 +87,7 @@ class Follower:
             self._look = _Look(tick.looked, outlook_at(self._tap, tick.looked))
         outlook, seen = self._look.outlook, self._look.outlook.seen
         if self._behind and len(outlook.screening.rows) == 1:
-            return self._alone(end, outlook, front)
+            return self._alone(end, outlook, front) if front or tick.second else None
         if outlook.refusal or not seen:
             window = self._window(end, outlook, span_s(self._tap.blank))
             return self._refused(window, outlook, outlook.refusal or filling(outlook))
@@ -118,10 +119,8 @@ class Follower:
             return _GAP
         return _STOPPED if self._tap.paddle_stopped(end) else None
 
-    def _alone(self, end: int, outlook: Outlook, front: Result | None) -> Result | None:
-        if front is None:
-            return None
-        window = self._window(end, outlook, self._tap.time_s(end) - front.t_start_s)
+    def _alone(self, end: int, outlook: Outlook, front: Result | None) -> Result:
+        window = self._window(end, outlook, self._tap.time_s(end) - front.t_start_s if front else 0)
         return self._labelled(outlook, lone_gauge(window, front), front)
 
     def _regular(self, end: int, look: _Look, seen: Seen, front: Result | None) -> Result | Job:
@@ -172,7 +171,8 @@ class Follower:
         if self._repeats.applies(seen) and window.samples.size:
             run, needed = self._repeats.plan(end, outlook, seen, window)
             return Job(lambda: self._labelled(outlook, run(), front), needed)
-        least_s = min(length_s, LEAST_SEA_PERIODS / seen.frequency_hz)
+        trips_s = LEAST_TRIPS * staging.round_trip_s(self._tap.blank, seen.frequency_hz)
+        least_s = min(length_s, max(LEAST_SEA_PERIODS / seen.frequency_hz, trips_s))
         least_s = {"bichromatic": length_s, "directional": 1}.get(seen.kind, least_s)
         if window.samples.shape[1] + 1 < least_s * window.rate_hz:
             return self._too_soon(whole, outlook)

@@ -124,21 +124,23 @@ class LiveAnalysis:
         return self._followers[zero]
 
     def _tick(self, followers: list[Follower], tick: Tick) -> list[Result]:
-        results: dict[str, Result] = {}
+        results: list[Result] = []
+        fronts: dict[str | None, Result] = {}  # a slow result comes too late to be compared with
         for array, follower in zip(self._arrays, followers, strict=True):
-            found = follower.at(tick, results.get(array.transmitted_from or ""))
+            found = follower.at(tick, fronts.get(array.transmitted_from))
             queue = self._pending[array.name]
             if isinstance(found, Job) and self._pool:
                 if found.needed or not queue:
                     queue.append(self._pool.submit(found.run))
             elif isinstance(found, Job):
-                results[array.name] = found.run()
+                results.append(found.run())
             elif found and queue:  # it waits its turn, so that an array's results keep their order
                 queue.append(Future())
                 queue[-1].set_result(found)
             elif found:
-                results[array.name] = found
-        return list(results.values())
+                results.append(found)
+                fronts[array.name] = found
+        return results
 
     def _ready(self) -> list[Result]:
         results = []

@@ -60,7 +60,8 @@ def separate_regular(window: Window, guess_hz: float) -> tuple[Result, RegularFi
     change = change_of((projector * undo[:, 0]) @ each, noise_m)
     steady_m2 = float(np.vdot(harmonics[:, 0], harmonics[:, 0]).real) / len(each)
     if steady_m2 < LEAST_COHERENCE * (total_m2 - min(white_m2, total_m2 / 2)):
-        return refusal("transient", "The waves are not steady: a ramp or a front is passing.")
+        message = "The waves are not steady: a ramp or a front is passing, or they are irregular."
+        return refusal("transient", message)
     flags = []
     # Among the many periods of a record, a few stray ones change nothing.
     if change.worst > 1 and (window.sliding or change.rms > 1 or change.worst > 3):
