@@ -7,6 +7,7 @@ import numpy as np
 from wavebasin.analysis.window import Window
 from wavebasin.model.basin import AnalysisSettings, Gauge, Site
 from wavebasin.waves.dispersion import wavenumber
+from wavebasin.waves.second_order import difference_transfer, sum_transfer
 from wavebasin.waves.spectra import jonswap_shape
 
 X_M = (6.0, 6.2, 6.55, 7.1, 7.9)
@@ -101,3 +102,24 @@ def as_measured(truth, seed, duration_s, x_m=X_M, *, noise_m=1e-4, gains=1, move
     samples = truth.samples(duration_s, 16, x_m + rng.normal(0, 0.002, len(x_m)) + moves_m)
     samples *= (gains * rng.normal(1, 0.005, len(x_m)))[:, None]
     return window_of(samples + rng.normal(0, noise_m, samples.shape), 16, x_m, **options)
+
+
+def second_order(truth, x_m=X_M, depth_m=DEPTH_M):
+    """The bound waves at the gauges by multiple of 1 / `repeat_s`, from every pair of components."""
+    f, number = truth.frequency_hz, np.round(truth.frequency_hz * truth.repeat_s).astype(int)
+    high, low = np.tril_indices(len(f), -1)
+    phase = np.exp(-1j * np.outer(x_m, truth.k))
+    bound = np.zeros((len(x_m), 2 * number[-1] + 1), complex)
+    for a in truth.incident * phase, truth.reflected / phase:
+        sums = sum_transfer(f[:, None], f, depth_m) / 2 * a[:, :, None] * a[:, None]
+        differences = difference_transfer(f[high], f[low], depth_m) * a[:, high] * a[:, low].conj()
+        np.add.at(bound, (slice(None), number[:, None] + number), sums)
+        np.add.at(bound, (slice(None), number[high] - number[low]), differences)
+    return bound
+
+
+def steep_samples(truth, duration_s, x_m=X_M, depth_m=DEPTH_M):
+    """At 16 Hz, to second order."""
+    n = round(16 * truth.repeat_s)
+    bound = np.fft.irfft(second_order(truth, x_m, depth_m) * n / 2, n)
+    return truth.samples(duration_s, 16, x_m) + bound[:, : round(16 * duration_s)]

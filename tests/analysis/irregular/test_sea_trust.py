@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.analysis.seas import X_M, as_measured, sea, window_of
+from tests.analysis.seas import X_M, as_measured, sea, steep_samples, window_of
 from wavebasin.analysis.irregular import separate_irregular
 
 
@@ -28,7 +28,6 @@ def test_the_interval_holds_the_truth_in_90_to_99_percent(duration_s, noise_m, o
         assert (result.valid, result.flags) == (True, [])
         low, high = result.k_r_interval
         held.append(low <= truth.k_r(result.band_hz) <= high)
-    print("cov", np.mean(held))
     assert 0.9 <= np.mean(held) <= 0.99
 
 
@@ -97,3 +96,20 @@ def test_a_geometry_that_does_not_fit_blames_no_gauge():
         assert [flag.code for flag in shallower.flags] == ["poor_fit"]
         wider = separate_irregular(window_of(sea(seed).samples(64), 16, np.multiply(X_M, 1.5)))
         assert (wider.valid, [flag.code for flag in wider.flags]) == (False, ["poor_fit"])
+
+
+@pytest.mark.parametrize(("hm0_m", "tp_s", "depth_m"), [(0.12, 1.3, 1.2), (0.1, 1.6, 0.5)])
+@pytest.mark.parametrize("x_m", [X_M, (6, 6.25)])
+def test_bound_waves_are_taken_out_and_the_interval_allows_for_the_rest(hm0_m, tp_s, depth_m, x_m):
+    def result(k_r, duration_s, **settings):
+        truth = sea(1, k_r, hm0_m=hm0_m, tp_s=tp_s, depth_m=depth_m, repeat_s=96)
+        samples = steep_samples(truth, duration_s, x_m, depth_m)
+        site = {"depth_m": depth_m}
+        return separate_irregular(window_of(samples, 16, x_m, site=site, **settings))
+
+    for duration_s in 64, 96:
+        assert result(0, duration_s).k_r < 0.7 * result(0, duration_s, dispersion="linear").k_r
+        for k_r in 0, 0.1, 0.5:
+            found = result(k_r, duration_s)
+            assert found.flags == []
+            assert found.k_r_interval[0] <= k_r <= found.k_r_interval[1]

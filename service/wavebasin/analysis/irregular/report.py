@@ -1,6 +1,7 @@
 """From amplitudes in bins to the spectra, periods and series of a result."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -101,9 +102,11 @@ def _elevations(
     Returns the time of the first step as well.
     """
     response, step_s = parts.response, 1 / (count * spectra.step_hz)
-    there = parts.bare * response.unit[:, 0] * parts.used
-    if parts.sieve.turn is not None:
-        there /= parts.sieve.turn[0, parts.sieve.band]
+    sieve = parts.sieve
+    there = parts.bare * sieve.response.unit[:, 0] / (1 if sieve.turn is None else sieve.turn[0])
+    if sieve.bound:  # they are part of the incident waves' shape
+        there[0] += replace(sieve.bound, unit=sieve.bound.unit[:1, :1]).at_gauges(parts.bare)[0]
+    there = there[:, sieve.band] * parts.used
     if shift_s:
         there *= np.exp(2j * np.pi * shift_s * response.frequency_hz)
     first, end = 0, count

@@ -223,6 +223,7 @@ def _interval(solved: Solved, per_noise: Floats, k_r: float) -> tuple[float, flo
     )
     incident = energy(parts.waves[0])
     unconfirmed = (spectra.noise * per_noise[1].sum() - solved.noise[1].sum()) / incident
+    unconfirmed += parts.bound_doubt / incident
     noise = spectra.noise * (per_noise[1] + k_r**4 * per_noise[0])
     from_noise = max(noise @ (2 * power(parts.waves[1]) - noise), noise @ noise)
     variance += spectra.padding * from_noise / incident**2

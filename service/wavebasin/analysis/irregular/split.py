@@ -11,6 +11,7 @@ from itertools import combinations
 
 import numpy as np
 
+from wavebasin.analysis.irregular.bound import STRONG_REFLECTION, Bound, fitted_size
 from wavebasin.analysis.irregular.transform import Transform, fast_size
 from wavebasin.analysis.response import Response, energy, phasors, power, response_of
 from wavebasin.waves.stokes import return_current, self_interaction
@@ -23,6 +24,7 @@ LONG_RAMP_PERIODS = 8
 MARGIN_HZ = 0.15
 CORE_BINS = 256
 LEAST_TURN_RAD = 3e-4
+BOUND_LEFT = 0.9  # of what is taken out: mainly the waves at the differences of frequencies
 
 
 def steps_for(bins: int) -> int:
@@ -50,25 +52,30 @@ class Sieve:
     """The long one, scaled to keep the energy of a steady sea. None for a sea that repeats."""
     turn: Complexes | None = None
     """The factor on the gauges' amplitudes that takes out what steepness does to their phases."""
+    bound: Bound | None = None
+    """The bound waves to take out."""
 
     @cached_property
     def in_band(self) -> Response:
         return self.response.of_bins(self.band)
 
     def sift(self, amplitudes: Complexes) -> tuple[Complexes, Complexes]:
-        """From the gauges' amplitudes in `bins` under the short taper, in the band alone:
+        """From the gauges' amplitudes in `bins` under the short taper.
 
-        the two waves under that taper, and the gauges' amplitudes as if the long one had
-        travelled with each wave. Those are 0 in the bins left out.
+        Gives the two free waves under that taper, and in the band the gauges' amplitudes as if the
+        long one had travelled with each wave. Those are 0 in the bins left out.
         """
-        if self.turn is not None:
-            amplitudes = amplitudes * self.turn
-        bare, (gain, undo) = self.response.solve(amplitudes), self._softening
+        turn, (gain, undo) = 1 if self.turn is None else self.turn, self._softening
+        amplitudes = amplitudes * turn
+        bare = self.response.solve(amplitudes)
+        if self.bound:
+            amplitudes -= self.bound.at_gauges(bare) * turn
+            bare = self.response.solve(amplitudes)
         if self.taper is None:
             return bare, amplitudes * undo
         rows = np.vstack([bare, self.response.misfit(amplitudes, bare)])
         rows = under(self.taper, rows * gain)[:, self.band] * undo
-        return bare[:, self.band], self.in_band.at_gauges(rows[:2]) + rows[2:]
+        return bare, self.in_band.at_gauges(rows[:2]) + rows[2:]
 
     @cached_property
     def _softening(self) -> tuple[Floats, Floats]:
@@ -94,14 +101,16 @@ class Split:
     bins: slice
     response: Response
     bare: Complexes
-    """Shape (2, bins): the incident and the reflected waves under the short taper alone."""
+    """The incident and the reflected waves in the sieve's bins, under the short taper alone."""
     waves: Complexes
-    """The same under the long one."""
+    """Shape (2, bins): the same under the long one."""
     measured: Complexes
     misfit: Complexes
     """Shape (gauges, bins)."""
     stretch_doubt: Floats | float = 0.0
     """The standard deviation of the wavenumbers in rad/m that steepness leaves."""
+    bound_doubt: float = 0
+    """The reflected energy that bound waves may have added without showing."""
 
     @property
     def used(self) -> Bools:
@@ -128,7 +137,7 @@ def split(
     band = slice(bins.start - wide.start, bins.stop - wide.start)
     parts = _sift(spectra, bins, Sieve(wide, band, response, taper))
     if steep and spectra.window.settings.dispersion != "linear" and parts.waves.any():
-        return _with_steepness(spectra, parts, peak_hz)
+        return _without_bound_waves(spectra, _with_steepness(spectra, parts, peak_hz), peak_hz)
     return parts
 
 
@@ -162,6 +171,33 @@ def _with_steepness(spectra: Transform, parts: Split, peak_hz: float) -> Split:
         return parts
     turn = phasors(np.outer(response.x_m, -change))
     return _sift(spectra, parts.bins, replace(parts.sieve, turn=turn))
+
+
+def _without_bound_waves(spectra: Transform, parts: Split, peak_hz: float) -> Split:
+    sieve, response = parts.sieve, parts.response
+    strong = energy(parts.waves[1]) > STRONG_REFLECTION**2 * energy(parts.waves[0])
+    unit = sieve.response.unit[: 1 + strong]
+    unit = unit if sieve.turn is None else unit * sieve.turn.conj()
+    bound = Bound.of(spectra, sieve.bins, unit, peak_hz)
+    if bound is None:
+        return parts
+    free = np.zeros_like(parts.bare)
+    free[:, sieve.band] = parts.waves
+    carried = bound.at_gauges(free)[:, sieve.band] * parts.used
+    if sieve.turn is not None:
+        carried *= sieve.turn[:, sieve.band]
+    if sieve.taper is not None:  # made from tapered waves, they have the taper twice
+        carried *= np.sum(sieve.taper**3) / np.sum(sieve.taper**4)
+    waves = response.solve(carried)
+    evidence = [(waves[1], parts.waves[1])]
+    if len(carried) > 2:
+        evidence.append((response.misfit(carried, waves), parts.misfit))
+    size, doubt = fitted_size(spectra.padding, *evidence)
+    left = (doubt or BOUND_LEFT * size) ** 2 * energy(waves[1])
+    if size:
+        free_parts = _sift(spectra, parts.bins, replace(sieve, bound=replace(bound, size=size)))
+        parts = replace(free_parts, stretch_doubt=parts.stretch_doubt)
+    return replace(parts, bound_doubt=left)
 
 
 def _per_speed(response: Response) -> Floats:

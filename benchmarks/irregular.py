@@ -1,0 +1,107 @@
+"""Irregular separation: its speed and its K_r errors beside those of deltares-wave-toolbox.
+
+pip install deltares-wave-toolbox
+python -m benchmarks.irregular
+"""
+
+from benchmarks.common import cpu_seconds, machine, one_thread, print_table, verdict
+
+one_thread()
+
+import importlib.util  # noqa: E402
+import sys  # noqa: E402
+from functools import partial  # noqa: E402
+
+import numpy as np  # noqa: E402
+
+from tests.analysis.seas import DEPTH_M, as_measured, sea  # noqa: E402
+from wavebasin.analysis.irregular import separate_irregular, survey_irregular  # noqa: E402
+
+EIGHT_M = (6.0, 6.1, 6.25, 6.45, 6.7, 7.05, 7.5, 7.9)
+RATE_HZ, SAMPLES, SEEDS = 32, 32_768, 20
+
+
+def beach(frequency_hz):
+    return np.interp(frequency_hz, [0.4, 1.6], [0.5, 0.1])
+
+
+CASES = [  # name, seconds, the sea, the noise in m (None for perfect gauges)
+    ("no reflection", 64, {"reflection": 0}, None),
+    ("no reflection", 600, {"reflection": 0}, None),
+    ("K_r 0.3", 64, {}, None),
+    ("K_r 0.3", 600, {}, None),
+    ("K_r 0.3, one repeat period", 256, {"repeat_s": 256}, None),
+    ("K_r 0.5 to 0.1 over frequency, gauge errors", 64, {"reflection": beach}, 1e-4),
+    ("K_r 0.5 to 0.1 over frequency, gauge errors", 600, {"reflection": beach}, 1e-4),
+    ("K_r 0.05, gauge errors, 1.5 mm of noise", 600, {"reflection": 0.05}, 1.5e-3),
+    ("K_r 0.3 of unrelated phases, gauge errors", 64, {"length_m": None}, 1e-4),
+    ("K_r 0.3 of unrelated phases, gauge errors", 600, {"length_m": None}, 1e-4),
+]
+
+
+def peer(window):
+    """Its incident and reflected series."""
+    from deltares_wave_toolbox.cores.core_wave_decomposition import decompose_linear_ZS
+
+    t_s = np.arange(window.samples.shape[1]) / window.rate_hz
+    weights = np.ones(len(window.gauges))
+    return decompose_linear_ZS(t_s, window.samples.T, DEPTH_M, window.x_m, weights)
+
+
+def peer_k_r(window, band_hz):
+    """Over our band, which spares it the noise outside."""
+    squares = np.abs(np.fft.rfft(np.reshape(peer(window), (2, -1)))) ** 2
+    f = np.fft.rfftfreq(window.samples.shape[1], 1 / window.rate_hz)
+    incident, reflected = squares[:, (f >= band_hz[0]) & (f <= band_hz[1])].sum(axis=1)
+    return (reflected / incident) ** 0.5
+
+
+def speed(with_peer):
+    met = []
+    for name, repeat_s in ("does not repeat", 4096), ("repeats", SAMPLES // RATE_HZ):
+        window = sea(repeat_s=repeat_s).window(SAMPLES / RATE_HZ, RATE_HZ, EIGHT_M)
+        window.samples[:] += np.random.default_rng(0).normal(0, 1e-4, window.samples.shape)
+        ours = cpu_seconds(partial(separate_irregular, window), 9)
+        bare = cpu_seconds(partial(np.fft.rfft, window.samples), 9)
+        print(f"A sea that {name}, 8 gauges by {SAMPLES} samples: {1000 * ours:.1f} ms")
+        met.append(verdict("  times a bare rfft", ours / bare, at_most=10))
+        if with_peer:
+            theirs = cpu_seconds(partial(peer, window), 3)
+            met.append(verdict("  times faster than the peer", theirs / ours, at_least=30))
+    window = sea().window(64, 50, EIGHT_M, sliding=True)
+    full, update = (
+        partial(survey_irregular, window),
+        partial(survey_irregular(window).update, window),
+    )
+    full_ms, update_ms = 1000 * cpu_seconds(full), 1000 * cpu_seconds(update)
+    print(f"A live window of 64 s: {full_ms:.2g} ms in full, {update_ms:.2g} ms as an update")
+    return all(met)
+
+
+def errors(with_peer):
+    for name, duration_s, options, noise_m in CASES:
+        rows = []
+        for seed in range(SEEDS):
+            truth = sea(seed, **{"repeat_s": 4096, **options})
+            window = truth.window(duration_s)
+            if noise_m:
+                window = as_measured(truth, seed, duration_s, noise_m=noise_m)
+            result = separate_irregular(window)
+            theirs = peer_k_r(window, result.band_hz) if with_peer else np.nan
+            rows.append(np.array([result.k_r, theirs]) - truth.k_r(result.band_hz))
+        yield name, duration_s, *(f"{rms:.4f}" for rms in np.sqrt(np.square(rows).mean(axis=0)))
+
+
+def main():
+    with_peer = bool(importlib.util.find_spec("deltares_wave_toolbox"))
+    print(machine())
+    if not with_peer:
+        print("The peer is missing: pip install deltares-wave-toolbox")
+    met = speed(with_peer)
+    print(f"\nRms error of K_r over {SEEDS} seas on five gauges:\n")
+    print_table(["Sea", "Seconds", "wavebasin", "decompose_linear_ZS"], errors(with_peer))
+    return met and with_peer
+
+
+if __name__ == "__main__":
+    sys.exit(0 if main() else 1)
