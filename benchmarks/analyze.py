@@ -10,6 +10,7 @@ import json
 import sys
 import tempfile
 import tracemalloc
+from functools import partial
 from pathlib import Path
 
 from benchmarks.common import cpu_seconds, machine, one_thread, print_table, verdict
@@ -38,37 +39,38 @@ def write_record(path: Path, kind: str, duration_s: int) -> None:
     np.savetxt(path, np.c_[np.arange(count) / RATE_HZ, eta.T], "%.6f", ",")
 
 
-def measure(path: Path) -> tuple[float, float, float]:
-    """CPU seconds, the peak of allocated MB, and K_r."""
+def k_r_of(path: Path) -> float:
+    with contextlib.redirect_stdout(io.StringIO()) as out:
+        analyze([path], depth_m=DEPTH_M, x_m=",".join(map(str, X_M)), as_json=True)
+    return float(json.loads(out.getvalue())["arrays"][0]["k_r"])
 
-    def run() -> float:
-        with contextlib.redirect_stdout(io.StringIO()) as out:
-            analyze([path], depth_m=DEPTH_M, x_m=",".join(map(str, X_M)), as_json=True)
-        return float(json.loads(out.getvalue())["arrays"][0]["k_r"])
 
-    k_r, seconds = run(), cpu_seconds(run, repeats=3)
+def peak_mb(path: Path) -> float:
+    """Of what Python and NumPy allocate."""
     tracemalloc.start()
-    run()
+    k_r_of(path)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    return seconds, peak / 1e6, k_r
+    return peak / 1e6
 
 
 def main() -> int:
     print(machine())
-    found = {}
-    with tempfile.TemporaryDirectory() as folder:
-        for kind in ("regular", "irregular"):
-            for times in (1, 10):
-                write_record(path := Path(folder, "record.csv"), kind, times * USUAL_S)
-                found[kind, times] = measure(path)
-    rows = [(kind, times * USUAL_S, *figures) for (kind, times), figures in found.items()]
+    rows, ratios = [], {}
+    for kind in ("regular", "irregular"):
+        with tempfile.TemporaryDirectory() as folder:
+            lengths_s = {Path(folder, "usual.csv"): USUAL_S, Path(folder, "long.csv"): 10 * USUAL_S}
+            for path, length_s in lengths_s.items():
+                write_record(path, kind, length_s)
+            k_r = [k_r_of(path) for path in lengths_s]
+            # By turns and for about equally long, so that other load on the machine hits both.
+            rounds = [[cpu_seconds(partial(k_r_of, p), 1, 1) for p in lengths_s] for _ in range(5)]
+            seconds, peaks = np.median(rounds, axis=0), [peak_mb(path) for path in lengths_s]
+        rows += zip([kind] * 2, lengths_s.values(), seconds, peaks, k_r, strict=True)
+        ratios[f"{kind}, time"] = seconds[1] / seconds[0], 12
+        ratios[f"{kind}, memory"] = peaks[1] / peaks[0], 10
     print_table(["Waves", "Record (s)", "CPU (s)", "Peak (MB)", f"K_r (true: {K_R})"], rows)
-    met = [
-        verdict(f"{kind}, {what}", found[kind, 10][at] / found[kind, 1][at], at_most=most)
-        for kind in ("regular", "irregular")
-        for at, (what, most) in enumerate((("time", 12), ("memory", 10)))
-    ]
+    met = [verdict(what, ratio, at_most=most) for what, (ratio, most) in ratios.items()]
     return 0 if all(met) else 1
 
 

@@ -203,7 +203,9 @@ class _Body:
         lines = np.concatenate(self._lines)
         footer = self._footer_lines if self._footer_lines <= MAX_FOOTER_LINES else 0
         lines = lines[: max(len(lines) - footer, 1)]
-        values = np.concatenate(self._blocks)[: len(lines)]
+        # All that follows goes column by column, so each is made contiguous.
+        values = np.empty((sum(map(len, self._blocks)), self._width), order="F")
+        values = np.concatenate(self._blocks, out=values)[: len(lines)]
         self._blocks.clear()
         if _is_setting(values):
             values, lines = values[1:], lines[1:]
