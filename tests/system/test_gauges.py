@@ -14,7 +14,16 @@ GAINS = {"WG1": 0.05, "WG2": -0.031, "WG3": 0.08, "WG4": 0.044, "WG5": 0.06}
 UNKNOWN = "calibrated = false\n" + "".join(
     f"gauges.{name}.gain_m_per_v = {gain}\n" for name, gain in GAINS.items()
 )
-REST = '[[gauges]]\nname = "WG5"\nx_m = 7.6\n[analysis]\nresults_per_s = 0.5\n'
+REST = """
+calibration_max_age_h = 1e-9
+
+[[gauges]]
+name = "WG5"
+x_m = 7.6
+
+[analysis]
+results_per_s = 0.5
+"""
 
 
 def steady_result(system, run_id, predicate=lambda _: True):
@@ -71,6 +80,12 @@ def test_unknown_gains_come_out_right_and_so_does_the_height(running):
     gains = {gauge["name"]: gauge["gain_m_per_v"] for gauge in system.get("/gauges")["gauges"]}
     assert gains == pytest.approx(GAINS, rel=0.002)
     assert_right(steady_result(system, run_id))
+
+
+def test_an_old_calibration_is_warned_of_on_the_status_and_the_run(running):
+    system, run_id = running
+    for told in (system.get("/status"), system.get(f"/runs/{run_id}")):
+        assert any("Calibrate again" in warning for warning in told["warnings"])
 
 
 @pytest.mark.parametrize("health", ["dead", "clipped", "noisy", "spiking", "drifting", "excluded"])
