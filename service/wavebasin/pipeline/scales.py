@@ -1,24 +1,45 @@
 """Which gain and zero are in force for each channel."""
 
-from wavebasin.model.basin import Basin
+from typing import NamedTuple
+
+from wavebasin.model.basin import Basin, Gauge
 from wavebasin.model.calibration import Calibration, GaugeCalibration
 from wavebasin.model.driver import SourceChannel, StreamInfo
 from wavebasin.model.frame import Scale
 
 
+class InForce(NamedTuple):
+    gain_m_per_v: float | None
+    offset_v: float
+    gain_from: str | None
+
+
+def gauge_scale(
+    gauge: Gauge, entry: GaugeCalibration | None, source: SourceChannel | None
+) -> InForce:
+    """A calibration comes first, then the basin file, then what the source itself knows."""
+    gains = {
+        "calibration": entry.gain_m_per_v if entry else None,
+        "basin file": gauge.gain_m_per_v,
+        "source": (source.gain if source.unit == "V" else 1.0) if source else None,
+    }
+    origin = next((origin for origin, gain in gains.items() if gain), None)
+    offset_v = gauge.offset_v or (source.offset if source else 0.0)
+    if entry and entry.offset_v is not None:
+        offset_v = entry.offset_v
+    return InForce(gains[origin] if origin else None, offset_v, origin)
+
+
 def scales_for(
     basin: Basin, stream: StreamInfo, calibration: Calibration | None
 ) -> tuple[Scale, ...]:
-    """A calibration comes first, then the basin file, then what the source itself knows."""
     calibrated = calibration.fitting(basin).gauges if calibration else {}
     gauges = {gauge.name: gauge for gauge in basin.gauges}
     others = {other.name: other for other in basin.channels}
 
     def scale(source: SourceChannel) -> Scale:
         if source.unit == "V" and (gauge := gauges.get(source.name)):
-            own = calibrated.get(source.name, GaugeCalibration())
-            gain = own.gain_m_per_v or gauge.gain_m_per_v or source.gain
-            offset = (gauge.offset_v or source.offset) if own.offset_v is None else own.offset_v
+            gain, offset, _ = gauge_scale(gauge, calibrated.get(source.name), source)
             if gain is None:
                 return Scale(offset=offset, unit="V", calibrated=False)
             return Scale(gain=gain, offset=offset)

@@ -7,25 +7,17 @@ from wavebasin.analysis.calibration import age_h, gain_drift
 from wavebasin.model.basin import Gauge
 from wavebasin.model.calibration import GaugeCalibration, GaugeFit, GaugeState, TypedGain
 from wavebasin.model.driver import SourceChannel
+from wavebasin.pipeline.scales import gauge_scale
 
 
 def in_force(
     gauge: Gauge, entry: GaugeCalibration | None, source: SourceChannel | None, now_unix_s: float
 ) -> dict[str, Any]:
     """The fields of a `GaugeState` that follow from the calibration, the file and the source."""
-    gains = {
-        "calibration": entry and entry.gain_m_per_v,
-        "basin file": gauge.gain_m_per_v,
-        "source": source and (source.gain if source.unit == "V" else 1.0),
-    }
-    origin = next((origin for origin, gain in gains.items() if gain), None)
-    offset_v = gauge.offset_v or (source.offset if source else 0.0)
     return {
         "name": gauge.name,
         "channel": gauge.channel,
-        "gain_m_per_v": gains[origin] if origin else None,
-        "offset_v": offset_v if entry is None or entry.offset_v is None else entry.offset_v,
-        "gain_from": origin,
+        **gauge_scale(gauge, entry, source)._asdict(),
         "calibration": entry,
         "age_h": age_h(entry.calibrated_at, now_unix_s) if entry and entry.calibrated_at else None,
     }

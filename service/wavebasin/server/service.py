@@ -187,6 +187,8 @@ class Service:
         if self.hub.wants("reflection"):
             for result in results:
                 self.hub.publish("reflection", self.results.aged(result, page))
+        if self.control.calibrating:  # the gauges are being moved
+            return
         run = self.runs.live(results[-1].run_id)
         target_m = target_height_m(run.waves) if run else None
         for result in results:
