@@ -33,7 +33,7 @@ def test_a_line_array_is_told_so(y_m):
 
 def test_a_record_shorter_than_the_repeat_period_is_told_so():
     message = refusal(measure(SEA, duration_s=100))["short_record"]
-    assert "100 s of waves, which is shorter than the repeat period of 128 s" in message
+    assert "100 s of steady waves, which is shorter than the repeat period of 128 s" in message
     untold = measure(SEA, duration_s=100, declare=False, settings={"repeat_s": None})
     assert "shorter than the repeat period" in refusal(untold)["short_record"]
 

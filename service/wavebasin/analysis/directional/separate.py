@@ -100,8 +100,9 @@ def _spread(window: Window) -> Result:
         return window.result(flags=[fault], waves="directional", method=method)
     if not whole_repeats(window, repeat_s) or repeat_s * window.rate_hz < MIN_SAMPLES:
         message = (
-            f"The record holds {length_s:.4g} s of waves, which is shorter than the repeat period"
-            f" of {repeat_s:g} s. Directions need a whole one: record for longer."
+            f"The record holds {length_s:.4g} s of steady waves, which is shorter than the repeat"
+            f" period of {repeat_s:g} s. Directions need a whole one after the reflection has"
+            " arrived: run for longer."
             if repeat_s > length_s
             else "The repeat period holds too few samples."
         )
