@@ -14,7 +14,7 @@ from functools import partial  # noqa: E402
 
 import numpy as np  # noqa: E402
 
-from tests.analysis.seas import DEPTH_M, as_measured, sea  # noqa: E402
+from tests.analysis.seas import DEPTH_M, as_measured, sea, steep_samples, window_of  # noqa: E402
 from wavebasin.analysis.irregular import separate_irregular, survey_irregular  # noqa: E402
 
 EIGHT_M = (6.0, 6.1, 6.25, 6.45, 6.7, 7.05, 7.5, 7.9)
@@ -25,17 +25,28 @@ def beach(frequency_hz):
     return np.interp(frequency_hz, [0.4, 1.6], [0.5, 0.1])
 
 
-CASES = [  # name, seconds, the sea, the noise in m (None for perfect gauges)
-    ("no reflection", 64, {"reflection": 0}, None),
-    ("no reflection", 600, {"reflection": 0}, None),
-    ("K_r 0.3", 64, {}, None),
-    ("K_r 0.3", 600, {}, None),
-    ("K_r 0.3, one repeat period", 256, {"repeat_s": 256}, None),
-    ("K_r 0.5 to 0.1 over frequency, gauge errors", 64, {"reflection": beach}, 1e-4),
-    ("K_r 0.5 to 0.1 over frequency, gauge errors", 600, {"reflection": beach}, 1e-4),
-    ("K_r 0.05, gauge errors, 1.5 mm of noise", 600, {"reflection": 0.05}, 1.5e-3),
-    ("K_r 0.3 of unrelated phases, gauge errors", 64, {"length_m": None}, 1e-4),
-    ("K_r 0.3 of unrelated phases, gauge errors", 600, {"length_m": None}, 1e-4),
+def perfect(truth, seed, duration_s):
+    return truth.window(duration_s)
+
+
+def steep(truth, seed, duration_s):
+    return window_of(steep_samples(truth, duration_s), 16)
+
+
+noisy = partial(as_measured, noise_m=1.5e-3)
+CASES = [  # name, seconds, the sea, its gauges
+    ("No reflection", 64, {"reflection": 0}, perfect),
+    ("No reflection", 600, {"reflection": 0}, perfect),
+    ("K_r 0.3", 64, {}, perfect),
+    ("K_r 0.3", 600, {}, perfect),
+    ("K_r 0.3, one repeat period", 256, {"repeat_s": 256}, perfect),
+    ("K_r 0.5 to 0.1 over frequency, gauge errors", 64, {"reflection": beach}, as_measured),
+    ("K_r 0.5 to 0.1 over frequency, gauge errors", 600, {"reflection": beach}, as_measured),
+    ("K_r 0.05, gauge errors, 1.5 mm of noise", 600, {"reflection": 0.05}, noisy),
+    ("K_r 0.3 of unrelated phases, gauge errors", 64, {"length_m": None}, as_measured),
+    ("K_r 0.3 of unrelated phases, gauge errors", 600, {"length_m": None}, as_measured),
+    ("No reflection, steep", 128, {"reflection": 0, "hm0_m": 0.12, "repeat_s": 128}, steep),
+    ("K_r 0.1, steep", 128, {"reflection": 0.1, "hm0_m": 0.12, "repeat_s": 128}, steep),
 ]
 
 
@@ -58,8 +69,12 @@ def peer_k_r(window, band_hz):
 
 def speed(with_peer):
     met = []
-    for name, repeat_s in ("does not repeat", 4096), ("repeats", SAMPLES // RATE_HZ):
-        window = sea(repeat_s=repeat_s).window(SAMPLES / RATE_HZ, RATE_HZ, EIGHT_M)
+    duration_s = SAMPLES // RATE_HZ
+    linear = sea(repeat_s=4096).window(duration_s, RATE_HZ, EIGHT_M)
+    repeating = sea(repeat_s=duration_s).window(duration_s, RATE_HZ, EIGHT_M)
+    stokes = sea(hm0_m=0.12, repeat_s=200)
+    bound = window_of(steep_samples(stokes, duration_s, EIGHT_M, rate_hz=RATE_HZ), RATE_HZ, EIGHT_M)
+    for name, window in ("is linear", linear), ("repeats", repeating), ("is steep", bound):
         window.samples[:] += np.random.default_rng(0).normal(0, 1e-4, window.samples.shape)
         ours = cpu_seconds(partial(separate_irregular, window), 9)
         bare = cpu_seconds(partial(np.fft.rfft, window.samples), 9)
@@ -79,13 +94,11 @@ def speed(with_peer):
 
 
 def errors(with_peer):
-    for name, duration_s, options, noise_m in CASES:
+    for name, duration_s, options, gauges in CASES:
         rows = []
         for seed in range(SEEDS):
             truth = sea(seed, **{"repeat_s": 4096, **options})
-            window = truth.window(duration_s)
-            if noise_m:
-                window = as_measured(truth, seed, duration_s, noise_m=noise_m)
+            window = gauges(truth, seed, duration_s)
             result = separate_irregular(window)
             theirs = peer_k_r(window, result.band_hz) if with_peer else np.nan
             rows.append(np.array([result.k_r, theirs]) - truth.k_r(result.band_hz))

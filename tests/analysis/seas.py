@@ -105,7 +105,7 @@ def as_measured(truth, seed, duration_s, x_m=X_M, *, noise_m=1e-4, gains=1, move
 
 
 def second_order(truth, x_m=X_M, depth_m=DEPTH_M):
-    """The bound waves at the gauges by multiple of 1 / `repeat_s`, from every pair of components."""
+    """The bound waves at the gauges at multiples of 1 / `repeat_s`, from all pairs."""
     f, number = truth.frequency_hz, np.round(truth.frequency_hz * truth.repeat_s).astype(int)
     high, low = np.tril_indices(len(f), -1)
     phase = np.exp(-1j * np.outer(x_m, truth.k))
@@ -118,8 +118,9 @@ def second_order(truth, x_m=X_M, depth_m=DEPTH_M):
     return bound
 
 
-def steep_samples(truth, duration_s, x_m=X_M, depth_m=DEPTH_M):
-    """At 16 Hz, to second order."""
-    n = round(16 * truth.repeat_s)
+def steep_samples(truth, duration_s, x_m=X_M, depth_m=DEPTH_M, rate_hz=16):
+    """To second order."""
+    n = round(rate_hz * truth.repeat_s)
     bound = np.fft.irfft(second_order(truth, x_m, depth_m) * n / 2, n)
-    return truth.samples(duration_s, 16, x_m) + bound[:, : round(16 * duration_s)]
+    linear = truth.samples(duration_s, rate_hz, x_m)
+    return linear + bound.take(range(linear.shape[1]), -1, mode="wrap")

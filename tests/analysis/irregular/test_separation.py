@@ -242,7 +242,9 @@ def test_the_jsce_records_give_their_authors_values(records, name, hm0_m, k_r):
     result = separate_irregular(window)
     assert (result.valid, result.flags) == (True, [])
     assert result.hm0_incident_m == pytest.approx(hm0_m, rel=0.01)
-    assert result.k_r == pytest.approx(k_r, abs=0.005)
+    assert result.k_r == pytest.approx(k_r, abs=0.015)
+    linear = window.settings.model_copy(update={"dispersion": "linear"})  # as the authors' is
+    assert separate_irregular(replace(window, settings=linear)).k_r == pytest.approx(k_r, abs=0.002)
     for first in range(0, 3400, 400):
         minute = separate_irregular(replace(window.cut(first, first + 640), sliding=True))
         assert minute.k_r == pytest.approx(k_r, abs=0.035)

@@ -209,7 +209,9 @@ def _coverage(spectra: Transform, parts: Split) -> dict[str, Any]:
     return {
         "bins_used": round(parts.used.sum() / spectra.padding),
         "bins_left_out": math.ceil((~parts.used).sum() / spectra.padding),
-        "band_energy_share": float(np.clip(held / max(wave_power(spectra)[1].sum(), held), 0, 1)),
+        "band_energy_share": float(
+            np.clip(held / max(wave_power(spectra)[1].sum(), held, 1e-300), 0, 1)
+        ),
         "condition": parts.response.condition[order[middle]],
         "residual": math.sqrt(energy(parts.misfit) / measured) if measured else None,
     }

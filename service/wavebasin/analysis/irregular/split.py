@@ -14,6 +14,7 @@ import numpy as np
 from wavebasin.analysis.irregular.bound import STRONG_REFLECTION, Bound, fitted_size
 from wavebasin.analysis.irregular.transform import Transform, fast_size
 from wavebasin.analysis.response import Response, energy, phasors, power, response_of
+from wavebasin.analysis.two_waves import THEORY_ERROR
 from wavebasin.waves.stokes import return_current, self_interaction
 from wavebasin.waves.types import Bools, Complexes, Floats
 
@@ -170,7 +171,10 @@ def _with_steepness(spectra: Transform, parts: Split, peak_hz: float) -> Split:
     ):
         return parts
     turn = phasors(np.outer(response.x_m, -change))
-    return _sift(spectra, parts.bins, replace(parts.sieve, turn=turn))
+    turned = _sift(spectra, parts.bins, replace(parts.sieve, turn=turn))
+    if window.settings.dispersion == "fitted":
+        return turned
+    return replace(turned, stretch_doubt=THEORY_ERROR * np.abs(change[parts.sieve.band]))
 
 
 def _without_bound_waves(spectra: Transform, parts: Split, peak_hz: float) -> Split:
