@@ -12,6 +12,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import sync_playwright
 
 from benchmarks.common import machine, one_thread, print_table, verdict
@@ -43,7 +44,11 @@ def look_round(page) -> None:
     for name in (*PAGES, ""):
         page.evaluate("name => { location.hash = `#/${name}` }", name)
         page.wait_for_timeout(500)
-    page.wait_for_function("!!document.querySelector('.headline:not(.untrusted)')", polling=200)
+    try:
+        # Not a locator, whose script would add to the page's heap.
+        page.wait_for_function("!!document.querySelector('.headline:not(.untrusted)')", polling=200)
+    except BrowserTimeout:
+        sys.exit("The page shows no fresh K_r. If the machine cannot keep up, lower --speed.")
 
 
 def measure(tools) -> list[float]:
@@ -58,7 +63,7 @@ def measure(tools) -> list[float]:
 
 
 def follow(system: System, page, hours: int) -> list[list[float]]:
-    page.set_default_timeout(300_000)
+    page.set_default_timeout(60_000)
     page.add_init_script(COUNT_RESULTS)
     page.goto(system.url)
     tools = page.context.new_cdp_session(page)

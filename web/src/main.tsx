@@ -7,6 +7,7 @@ import "./style/base.css";
 import "./style/parts.css";
 import "./style/plots.css";
 import "./style/screen.css";
+import "./style/wall.css";
 
 goLive();
 startTone();

@@ -87,7 +87,7 @@ export function FilesPage() {
           <Select
             label="Unit"
             name="unit"
-            options={[["", "From the header"], "m", "cm", "mm", "in", "ft"]}
+            options={[["", "As stated"], "m", "cm", "mm", "in", "ft"]}
           />
           <AnalysisFields view={zoom.view} />
         </Form>
