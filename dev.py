@@ -56,11 +56,18 @@ def install(wanted: tuple) -> None:
         print("The releases in constraints.txt did not install. Trying the newest.", flush=True)
         if os.environ.get("CI") or python(*pip, *wanted):
             sys.exit("pip could not install the packages. Its reason is above.")
+    compile_ahead(str(VENV / ("Lib" if os.name == "nt" else "lib")))
     stamp.write_text(enough[0])
+
+
+def compile_ahead(*folders: str) -> None:
+    """Or each of the four processes would do it as it starts. Unlike pip, this uses all cores."""
+    python("-m", "compileall", "-qq", "-j0", "-x", r"site-packages.*\btests\b", *folders)
 
 
 def setup(wanted: tuple = TO_TEST) -> None:
     install(wanted)
+    compile_ahead("service", "drivers")
     if python("web/tasks.py", "build"):
         sys.exit(1)
 
