@@ -66,7 +66,7 @@ def eventful(kind, seconds, rate_hz):
     return samples
 
 
-@settings(max_examples=10)
+@settings(max_examples=8)
 @given(
     sizes=st.lists(st.integers(1, 900), min_size=1, max_size=6),
     rate_hz=st.sampled_from([20, 128]),

@@ -25,6 +25,12 @@ def test_the_crest_to_trough_height_is_that_of_the_stream_function(case):
     assert result.h_incident_m < 0.99 * height_m
 
 
+def test_linear_theory_reads_a_false_reflection_but_blames_no_gauge():
+    result = trust.stream_function("deep, ka = 0.2", False, dispersion="linear")
+    assert result.k_r == pytest.approx(0.03, abs=0.005)
+    assert trust.blamed(result) == []
+
+
 def test_the_interval_holds_the_truth_and_is_narrow():
     held, widths, false_blames = trust.coverage(150)
     assert 0.9 <= held <= 0.99

@@ -34,6 +34,19 @@ class Diagnosis:
 
 
 def diagnose(window: Window, amplitudes: Complexes, noise_m2: Floats, medium: Medium) -> Diagnosis:
+    settings = window.settings
+    if settings.dispersion == "fitted":
+        return _diagnosed(window, amplitudes, noise_m2, medium)
+    # Under a fixed law, a steep wave's true length would be blamed on the outermost gauge.
+    free = replace(window, settings=settings.model_copy(update={"dispersion": "fitted"}))
+    found = _diagnosed(free, amplitudes, noise_m2, medium)
+    fit = fit_two_waves(amplitudes[found.rows], found.fit.weights, found.medium, settings)
+    return replace(found, fit=fit, residual=residual(fit.misfit, amplitudes[found.rows]))
+
+
+def _diagnosed(
+    window: Window, amplitudes: Complexes, noise_m2: Floats, medium: Medium
+) -> Diagnosis:
     weights = weights_of(amplitudes, noise_m2, medium, window.settings)
     fit = fit_two_waves(amplitudes, weights, medium, window.settings)
     found = Diagnosis(list(range(len(amplitudes))), fit, medium, residual(fit.misfit, amplitudes))

@@ -37,7 +37,9 @@ class History:
     def add(self, frame: Frame, keep_s: float) -> None:
         """Keeps `keep_s` from before the frame."""
         skip = max(self.end * self.block - frame.first_index, 0)
-        raw = np.concatenate([self._rest, frame.raw[:, skip:]], axis=1)
+        raw = frame.raw[:, skip:]
+        if self._rest.size:
+            raw = np.concatenate([self._rest, raw], axis=1)
         count = raw.shape[1] // self.block
         self.next_index, self._rest = frame.end_index, raw[:, count * self.block :]
         held = self.end - self._base
@@ -46,11 +48,14 @@ class History:
             roomier = np.empty((len(raw), (kept + count) * 5 // 4 + 256), np.float32)
             roomier[:, :kept] = self._blocks[:, held - kept : held]
             self._blocks, self._base, held = roomier, self.end - kept, kept
-        whole = raw[:, : count * self.block].reshape(len(raw), count, self.block)
-        with np.errstate(invalid="ignore"):  # infinities of both signs
-            means = whole.sum(axis=2, dtype=float) / self.block
+        means = self._blocks[:, held : held + count]
+        if self.block == 1:
+            means[:] = raw
+        else:
+            whole = raw[:, : count * self.block].reshape(len(raw), count, self.block)
+            with np.errstate(invalid="ignore"):  # infinities of both signs
+                means[:] = whole.sum(axis=2, dtype=float) / self.block
         means[np.isinf(means)] = np.nan
-        self._blocks[:, held : held + count] = means
         self.end += count
 
     def raw(self, rows: NDArray[np.intp], first: int, end: int) -> NDArray[np.float32]:

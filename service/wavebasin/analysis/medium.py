@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,6 +36,15 @@ class Medium:
 
     def inverse(self) -> tuple[Complexes, float]:
         """From the gauges' amplitudes to the two linear waves', and the condition number."""
+        return self._inverse
+
+    @cached_property
+    def reach_rad(self) -> float:
+        """The largest phase from the centre to a gauge."""
+        return float(np.abs(self.turning).max())
+
+    @cached_property
+    def _inverse(self) -> tuple[Complexes, float]:
         back = self.waves.conj().T
         (first, cross), (_, second) = (back @ self.waves).tolist()
         largest = (first + second).real / 2 + math.hypot((first - second).real / 2, abs(cross))
@@ -46,8 +55,15 @@ class Medium:
 
 def medium_of(window: Window, frequency_hz: float) -> Medium:
     places = tuple((g.x_m, g.depth_m or window.site.depth_m) for g in window.gauges)
+    return _medium(frequency_hz, places, window.site.current_m_s)
+
+
+@lru_cache(maxsize=64)  # a declared frequency comes back in every window
+def _medium(
+    frequency_hz: float, places: tuple[tuple[float, float], ...], current_m_s: float
+) -> Medium:
     steps = math.log(frequency_hz) / _FREQUENCY_STEP
-    near, growth = _on_grid(round(steps), places, window.site.current_m_s)
+    near, growth = _on_grid(round(steps), places, current_m_s)
     change = growth * (steps - round(steps))
     waves = near.waves * np.exp(near.turning * change)
     return Medium(

@@ -112,10 +112,15 @@ def detuning(fundamental: Complexes) -> float:
     if periods < 2:
         return 0.0
     steps = np.vecdot(fundamental[:, :-1].T, fundamental[:, 1:].T)
-    # Parabolic weights on the steps give the slope of a line fitted to the phases (Kay 1989).
+    return float(_step_weights(periods) @ np.arctan2(steps.imag, steps.real))
+
+
+@lru_cache(maxsize=16)
+def _step_weights(periods: int) -> Floats:
+    """Parabolic weights on the steps give the slope of a line fitted to the phases (Kay 1989)."""
     place = np.arange(1.0, periods)
     weights = place * (periods - place)
-    return float(weights @ np.angle(steps) / (2 * np.pi * weights.sum()))
+    return np.asarray(weights / (2 * np.pi * weights.sum()))
 
 
 def tune_periods(

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -92,11 +93,19 @@ def separate_regular(window: Window, guess_hz: float) -> tuple[Result, RegularFi
 
 def corrections(window: Window, frequency_hz: float, harmonics: int) -> Complexes:
     """Factors by gauge and harmonic that undo the multiplexer's delay and the block means."""
+    delays_s = tuple(window.delays_s.tolist())
+    return _corrections(delays_s, window.rate_hz, window.block, frequency_hz, harmonics)
+
+
+@lru_cache(maxsize=64)
+def _corrections(
+    delays_s: tuple[float, ...], rate_hz: float, block: int, frequency_hz: float, harmonics: int
+) -> Complexes:
     f = frequency_hz * np.arange(1.0, harmonics + 1)
-    undo = np.exp(window.delays_s[:, None] * (-2j * np.pi * f))
-    if window.block > 1:
-        undo /= block_gain(f, window.rate_hz * window.block, window.block)
-    return np.asarray(undo)
+    undo: Complexes = np.exp(-2j * np.pi * np.outer(delays_s, f))
+    undo /= block_gain(f, rate_hz * block, block)
+    undo.flags.writeable = False
+    return undo
 
 
 def dominant(window: Window, periods: Periods) -> bool:

@@ -71,7 +71,6 @@ def fit_two_waves(
     """Weighted least squares. The array must not be singular."""
     columns = np.empty((len(amplitudes), 5), complex)
     columns[:, 4] = amplitudes
-    reach_rad = float(np.abs(medium.turning).max())
     freedom = 2 * len(amplitudes) - 4 if settings.dispersion == "fitted" else 0
     shift, waves = (0.0, 0.0), medium.waves
     for _ in range(_MAX_STEPS):
@@ -93,7 +92,9 @@ def fit_two_waves(
             prior = _plus(prior, SURVEY_ERRORS[0][0])
         shift = _bounded(shift[0] + step[0]), _bounded(shift[1] + step[1])
         waves = medium.waves * np.exp(medium.turning * shift)
-        if max(abs(step[0] * a_i), abs(step[1] * a_r)) * reach_rad <= _CONVERGED_RAD * abs(a_i):
+        if max(abs(step[0] * a_i), abs(step[1] * a_r)) * medium.reach_rad <= _CONVERGED_RAD * abs(
+            a_i
+        ):
             break
     pair = solved @ (-a_i * step[0], -a_r * step[1], 1)
     misfit = amplitudes - waves @ pair
@@ -186,7 +187,7 @@ def k_r_interval(
 ) -> Pair:
     """The 95% interval from noise, gain and position errors, and what is unknown of k.
 
-    It is widened by as much as the misfit exceeds what those errors explain.
+    It is widened by as much as the misfit exceeds what those errors could give by chance.
     """
     k_r, pair = fit.k_r, np.array([fit.a_i, fit.a_r])
     along = fit.a_r.conjugate() / abs(fit.a_r) if fit.a_r else 1
@@ -198,7 +199,7 @@ def k_r_interval(
     freedom = 2.0 * len(noise_m2) - 4
     excess = 0.0
     if freedom:
-        excess = max(fit.chi2 / freedom - 1, 0)
+        excess = max(fit.chi2 / freedom - 1 - 2 * math.sqrt(2 / freedom), 0)
     if freedom and settings.dispersion == "fitted":
         seen = moved - fit.waves @ (fit.projector @ moved)
         weighted = seen.conj().T * fit.weights
