@@ -15,10 +15,11 @@ RIPPLE = 0.05  # of the rms elevation: a lesser excursion about zero is noise, a
 
 @lru_cache(maxsize=8)
 def _line(count: int) -> tuple[Floats, Floats]:
-    ramp = np.linspace(-1, 1, count)
-    line = np.array([np.ones(count), ramp])
+    line = np.ones((2, count))
+    line[1] = ramp = np.linspace(-1, 1, count)
     weights = line * (1 - ramp**2) ** 2
-    return line, (weights / np.vecdot(weights, line)[:, None]).T
+    weights /= np.vecdot(weights, line)[:, None]
+    return line, weights.T
 
 
 def levelled(rows: Floats) -> Floats:
@@ -100,8 +101,8 @@ def _exceedance(heights_m: Floats, rayleigh: bool) -> Exceedance:
     count = len(heights_m)
     # Even steps on the logarithmic axis keep each of the few highest waves.
     steps = count ** np.linspace(0, 1, EXCEEDANCE_POINTS)
-    ranks = np.arange(1, count + 1) if count <= EXCEEDANCE_POINTS else np.unique(steps.round())
-    ranks = ranks[::-1].astype(int)
+    rising = np.arange(1, count + 1) if count <= EXCEEDANCE_POINTS else np.unique(steps.round())
+    ranks = rising[::-1].astype(int)
     shown_m = np.sort(heights_m)[count - ranks]
     law = np.exp(-(shown_m**2) / np.mean(heights_m**2))
     return Exceedance(

@@ -51,7 +51,7 @@ class Response:
         return self.fade == 1
 
     def solve(self, measured: Complexes) -> Complexes:
-        return np.asarray(np.einsum("wgf,gf->wf", self.influence, measured))
+        return np.asarray((self.influence * measured).sum(axis=1))
 
     def at_gauges(self, waves: Complexes) -> Complexes:
         readings = self.unit[0] * waves[0]
@@ -63,7 +63,10 @@ class Response:
         return self.at_gauges(np.array([[-1j], [1j]]) * self.k * waves)
 
     def misfit(self, measured: Complexes, waves: Complexes) -> Complexes:
-        return np.asarray(measured * self.fade - self.at_gauges(waves))
+        fitted = self.at_gauges(waves)
+        return np.subtract(
+            measured if self.used.all() else measured * self.fade, fitted, out=fitted
+        )
 
     def stretch_misfit(self, waves: Complexes, change: Floats) -> Complexes:
         """The misfit if k were lower by `change` for the incident waves and higher for the others.

@@ -23,8 +23,8 @@ def peak_hz(frequency_hz: Floats, power: Floats, least_width: int = 1) -> float:
         power = (total[high] - total[low]) / (2 * half + 1)
     top = int(power.argmax())
     near = np.abs(frequency_hz - frequency_hz[top]) <= 0.2 * frequency_hz[top]
-    weights = np.maximum(power[near] - 0.7 * power[top], 0)
-    return float(np.average(frequency_hz[near], weights=weights + 1e-300))
+    weights = np.maximum(power[near] - 0.7 * power[top], 0) + 1e-300
+    return float(frequency_hz[near] @ weights / weights.sum())
 
 
 def wave_power(spectra: Transform) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from wavebasin.analysis.irregular.transform import Transform, fast_size
+from wavebasin.analysis.irregular.transform import Transform, envelope, fast_size
 from wavebasin.analysis.response import power
 from wavebasin.waves.second_order import sum_transfer
 from wavebasin.waves.types import Complexes
@@ -19,7 +19,7 @@ NODES = 24
 LOWEST_CARRIER = 0.65  # of the peak frequency; below it the waves are mostly bound themselves
 LEAST_SIGMAS = 3.0
 MOST_SIZE = 1.5  # of what theory gives
-STRONG_REFLECTION = 0.3  # the reflected waves carry next to none below this K_r
+STRONG_REFLECTION = 0.4  # below this K_r the reflected waves carry under a sixth as much
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Bound:
         kinds, gauges, count = self.unit.shape
         steps = fast_size(2 * count)
         scaled = waves[:kinds, None, self.carriers] * math.sqrt(self.size * steps)
-        in_time = np.fft.ifft(self.unit * scaled, steps)
+        in_time = envelope(self.unit * scaled, steps)
         in_time *= in_time
         bound = np.zeros((gauges, waves.shape[1]), complex)
         bound[:, self.start :] = np.fft.fft(in_time.sum(axis=0))[:, :count]

@@ -11,7 +11,7 @@ import numpy as np
 
 from wavebasin.analysis.band_interval import student_95
 from wavebasin.analysis.irregular.split import steps_for, under
-from wavebasin.analysis.irregular.transform import Transform, fast_size
+from wavebasin.analysis.irregular.transform import Transform, envelope, fast_size
 from wavebasin.analysis.response import Response, energy, phasors, power
 from wavebasin.waves.types import Complexes, Floats
 
@@ -78,7 +78,7 @@ def _chance(spectra: Transform, waves: Complexes, first_s: float, peak_hz: float
     edges_s = np.linspace(first_s, spectra.duration_s, number, endpoint=False)
     edges = (edges_s * spectra.step_hz * count).astype(int)
     edges[0] = 0
-    out, back = np.add.reduceat(power(np.fft.ifft(waves, count)), edges, axis=1) + 1e-150
+    out, back = np.add.reduceat(power(envelope(waves, count)), edges, axis=1) + 1e-150
     scatter = (back - out * back.sum() / out.sum()) / out.sum()
     free = max(out.sum() ** 2 / (out @ out) - 1, 1)
     return float(student_95(free) * np.sqrt(scatter @ scatter * (1 + 1 / free)))

@@ -13,7 +13,7 @@ from wavebasin.analysis.irregular.echo import Compared
 from wavebasin.analysis.irregular.split import Split, split
 from wavebasin.analysis.irregular.transform import Transform, fast_size
 from wavebasin.analysis.measures.pairs import closest_pairs, pair_result
-from wavebasin.analysis.response import energy, power
+from wavebasin.analysis.response import energy, power, response_of
 from wavebasin.analysis.window import Window
 from wavebasin.model.measures import Goda, SeparatedSeries, WaveByWave
 from wavebasin.model.spectrum import LongWaves, Spectrum
@@ -22,7 +22,7 @@ from wavebasin.waves.types import Bools, Floats
 SPECTRUM_POINTS = 128
 LEAST_BINS_PER_POINT = 3
 LEAST_DENSITY = 1e-3  # of the peak's, for a K_r(f)
-LEAST_LONG_WAVES = 0.01  # of the whole height, for them to be separated
+LEAST_LONG_WAVES = 0.02  # of the whole height, for them to be separated
 SERIES_POINTS = 256
 POINTS_PER_PERIOD = 12
 
@@ -83,10 +83,10 @@ def _long_waves(spectra: Transform, stop: int, peak_hz: float) -> LongWaves | No
     whole = LongWaves(band_hz=(low_hz, stop * spectra.step_hz), hm0_total_m=hm0_m(total))
     if hm0_m(total) < LEAST_LONG_WAVES * hm0_m(spectra.power) or total.mean() < 3 * spectra.noise:
         return whole
-    parts = split(spectra, bins, peak_hz, steep=False)
     # Separated heights that missed much of the band would pass for the whole of it.
-    if total @ parts.used < 0.8 * total.sum():
+    if total @ response_of(spectra.window, spectra.frequency_hz(bins)).used < 0.8 * total.sum():
         return whole
+    parts = split(spectra, bins, peak_hz, steep=False)
     incident, reflected = map(hm0_m, power(parts.waves))
     k_r = reflected / incident if incident else None
     return whole.model_copy(

@@ -12,7 +12,7 @@ from itertools import combinations
 import numpy as np
 
 from wavebasin.analysis.irregular.bound import STRONG_REFLECTION, Bound, fitted_size
-from wavebasin.analysis.irregular.transform import Transform, fast_size
+from wavebasin.analysis.irregular.transform import Transform, envelope, fast_size
 from wavebasin.analysis.response import Response, energy, phasors, power, response_of
 from wavebasin.analysis.two_waves import THEORY_ERROR
 from wavebasin.waves.stokes import return_current, self_interaction
@@ -35,7 +35,7 @@ def steps_for(bins: int) -> int:
 
 def under(taper: Floats, amplitudes: Complexes) -> Complexes:
     """The amplitudes of the same waves under `taper`, along the last axis."""
-    in_time = np.fft.ifft(amplitudes, len(taper))
+    in_time = envelope(amplitudes, len(taper))
     in_time *= taper
     return np.fft.fft(in_time, out=in_time)[..., : amplitudes.shape[-1]]
 

@@ -25,6 +25,14 @@ def fast_size(least: int) -> int:
     return step * next(m for m in (16, 18, 20, 24, 25, 27, 30, 32) if m * step >= least)
 
 
+def envelope(amplitudes: Complexes, steps: int) -> Complexes:
+    """The complex envelope of a band at so many steps in time, along the last axis."""
+    # NumPy's own padding would forgo its vector instructions.
+    padded = np.zeros((*amplitudes.shape[:-1], steps), complex)
+    padded[..., : amplitudes.shape[-1]] = amplitudes
+    return np.fft.ifft(padded, out=padded)
+
+
 def _rise(part: Floats) -> Floats:
     """From 0 to 1, with no jump in slope or curvature."""
     return np.asarray(part - np.sin(2 * np.pi * part) / (2 * np.pi))
@@ -136,7 +144,8 @@ class Transform:
         """What white noise adds to `power`, judged by the highest quarter of the frequencies."""
         top = self.power[3 * len(self.power) // 4 :]
         # The median overlooks hum. That of a mean of n squares is about (1 - 0.31 / n) of theirs.
-        return float(np.median(top[:: len(top) // 512 + 1]) / (1 - 0.31 / len(self.window.gauges)))
+        some = np.sort(top[:: len(top) // 512 + 1])
+        return float(some[len(some) // 2] / (1 - 0.31 / len(self.window.gauges)))
 
     def series(self, amplitudes: Complexes, bins: slice, count: int) -> Floats:
         """Tapered elevations at the times of `taper(count)`, along the last axis."""
