@@ -2,8 +2,10 @@
 
 import csv
 import json
+import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +28,9 @@ from tests.files.samples import (
     wavenumber,
 )
 from wavebasin.analysis.live import LiveAnalysis
+from wavebasin.cli.analyze_campaign import run_campaign
+from wavebasin.cli.analyze_job import Job
+from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.result import Result
 from wavebasin.store.run_writer import RunWriter
 from wavebasin.store.stored_run import open_run
@@ -118,7 +123,8 @@ def test_one_file_for_each_gauge_is_one_record(wavebasin):
 
 def test_an_invalid_result_is_still_a_result(wavebasin):
     save(Path("a.csv"), table(30) * [1, 0.001, 0.001, 0.001])
-    ended = wavebasin("analyze", "a.csv", *GEOMETRY, "--report", "a.html")
+    ended = wavebasin("analyze", "a.csv", *GEOMETRY, "--report", "a.html", "--series", "s.csv")
+    assert "s.csv is not written" in ended.err
     assert (ended.status, "NOT VALID" in ended.out, "no_waves" in ended.out) == (0, True, True)
     assert "Not valid" in Path("a.html").read_text(encoding="utf-8")
 
@@ -194,6 +200,17 @@ def test_the_separated_series_of_an_irregular_sea(wavebasin):
     assert "Reflection coefficient by frequency" in Path("a.html").read_text(encoding="utf-8")
 
 
+def test_the_separated_series_of_bichromatic_waves(wavebasin):
+    time_s, xy_m = np.arange(4000) / 40, np.column_stack([X_M, np.zeros(3)])
+    incident, reflected = (20 * part for part in sea(time_s, xy_m, np.array([0.713, 0.9]), 0)[:2])
+    save(Path("a.csv"), np.column_stack([time_s, *(incident + reflected)]))
+    ended = wavebasin("analyze", "a.csv", *GEOMETRY, "--waves", "bichromatic", "--series", "s.csv")
+    assert "The two primary waves" in ended.out
+    found = columns_of("s.csv")
+    true = reflected[0, np.rint(numbers(found["time [s]"]) * 40).astype(int)]
+    assert np.std(numbers(found["WG1 reflected [m]"]) - true) < 0.02 * incident.std()
+
+
 def test_a_directional_record_with_its_target_components(wavebasin):
     xy_m = np.array([[0, 0], [0.4, 0.1], [0.1, 0.45], [-0.3, 0.25], [-0.25, -0.3], [0.3, -0.35]])
     time_s, frequency_hz = np.arange(1280) / 10, np.arange(64, 141) / 128
@@ -229,7 +246,7 @@ def test_a_stored_run_gives_the_windows_seen_live(wavebasin):
     assert sum(result.valid for result in seen) > 50
     for recomputing in ([], ["--depth", DEPTH_M]):
         windows = arrays(wavebasin("analyze", path, "--windows", "--json", *recomputing))
-        assert [Result(**window).brief() for window in windows] == seen
+        assert [Result(**window) for window in windows] == seen
 
 
 def test_a_stored_run_is_reworked_with_a_corrected_basin_file(wavebasin):
@@ -283,3 +300,17 @@ def test_a_campaign_goes_on_past_a_bad_file_and_gives_one_table(tmp_path):
     np.testing.assert_allclose(numbers(rows["k_r"]), [0.1, np.nan, 0.5, np.nan], atol=0.001)
     assert "cannot read" in rows["error"][3]
     assert len(list((tmp_path / "series").iterdir())) == 2
+
+
+class Fatal:
+    """Ends the process that receives it."""
+
+    def __reduce__(self):
+        return os._exit, (1,)
+
+
+def test_a_campaign_outlives_a_process_that_dies(tmp_path):
+    job = Job((save(tmp_path / "a.csv"),), AnalysisRequest(depth_m=DEPTH_M, x_m=X_M))
+    dead, sound = run_campaign([replace(job, scale=Fatal()), job])
+    assert "died" in dead.error
+    assert sound.results[0].k_r == pytest.approx(K_R, abs=0.001)

@@ -8,14 +8,13 @@ from scipy.interpolate import CubicSpline
 from wavebasin.analysis.irregular.separate import separated_series
 from wavebasin.analysis.window import Window
 from wavebasin.model.basin import Basin, Gauge
-from wavebasin.model.errors import InputError
 from wavebasin.model.record import Record
 from wavebasin.model.result import Result
 from wavebasin.waves.types import Floats
 
 
 def separated_columns(record: Record, basin: Basin, results: Sequence[Result]) -> dict[str, Floats]:
-    """At the record's own times, by heading. NaN where an array's waves were not separated."""
+    """At the record's own times, by heading. Empty if no waves were separated."""
     time_s = record.start_s + np.arange(record.samples.shape[1]) / record.rate_hz
     columns = {}
     for result in results:
@@ -27,9 +26,7 @@ def separated_columns(record: Record, basin: Basin, results: Sequence[Result]) -
                 columns[name] = np.full_like(time_s, np.nan)
                 columns[name][first:end] = values
     if not columns:
-        why = " ".join(flag.message for r in results if not r.valid for flag in r.flags)
-        why = why or "The method gives none for these waves."
-        raise InputError(f"There are no separated time series. {why}")
+        return {}
     known = np.flatnonzero(np.isfinite(list(columns.values())).any(axis=0))
     span = slice(known[0], known[-1] + 1)
     return {name: values[span] for name, values in ({"time [s]": time_s} | columns).items()}

@@ -102,6 +102,8 @@ def analyze(
     outcomes = run_campaign(jobs) if campaign else [run_job(job)]
     if all(outcome.error for outcome in outcomes):
         raise InputError(f"None of the {len(jobs)} files could be analysed.")
+    for warning in filter(None, (outcome.warning for outcome in outcomes)):
+        typer.echo(warning, err=True)
     if table:
         _write_table(outcomes, table)
     typer.echo(_json(outcomes, campaign) if as_json else _text(outcomes, campaign, scale))

@@ -37,6 +37,7 @@ class Outcome:
     results: list[Result] = field(default_factory=list)
     text: str = ""
     error: str = ""
+    warning: str = ""
 
 
 @dataclass(frozen=True)
@@ -49,19 +50,21 @@ class Analysed:
 
 def run_job(job: Job) -> Outcome:
     found = analysed(job)
-    dossier = found.dossier
+    dossier, warning = found.dossier, ""
     if job.report:
         write_report(dossier, job.scale, job.report)
     if job.series:
         from wavebasin.analysis.separated import separated_columns
 
-        columns = separated_columns(found.record(), dossier.basin, dossier.results)
-        write_table(dict(columns), job.series)
+        if columns := separated_columns(found.record(), dossier.basin, dossier.results):
+            write_table(dict(columns), job.series)
+        else:
+            warning = f"{job.series} is not written: the analysis gave no separated waves."
     if job.windows:
         text = table_text(dossier.results, scale=job.scale)
     else:
         text = summary_text(dossier, found.rate_hz, job.scale)
-    return Outcome(str(job.paths[0]), dossier.results, text)
+    return Outcome(str(job.paths[0]), dossier.results, text, warning=warning)
 
 
 def analysed(job: Job) -> Analysed:
@@ -110,7 +113,7 @@ def _of_run(job: Job) -> Analysed:
         results = at_true_rate(list(slide(stored.record(basin), basin)), stored.context)
     else:
         results = [] if job.basin or asked - {"start_s", "end_s"} else stored.windows()
-        results = results or list(rewindow(stored, basin))
+        results = results or [result.brief() for result in rewindow(stored, basin)]
     return Analysed(stored.dossier(basin, results), stored.rate_hz, lambda: stored.record(basin))
 
 
