@@ -76,8 +76,11 @@ def speed(with_peer):
     bound = window_of(steep_samples(stokes, duration_s, EIGHT_M, rate_hz=RATE_HZ), RATE_HZ, EIGHT_M)
     for name, window in ("is linear", linear), ("repeats", repeating), ("is steep", bound):
         window.samples[:] += np.random.default_rng(0).normal(0, 1e-4, window.samples.shape)
-        ours = cpu_seconds(partial(separate_irregular, window), 9)
-        bare = cpu_seconds(partial(np.fft.rfft, window.samples), 9)
+        works = partial(separate_irregular, window), partial(np.fft.rfft, window.samples)
+        # In turns, so that a change of the machine's load falls on both.
+        ours, bare = np.median(
+            [[cpu_seconds(work, 1) for work in works] for _ in range(15)], axis=0
+        )
         print(f"A sea that {name}, 8 gauges by {SAMPLES} samples: {1000 * ours:.1f} ms")
         met.append(verdict("  times a bare rfft", ours / bare, at_most=10))
         if with_peer:

@@ -137,9 +137,15 @@ def split(
     taper = _long_taper(spectra, response, peak_hz) if spectra.ramp_s else None
     band = slice(bins.start - wide.start, bins.stop - wide.start)
     parts = _sift(spectra, bins, Sieve(wide, band, response, taper))
-    if steep and spectra.window.settings.dispersion != "linear" and parts.waves.any():
-        return _without_bound_waves(spectra, _with_steepness(spectra, parts, peak_hz), peak_hz)
-    return parts
+    if not steep or spectra.window.settings.dispersion == "linear" or not parts.waves.any():
+        return parts
+    turn, stretch_doubt = _stretch(spectra, parts, peak_hz)
+    bound, bound_doubt = _bound_waves(spectra, parts, peak_hz)
+    if bound and turn is not None:
+        bound = replace(bound, unit=bound.unit * turn[:, bound.carriers].conj())
+    if bound or turn is not None:
+        parts = _sift(spectra, bins, replace(parts.sieve, turn=turn, bound=bound))
+    return replace(parts, stretch_doubt=stretch_doubt, bound_doubt=bound_doubt)
 
 
 def _sift(spectra: Transform, bins: slice, sieve: Sieve) -> Split:
@@ -157,51 +163,42 @@ def _long_taper(spectra: Transform, response: Response, peak_hz: float) -> Float
     return np.asarray(taper * np.linalg.norm(short) / np.linalg.norm(short * taper))
 
 
-def _with_steepness(spectra: Transform, parts: Split, peak_hz: float) -> Split:
+def _stretch(
+    spectra: Transform, parts: Split, peak_hz: float
+) -> tuple[Complexes | None, Floats | float]:
+    """`Sieve.turn` and `Split.stretch_doubt`."""
     window, response = spectra.window, parts.sieve.response
     speed = _steepness_speed(parts.response, parts.waves, window.depths_m.mean())
-    if window.settings.dispersion == "fitted":
-        if len(window.gauges) == 2:  # they cannot check the theory, which is rough for a spectrum
-            return replace(parts, stretch_doubt=abs(speed) * _per_speed(parts.response))
-        speed = _fitted_speed(parts, 2 * abs(speed))
-    change = speed * _per_speed(response)
-    if (
-        abs(np.interp(peak_hz, response.frequency_hz, change)) * np.ptp(response.x_m)
-        < LEAST_TURN_RAD
-    ):
-        return parts
-    turn = phasors(np.outer(response.x_m, -change))
-    turned = _sift(spectra, parts.bins, replace(parts.sieve, turn=turn))
-    if window.settings.dispersion == "fitted":
-        return turned
-    return replace(turned, stretch_doubt=THEORY_ERROR * np.abs(change[parts.sieve.band]))
+    whole = abs(speed) * _per_speed(parts.response)
+    fitted = window.settings.dispersion == "fitted"
+    if fitted and len(window.gauges) == 2:  # they cannot check a theory that is rough for a sea
+        return None, whole
+    change = (_fitted_speed(parts, 2 * abs(speed)) if fitted else speed) * _per_speed(response)
+    turn_rad = abs(np.interp(peak_hz, response.frequency_hz, change)) * np.ptp(response.x_m)
+    turn = phasors(np.outer(response.x_m, -change)) if turn_rad > LEAST_TURN_RAD else None
+    return turn, 0.0 if fitted else THEORY_ERROR * whole
 
 
-def _without_bound_waves(spectra: Transform, parts: Split, peak_hz: float) -> Split:
+def _bound_waves(spectra: Transform, parts: Split, peak_hz: float) -> tuple[Bound | None, float]:
+    """`Sieve.bound` and `Split.bound_doubt`."""
     sieve, response = parts.sieve, parts.response
     strong = energy(parts.waves[1]) > STRONG_REFLECTION**2 * energy(parts.waves[0])
-    unit = sieve.response.unit[: 1 + strong]
-    unit = unit if sieve.turn is None else unit * sieve.turn.conj()
-    bound = Bound.of(spectra, sieve.bins, unit, peak_hz)
+    bound = Bound.of(spectra, sieve.bins, sieve.response.unit[: 1 + strong], peak_hz)
     if bound is None:
-        return parts
+        return None, 0
     free = np.zeros_like(parts.bare)
     free[:, sieve.band] = parts.waves
     carried = bound.at_gauges(free)[:, sieve.band] * parts.used
-    if sieve.turn is not None:
-        carried *= sieve.turn[:, sieve.band]
     if sieve.taper is not None:  # made from tapered waves, they have the taper twice
-        carried *= np.sum(sieve.taper**3) / np.sum(sieve.taper**4)
+        squares = sieve.taper**2
+        carried *= (squares @ sieve.taper) / (squares @ squares)
     waves = response.solve(carried)
     evidence = [(waves[1], parts.waves[1])]
     if len(carried) > 2:
         evidence.append((response.misfit(carried, waves), parts.misfit))
     size, doubt = fitted_size(spectra.padding, *evidence)
     left = (doubt or BOUND_LEFT * size) ** 2 * energy(waves[1])
-    if size:
-        free_parts = _sift(spectra, parts.bins, replace(sieve, bound=replace(bound, size=size)))
-        parts = replace(free_parts, stretch_doubt=parts.stretch_doubt)
-    return replace(parts, bound_doubt=left)
+    return (replace(bound, size=size) if size else None), left
 
 
 def _per_speed(response: Response) -> Floats:
