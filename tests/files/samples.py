@@ -24,9 +24,9 @@ RUN_ID = "20260102-030405-abcd"
 GAIN_M_PER_V, OFFSET_V = 0.02, 0.5
 
 
-def wavenumber(frequency_hz):
+def wavenumber(frequency_hz, current_m_s=0):
     omega = 2 * np.pi * frequency_hz
-    return brentq(lambda k: 9.81 * k * np.tanh(k * DEPTH_M) - omega**2, 0, 99)
+    return brentq(lambda k: 9.81 * k * np.tanh(k * DEPTH_M) - (omega - k * current_m_s) ** 2, 0, 20)
 
 
 def two_waves(time_s, x_m=X_M, k_r=K_R):

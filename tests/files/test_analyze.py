@@ -174,6 +174,25 @@ def test_the_separated_series_of_regular_waves(wavebasin):
     np.testing.assert_allclose(numbers(found["WG3 reflected [m]"]), reflected[2], atol=1e-5)
 
 
+@pytest.mark.parametrize("oblique", [False, True], ids=["on a current", "oblique"])
+def test_the_separated_series_when_the_two_waves_are_not_mirror_images(wavebasin, oblique):
+    xy_m = np.array([[0, 0], [0.4, 0.1], [0.1, 0.45], [-0.3, 0.25], [-0.25, -0.3]]) * [1, oblique]
+    xy_m, current_m_s = xy_m + np.array([6, 2]), 0 if oblique else 0.1
+    angle = np.radians([25, 170] if oblique else [0, 180])
+    k = [wavenumber(0.8, current_m_s), wavenumber(0.8, -current_m_s)]
+    time_s, along = np.arange(1200) / 40, xy_m @ [np.cos(angle), np.sin(angle)] * k
+    true = np.array([[0.005], [0.002]]) * np.cos(2 * np.pi * 0.8 * time_s - along[..., None])
+    Path("a.csv").write_text(lines(np.c_[time_s, true.sum(axis=1).T]))
+    gauges = (f'[[gauges]]\nname = "G{x:g}"\nx_m = {x}\ny_m = {y}\n' for x, y in xy_m)
+    site = f"[basin]\ndepth_m = {DEPTH_M}\ncurrent_m_s = {current_m_s}\n"
+    Path("basin.toml").write_text(site + "".join(gauges))
+    assert wavebasin("analyze", "a.csv", "--config", "basin.toml", "--series", "s.csv").status == 0
+    found = columns_of("s.csv")
+    at = np.rint(numbers(found["time [s]"]) * 40).astype(int)
+    for sense, values in zip(("incident", "reflected"), true[1], strict=True):
+        np.testing.assert_allclose(numbers(found[f"G6.4 {sense} [m]"]), values[at], atol=3e-5)
+
+
 def sea(time_s, xy_m, frequency_hz, direction_deg):
     """Incident and reflected elevations (gauges, n), and the components."""
     amplitude_m = 0.0005 * np.exp(-(((frequency_hz - 0.8) / 0.15) ** 2))

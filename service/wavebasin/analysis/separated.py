@@ -6,11 +6,12 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from wavebasin.analysis.irregular.separate import separated_series
+from wavebasin.analysis.medium import medium_of
 from wavebasin.analysis.window import Window
-from wavebasin.model.basin import Basin, Gauge
+from wavebasin.model.basin import Basin
 from wavebasin.model.record import Record
 from wavebasin.model.result import Result
-from wavebasin.waves.types import Floats
+from wavebasin.waves.types import Complexes, Floats
 
 
 def separated_columns(record: Record, basin: Basin, results: Sequence[Result]) -> dict[str, Floats]:
@@ -45,9 +46,6 @@ def _at_gauges(
             for g in gauges
             if all(both)
         }
-    if result.waves == "regular":
-        waves = {gauge.name: _fundamental(result, gauge, time_s[span]) for gauge in gauges}
-        return {name: values for name, values in waves.items() if np.isfinite(values).all()}
     rows = [[channel.name for channel in record.channels].index(gauge.name) for gauge in gauges]
     window = Window(
         result.array,
@@ -60,6 +58,10 @@ def _at_gauges(
         basin.analysis.model_copy(update={"band_hz": result.band_hz}),
         record.waves,
     )
+    if result.waves == "regular":
+        turns = np.exp(2j * np.pi * (result.frequency_hz or 0) * time_s[span])
+        pairs = zip(gauges, _fundamentals(result, window), strict=True)
+        return {g.name: np.outer(pair, turns).real for g, pair in pairs if np.isfinite(pair[0])}
     if not np.isfinite(window.samples).all() or not (series := separated_series(window)):
         return {}
     at_s = series.start_s + series.step_s * np.arange(len(series.incident_m))
@@ -67,15 +69,25 @@ def _at_gauges(
     return {gauges[0].name: spline(time_s[span])}
 
 
-def _fundamental(result: Result, gauge: Gauge, time_s: Floats) -> Floats:
-    """NaN if the method gave no phases."""
-    amplitude_m, phase_deg, (frequency_hz, k) = np.array(
+def _fundamentals(result: Result, window: Window) -> Complexes:
+    """Shape (gauges, 2). NaN for a wave whose phase or direction the method did not give."""
+    amplitude_m, phase_deg, direction_deg = np.array(
         [
             [result.a_incident_m, result.a_reflected_m],
             [result.phase_incident_deg, result.phase_reflected_deg],
-            [result.frequency_hz, result.wavenumber_rad_m],
+            [result.direction_incident_deg, result.direction_reflected_deg],
         ],
         dtype=float,
-    )[:, :, None]
-    phase = np.radians(phase_deg) + np.array([[-1], [1]]) * k * gauge.x_m
-    return np.asarray(amplitude_m * np.cos(2 * np.pi * frequency_hz * time_s + phase))
+    )
+    at_origin, k = amplitude_m * np.exp(1j * np.radians(phase_deg)), result.wavenumber_rad_m
+    if not (k and result.frequency_hz):
+        return np.full((len(window.gauges), 2), np.nan, dtype=complex)
+    if result.direction_incident_deg is not None:
+        angle = np.radians(direction_deg)
+        along_m = np.outer(window.x_m, np.cos(angle)) + np.outer(window.y_m, np.sin(angle))
+        return np.asarray(at_origin * np.exp(-1j * k * along_m))
+    # The result holds at the array's centre. A current or a slope shapes the waves from there.
+    medium = medium_of(window, result.frequency_hz)
+    at_centre = at_origin * np.exp(np.array([-1j, 1j]) * k * medium.centre_m)
+    steepness = np.exp(medium.turning * [k / medium.k[0] - 1, 0])
+    return np.asarray(at_centre * medium.waves * steepness)

@@ -66,7 +66,7 @@ def table_text(
     first = 0 if files else 1
     lines = _aligned(Sheet("", [row[first:] for row in rows], header[first:]), scale)
     if any(result.hm0_incident_m is not None for result in results):
-        lines.append("For irregular and directional waves, H is Hm0 and the period is Tp.")
+        lines.append("Except for regular waves, H is Hm0 and the period is Tp.")
     return "\n".join(lines)
 
 
