@@ -14,6 +14,7 @@ PAGE = (Path(__file__).parents[2] / "docs" / "deployment.md").read_text()
         *{
             "Gauges and other channels": [limits.MAX_CHANNELS],
             "Arrays": [limits.MAX_ARRAYS],
+            "Gauges in a directional array": [limits.MAX_DIRECTIONAL_GAUGES],
             "Sample rate": [limits.MAX_RATE_HZ],
             "Channels times sample rate": [limits.MAX_SAMPLES_PER_S],
             "Window": [limits.MAX_WINDOW_S, limits.MAX_WINDOW_PERIODS],

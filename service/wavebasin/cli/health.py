@@ -47,7 +47,7 @@ def answers_http(server: Server) -> bool:
         )
     try:
         connection.request("GET", "/healthz")
-        return connection.getresponse().status in (200, 503)  # 503 is about another process
+        return connection.getresponse().status == 200
     except (OSError, http.client.HTTPException):
         return False
     finally:
