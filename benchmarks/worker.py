@@ -4,17 +4,19 @@ Run `python -m benchmarks.worker`. Frames of 50 ms go through `LiveAnalysis` and
 are written as JSON. Sockets are left out.
 """
 
-from benchmarks.common import machine, one_thread, print_table, verdict
+from benchmarks.common import cpu_seconds, machine, one_thread, print_table, verdict
 
 one_thread()
 
 import sys  # noqa: E402
 import time  # noqa: E402
+from functools import partial  # noqa: E402
 
 import numpy as np  # noqa: E402
 
 from tests.analysis import flume, seas  # noqa: E402
 from wavebasin.analysis.live import LiveAnalysis  # noqa: E402
+from wavebasin.analysis.regular import separate_regular  # noqa: E402
 from wavebasin.model.frame import RunMark  # noqa: E402
 from wavebasin.model.waves import IrregularWaves, RegularWaves  # noqa: E402
 
@@ -30,13 +32,15 @@ DECLARED = {
 class Worker:
     """An analysis whose windows are full, and the frames still to come."""
 
-    def __init__(self, kind: str, declared: bool, **settings: object) -> None:
+    def __init__(
+        self, kind: str, declared: bool, gain_error: float = 0.005, **settings: object
+    ) -> None:
         seconds, rng = FILL_S + BATCHES * BATCH_S, np.random.default_rng(0)
         if kind == "regular":
             one = flume.regular(seconds, x_m=X_M, amplitude_m=0.02, rate_hz=RATE_HZ)
         else:
             one = seas.sea(repeat_s=256).samples(seconds, RATE_HZ, X_M)
-        samples = np.tile(one, (ARRAYS, 1)) * rng.normal(1, 0.005, (ARRAYS * len(X_M), 1))
+        samples = np.tile(one, (ARRAYS, 1)) * rng.normal(1, gain_error, (ARRAYS * len(X_M), 1))
         samples += 1e-4 * rng.standard_normal(samples.shape, np.float32)
         names = np.reshape(flume.names(len(samples)), (ARRAYS, -1)).tolist()
         arrays = [{"name": f"array {n}", "gauges": gauges} for n, gauges in enumerate(names)]
@@ -61,11 +65,22 @@ class Worker:
         return spent / BATCH_S
 
 
+def update_ratio() -> float:
+    """One bare update of 100 periods over one of 10, at the rate that the worker keeps."""
+    samples = flume.regular(135, x_m=X_M, amplitude_m=0.02, rate_hz=50, noise_m=2e-5)
+    options = {"sliding": True, "waves": DECLARED["regular"]}
+    windows = [seas.window_of(samples, 50, X_M, window_periods=n, **options) for n in (10, 100)]
+    updates = [partial(separate_regular, window, 1 / flume.PERIOD_S) for window in windows]
+    usual, longer = np.min([[cpu_seconds(work, 1) for work in updates] for _ in range(8)], axis=0)
+    return float(longer / usual)
+
+
 def main() -> bool:
     workers = {
         "Regular, declared": Worker("regular", True),
         "Regular, declared, 100 periods": Worker("regular", True, window_periods=100),
         "Regular, told from the signal": Worker("regular", False),
+        "Regular, gains 2% off": Worker("regular", True, 0.02),
         "Irregular, declared": Worker("irregular", True),
         "Irregular, told from the signal": Worker("irregular", False),
     }
@@ -77,7 +92,9 @@ def main() -> bool:
     print_table(("Waves", "Times real time", "ms for each result"), rows)
     longer = costs.pop("Regular, declared, 100 periods") / costs["Regular, declared"]
     met = [verdict(name, 1 / cost, at_least=10) for name, cost in costs.items()]
-    return all([*met, verdict("A window 10 times longer, in cost", longer, at_most=1.5)])
+    met.append(verdict("A window 10 times longer, the whole worker", longer, at_most=1.5))
+    met.append(verdict("A window 10 times longer, one update", update_ratio(), at_most=1.5))
+    return all(met)
 
 
 if __name__ == "__main__":

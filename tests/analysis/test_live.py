@@ -153,6 +153,14 @@ def test_a_run_uses_only_its_own_samples_and_its_own_clock():
     assert next(result.t_end_s for result in own if result.valid) == 13
 
 
+def test_a_miscalibrated_gauge_is_left_out_of_every_window():
+    samples = regular(20, noise_m=2e-5) * [[1], [1], [1], [1.12], [1]]
+    for result in followed(frames_of(samples), basin_of(period_s=PERIOD_S))[-24:]:
+        assert [(flag.code, flag.gauge) for flag in result.flags] == [("suspect_gauge", "WG4")]
+        assert [state.used for state in result.gauges] == [True, True, True, False, True]
+        assert result.k_r == pytest.approx(0.2, abs=0.002)
+
+
 def test_a_new_calibration_applies_to_the_whole_window():
     samples = regular(20) / 2
     doubled = context_of(5, scales=[Scale(gain=2, offset=0.3)] * 5)

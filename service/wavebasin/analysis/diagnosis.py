@@ -7,7 +7,7 @@ from wavebasin.analysis.medium import Medium
 from wavebasin.analysis.solve import residual
 from wavebasin.analysis.two_waves import TwoWaves, fit_two_waves, weights_of
 from wavebasin.analysis.window import Window
-from wavebasin.model.result import Flag
+from wavebasin.model.result import Flag, Result
 from wavebasin.waves.types import Complexes, Floats
 
 WORST_RESIDUAL = 0.1
@@ -33,15 +33,39 @@ class Diagnosis:
         return self
 
 
-def diagnose(window: Window, amplitudes: Complexes, noise_m2: Floats, medium: Medium) -> Diagnosis:
+def diagnose(
+    window: Window,
+    amplitudes: Complexes,
+    noise_m2: Floats,
+    medium: Medium,
+    earlier: Result | None = None,
+) -> Diagnosis:
+    """The blame of a valid `earlier` result stands for as long as the fit is no worse."""
     settings = window.settings
     if settings.dispersion == "fitted":
-        return _diagnosed(window, amplitudes, noise_m2, medium)
+        kept = earlier and _as_before(window, amplitudes, noise_m2, medium, earlier)
+        return kept or _diagnosed(window, amplitudes, noise_m2, medium)
     # Under a fixed law, a steep wave's true length would be blamed on the outermost gauge.
     free = replace(window, settings=settings.model_copy(update={"dispersion": "fitted"}))
     found = _diagnosed(free, amplitudes, noise_m2, medium)
     fit = fit_two_waves(amplitudes[found.rows], found.fit.weights, found.medium, settings)
     return replace(found, fit=fit, residual=residual(fit.misfit, amplitudes[found.rows]))
+
+
+def _as_before(
+    window: Window, amplitudes: Complexes, noise_m2: Floats, medium: Medium, earlier: Result
+) -> Diagnosis | None:
+    weights = weights_of(amplitudes, noise_m2, medium, window.settings)
+    out = [state.name for state in earlier.gauges]
+    rows = [row for row, gauge in enumerate(window.gauges) if gauge.name not in out]
+    if out:
+        amplitudes, weights, medium = amplitudes[rows], weights[rows], medium.rows(rows)
+    fit = fit_two_waves(amplitudes, weights, medium, window.settings)
+    misfit = residual(fit.misfit, amplitudes)
+    if misfit > 1.2 * (earlier.residual or 0) + 0.002:
+        return None
+    flags = [flag for flag in earlier.flags if flag.code == "suspect_gauge"]
+    return _judged(Diagnosis(rows, fit, medium, misfit, flags))
 
 
 def _diagnosed(

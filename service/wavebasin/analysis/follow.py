@@ -67,8 +67,8 @@ class _Look:
     end: int
     outlook: Outlook
     survey: Survey | None = None
+    regular: tuple[Result, RegularFit | None] | None = None
     measures: Measures | None = None
-    measured: bool = False
 
 
 class Follower:
@@ -136,17 +136,19 @@ class Follower:
                     outlook, self._settled(separate_directional(window), outlook), front
                 )
             )
-        found, fit = separate_regular(window, seen.frequency_hz)
+        if look.regular is None:
+            then = self._window(look.end, outlook, length_s)
+            look.regular = separate_regular(then, seen.frequency_hz)
+        (found, fit), (earlier, earlier_fit) = look.regular, look.regular
+        if end != look.end:
+            found, fit = separate_regular(
+                window, seen.frequency_hz, earlier if earlier_fit else None
+            )
         result = self._settled(by_method(found, fit) if fit else found, outlook)
         if not (fit and result.valid):
             return self._labelled(outlook, result)
-        if not look.measured:
-            then, fit_then = (
-                separate_regular(self._window(look.end, outlook, length_s), seen.frequency_hz)
-                if end != look.end
-                else (found, fit)
-            )
-            look.measures, look.measured = _measured(then, fit_then) if fit_then else None, True
+        if earlier_fit and not look.measures:
+            look.measures = _measured(earlier, earlier_fit)
         return self._labelled(
             outlook, result, front, measures=look.measures or _measured(found, fit)
         )

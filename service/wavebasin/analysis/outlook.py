@@ -97,7 +97,7 @@ def outlook_at(tap: Tap, end: int) -> Outlook:
     seen = _identified(window)
     if is_still(window, max(STILL_S, 3 / seen.frequency_hz), found.screening.noise_m2):
         return replace(found, refusal=Flag(code="no_waves", message=STILL))
-    if seen.kind == "regular" and regular_span_s(window, seen.frequency_hz) > SPARE * length_s:
+    if seen.kind == "regular" and regular_span_s(window, seen.frequency_hz) > length_s + 1e-6:
         length_s = regular_span_s(window, seen.frequency_hz)
         window, found = _screened(tap, end, length_s)
         if found.refusal:

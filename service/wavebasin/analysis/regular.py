@@ -29,8 +29,13 @@ OTHER_PERIOD = 0.03
 WIDEST_INTERVAL = 0.5
 
 
-def separate_regular(window: Window, guess_hz: float) -> tuple[Result, RegularFit | None]:
-    """From the window's last whole periods. The fit comes with a valid result."""
+def separate_regular(
+    window: Window, guess_hz: float, earlier: Result | None = None
+) -> tuple[Result, RegularFit | None]:
+    """From the window's last whole periods. The fit comes with a valid result.
+
+    `earlier` is a valid result of this function for the same gauges, a moment ago.
+    """
     fields: dict[str, Any] = {"waves": "regular", "method": "least-squares"}
 
     def refusal(code: FlagCode, message: str) -> tuple[Result, None]:
@@ -73,7 +78,7 @@ def separate_regular(window: Window, guess_hz: float) -> tuple[Result, RegularFi
 
     steps = each[:, 1:] - each[:, :-1]
     noise_m2 = np.full(len(each), np.vdot(steps, steps).real / (2 * steps.size * count))
-    found = diagnose(window, harmonics[:, 0], noise_m2, medium)
+    found = diagnose(window, harmonics[:, 0], noise_m2, medium, earlier)
     fields |= {"residual": found.residual, "flags": [*flags, *found.flags]}
     if len(found.rows) < len(each):
         fields["condition"] = found.medium.inverse()[1]
