@@ -49,7 +49,7 @@ def free_arrival_times(
 def settling_time(frequency_hz: ArrayLike, depth_m: float, distance_m: ArrayLike) -> Floats:
     """How long in s after its arrival a front has cleared: a ramp, or its spread if longer."""
     ramp_s = SETTLING_PERIODS / np.asarray(frequency_hz, dtype=float)
-    return np.maximum(ramp_s, front_width(frequency_hz, depth_m, distance_m))
+    return np.asarray(np.maximum(ramp_s, front_width(frequency_hz, depth_m, distance_m)))
 
 
 def front_width(frequency_hz: ArrayLike, depth_m: float, distance_m: ArrayLike) -> Floats:

@@ -26,11 +26,11 @@ def wavenumber_on_current(
     k = wavenumber(frequency_hz, depth_m)
     if not current_m_s:
         return k
-    omega = 2 * np.pi * np.asarray(frequency_hz)
+    omega, depth = 2 * np.pi * np.asarray(frequency_hz), np.asarray(depth_m)
     for _ in range(_NEWTON_STEPS):
         tanh = _tanh_kh(k, depth_m)
         intrinsic = np.sqrt(GRAVITY_M_S2 * k * tanh)
-        speed = GRAVITY_M_S2 * (tanh + k * depth_m * (1 - tanh**2)) / (2 * intrinsic) + current_m_s
+        speed = GRAVITY_M_S2 * (tanh + k * depth * (1 - tanh**2)) / (2 * intrinsic) + current_m_s
         step = (intrinsic + k * current_m_s - omega) / np.where(speed > 0, speed, np.nan)
         k = np.maximum(k - step, k / 4)
     return np.where(np.abs(step) < 1e-6 * k, k, np.nan)
