@@ -139,7 +139,7 @@ def test_errors_share_one_shape(system, method, path, body, status, words):
 def test_a_k_r_that_hovers_at_the_limit_raises_one_alarm(system, client):
     run_id = client.start_run(REGULAR | {"period_s": 1.25})["id"]
     client.wait_for_valid(run_id)
-    system.run_until(70)
+    system.valid_result(lambda result: result["t_end_s"] > 70)
     settled = [w["k_r"] for w in system.get("/reflection/recent")["arrays"] if w["valid"]][-20:]
     limit = sorted(settled)[len(settled) // 2]
     rule = {"name": "hover", "above": limit, "delay_s": 0, "off_delay_s": 0}
@@ -149,7 +149,7 @@ def test_a_k_r_that_hovers_at_the_limit_raises_one_alarm(system, client):
         while (alarm := json.loads(stream.recv(60))["data"])["name"] != "hover":
             pass
     since_s = client.status()["t_s"]
-    system.run_until(since_s + 120)
+    system.valid_result(lambda result: result["t_end_s"] > since_s + 120)
     assert client.acknowledge(alarm["id"], "seen")["state"] == "acknowledged"
     client.stop_run(run_id)
 

@@ -1,6 +1,7 @@
 """The bytes of numbered pages: frames from the driver, and result batches from the worker."""
 
 import struct
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from math import isfinite
@@ -19,7 +20,7 @@ _MAGIC = b"WBP"
 _HEADER = struct.Struct("<3sB16sQId")
 _LAST_INDEX = 2**62  # fits SQLite's integers with room to add
 _LAST_UNIX_S = 2.0**37  # fits datetime
-_RESULTS = TypeAdapter(list[Result])
+_RESULT = TypeAdapter(Result)
 
 
 class MalformedError(ValueError):
@@ -88,14 +89,32 @@ def read_frame(page: Page) -> Frame:
     return Frame(page.stream_id, page.first_index, page.unix_s, raw, context)
 
 
-def results_page(frame: Frame, results: list[Result]) -> Page:
-    """The windows that ended in this frame. An empty batch still shows that none was missed."""
-    payload = _RESULTS.dump_json(results, exclude_none=True) if results else b""
-    return Page(frame.stream_id, frame.first_index, frame.end_index, frame.unix_s, b"", payload)
+def results_page(frame: Frame, results: list[Result], repeated: Sequence[Result] = ()) -> Page:
+    """The windows that ended in this frame. An empty batch still shows that none was missed.
+
+    `repeated` are earlier ones that the recorder may lack. Each result is a line of JSON, so that
+    the server can pass it on unread.
+    """
+    description, payload = (b"\n".join(map(_RESULT.dump_json, b)) for b in (repeated, results))
+    place = frame.stream_id, frame.first_index, frame.end_index
+    return Page(*place, frame.unix_s, description, payload)
+
+
+def result_texts(page: Page) -> list[str]:
+    """The new results, as they were written."""
+    lines = page.payload.splitlines()
+    if not all(line.startswith(b'{"array":') and line.endswith(b"}") for line in lines):
+        raise MalformedError("results that cannot be read")
+    return [line.decode(errors="replace") for line in lines]
+
+
+def parse_results(lines: Iterable[str | bytes]) -> list[Result]:
+    try:
+        return [_RESULT.validate_json(line) for line in lines]
+    except ValidationError:
+        raise MalformedError("results that cannot be read") from None
 
 
 def read_results(page: Page) -> list[Result]:
-    try:
-        return _RESULTS.validate_json(page.payload) if page.payload else []
-    except ValidationError:
-        raise MalformedError("results that cannot be read") from None
+    """The repeated and the new."""
+    return parse_results(page.description.splitlines() + page.payload.splitlines())

@@ -84,6 +84,6 @@ class Framer:
                 self._context = self._context.changed(run=run, wrong_rate_hz=wrong_hz)
             frame = Frame(self.position.stream_id, self.position.index, unix_s, part, self._context)
             self.position = Position(stream_id=frame.stream_id, index=frame.end_index)
+            yield frame
             self._motion.add(part[self._gauge_rows].astype(float), self._m_per_unit)
             tracker.end_frame(part.shape[1], unix_s, self._motion.motion_m)
-            yield frame

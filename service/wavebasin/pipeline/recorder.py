@@ -13,7 +13,7 @@ from pathlib import Path
 from filelock import BaseFileLock, Timeout
 
 from wavebasin.bus.feed import Follower
-from wavebasin.bus.node import Node, wait
+from wavebasin.bus.node import Node
 from wavebasin.bus.subscriber import Watch
 from wavebasin.bus.wire import Page, read_frame, read_results
 from wavebasin.model.basin import Basin
@@ -28,6 +28,7 @@ from wavebasin.store.run_format import recorder_lock, runs_folder
 
 log = logging.getLogger(__name__)
 
+POLL_S = 0.03
 COMMIT_S = 0.5
 RETRY_S = 2.0
 _PROBE_BYTES = 2**20
@@ -75,8 +76,7 @@ class RecorderLoop:
         self._retry_at_s = 0.0
 
     def step(self) -> None:
-        results = [] if self._early else self._results.sockets
-        wait([*self._frames.sockets, *results, self._driver.socket, self._server.socket], 0.05)
+        time.sleep(POLL_S)  # waking on each frame would take a core just when the worker needs it
         self._driver.receive()
         control, frames = self._server.receive(), self._frames.receive()
         if not self._early:

@@ -89,7 +89,7 @@ class WorkerLoop:
             return
         again = [result for result in self._overlap if run and result.run_id == run.id]
         self._overlap = []
-        self._feed.publish(results_page(frame, again + results))
+        self._feed.publish(results_page(frame, results, again))
 
     def _keep_in_touch(self) -> None:
         self._feed.serve()

@@ -5,12 +5,12 @@ import contextlib
 import socket
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from wavebasin.bus.feed import Follower
-from wavebasin.bus.node import Node, Socket, wait
+from wavebasin.bus.node import Node, wait
 from wavebasin.bus.subscriber import Watch
-from wavebasin.bus.wire import Page, read_frame, read_results
+from wavebasin.bus.wire import Page, read_frame, result_texts
 from wavebasin.model.basin import Basin
 from wavebasin.model.frame import Frame
 from wavebasin.model.messages import (
@@ -23,17 +23,17 @@ from wavebasin.model.messages import (
     Traffic,
     WorkerStatus,
 )
-from wavebasin.model.result import Result
 from wavebasin.pipeline.process import Every
 
+LOOK_S = 0.03
 _BACKLOG = 20
 
 
-@dataclass(frozen=True)
+@dataclass
 class News:
-    frames: list[Frame]
-    results: list[tuple[Page, list[Result]]]
-    states: dict[ProcessName, ProcessStatus]
+    results: list[tuple[Page, list[str]]]
+    frames: list[Frame] = field(default_factory=list)
+    states: dict[ProcessName, ProcessStatus] = field(default_factory=dict)
     """Those that were just heard."""
 
 
@@ -86,33 +86,28 @@ class Link:
         self._button.close()
 
     def _run(self, hand_over: Callable[[News], None]) -> None:
-        node, repeats, looks = self._node, Every(REPEAT_S), Every(REPEAT_S / 2)
+        node, repeats = self._node, Every(REPEAT_S)
+        looks, overdue = Every(LOOK_S), Every(REPEAT_S)
         frames = Follower(node, "driver", read_frame, from_now=True)
-        results = Follower(node, "worker", read_results)
+        results = Follower(node, "worker", result_texts)
         watches: dict[ProcessName, Watch[ProcessStatus]] = {
             "driver": Watch(node, "driver", DriverStatus),
             "worker": Watch(node, "worker", WorkerStatus),
             "recorder": Watch(node, "recorder", RecorderStatus),
         }
         while not self._closing:
-            sockets = [*frames.sockets, *results.sockets, *(w.socket for w in watches.values())]
-            ready = wait([*sockets, self._bell], REPEAT_S / 2)
-            if looks.due():  # silent sockets need care too
-                ready = [*ready, *sockets]
-                self.traffic = node.traffic
+            # Only results are urgent. Waking on each frame would compete with the worker.
+            ready = wait([*results.sockets, self._bell], LOOK_S)
             if self._bell.fileno() in ready:
                 self._bell.recv(1024)
                 repeats.hurry()
             if self._control and repeats.due():
                 node.publish_state(self._control)
-            news = News(
-                [frame for _, frame in frames.receive()] if _any(frames.sockets, ready) else [],
-                results.receive() if _any(results.sockets, ready) else [],
-                {n: s for n, w in watches.items() if w.socket in ready and (s := w.receive())},
-            )
+            news = News(results=results.receive())
+            urgent = any(texts for _, texts in news.results)
+            if (not urgent and looks.due()) or overdue.due():
+                news.frames = [frame for _, frame in frames.receive()]
+                news.states = {name: s for name, watch in watches.items() if (s := watch.receive())}
+                self.traffic = node.traffic
             if news.frames or news.results or news.states:
                 hand_over(news)
-
-
-def _any(sockets: list[Socket], ready: list[object]) -> bool:
-    return any(sock in ready for sock in sockets)

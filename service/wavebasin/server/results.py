@@ -37,13 +37,23 @@ class LiveResults:
         self._reached: Page | None = None
         self._arrived = asyncio.Event()
 
-    def add(self, page: Page, results: list[Result]) -> list[Result]:
-        """Gives those that are new: a restarted worker repeats some."""
+    def reach(self, page: Page) -> bool:
+        """Whether the page is new: a restarted worker repeats some."""
         at = self._reached
         if at and at.stream_id == page.stream_id and page.end_index <= at.end_index:
-            return []
+            return False
         self._reached = page
-        results = [result for result in results if self._is_new(_Latest(result, page))]
+        return True
+
+    def fresh_texts(self, page: Page, texts: list[str]) -> list[str] | None:
+        """The page just reached as `LiveResult`s in JSON, without parsing it; None if stale."""
+        if self.behind or self._samples.stale:
+            return None
+        age = f',"age_s":{self._samples.age_of(page.unix_s):.3f},"stale":false}}'
+        return [text[:-1] + age for text in texts]
+
+    def add(self, page: Page, results: list[Result]) -> None:
+        results = [result for result in results if result.array in self._trends]
         for result in results:
             before, trend = self._latest.get(result.array), self._trends[result.array]
             self._latest[result.array] = _Latest(result, page)
@@ -54,12 +64,6 @@ class LiveResults:
         if results:
             self._arrived.set()
             self._arrived = asyncio.Event()
-        return results
-
-    def _is_new(self, one: _Latest) -> bool:
-        if before := self._latest.get(one.result.array):
-            return before.time_base != one.time_base or before.result.t_end_s <= one.result.t_end_s
-        return one.result.array in self._names
 
     @property
     def behind(self) -> bool:
@@ -82,7 +86,8 @@ class LiveResults:
         if self.behind:
             return f"{old}: the worker is down or behind."
         run = frame.context.started_run
-        if page.stream_id != frame.stream_id or result.run_id != (run.id if run else None):
+        moved_on = (page.stream_id, result.run_id) != (frame.stream_id, run.id if run else None)
+        if moved_on and page.unix_s <= frame.unix_s:
             return "This result is from before the last start or stop."
         since_s = (reached.end_index - page.end_index) / frame.context.stream.rate_hz
         due_s = max(2 + 2 / self._basin.analysis.results_per_s, result.t_end_s - result.t_start_s)

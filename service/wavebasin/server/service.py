@@ -10,14 +10,13 @@ from importlib.metadata import version
 
 from wavebasin.alarms.rules import target_height_m
 from wavebasin.analysis.calibration import calibration_warnings
-from wavebasin.bus.wire import Page
+from wavebasin.bus.wire import MalformedError, Page, parse_results
 from wavebasin.model.alarm import Alarm
 from wavebasin.model.api import Process, Reflection, Status
 from wavebasin.model.base import Output
 from wavebasin.model.basin import Basin
 from wavebasin.model.frame import Frame
 from wavebasin.model.messages import Control, DriverStatus, RecorderStatus
-from wavebasin.model.result import Result
 from wavebasin.model.run import Event, Run, timestamp
 from wavebasin.pipeline.process import Every
 from wavebasin.pipeline.settings import data_dir_of
@@ -155,8 +154,8 @@ class Service:
     def _hear(self, news: News) -> None:
         for frame in news.frames:
             self._hear_frame(frame)
-        for page, results in news.results:
-            self._hear_results(page, results)
+        for page, texts in news.results:
+            self._hear_results(page, texts)
         for name, state in news.states.items():
             self._peers.hear(name, state)
             if isinstance(state, DriverStatus):
@@ -179,14 +178,28 @@ class Service:
         self._undrawn.append(frame)
         self.runs.see_frame(frame)
 
-    def _hear_results(self, page: Page, results: list[Result]) -> None:
-        results = self.results.add(page, results)
-        # What the worker kept from before our start fills the trend, and is no news.
-        if not results or self.samples.age_of(page.unix_s) > time.monotonic() - self._began_s:
+    def _hear_results(self, page: Page, texts: list[str]) -> None:
+        if not self.results.reach(page) or not texts:
             return
-        if self.hub.wants("reflection"):
-            for result in results:
-                self.hub.publish("reflection", self.results.aged(result, page))
+        fresh = self.results.fresh_texts(page, texts)
+        for text in fresh or ():
+            self.hub.publish("reflection", text)
+        # Two turns of the loop later, when the clients have been served.
+        soon = asyncio.get_running_loop().call_soon
+        soon(soon, self._take_results, page, texts, fresh is not None)
+
+    def _take_results(self, page: Page, texts: list[str], streamed: bool) -> None:
+        try:
+            results = parse_results(texts)
+        except MalformedError as error:
+            self.alarms.health.happened("malformed", f"The server ignored {error}.")
+            return
+        self.results.add(page, results)
+        # What the worker kept from before our start fills the trend, and is no news.
+        if self.samples.age_of(page.unix_s) > time.monotonic() - self._began_s:
+            return
+        for result in () if streamed else results:
+            self.hub.publish("reflection", self.results.aged(result, page))
         if self.control.calibrating:  # the gauges are being moved
             return
         run = self.runs.live(results[-1].run_id)

@@ -18,8 +18,9 @@ STALLED_S = 5.0
 _KEPT: tuple[Topic, ...] = ("alarm", "run")  # changes, which a later message does not repeat
 
 
-def _message(topic: Topic, data: BaseModel) -> str:
-    return f'{{"type":"{topic}","data":{data.model_dump_json()}}}'
+def _message(topic: Topic, data: BaseModel | str) -> str:
+    json = data if isinstance(data, str) else data.model_dump_json()
+    return f'{{"type":"{topic}","data":{json}}}'
 
 
 class _Client:
@@ -60,7 +61,8 @@ class Hub:
     def wants(self, topic: Topic) -> bool:
         return any(topic in client.topics for client in self._clients)
 
-    def publish(self, topic: Topic, data: BaseModel) -> None:
+    def publish(self, topic: Topic, data: BaseModel | str) -> None:
+        """`data` may be JSON already."""
         text = None
         for client in self._clients:
             if topic in client.topics:
