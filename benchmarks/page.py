@@ -1,6 +1,6 @@
 """Whether the open dashboard grows over a long day.
 
-    python -m benchmarks.page [--hours 8] [--speed 60]
+    python -m benchmarks.page [--hours 8] [--speed 30]
 
 One tab follows a single simulated run on the real processes, and goes through every page each half
 hour. Its JavaScript heap, DOM nodes and listeners are read after a garbage collection. The tab is
@@ -82,7 +82,7 @@ def follow(system: System, page, hours: int) -> list[list[float]]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--hours", type=int, default=8, choices=range(3, 49), metavar="3..48")
-    parser.add_argument("--speed", type=float, default=60)
+    parser.add_argument("--speed", type=float, default=30)
     args = parser.parse_args()
     one_thread()
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:

@@ -24,6 +24,14 @@ from tests.browser.screen import (
 from tests.system.harness import REGULAR, System, flume
 
 NAMES = ["<b>x</b>", "=1+1", "../a", "Sonde n°3"]
+SET_UP = f"""
+[analysis]
+results_per_s = 1
+
+[[arrays]]
+name = "<b>main</b>"
+gauges = {json.dumps(NAMES)}
+"""
 RULE = "<b>beach</b>/../a"
 PAGES = ["Live", "Runs", "Alarms", "Gauges", "Plan", "Files", "System"]
 
@@ -34,7 +42,7 @@ def basin(browser, tmp_path_factory):
         reflection="[[0.7, 0.3], [0.8, 0.3], [0.9, 0.1]]",
         speed=15,
         sim="phase_lag_deg = 60",
-        rest=f"[[arrays]]\nname = '<b>main</b>'\ngauges = {json.dumps(NAMES)}\n",
+        rest=SET_UP,
     )
     for at, name in enumerate(NAMES, 1):
         text = text.replace(f"WG{at}", name)

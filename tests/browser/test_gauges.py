@@ -13,6 +13,9 @@ UNKNOWN = "calibrated = false\ntransmission = 0.45\n" + "".join(
     f"gauges.{name} = {{ gain_m_per_v = {gain}, offset_v = 0.7 }}\n" for name, gain in GAINS.items()
 )
 BEHIND = """
+[analysis]
+results_per_s = 1
+
 [[gauges]]
 name = "WG5"
 x_m = 15
