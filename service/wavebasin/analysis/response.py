@@ -48,7 +48,7 @@ class Response:
 
     @cached_property
     def used(self) -> Bools:
-        return self.fade == 1
+        return np.asarray(self.fade == 1)
 
     def solve(self, measured: Complexes) -> Complexes:
         return np.asarray((self.influence * measured).sum(axis=1))
@@ -87,8 +87,16 @@ class Response:
         return inverted(self.frequency_hz, self.x_m[rows], self.k, self.slowness, unit)
 
     def of_bins(self, bins: NDArray[np.intp] | slice) -> "Response":
-        arrays = self.k, self.slowness, self.unit, self.influence, self.condition, self.fade
-        return Response(self.frequency_hz[bins], self.x_m, *(array[..., bins] for array in arrays))
+        return Response(
+            self.frequency_hz[bins],
+            self.x_m,
+            self.k[:, bins],
+            self.slowness[:, bins],
+            self.unit[..., bins],
+            self.influence[..., bins],
+            self.condition[bins],
+            self.fade[bins],
+        )
 
 
 def response_of(window: Window, frequency_hz: Floats) -> Response:

@@ -65,10 +65,11 @@ def _normal(
     incident: Complexes, reflected: Complexes, weights: ArrayLike
 ) -> tuple[Floats, Floats, Complexes]:
     """The 2 by 2 normal matrix: its two diagonal terms and the one above the diagonal."""
-    weighted = incident.conj() * weights
+    factors = np.asarray(weights)
+    weighted = incident.conj() * factors
     return (
         (weighted * incident).real.sum(axis=0),
-        ((reflected.real**2 + reflected.imag**2) * weights).sum(axis=0),
+        ((reflected.real**2 + reflected.imag**2) * factors).sum(axis=0),
         (weighted * reflected).sum(axis=0),
     )
 
