@@ -82,7 +82,8 @@ class Board:
     def clear(self, alarm_id: str) -> None:
         """The cause is known to have gone."""
         if self.is_active(alarm_id):
-            self._put(self._alarms[alarm_id], "returned", active=False)
+            alarm = self._alarms[alarm_id]
+            self._put(alarm, "returned", active=False, message=f"Cleared. It read: {alarm.message}")
 
     def acknowledge(self, alarm_id: str, note: str = "") -> Alarm:
         alarm = self._get(alarm_id)
