@@ -24,6 +24,7 @@ def kill_and_wait(system, name):
 def test_a_killed_worker_recorder_or_server_loses_no_sample_and_no_window(system):
     run_id = system.post("/runs", {"waves": REGULAR, "name": "kept"})["id"]
     system.run_until(10)
+    system.config.write_text("half an edit, which no restarted process may read")
     for name in ("worker", "recorder", "server"):
         kill_and_wait(system, name)
         now_s = system.wait_for(lambda: system.get("/status")["t_s"])

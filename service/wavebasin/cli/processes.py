@@ -5,11 +5,12 @@ from typing import Annotated
 
 import typer
 
-from wavebasin.files.basin_file import load_basin
+from wavebasin.files.basin_file import parse_basin, read_basin_file
 from wavebasin.model.basin import Basin
 from wavebasin.model.messages import ProcessName
 from wavebasin.pipeline.process import Stop, start_log
 from wavebasin.pipeline.settings import data_dir_of, overridden
+from wavebasin.pipeline.supervisor import basin_file_from_supervisor, supervise
 
 Config = Annotated[Path, typer.Option(metavar="FILE", help="The basin file.")]
 Host = Annotated[str | None, typer.Option(help="The address to serve on. Default: 127.0.0.1.")]
@@ -20,13 +21,16 @@ Supervised = Annotated[bool, typer.Option("--supervised", hidden=True)]
 _DEFAULT = Path("basin.toml")
 
 
-def _begin(name: str, supervised: bool = False) -> Stop:
+def _begin(name: str, config: Path, supervised: bool = False) -> tuple[bytes, Stop]:
+    """Gives the basin file's content."""
     stop = Stop()
     stop.on_signals("SIGTERM", "SIGBREAK", *(() if supervised else ("SIGINT",)))
-    if supervised:
-        stop.on_closed_input()
     start_log(name)
-    return stop
+    if not supervised:
+        return read_basin_file(config), stop
+    content = basin_file_from_supervisor()
+    stop.on_closed_input()
+    return content, stop
 
 
 def up(
@@ -34,17 +38,16 @@ def up(
 ) -> None:
     """Start all four processes, and restart one that dies. Ctrl-C stops them."""
     from wavebasin.bus.node import free_base_port
-    from wavebasin.pipeline.supervisor import supervise
 
-    stop = _begin("up")
-    basin = overridden(load_basin(config), host, port, data_dir)
+    content, stop = _begin("up", config)
+    basin = overridden(parse_basin(content, config), host, port, data_dir)
     port = _check(basin)
     base_port = basin.bus.base_port or free_base_port()
     shared = ["--config", str(config.absolute()), "--base-port", str(base_port)]
     stored = ["--data-dir", str(data_dir_of(basin))]
     served = ["--host", basin.server.host, "--port", str(port)]
     extra: dict[ProcessName, list[str]] = {"recorder": stored, "server": stored + served}
-    raise typer.Exit(supervise(lambda name: shared + extra.get(name, []), stop))
+    raise typer.Exit(supervise(lambda name: shared + extra.get(name, []), content, stop))
 
 
 def _check(basin: Basin) -> int:
@@ -68,20 +71,20 @@ def driver(
     config: Config = _DEFAULT, base_port: BasePort = None, supervised: Supervised = False
 ) -> None:
     """Run the driver alone: read the gauges, and publish frames."""
-    stop = _begin("driver", supervised)
+    content, stop = _begin("driver", config, supervised)
     from wavebasin.pipeline.driver import run_driver
 
-    run_driver(overridden(load_basin(config), base_port=base_port), stop)
+    run_driver(overridden(parse_basin(content, config), base_port=base_port), stop)
 
 
 def worker(
     config: Config = _DEFAULT, base_port: BasePort = None, supervised: Supervised = False
 ) -> None:
     """Run the worker alone: turn frames into results."""
-    stop = _begin("worker", supervised)
+    content, stop = _begin("worker", config, supervised)
     from wavebasin.pipeline.worker import run_worker
 
-    run_worker(overridden(load_basin(config), base_port=base_port), stop)
+    run_worker(overridden(parse_basin(content, config), base_port=base_port), stop)
 
 
 def recorder(
@@ -91,10 +94,12 @@ def recorder(
     supervised: Supervised = False,
 ) -> None:
     """Run the recorder alone: write runs to disk."""
-    stop = _begin("recorder", supervised)
+    content, stop = _begin("recorder", config, supervised)
     from wavebasin.pipeline.recorder import run_recorder
 
-    run_recorder(overridden(load_basin(config), data_dir=data_dir, base_port=base_port), stop)
+    run_recorder(
+        overridden(parse_basin(content, config), data_dir=data_dir, base_port=base_port), stop
+    )
 
 
 def server(
@@ -106,7 +111,7 @@ def server(
     supervised: Supervised = False,
 ) -> None:
     """Run the server alone: the dashboard, the API and the alarms."""
-    stop = _begin("server", supervised)
+    content, stop = _begin("server", config, supervised)
     from wavebasin.server.serve import serve
 
-    serve(overridden(load_basin(config), host, port, data_dir, base_port), stop)
+    serve(overridden(parse_basin(content, config), host, port, data_dir, base_port), stop)

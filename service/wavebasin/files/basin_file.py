@@ -10,12 +10,19 @@ from wavebasin.model.errors import InputError
 
 
 def load_basin(path: Path) -> Basin:
+    return parse_basin(read_basin_file(path), path)
+
+
+def read_basin_file(path: Path) -> bytes:
     try:
-        data = path.read_bytes()
+        return path.read_bytes()
     except OSError as error:
         raise InputError(
             f"{path}: cannot read the basin file ({error.strerror}). `wavebasin init` writes one."
         ) from None
+
+
+def parse_basin(data: bytes, path: Path) -> Basin:
     # Notepad adds a byte-order mark, and PowerShell's > writes UTF-16.
     utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:

@@ -22,9 +22,14 @@ STOP_S = 15.0
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
+def basin_file_from_supervisor() -> bytes:
+    """As it was when `up` started: an edit since must not reach one restarted process alone."""
+    return bytes.fromhex(sys.stdin.readline())
+
+
 class Child:
-    def __init__(self, name: ProcessName, arguments: list[str]) -> None:
-        self.name = name
+    def __init__(self, name: ProcessName, arguments: list[str], basin_file: bytes) -> None:
+        self.name, self._basin_file = name, basin_file
         self._command = [sys.executable, "-m", "wavebasin", name, *arguments, "--supervised"]
         self._quick_deaths = 0
         self._restart_at_s: float | None = None
@@ -44,6 +49,10 @@ class Child:
             )
         finally:
             signal.signal(signal.SIGINT, handler)
+        assert self.process.stdin is not None
+        with contextlib.suppress(OSError):  # it died at once, which is noticed later
+            self.process.stdin.write(self._basin_file.hex().encode() + b"\n")
+            self.process.stdin.flush()
         self._started_s, self._restart_at_s = time.monotonic(), None
 
     def keep_alive(self) -> None:
@@ -60,7 +69,8 @@ class Child:
 
     def ask_to_stop(self) -> None:
         if self.process.stdin:
-            self.process.stdin.close()
+            with contextlib.suppress(OSError):
+                self.process.stdin.close()
 
     def wait(self) -> None:
         with contextlib.suppress(subprocess.TimeoutExpired):
@@ -71,9 +81,9 @@ class Child:
         self.process.wait()
 
 
-def supervise(arguments: Callable[[ProcessName], list[str]], stop: Stop) -> int:
+def supervise(arguments: Callable[[ProcessName], list[str]], basin_file: bytes, stop: Stop) -> int:
     """Run until stopped, or until a process refuses its input at the start. The exit status."""
-    children = [Child(name, arguments(name)) for name in PROCESSES]
+    children = [Child(name, arguments(name), basin_file) for name in PROCESSES]
     try:
         while not stop.requested:
             for child in children:
