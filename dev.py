@@ -62,7 +62,9 @@ def install(wanted: tuple) -> None:
 
 def compile_ahead(*folders: str) -> None:
     """Or each of the four processes would do it as it starts. Unlike pip, this uses all cores."""
-    python("-m", "compileall", "-qq", "-j0", "-x", r"site-packages.*\btests\b", *folders)
+    python(
+        "-Wignore", "-m", "compileall", "-qq", "-j0", "-x", r"site-packages.*\btests\b", *folders
+    )
 
 
 def setup(wanted: tuple = TO_TEST) -> None:
