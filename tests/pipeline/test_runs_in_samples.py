@@ -216,3 +216,13 @@ def test_a_rate_that_stays_off_is_told(true_hz, told):
         meter.add(read * 3 / true_hz, read * 3)
         wrong_hz = meter.wrong_rate_hz(64, wrong_hz)
     assert wrong_hz == told
+
+
+def test_a_reflection_that_returns_to_calm_water_opens_no_run():
+    rig = Rig()
+    rig.play(1)
+    rig.play(30, 5, 0.02)
+    assert rig.play(20) is None
+    assert rig.play(40, 0, 0.01) is None
+    rig.play(100)
+    assert rig.play(8, 0, 0.01).origin == "waves"

@@ -17,6 +17,7 @@ BOUNCE_S = 0.1
 PULSE_S = 1.0  # a gate that is high for less marks a start, and says nothing of the end
 SETTLE_S = 5.0
 NO_WAVES_S = 120.0
+ECHO_S = 120.0  # after a stop, the reflection may come back to water that was calm again
 _REMEMBERED = 50
 
 
@@ -33,7 +34,7 @@ class RunTracker:
         self._calibrating = False
         self._fell: int | None = None
         self._free_edge: int | None = None  # a rise that no announced run has claimed
-        self._motion_m = self._peak_m = self._floor_m = 0.0
+        self._motion_m = self._peak_m = self._floor_m = self._echo_m = 0.0
 
     @property
     def started(self) -> bool:
@@ -78,7 +79,7 @@ class RunTracker:
     def open_stream(self, stream: StreamInfo) -> None:
         """A run that had started goes on in the new stream, after a gap."""
         self._stream, self._rate_hz = stream, stream.rate_hz
-        self._index = self._announced = self._rose = self._low_since = 0
+        self._index = self._announced = self._rose = self._low_since = self._echo_until = 0
         self._autoplay = stream.waves
         self._free_edge = None
         self._moving_since: int | None = None
@@ -162,7 +163,9 @@ class RunTracker:
         self._motion_m = motion_m
         self._peak_m, self._floor_m = max(self._peak_m, motion_m), min(self._floor_m, motion_m)
         # What is left of the last run only decays; new waves stand well above it.
-        moving = motion_m > max(2 * self._still_m, 3 * self._floor_m) and not self._calibrating
+        echo_m = self._echo_m if self._index < self._echo_until else 0
+        least_m = max(2 * self._still_m, 3 * self._floor_m, echo_m)
+        moving = motion_m > least_m and not self._calibrating
         quiet = motion_m <= max(self._still_m, 0.05 * self._peak_m)
         self._moving_since = self._began(self._moving_since) if moving else None
         self._quiet_since = self._began(self._quiet_since) if quiet else None
@@ -184,6 +187,10 @@ class RunTracker:
         if self.mark:
             self._remember(self.mark.id, reason)
             self._floor_m, self._moving_since = self._motion_m, None
+            # Where waves alone open the runs, a spurious run is better than a missed one.
+            if self.started and self.mark.origin != "waves":
+                self._echo_m = self._peak_m
+                self._echo_until = self._index + round(ECHO_S * self._rate_hz)
         self.mark = self._progress = self._duration_s = self._fell = None
 
     def _open(self, origin: Literal["gate", "waves"]) -> None:
