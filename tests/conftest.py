@@ -3,9 +3,17 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from hypothesis.internal.conjecture import providers
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+# Hypothesis also draws the constants of whatever modules are loaded, which would undo the seed.
+providers._get_local_constants = lambda: providers._local_constants
+
+
+def pytest_collection_modifyitems(items):
+    """The tests on real processes go first, so that none is left to run alone at the end."""
+    items.sort(key=lambda item: item.path.parent.name not in ("deploy", "browser", "system"))
 
 
 @pytest.fixture(scope="session")

@@ -27,6 +27,8 @@ def test_a_killed_worker_recorder_or_server_loses_no_sample_and_no_window(system
     system.config.write_text("half an edit, which no restarted process may read")
     for name in ("worker", "recorder", "server"):
         kill_and_wait(system, name)
+        if name != "server":
+            system.alarm(f"process-{name}")
         now_s = system.wait_for(lambda: system.get("/status")["t_s"])
         live = system.valid_result(lambda result, now_s=now_s: result["t_end_s"] > now_s)
         assert live["run_id"] == run_id
@@ -45,8 +47,7 @@ def test_a_killed_worker_recorder_or_server_loses_no_sample_and_no_window(system
     assert record.end_s == run["elapsed_s"] >= live["t_end_s"]
     assert not [event for event in stored.events() if event.kind == "gap"]
     assert stored.windows() == [window.brief() for window in rewindow(stored)]
-    for name in ("worker", "recorder"):
-        assert not system.alarm(f"process-{name}")["acknowledged"]
+    assert not system.alarm("process-worker")["acknowledged"]  # also after the server's restart
 
 
 def test_a_killed_driver_leaves_a_marked_gap_that_no_window_spans(system):

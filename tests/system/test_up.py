@@ -37,7 +37,7 @@ def test_waves_open_a_run_and_edits_and_latched_alarms_survive_a_restart(tmp_pat
         'gate = false\nstill_s = 30\nwaves = {kind="regular", period_s=1.3, height_m=0.04}'
     )
     rule = {"name": "mine", "metric": "height_deviation", "below": 0.5, "guidance": "<b>x</b>"}
-    with System(tmp_path, flume(sim=unannounced)) as system:
+    with System(tmp_path, flume(speed=30, sim=unannounced)) as system:
         assert system.http.put("/alarms/rules", json={"rules": [rule]}).is_success
         alarm = system.alarm("mine")
         run = system.get("/status")["run"]

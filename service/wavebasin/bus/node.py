@@ -63,6 +63,11 @@ def check_ports(basin: Basin) -> None:
                 )
 
 
+def port_of(basin: Basin, name: ProcessName, port: Port) -> int:
+    base = basin.bus.base_port or DEFAULT_BASE_PORT
+    return base + 2 * PROCESSES.index(name) + (port == "resend")
+
+
 class Node:
     """Not thread-safe: all calls come from the process's bus thread."""
 
@@ -70,7 +75,7 @@ class Node:
         self.name = name
         self.counts: Counter[str] = Counter()
         self._hosts = {other: str(getattr(basin.bus, f"{other}_host")) for other in PROCESSES}
-        self._base_port = basin.bus.base_port or DEFAULT_BASE_PORT
+        self._basin = basin
         self._keys = basin.resolve(basin.server.secrets_dir) / "bus"
         local = all(is_loopback(host) for host in self._hosts.values())
         secured = not local or self._keys.is_dir()
@@ -103,9 +108,6 @@ class Node:
     def traffic(self) -> Traffic:
         return Traffic(**self.counts)
 
-    def _port(self, name: ProcessName, port: Port) -> int:
-        return self._base_port + 2 * PROCESSES.index(name) + (port == "resend")
-
     def _socket(self, kind: int) -> Socket:
         sock = self._context.socket(kind)
         self._sockets = [*(open_ for open_ in self._sockets if not open_.closed), sock]
@@ -122,7 +124,7 @@ class Node:
             sock.curve_server = True
         if kind == zmq.ROUTER:
             sock.sndhwm = 4  # replies are large, and an asker that does not read them asks again
-        host, number = self._hosts[self.name], self._port(self.name, port)
+        host, number = self._hosts[self.name], port_of(self._basin, self.name, port)
         try:
             sock.bind(f"tcp://{socket.gethostbyname(host)}:{number}")
         except (OSError, zmq.ZMQError) as error:
@@ -139,7 +141,7 @@ class Node:
             sock.curve_serverkey = keys.public_key(self._keys, name)
         if kind == zmq.DEALER:
             sock.immediate = True  # requests must not pile up while the other end is down
-        sock.connect(f"tcp://{self._hosts[name]}:{self._port(name, port)}")
+        sock.connect(f"tcp://{self._hosts[name]}:{port_of(self._basin, name, port)}")
         return sock
 
     def publish(self, parts: list[bytes]) -> None:

@@ -12,7 +12,7 @@ from pathlib import Path
 import zmq
 
 from wavebasin.bus import keys
-from wavebasin.bus.node import DEFAULT_BASE_PORT, STATE_TOPIC
+from wavebasin.bus.node import STATE_TOPIC, port_of
 from wavebasin.files.basin_file import load_basin
 from wavebasin.model.basin import Basin, Server
 from wavebasin.model.errors import InputError
@@ -23,7 +23,7 @@ PATIENCE_S = 5
 
 def tells_its_state(basin: Basin, name: ProcessName) -> bool:
     folder = basin.resolve(basin.server.secrets_dir) / "bus"
-    port = (basin.bus.base_port or DEFAULT_BASE_PORT) + 2 * PROCESSES.index(name)
+    port = port_of(basin, name, "publish")
     with zmq.Context() as context, context.socket(zmq.SUB) as sock:
         sock.linger = 0
         if folder.is_dir():
