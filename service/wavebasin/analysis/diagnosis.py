@@ -1,5 +1,6 @@
 """The fit of regular waves without the gauges that spoil it, and the flags that it earns."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 from wavebasin.analysis.blame import HEALTHY_RESIDUAL, Suspect, find_suspect, find_swap
@@ -8,11 +9,13 @@ from wavebasin.analysis.solve import residual
 from wavebasin.analysis.two_waves import TwoWaves, fit_two_waves, weights_of
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag, Result
+from wavebasin.waves.dispersion import wavenumber
 from wavebasin.waves.types import Complexes, Floats
 
 WORST_RESIDUAL = 0.1
 NOTED_STRETCH, WORST_STRETCH = 0.03, 0.12
 MOST_K_R = 1.1
+WIDEST_PAIR = 2  # wavelengths; a 1% error in their length then reads as a K_r of 0.06 or more
 GAUGES_FOR_ANOTHER_FAULT = 5
 LEAST_SECOND_FAULT = 0.085  # fewer gauges judge each other less surely
 
@@ -33,21 +36,39 @@ class Diagnosis:
         return self
 
 
+def too_far_apart(window: Window, frequency_hz: float) -> str | None:
+    """Two gauges fit any waves, so nothing else would show positions in the wrong unit."""
+    if len(window.gauges) != 2:
+        return None
+    span_m = abs(window.gauges[1].x_m - window.gauges[0].x_m)
+    count = span_m * float(wavenumber(frequency_hz, window.site.depth_m)) / math.tau
+    if count <= WIDEST_PAIR:
+        return None
+    return (
+        f"The two gauges stand {span_m:g} m apart, which is {count:.1f} wavelengths. Positions are"
+        " in metres. If they are right, add a gauge between them."
+    )
+
+
 def diagnose(
     window: Window,
     amplitudes: Complexes,
     noise_m2: Floats,
     medium: Medium,
     earlier: Result | None = None,
+    unsteady: float = 0,
 ) -> Diagnosis:
-    """The blame of a valid `earlier` result stands for as long as the fit is no worse."""
+    """The blame of a valid `earlier` result stands for as long as the fit is no worse.
+
+    Waves that change by the share `unsteady` can differ that much between sound gauges.
+    """
     settings = window.settings
     if settings.dispersion == "fitted":
         kept = earlier and _as_before(window, amplitudes, noise_m2, medium, earlier)
-        return kept or _diagnosed(window, amplitudes, noise_m2, medium)
+        return kept or _diagnosed(window, amplitudes, noise_m2, medium, unsteady)
     # Under a fixed law, a steep wave's true length would be blamed on the outermost gauge.
     free = replace(window, settings=settings.model_copy(update={"dispersion": "fitted"}))
-    found = _diagnosed(free, amplitudes, noise_m2, medium)
+    found = _diagnosed(free, amplitudes, noise_m2, medium, unsteady)
     fit = fit_two_waves(amplitudes[found.rows], found.fit.weights, found.medium, settings)
     return replace(found, fit=fit, residual=residual(fit.misfit, amplitudes[found.rows]))
 
@@ -69,12 +90,14 @@ def _as_before(
 
 
 def _diagnosed(
-    window: Window, amplitudes: Complexes, noise_m2: Floats, medium: Medium
+    window: Window, amplitudes: Complexes, noise_m2: Floats, medium: Medium, unsteady: float
 ) -> Diagnosis:
     weights = weights_of(amplitudes, noise_m2, medium, window.settings)
     fit = fit_two_waves(amplitudes, weights, medium, window.settings)
     found = Diagnosis(list(range(len(amplitudes))), fit, medium, residual(fit.misfit, amplitudes))
     suspect = find_suspect(amplitudes, fit, medium, window.settings)
+    if suspect and suspect.size < unsteady * (1 + fit.k_r):  # both waves change
+        suspect = None
     if suspect or found.residual > HEALTHY_RESIDUAL:
         swap = find_swap(amplitudes, fit, medium, window.settings)
         if swap and not (suspect and suspect.explains_better(swap[2])):
@@ -127,14 +150,15 @@ def _judged(found: Diagnosis) -> Diagnosis:
             return found.refuse(Flag(code="poor_fit", message=message))
         found.flags.append(Flag(code="poor_fit", message=message))
     if abs(fit.surprise) > NOTED_STRETCH:
+        off = abs(1 / (1 + fit.surprise) - 1)
         message = (
-            f"The waves are {abs(1 / (1 + fit.surprise) - 1):.0%}"
+            f"The waves are {off:.0%}"
             f" {'shorter' if fit.surprise > 0 else 'longer'} than theory allows. Check the depth,"
             " the gauge positions, the sample rate and any current."
         )
         if len(found.rows) < 4:
             message += " Or one gauge is at fault, and there are too few gauges to tell which."
-        if abs(fit.surprise) > WORST_STRETCH:
+        if max(off, abs(fit.surprise)) > WORST_STRETCH:
             return found.refuse(Flag(code="poor_fit", message=message))
         found.flags.append(Flag(code="poor_fit", message=message))
     if fit.k_r > MOST_K_R:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from wavebasin.analysis.decimate import block_gain
-from wavebasin.analysis.diagnosis import Diagnosis, diagnose
+from wavebasin.analysis.diagnosis import Diagnosis, diagnose, too_far_apart
 from wavebasin.analysis.fit import RegularFit
 from wavebasin.analysis.medium import Medium, medium_of
 from wavebasin.analysis.periods import MIN_SAMPLES_PER_PERIOD, Periods, resolves, tune_periods
@@ -59,6 +59,8 @@ def separate_regular(
     projector, fields["condition"] = medium.inverse()
     if fields["condition"] > MAX_CONDITION:
         return refusal("ill_conditioned", _spacing_message(medium, frequency_hz))
+    if far := too_far_apart(window, frequency_hz):
+        return refusal("ill_conditioned", far)
     undo = corrections(window, frequency_hz, periods.amplitudes.shape[2])
     harmonics = periods.amplitudes.sum(axis=1) * (undo / count)
     white_m2 = period_noise_m2(periods)
@@ -78,7 +80,9 @@ def separate_regular(
 
     steps = each[:, 1:] - each[:, :-1]
     noise_m2 = np.full(len(each), np.vdot(steps, steps).real / (2 * steps.size * count))
-    found = diagnose(window, harmonics[:, 0], noise_m2, medium, earlier)
+    found = diagnose(
+        window, harmonics[:, 0], noise_m2, medium, earlier, change.share if flags else 0
+    )
     fields |= {"residual": found.residual, "flags": [*flags, *found.flags]}
     if len(found.rows) < len(each):
         fields["condition"] = found.medium.inverse()[1]
