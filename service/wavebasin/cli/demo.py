@@ -20,6 +20,8 @@ def demo(
 ) -> None:
     """Run a simulated basin with a test under way. Without --data-dir its runs are not kept."""
     name = "demo_directional.toml" if directional else "demo_flume.toml"
+    if data_dir is None:
+        typer.echo("The demo's runs are deleted when it stops. To keep them, give --data-dir.")
     with tempfile.TemporaryDirectory(
         prefix="wavebasin-demo-", ignore_cleanup_errors=True
     ) as folder:

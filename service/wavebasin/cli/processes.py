@@ -10,7 +10,7 @@ from wavebasin.model.basin import Basin
 from wavebasin.model.messages import ProcessName
 from wavebasin.pipeline.process import Stop, start_log
 from wavebasin.pipeline.settings import data_dir_of, overridden
-from wavebasin.pipeline.supervisor import basin_file_from_supervisor, supervise
+from wavebasin.pipeline.supervisor import FROM_TERMINAL, basin_file_from_supervisor, supervise
 
 Config = Annotated[Path, typer.Option(metavar="FILE", help="The basin file.")]
 Host = Annotated[str | None, typer.Option(help="The address to serve on. Default: 127.0.0.1.")]
@@ -24,7 +24,7 @@ _DEFAULT = Path("basin.toml")
 def _begin(name: str, config: Path, supervised: bool = False) -> tuple[bytes, Stop]:
     """Gives the basin file's content."""
     stop = Stop()
-    stop.on_signals("SIGTERM", "SIGBREAK", *(() if supervised else ("SIGINT",)))
+    stop.on_signals("SIGTERM", "SIGBREAK", *(() if supervised else FROM_TERMINAL))
     start_log(name)
     if not supervised:
         return read_basin_file(config), stop

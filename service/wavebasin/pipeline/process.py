@@ -39,8 +39,10 @@ class Stop:
 
     def on_signals(self, *names: str) -> None:
         for name in names:
-            if hasattr(signal, name):
-                signal.signal(getattr(signal, name), self._request)
+            number = getattr(signal, name, None)
+            under_nohup = name == "SIGHUP" and number and signal.getsignal(number) == signal.SIG_IGN
+            if number and not under_nohup:
+                signal.signal(number, self._request)
 
     def on_closed_input(self) -> None:
         """How `up` stops its processes. It works on Windows, and when `up` itself is killed."""

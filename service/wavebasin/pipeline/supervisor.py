@@ -18,6 +18,7 @@ BAD_INPUT = 2  # the exit status of a process that has said what is wrong
 START_S = 10.0
 LONGEST_BACK_OFF_S = 10.0
 STOP_S = 15.0
+FROM_TERMINAL = tuple(name for name in ("SIGINT", "SIGHUP") if hasattr(signal, name))
 # The matrices are small; thread pools would only make the processes fight for cores.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -37,9 +38,10 @@ class Child:
         self._start()
 
     def _start(self) -> None:
-        # Ctrl-C must reach us alone, so that the recorder is not stopped before the driver.
+        # Ctrl-C or a hang-up must reach us alone, or the recorder would stop before the driver.
         # On Windows a process group does that; elsewhere the child inherits the ignoring.
-        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        numbers = [getattr(signal, name) for name in FROM_TERMINAL]
+        handlers = [signal.signal(number, signal.SIG_IGN) for number in numbers]
         try:
             self.process = subprocess.Popen(
                 self._command,
@@ -48,7 +50,8 @@ class Child:
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
         finally:
-            signal.signal(signal.SIGINT, handler)
+            for number, handler in zip(numbers, handlers, strict=True):
+                signal.signal(number, handler)
         assert self.process.stdin is not None
         with contextlib.suppress(OSError):  # it died at once, which is noticed later
             self.process.stdin.write(self._basin_file.hex().encode() + b"\n")
