@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wavebasin.analysis.response import Response, energy, power
+from wavebasin.analysis.response import Response, energy, power, single
 from wavebasin.model.basin import AnalysisSettings
 from wavebasin.waves.types import Complexes, Floats
 
@@ -30,12 +30,13 @@ def gauge_scatter(
     incident = energy(waves[0])
     ratio = energy(waves[1]) / incident
     # The first-order terms all but cancel over frequency, so they need every bin.
-    pull = np.einsum("wgf,wf->gf", response.influence, waves.conj() * [[-ratio], [1]])
+    pull = (response.influence * single(waves.conj() * [[-ratio], [1]])[:, None]).sum(axis=0)
     readings, slopes = response.at_gauges(waves), response.slopes(waves)
     sizes = np.array([settings.gain_error, settings.position_error_m])
-    linear = np.array([np.einsum("gf,gf->g", pull, error).real for error in (readings, slopes)])
+    by_gain = pull * readings
+    linear = np.array([by_gain.sum(axis=1).real, (pull * slopes).sum(axis=1).real], float)
     linear *= 2 * sizes[:, None] / incident
-    stretched = np.einsum("gf,gf->f", pull * response.x_m[:, None], readings).imag
+    stretched = response.x_m @ by_gain.imag
     by_stretch = 2 * np.sum(stretched * stretch_doubt) / incident
 
     some = slice(None, None, waves.shape[1] // SAMPLED_BINS + 1)

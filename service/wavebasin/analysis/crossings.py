@@ -14,29 +14,31 @@ RIPPLE = 0.05  # of the rms elevation: a lesser excursion about zero is noise, a
 
 
 @lru_cache(maxsize=8)
-def _line(count: int) -> tuple[Floats, Floats]:
-    line = np.ones((2, count))
-    line[1] = ramp = np.linspace(-1, 1, count)
+def _line(count: int, precision: np.dtype[np.float64]) -> tuple[Floats, Floats]:
+    line = np.ones((2, count), precision)
+    line[1] = ramp = np.arange(1 - count, count, 2).astype(precision) / max(count - 1, 1)
     weights = line * (1 - ramp**2) ** 2
     weights /= np.vecdot(weights, line)[:, None]
-    return line, weights.T
+    return line, weights
 
 
 def levelled(rows: Floats) -> Floats:
     """Without offset and drift. The line is fitted under a bell, or the waves would tilt it."""
-    line, weights = (_line if rows.shape[1] < 20_000 else _line.__wrapped__)(rows.shape[1])
-    fitted = rows @ weights @ line
+    count, precision = rows.shape[1], np.result_type(rows, np.float32)
+    line, weights = (_line if count < 20_000 else _line.__wrapped__)(count, precision)
+    fitted: Floats = np.vecdot(rows[:, None], weights) @ line
     return np.subtract(rows, fitted, out=fitted)
 
 
 def crossings(series: Floats, ripple: float = RIPPLE) -> tuple[NDArray[np.intp], Floats]:
     """The sample after each zero crossing, and its exact time in samples. Senses alternate."""
-    beyond = np.flatnonzero(np.abs(series) > ripple * np.sqrt(series @ series / len(series)))
-    sides = series[beyond] > 0
-    arrived = beyond[1:][sides[1:] != sides[:-1]]
     positive = series > 0
-    changes = np.flatnonzero(positive[1:] != positive[:-1]) + 1
-    after = changes[np.searchsorted(changes, arrived, side="right") - 1]
+    after = np.flatnonzero(positive[1:] != positive[:-1]) + 1
+    if ripple or not series.all():  # to touch zero is not to cross it
+        beyond = np.flatnonzero(np.abs(series) > ripple * np.sqrt(series @ series / len(series)))
+        sides = positive[beyond]
+        arrived = beyond[1:][sides[1:] != sides[:-1]]
+        after = after[np.searchsorted(after, arrived, side="right") - 1]
     return after, after - series[after] / (series[after] - series[after - 1])
 
 
@@ -62,15 +64,15 @@ def wave_by_wave(
         return None
     extremes, row = _half_waves(series, after), (after - [[1], [0]]) // rows.shape[1]
     found = np.array([extremes[:-1], extremes[1:], (times[2:] - times[:-2]) / rate_hz])
-    first, second, periods_s = found[:, row[0, :-2] == row[1, 2:]]
+    first, second, periods_s = found.compress(row[0, :-2] == row[1, 2:], axis=1)
     if not ((first > 0).any() and (first < 0).any()):
         return None
     waves = np.array([np.maximum(first, second), -np.minimum(first, second), periods_s])
     up = first > 0
     return WaveByWave(
         source=source,
-        up=_statistics(*waves[:, up]),
-        down=_statistics(*waves[:, ~up]),
+        up=_statistics(*waves.compress(up, axis=1)),
+        down=_statistics(*waves.compress(~up, axis=1)),
         exceedance=_exceedance(np.abs(first - second)[~up], rayleigh=source == "incident"),
     )
 
@@ -100,11 +102,11 @@ def _statistics(crests_m: Floats, troughs_m: Floats, periods_s: Floats) -> Cross
 def _exceedance(heights_m: Floats, rayleigh: bool) -> Exceedance:
     count = len(heights_m)
     # Even steps on the logarithmic axis keep each of the few highest waves.
-    steps = count ** np.linspace(0, 1, EXCEEDANCE_POINTS)
-    rising = np.arange(1, count + 1) if count <= EXCEEDANCE_POINTS else np.unique(steps.round())
-    ranks = rising[::-1].astype(int)
+    steps = count ** (np.arange(EXCEEDANCE_POINTS) / (EXCEEDANCE_POINTS - 1))
+    kept = range(1, count + 1) if count <= EXCEEDANCE_POINTS else set(steps.round().tolist())
+    ranks = np.array(sorted(kept, reverse=True), int)
     shown_m = np.sort(heights_m)[count - ranks]
-    law = np.exp(-(shown_m**2) / np.mean(heights_m**2))
+    law = np.exp(-(shown_m**2) / (heights_m @ heights_m / count))
     return Exceedance(
         height_m=shown_m.round(6).tolist(),
         probability=(ranks / count).round(8).tolist(),

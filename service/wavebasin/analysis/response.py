@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wavebasin.analysis.solve import MAX_CONDITION, condition_of_normal, plane_waves
 from wavebasin.analysis.window import Window
-from wavebasin.waves.dispersion import GRAVITY_M_S2
+from wavebasin.waves.dispersion import GRAVITY_M_S2, frequency
 from wavebasin.waves.stokes import wavenumber_on_current
 from wavebasin.waves.types import Bools, Complexes, Floats
+
+_Array = TypeVar("_Array", Floats, Complexes)
 
 
 def power(amplitudes: Complexes) -> Floats:
@@ -21,10 +24,21 @@ def energy(amplitudes: Complexes) -> float:
     return float(np.vdot(amplitudes, amplitudes).real)
 
 
+def single(values: _Array) -> _Array:
+    """In single precision, as all arrays of gauges by frequencies are: memory limits their speed.
+
+    One factor in double precision would turn a product back to that.
+    """
+    return cast(
+        _Array, values.astype(np.complex64 if values.dtype.kind == "c" else np.float32, copy=False)
+    )
+
+
 def phasors(angle: Floats) -> Complexes:
     """exp(i angle). Single precision is ample for measured waves, and several times faster."""
-    turn, single = np.empty(angle.shape, complex), angle.astype(np.float32)
-    turn.real, turn.imag = np.cos(single), np.sin(single)
+    angle = single(angle)
+    turn = np.empty(angle.shape, np.result_type(angle, 1j))
+    turn.real, turn.imag = np.cos(angle), np.sin(angle)
     return turn
 
 
@@ -51,9 +65,10 @@ class Response:
         return np.asarray(self.fade == 1)
 
     def solve(self, measured: Complexes) -> Complexes:
-        return np.asarray((self.influence * measured).sum(axis=1))
+        return np.asarray((self.influence * single(measured)).sum(axis=1), complex)
 
     def at_gauges(self, waves: Complexes) -> Complexes:
+        waves = single(waves)
         readings = self.unit[0] * waves[0]
         readings += self.unit[1] * waves[1]
         return np.asarray(readings)
@@ -65,7 +80,7 @@ class Response:
     def misfit(self, measured: Complexes, waves: Complexes) -> Complexes:
         fitted = self.at_gauges(waves)
         return np.subtract(
-            measured if self.used.all() else measured * self.fade, fitted, out=fitted
+            measured if self.used.all() else measured * single(self.fade), fitted, out=fitted
         )
 
     def stretch_misfit(self, waves: Complexes, change: Floats) -> Complexes:
@@ -73,13 +88,13 @@ class Response:
 
         A `change` of shape (2, frequencies) is for each of the two.
         """
-        moved = self.at_gauges(1j * change * waves) * self.x_m[:, None]
+        moved = self.at_gauges(1j * change * waves) * single(self.x_m)[:, None]
         return self.misfit(moved, self.solve(moved))
 
     @property
     def freedom(self) -> Floats:
         """Shape (gauges, frequencies): the share of a gauge's error that shows in its misfit."""
-        return np.asarray(self.fade - np.einsum("wgf,wgf->gf", self.unit, self.influence).real)
+        return np.asarray(self.fade - (self.unit * self.influence).sum(axis=0).real)
 
     def of_gauges(self, rows: list[int]) -> "Response":
         """The response of these gauges alone."""
@@ -112,24 +127,33 @@ def response_of(window: Window, frequency_hz: Floats) -> Response:
     both = np.array([k, 1 / (speed + currents[:, None])]).repeat(2 // len(currents), axis=1)
     k, slowness = np.nan_to_num(both) if current else both
     if current or depths_m.min() < depths_m.max():
-        unit = np.array(plane_waves(frequency_hz, x_m, depths_m, current))
+        unit = single(np.array(plane_waves(frequency_hz, x_m, depths_m, current)))
     else:
-        unit = phasors(np.array([-x_m, x_m])[:, :, None] * k[0])
+        incident = phasors(np.outer(single(-x_m), single(k[0])))
+        unit = np.array([incident, incident.conj()])
     return inverted(frequency_hz, x_m, k, slowness, unit)
+
+
+def lowest_resolved_hz(window: Window) -> float:
+    """Below this the gauges lie too close together for `Response.used`, however they are spaced."""
+    k = 1 / (np.hypot(1, MAX_CONDITION) * max(window.x_m.std(), 1e-9))
+    return float(frequency(k, window.depths_m.min()))
 
 
 def inverted(
     frequency_hz: Floats, x_m: Floats, k: Floats, slowness: Floats, unit: Complexes
 ) -> Response:
     """The response with the least-squares inverse of `unit`."""
+    unit = single(unit)
     back = unit.conj()
-    squares = np.einsum("wgf,wgf->wf", back, unit).real
-    cross = np.einsum("gf,gf->f", back[0], unit[1])
+    squares = (back * unit).sum(axis=1).real.astype(float)
+    cross = (back[0] * unit[1]).sum(axis=0).astype(complex)
     conditions = condition_of_normal(squares[0], squares[1], cross)
-    fade = np.sin(np.pi / 2 * np.minimum(MAX_CONDITION / conditions, 1)) ** 2
+    fade, poor = np.ones_like(conditions), conditions > MAX_CONDITION
+    fade[poor] = np.sin(np.pi / 2 * MAX_CONDITION / conditions[poor]) ** 2
     fade[conditions > 1e3] = 0
     scale = fade / np.where(fade > 0, squares[0] * squares[1] - power(cross), 1)
-    influence = back * (squares[::-1] * scale)[:, None]
-    back *= (np.array([cross.conj(), cross]) * scale)[:, None]
+    influence = back * single(squares[::-1] * scale)[:, None]
+    back *= single(np.array([cross.conj(), cross]) * scale)[:, None]
     influence -= back[::-1]
     return Response(frequency_hz, x_m, k, slowness, unit, influence, conditions, fade)

@@ -113,3 +113,13 @@ def test_bound_waves_are_taken_out_and_the_interval_allows_for_the_rest(hm0_m, t
             found = result(k_r, duration_s)
             assert found.flags == []
             assert found.k_r_interval[0] <= k_r <= found.k_r_interval[1]
+
+
+def test_a_long_steep_record_is_corrected_as_well_as_one_repeat_period():
+    truth = sea(1, 0.1, hm0_m=0.12, repeat_s=96)
+    whole, long = (
+        separate_irregular(window_of(steep_samples(truth, duration_s), 16))
+        for duration_s in (96, 330)
+    )
+    assert long.k_r == pytest.approx(whole.k_r, abs=0.002)
+    assert long.k_r_interval[0] <= 0.1 <= long.k_r_interval[1]

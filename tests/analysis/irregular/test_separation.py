@@ -259,3 +259,16 @@ def test_noise_does_not_make_a_sea_seem_to_repeat(x_m, noise_m):
 
     assert sum(untapered(seed, 64, 256) for seed in range(100)) <= 3
     assert all(untapered(seed, 128, 128) for seed in range(50))
+
+
+@pytest.mark.parametrize("mark", [9.9e37, -1e100])
+def test_an_overload_mark_is_refused_without_overflow(mark):
+    window = sea().window(64)
+    window.samples[1, 500] = mark
+    assert not separate_irregular(window).valid
+
+
+def test_an_offset_of_metres_costs_no_precision():
+    window = sea(repeat_s=4096).window(128)
+    raised = separate_irregular(replace(window, samples=window.samples + 5))
+    assert raised.k_r == pytest.approx(separate_irregular(window).k_r, abs=1e-5)

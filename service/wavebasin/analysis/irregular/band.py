@@ -18,9 +18,10 @@ def peak_hz(frequency_hz: Floats, power: Floats, least_width: int = 1) -> float:
     half = np.maximum(PEAK_WIDTH * frequency_hz / (2 * step_hz), least_width / 2).astype(int)
     index = np.arange(len(power))
     low, high = np.maximum(index - half, 0), np.minimum(index + half + 1, len(power))
+    total, width = np.zeros(len(power) + 1), 2.0 * half + 1
     for _ in range(2):
-        total = np.concatenate([[0], np.cumsum(power)])
-        power = (total[high] - total[low]) / (2 * half + 1)
+        power.cumsum(out=total[1:])
+        power = (total.take(high) - total.take(low)) / width
     top = int(power.argmax())
     near = np.abs(frequency_hz - frequency_hz[top]) <= 0.2 * frequency_hz[top]
     weights = np.maximum(power[near] - 0.7 * power[top], 0) + 1e-300
@@ -40,13 +41,14 @@ def analysis_band(spectra: Transform) -> tuple[float, float, float]:
     """
     window = spectra.window
     f, power = wave_power(spectra)
-    power = np.where(power > 10 * spectra.noise, power, 0)
+    lively = power > 10 * spectra.noise
+    power = np.where(lively, power, 0)
     if window.settings.band_hz:
         low_hz, high_hz = window.settings.band_hz
         inside = (f >= low_hz) & (f <= high_hz)
         peak = peak_hz(f[inside], power[inside]) if inside.any() else low_hz
         return low_hz, max(low_hz, min(high_hz, window.rate_hz / 2)), peak
-    held = np.cumsum(power)
+    held = np.cumsum(power[: len(power) - lively[::-1].argmax()])  # most bins hold only noise
     count = max(int(np.searchsorted(held, 0.999 * held[-1])) + 1, 2)
     f, power = f[:count], power[:count]
     peak = peak_hz(f, power)

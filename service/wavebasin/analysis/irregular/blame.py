@@ -72,8 +72,8 @@ def _suspect(
     by_depth = response.k * twice_kh / (np.sinh(twice_kh) + twice_kh) * [[1], [-1]]
     changes = by_depth, response.k * response.slowness
     columns = np.array([*(response.stretch_misfit(waves, change) for change in changes), misfit])
-    whole = np.einsum("agf,bgf->ab", columns.conj(), columns).real
-    lost = np.einsum("agf,bgf->gab", columns.conj() / freedom, columns).real
+    products = (columns.conj()[:, None] * columns).real
+    whole, lost = products.sum(axis=(2, 3)), np.vecdot(products, 1 / freedom).T
     grams = np.concatenate([whole - lost, whole[None]])  # without each gauge, then with all
     ridge = np.diag(1e-3 * whole.diagonal()[:2] + 1e-300)
     stretches = np.linalg.solve(grams[:, :2, :2] + ridge, grams[:, :2, 2:])[:, :, 0]
@@ -162,14 +162,15 @@ def _wrong_order(window: Window, response: Response, measured: Complexes) -> Fla
     off = power(response.misfit(measured, response.solve(measured))).sum(axis=1)
     pairs = list(itertools.combinations(sorted(np.argsort(-off)[:8].tolist()), 2))
     orders = np.tile(np.arange(len(measured)), (len(pairs) + 1, 1))
-    for order, pair in zip(orders, pairs, strict=False):
-        order[list(pair)] = pair[::-1]
+    for order, (first, second) in zip(orders, pairs, strict=False):
+        order[first], order[second] = second, first
     along = np.argsort(window.x_m)
     orders[-1, along] = along[::-1]
-    waves = np.einsum("wgf,ogf->owf", response.influence, measured[orders])
-    misfits = measured[orders] * response.fade - np.einsum("wgf,owf->ogf", response.unit, waves)
-    incident, reflected = power(waves).sum(axis=2).T
-    left = power(misfits).sum(axis=(1, 2)) * (1 + 3 * (reflected > 1.2 * incident))
+    tried = measured.T[:, orders.T]  # frequencies, gauges, orders
+    waves = response.influence.transpose(2, 0, 1) @ tried
+    misfits = tried * response.fade[:, None, None] - response.unit.T @ waves
+    incident, reflected = power(waves).sum(axis=0)
+    left = power(misfits).sum(axis=(0, 1)) * (1 + 3 * (reflected > 1.2 * incident))
     if left.min() > min(off.sum() / 9, NOTED_RESIDUAL**2 * energy(measured)):
         return None
     if left[-1] == left.min():

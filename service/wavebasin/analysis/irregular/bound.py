@@ -6,12 +6,13 @@ them as reflection. Theory gives their shape, and the gauges their size.
 
 import math
 from dataclasses import dataclass
+from functools import reduce
 from typing import Self
 
 import numpy as np
 
-from wavebasin.analysis.irregular.transform import Transform, envelope, fast_size
-from wavebasin.analysis.response import power
+from wavebasin.analysis.irregular.transform import Transform, envelope, fast_size, from_envelope
+from wavebasin.analysis.response import power, single
 from wavebasin.waves.second_order import sum_transfer
 from wavebasin.waves.types import Complexes
 
@@ -45,9 +46,9 @@ class Bound:
         f = spectra.frequency_hz(slice(first, bins.stop - first))
         nodes_hz = np.append(peak_hz, np.linspace(f[0], f[-1], NODES))
         with_peak = sum_transfer(nodes_hz, peak_hz, spectra.window.depths_m.mean())
-        weights = with_peak[1:] / np.sqrt(with_peak[0] * spectra.size * spectra.scale)
+        weights = with_peak[1:] / np.sqrt(with_peak[0] * spectra.scale)
         carriers = slice(first - bins.start, bins.stop - first - bins.start)
-        weighted = unit[..., carriers] * np.interp(f, nodes_hz[1:], weights)
+        weighted = unit[..., carriers] * single(np.interp(f, nodes_hz[1:], weights))
         return cls(carriers, 2 * first - bins.start, weighted)
 
     def at_gauges(self, waves: Complexes) -> Complexes:
@@ -55,10 +56,10 @@ class Bound:
         kinds, gauges, count = self.unit.shape
         steps = fast_size(2 * count)
         scaled = waves[:kinds, None, self.carriers] * math.sqrt(self.size * steps)
-        in_time = envelope(self.unit * scaled, steps)
+        in_time = envelope(self.unit * single(scaled), steps)
         in_time *= in_time
-        bound = np.zeros((gauges, waves.shape[1]), complex)
-        bound[:, self.start :] = np.fft.fft(in_time.sum(axis=0))[:, :count]
+        bound = np.zeros((gauges, waves.shape[1]), in_time.dtype)
+        bound[:, self.start :] = from_envelope(reduce(np.add, in_time))[:, :count]
         return bound
 
 
@@ -70,9 +71,9 @@ def fitted_size(padding: float, *evidence: tuple[Complexes, Complexes]) -> tuple
     """
     weight = weighted = 0.0
     for effect, found in evidence:
-        squares = power(effect)
+        squares = power(effect).astype(float)
         if (total := float(squares.sum())) > 1e-30:
-            size = np.vdot(effect, found).real / total
+            size = float(np.vdot(effect, found).real) / total
             variance = padding * np.vdot(squares, power(found - size * effect)) / total**2 + 1e-12
             weight, weighted = weight + 1 / variance, weighted + size / variance
     if not weight:

@@ -101,7 +101,7 @@ def _likeliest_echo(
     gridded = np.bincount(cell, cross.real) + 1j * np.bincount(cell, cross.imag)
     size = fast_size(2 * len(gridded) + 64)
     step_m = 2 * np.pi / (size * step_k)
-    match = power(np.fft.ifft(gridded, size)[: int(farthest_m / step_m) + 1])
+    match = power(envelope(gridded, size)[: int(farthest_m / step_m) + 1])
     best, offset = int(match.argmax()), 0.0
     if not best:
         return None

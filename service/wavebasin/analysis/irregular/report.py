@@ -13,7 +13,7 @@ from wavebasin.analysis.irregular.echo import Compared
 from wavebasin.analysis.irregular.split import Split, split
 from wavebasin.analysis.irregular.transform import Transform, fast_size
 from wavebasin.analysis.measures.pairs import closest_pairs, pair_result
-from wavebasin.analysis.response import energy, power, response_of
+from wavebasin.analysis.response import energy, lowest_resolved_hz, power
 from wavebasin.analysis.window import Window
 from wavebasin.model.measures import Goda, SeparatedSeries, WaveByWave
 from wavebasin.model.spectrum import LongWaves, Spectrum
@@ -84,9 +84,12 @@ def _long_waves(spectra: Transform, stop: int, peak_hz: float) -> LongWaves | No
     if hm0_m(total) < LEAST_LONG_WAVES * hm0_m(spectra.power) or total.mean() < 3 * spectra.noise:
         return whole
     # Separated heights that missed much of the band would pass for the whole of it.
-    if total @ response_of(spectra.window, spectra.frequency_hz(bins)).used < 0.8 * total.sum():
+    least = 0.8 * total.sum()
+    if total @ (spectra.frequency_hz(bins) >= lowest_resolved_hz(spectra.window)) < least:
         return whole
     parts = split(spectra, bins, peak_hz, steep=False)
+    if total @ parts.used < least:
+        return whole
     incident, reflected = map(hm0_m, power(parts.waves))
     k_r = reflected / incident if incident else None
     return whole.model_copy(
@@ -103,7 +106,9 @@ def _elevations(
     """
     response, step_s = parts.response, 1 / (count * spectra.step_hz)
     sieve = parts.sieve
-    there = parts.bare * sieve.response.unit[:, 0] / (1 if sieve.turn is None else sieve.turn[0])
+    there = parts.bare * sieve.response.unit[:, 0]
+    if sieve.turn is not None:
+        there *= sieve.turn[0].conj()
     if sieve.bound:  # they are part of the incident waves' shape
         there[0] += replace(sieve.bound, unit=sieve.bound.unit[:1, :1]).at_gauges(parts.bare)[0]
     there = there[:, sieve.band] * parts.used
@@ -111,7 +116,8 @@ def _elevations(
         there *= np.exp(2j * np.pi * shift_s * response.frequency_hz)
     first, end = 0, count
     if spectra.ramp_s:
-        slowness = np.average(response.slowness[0], weights=power(parts.waves[0]) + 1e-300)
+        weights = power(parts.waves[0]) + 1e-300
+        slowness = response.slowness[0] @ weights / weights.sum()
         margin_s = min(spectra.ramp_s + np.ptp(response.x_m) * slowness, spectra.duration_s / 4)
         first, end = round(margin_s / step_s), round((spectra.duration_s - margin_s) / step_s)
     start_s = spectra.window.start_s + shift_s + first * step_s

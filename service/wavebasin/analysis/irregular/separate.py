@@ -23,7 +23,7 @@ from wavebasin.analysis.irregular.report import (
 from wavebasin.analysis.irregular.split import SHORT_RAMP_S, Split, split
 from wavebasin.analysis.irregular.track import Solved, Tracker
 from wavebasin.analysis.irregular.transform import Transform, transform
-from wavebasin.analysis.response import energy, power
+from wavebasin.analysis.response import energy, power, single
 from wavebasin.analysis.window import Window
 from wavebasin.model.measures import Measures, SeparatedSeries
 from wavebasin.model.result import Flag, FlagCode, GaugeState, Result
@@ -42,6 +42,7 @@ _REVERSED = (
     " channels and the sign of each gain."
 )
 SUDDEN_CHANGE = 0.15
+BUFFER_SIZE = 1024
 _HEIGHTS = ("hm0_incident_m", "hm0_reflected_m")
 
 
@@ -92,6 +93,13 @@ def separated_series(window: Window) -> SeparatedSeries | None:
 
 def survey_irregular(window: Window) -> Survey:
     """As `separate_irregular`, with what `Survey.update` needs."""
+    with np.errstate():  # which restores the size
+        # NumPy copies rows that are shorter than its buffer before it broadcasts over them.
+        np.setbufsize(BUFFER_SIZE)
+        return _survey(window)
+
+
+def _survey(window: Window) -> Survey:
     pairs = window.settings.method == "goda"
     fields: dict[str, Any] = {"waves": "irregular", "method": "goda" if pairs else "least-squares"}
     flags: list[Flag] = []
@@ -189,9 +197,9 @@ def _heights(squares: Floats) -> dict[str, float]:
 def _has_still_stretch(window: Window, peak_hz: float) -> bool:
     """At either end, where a front would be."""
     size = max(round(LULL_PERIODS * window.rate_hz / peak_hz), 2)
-    ends = window.samples[:, :size].var(axis=1).sum(), window.samples[:, -size:].var(axis=1).sum()
+    ends = np.array([window.samples[:, :size], window.samples[:, -size:]]).var(axis=2).sum(axis=1)
     whole = np.vdot(window.samples, window.samples) / window.samples.shape[1]
-    return bool(min(ends) < LEAST_LULL * whole)
+    return bool(ends.min() < LEAST_LULL * whole)
 
 
 def _confirmed_noise(spectra: Transform, parts: Split) -> float:
@@ -203,7 +211,7 @@ def _confirmed_noise(spectra: Transform, parts: Split) -> float:
 def _coverage(spectra: Transform, parts: Split) -> dict[str, Any]:
     weights = spectra.power[parts.bins]
     held = (weights - spectra.noise) @ parts.used
-    order = np.argsort(parts.response.condition)
+    order = np.argsort(single(parts.response.condition))
     middle = np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)
     measured = energy(parts.measured)
     return {

@@ -12,8 +12,8 @@ from itertools import combinations
 import numpy as np
 
 from wavebasin.analysis.irregular.bound import STRONG_REFLECTION, Bound, fitted_size
-from wavebasin.analysis.irregular.transform import Transform, envelope, fast_size
-from wavebasin.analysis.response import Response, energy, phasors, power, response_of
+from wavebasin.analysis.irregular.transform import Transform, envelope, fast_size, from_envelope
+from wavebasin.analysis.response import Response, energy, phasors, power, response_of, single
 from wavebasin.analysis.two_waves import THEORY_ERROR
 from wavebasin.waves.stokes import return_current, self_interaction
 from wavebasin.waves.types import Bools, Complexes, Floats
@@ -24,6 +24,8 @@ LONG_RAMP_CROSSINGS = 3  # of the time in which the band's shortest waves cross 
 LONG_RAMP_PERIODS = 8
 MARGIN_HZ = 0.15
 CORE_BINS = 256
+STEEP = 0.2  # Hm0 times the wavenumber at the peak
+LONG_PERIODS = 200
 LEAST_TURN_RAD = 3e-4
 BOUND_LEFT = 0.9  # of what is taken out: mainly the waves at the differences of frequencies
 
@@ -36,8 +38,8 @@ def steps_for(bins: int) -> int:
 def under(taper: Floats, amplitudes: Complexes) -> Complexes:
     """The amplitudes of the same waves under `taper`, along the last axis."""
     in_time = envelope(amplitudes, len(taper))
-    in_time *= taper
-    return np.fft.fft(in_time, out=in_time)[..., : amplitudes.shape[-1]]
+    in_time *= taper.astype(in_time.dtype)
+    return from_envelope(in_time)[..., : amplitudes.shape[-1]]
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,10 @@ class Sieve:
     response: Response
     taper: Floats | None
     """The long one, scaled to keep the energy of a steady sea. None for a sea that repeats."""
+    gain: Floats
+    """Rounds off the edges in frequency, which would ring far into the window."""
+    undo: Floats
+    """What undoes that in the band."""
     turn: Complexes | None = None
     """The factor on the gauges' amplitudes that takes out what steepness does to their phases."""
     bound: Bound | None = None
@@ -66,32 +72,21 @@ class Sieve:
         Gives the two free waves under that taper, and in the band the gauges' amplitudes as if the
         long one had travelled with each wave. Those are 0 in the bins left out.
         """
-        turn, (gain, undo) = 1 if self.turn is None else self.turn, self._softening
-        amplitudes = amplitudes * turn
+        amplitudes = single(amplitudes if self.turn is None else amplitudes * self.turn)
         bare = self.response.solve(amplitudes)
         if self.bound:
-            amplitudes -= self.bound.at_gauges(bare) * turn
+            carried = self.bound.at_gauges(bare)
+            amplitudes = amplitudes - (carried if self.turn is None else carried * self.turn)
             bare = self.response.solve(amplitudes)
         if self.taper is None:
-            return bare, amplitudes * undo
-        rows = np.vstack([bare, self.response.misfit(amplitudes, bare)])
-        rows = under(self.taper, rows * gain)[:, self.band] * undo
-        return bare, self.in_band.at_gauges(rows[:2]) + rows[2:]
-
-    @cached_property
-    def _softening(self) -> tuple[Floats, Floats]:
-        """A gain that rounds off the edges in frequency, which would ring far into the window.
-
-        And what undoes it in the band.
-        """
-        band, used, condition = self.band, self.response.used, self.response.condition
-        if self.taper is None:
-            return np.ones(len(used)), used[band].astype(float)
-        corners = [-1, band.start, band.stop - 1, len(used)]
-        edges = np.interp(np.arange(len(used)), corners, [0, np.pi / 2, np.pi / 2, 0])
-        determinant = (2 / (condition + 1 / condition)) ** 2
-        gain = np.sin(edges) ** 2 * determinant / (determinant + 0.5)
-        return gain, used[band] / gain[band]
+            return bare, amplitudes[:, self.band] * self.undo
+        rows = np.vstack([single(bare), self.response.misfit(amplitudes, bare)])
+        rows *= self.gain
+        rows = under(self.taper, rows)[:, self.band]
+        rows *= self.undo
+        measured = self.in_band.at_gauges(rows[:2])
+        measured += rows[2:]
+        return bare, measured
 
 
 @dataclass(frozen=True)
@@ -122,7 +117,11 @@ class Split:
         """The response, waves and misfit in the strongest bins, where bound waves count least."""
         count = min(max(int(self.used.sum()) // 3, 1), CORE_BINS)
         bins = np.argpartition(-power(self.waves).sum(axis=0), count - 1)[:count]
-        return self.response.of_bins(bins), self.waves[:, bins], self.misfit[:, bins]
+        return (
+            self.response.of_bins(bins),
+            self.waves[:, bins],
+            self.misfit[:, bins].astype(complex),
+        )
 
 
 def split(
@@ -136,22 +135,48 @@ def split(
         response = _by_pairs(response)
     taper = _long_taper(spectra, response, peak_hz) if spectra.ramp_s else None
     band = slice(bins.start - wide.start, bins.stop - wide.start)
-    parts = _sift(spectra, bins, Sieve(wide, band, response, taper))
-    if not steep or spectra.window.settings.dispersion == "linear" or not parts.waves.any():
-        return parts
+    amplitudes = single(spectra.tapered(wide))
+    sieve = Sieve(wide, band, response, taper, *_softening(response, band, taper))
+    if not steep or spectra.window.settings.dispersion == "linear":
+        return _sift(amplitudes, bins, sieve)
+    first = sieve
+    if taper is not None and _is_long_and_steep(spectra, bins, response, peak_hz):
+        first = Sieve(wide, band, response, None, *_softening(response, band, None))
+    parts = _sift(amplitudes, bins, first)
+    if not parts.waves.any():
+        return _sift(amplitudes, bins, sieve)
     turn, stretch_doubt = _stretch(spectra, parts, peak_hz)
     bound, bound_doubt = _bound_waves(spectra, parts, peak_hz)
     if bound and turn is not None:
         bound = replace(bound, unit=bound.unit * turn[:, bound.carriers].conj())
-    if bound or turn is not None:
-        parts = _sift(spectra, bins, replace(parts.sieve, turn=turn, bound=bound))
+    if bound or turn is not None or first is not sieve:
+        parts = _sift(amplitudes, bins, replace(sieve, turn=turn, bound=bound))
     return replace(parts, stretch_doubt=stretch_doubt, bound_doubt=bound_doubt)
 
 
-def _sift(spectra: Transform, bins: slice, sieve: Sieve) -> Split:
-    response, (bare, measured) = sieve.in_band, sieve.sift(spectra.tapered(sieve.bins))
-    waves = response.solve(measured)
+def _is_long_and_steep(spectra: Transform, bins: slice, response: Response, peak_hz: float) -> bool:
+    """Then the corrections dwarf the harm at the ends, so their fit needs no long taper."""
+    k = np.interp(peak_hz, response.frequency_hz, response.k[0])
+    steepness = k * np.sqrt(8 * spectra.power[bins].sum())
+    return bool(steepness > STEEP and spectra.duration_s * peak_hz > LONG_PERIODS)
+
+
+def _sift(amplitudes: Complexes, bins: slice, sieve: Sieve) -> Split:
+    response, (bare, measured) = sieve.in_band, sieve.sift(amplitudes)
+    waves = bare[:, sieve.band] * response.used if sieve.taper is None else response.solve(measured)
     return Split(sieve, bins, response, bare, waves, measured, response.misfit(measured, waves))
+
+
+def _softening(response: Response, band: slice, taper: Floats | None) -> tuple[Floats, Floats]:
+    """`Sieve.gain` and `Sieve.undo`."""
+    used, condition = response.used, single(response.condition)
+    gain = np.ones_like(condition)
+    if taper is not None:
+        corners = [-1, band.start, band.stop - 1, len(used)]
+        edges = single(np.interp(np.arange(len(used)), corners, [0, np.pi / 2, np.pi / 2, 0]))
+        determinant = (2 / (condition + 1 / condition)) ** 2
+        gain = np.sin(edges) ** 2 * determinant / (determinant + 0.5)
+    return gain, used[band] / gain[band]
 
 
 def _long_taper(spectra: Transform, response: Response, peak_hz: float) -> Floats:
@@ -175,7 +200,11 @@ def _stretch(
         return None, whole
     change = (_fitted_speed(parts, 2 * abs(speed)) if fitted else speed) * _per_speed(response)
     turn_rad = abs(np.interp(peak_hz, response.frequency_hz, change)) * np.ptp(response.x_m)
-    turn = phasors(np.outer(response.x_m, -change)) if turn_rad > LEAST_TURN_RAD else None
+    turn = (
+        phasors(np.outer(single(response.x_m), single(-change)))
+        if turn_rad > LEAST_TURN_RAD
+        else None
+    )
     return turn, 0.0 if fitted else THEORY_ERROR * whole
 
 
@@ -191,7 +220,7 @@ def _bound_waves(spectra: Transform, parts: Split, peak_hz: float) -> tuple[Boun
     carried = bound.at_gauges(free)[:, sieve.band] * parts.used
     if sieve.taper is not None:  # made from tapered waves, they have the taper twice
         squares = sieve.taper**2
-        carried *= (squares @ sieve.taper) / (squares @ squares)
+        carried *= float((squares @ sieve.taper) / (squares @ squares))
     waves = response.solve(carried)
     evidence = [(waves[1], parts.waves[1])]
     if len(carried) > 2:
@@ -209,7 +238,8 @@ def _per_speed(response: Response) -> Floats:
 def _steepness_speed(response: Response, waves: Complexes, depth_m: float) -> float:
     """Steep waves carry each other along as a current of this many m/s would."""
     squares = power(waves)
-    f = np.average(response.frequency_hz, weights=squares[0] ** 2 + 1e-300)
+    weights = squares[0] ** 2 + 1e-300
+    f = response.frequency_hz @ weights / weights.sum()
     k = np.interp(f, response.frequency_hz, response.k[0]) + 1e-9
     # Another wave's amplitude counts twice as much as a wave's own. Stokes' C outgrows all
     # measure in shallow water, where his theory no longer holds.

@@ -45,6 +45,6 @@ class Tracker:
         """The squared amplitudes of the two waves in the last `count` samples."""
         sieve, echo = self._solved.parts.sieve, self._solved.compared.echo
         level = levelled(block_means(samples[:, -self.count :], self._factor)[self._rows])
-        amplitudes = np.fft.rfft(level * self._short, self._size)[:, sieve.bins]
+        amplitudes = np.fft.rfft(level * self._short, self._size, norm="forward")[:, sieve.bins]
         waves = sieve.in_band.solve(sieve.sift(amplitudes * self._gain)[1])
         return power(echo.align(waves) if echo else waves) - self._solved.noise

@@ -7,6 +7,7 @@ import numpy as np
 
 from wavebasin.analysis.crossings import levelled
 from wavebasin.analysis.decimate import block_gain, block_means, decimate
+from wavebasin.analysis.response import single
 from wavebasin.analysis.window import Window
 from wavebasin.waves.types import Complexes, Floats
 
@@ -17,6 +18,7 @@ MAX_ECHO_S = 64.0  # room after the samples, into which a wave can be delayed wi
 ORDER = 10  # of the prediction across a seam
 MAX_SEAM = 2.5  # in rms errors of the prediction elsewhere
 SHORT_S, MAX_SHORT_SEAM = 120.0, 1.4  # a seam that is overlooked does more harm in a short record
+MOST_M = 1e12  # the squares of a logger's overload mark, such as 9.9e37, would overflow
 
 
 def fast_size(least: int) -> int:
@@ -28,9 +30,17 @@ def fast_size(least: int) -> int:
 def envelope(amplitudes: Complexes, steps: int) -> Complexes:
     """The complex envelope of a band at so many steps in time, along the last axis."""
     # NumPy's own padding would forgo its vector instructions.
-    padded = np.zeros((*amplitudes.shape[:-1], steps), complex)
+    padded = np.zeros((*amplitudes.shape[:-1], steps), amplitudes.dtype)
     padded[..., : amplitudes.shape[-1]] = amplitudes
     return np.fft.ifft(padded, out=padded)
+
+
+def from_envelope(in_time: Complexes) -> Complexes:
+    """The amplitudes of an envelope, which is used up."""
+    # Without a norm NumPy would work in double precision, whatever it is given.
+    amplitudes = np.fft.fft(in_time, norm="forward", out=in_time)
+    amplitudes *= in_time.shape[-1]
+    return amplitudes
 
 
 def _rise(part: Floats) -> Floats:
@@ -43,7 +53,7 @@ class Transform:
     """Amplitudes are scaled so that half the sum of their squares is the variance."""
 
     window: Window
-    """Decimated, without offset and drift."""
+    """Decimated, without offset and drift, and in single precision, which holds 24 bits."""
     ramp_s: float
     """The length of the taper's two ramps; 0 for a sea that repeats."""
     size: int
@@ -64,7 +74,7 @@ class Transform:
         return float(self.size / self.window.samples.shape[1])
 
     def frequency_hz(self, bins: slice) -> Floats:
-        return np.arange(bins.start, bins.stop) * self.step_hz
+        return np.arange(bins.start, bins.stop, dtype=float) * self.step_hz
 
     def bins(self, low_hz: float, high_hz: float) -> slice:
         """The bins from one frequency to the other, both included."""
@@ -81,7 +91,10 @@ class Transform:
             return np.ones(count)
         t_s = np.arange(count) / (count * self.step_hz) + 0.5 / self.window.rate_hz
         inside_s = np.minimum(t_s, self.duration_s - t_s) - guard_s
-        return _rise(np.clip(inside_s / (ramp_s or self.ramp_s), 0, 1))
+        taper = np.clip(inside_s / (ramp_s or self.ramp_s), 0, 1)
+        rising = (taper > 0) & (taper < 1)
+        taper[rising] = _rise(taper[rising])
+        return np.asarray(taper)
 
     @cached_property
     def _along_ramp(self) -> Floats:
@@ -91,23 +104,23 @@ class Transform:
 
     @cached_property
     def scale(self) -> float:
-        """From a bare `rfft` to these amplitudes."""
+        """From an `rfft` that is divided by its length to these amplitudes."""
         weight = self.window.samples.shape[1] - 2 * np.sum(1 - _rise(self._along_ramp) ** 2)
-        return float(2 / np.sqrt(self.size * weight))
+        return float(2 * np.sqrt(self.size / weight))
 
     def _rfft(self, ramp: Floats, slope: bool = False) -> Complexes:
         samples = self.window.samples
         count, width = samples.shape[1], len(ramp)
         if not self.ramp_s:
-            return np.fft.rfft(samples)
-        tapered = np.zeros((len(samples), self.size))
+            return np.fft.rfft(samples, norm="forward")
+        tapered = np.zeros((len(samples), self.size), samples.dtype)
         if not slope:
             tapered[:, :count] = samples
         tapered[:, :width] = samples[:, :width] * ramp
         tapered[:, count - width : count] = (
             samples[:, count - width :] * (1 - 2 * slope) * ramp[::-1]
         )
-        return np.fft.rfft(tapered)
+        return np.fft.rfft(tapered, norm="forward")
 
     @cached_property
     def _spectrum(self) -> Complexes:
@@ -116,7 +129,9 @@ class Transform:
     def gain(self, bins: slice) -> Floats | Complexes:
         """`scale`, and what undoes the block means and the multiplexer's delays."""
         f, window = self.frequency_hz(bins), self.window
-        gain = self.scale / block_gain(f, window.rate_hz * window.block, window.block)
+        gain = np.full(len(f), self.scale)
+        if window.block > 1:
+            gain /= block_gain(f, window.rate_hz * window.block, window.block)
         if window.delays_s.any():
             return np.asarray(gain * np.exp(-2j * np.pi * np.outer(window.delays_s, f)))
         return gain
@@ -135,9 +150,9 @@ class Transform:
     @cached_property
     def power(self) -> Floats:
         """The squared amplitude in every bin, as a mean over the gauges."""
-        parts = self._spectrum.view(float)
+        parts = self._spectrum.view(self._spectrum.real.dtype)
         squares = np.einsum("gf,gf->f", parts, parts)
-        return np.asarray((squares[::2] + squares[1::2]) * (self.scale**2 / len(parts)))
+        return np.asarray((squares[::2] + squares[1::2]) * (self.scale**2 / len(parts)), float)
 
     @cached_property
     def noise(self) -> float:
@@ -150,8 +165,8 @@ class Transform:
     def series(self, amplitudes: Complexes, bins: slice, count: int) -> Floats:
         """Tapered elevations at the times of `taper(count)`, along the last axis."""
         spectrum = np.zeros((*amplitudes.shape[:-1], count // 2 + 1), complex)
-        spectrum[..., bins] = amplitudes * (count / self.size / self.scale)
-        return np.fft.irfft(spectrum, count)
+        spectrum[..., bins] = amplitudes * (1 / self.scale)
+        return np.fft.irfft(spectrum, count, norm="forward")
 
 
 def transform(window: Window, ramp_s: float | None = None) -> Transform:
@@ -180,7 +195,9 @@ def transform(window: Window, ramp_s: float | None = None) -> Transform:
 
 
 def _levelled(window: Window) -> Window:
-    return replace(window, samples=levelled(window.samples))
+    with np.errstate(over="ignore"):
+        samples = single(window.samples)
+    return replace(window, samples=levelled(samples.clip(-MOST_M, MOST_M)))
 
 
 def _joins_up(samples: Floats, most: float) -> bool:
@@ -194,13 +211,14 @@ def _joins_up(samples: Floats, most: float) -> bool:
     for block in (1, 2, 4, 8):
         reach = min(64, samples.shape[1] // (2 * block))
         ends = samples[:, -reach * block :], samples[:, : reach * block]
-        ring = block_means(np.hstack(ends), block)
-        runs = np.lib.stride_tricks.sliding_window_view(ring, ORDER + 1, axis=1)
-        others = np.delete(runs, slice(reach - ORDER, reach), axis=1).reshape(-1, ORDER + 1)
+        ring = block_means(np.hstack(ends, dtype=float), block)
+        runs = np.arange(reach - ORDER)[:, None] + np.arange(ORDER + 1)
+        others = ring.reshape(-1, reach).take(runs, axis=1).reshape(-1, ORDER + 1)
+        across = ring.take(runs[: ORDER // 2] + reach - ORDER, axis=1)
         gram = others.T @ others
         gram += np.eye(ORDER + 1) * (1e-6 * gram[0, 0] + 1e-100)
         weights = np.append(np.linalg.solve(gram[:-1, :-1], -gram[:-1, -1]), 1)
-        seam = np.mean((runs[:, reach - ORDER : reach - ORDER // 2] @ weights) ** 2)
+        seam = np.mean((across @ weights) ** 2)
         if seam > most**2 * (weights @ gram @ weights) / max(len(others) - 2 * ORDER, 1):
             return False
     return True
