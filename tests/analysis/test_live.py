@@ -74,7 +74,7 @@ def eventful(kind, seconds, rate_hz):
     zero_index=st.none() | st.integers(0, 200),
 )
 def test_results_do_not_depend_on_frame_cuts(sizes, rate_hz, kind, zero_index):
-    samples = eventful(kind, 40, rate_hz)
+    samples = eventful(kind, 50, rate_hz)
     basin = basin_of(results_per_s=1.7, window_s=20, window_periods=5)
     context = context_of(5, rate_hz, run=a_run(zero_index, None))
     at_once = followed(frames_of(samples, context, [10**6]), basin)
@@ -140,7 +140,7 @@ def test_fronts_and_ramps_give_no_k_r_between_the_true_ones(k_r, period_s):
 
 
 def test_a_run_uses_only_its_own_samples_and_its_own_clock():
-    samples = regular(40)
+    samples = regular(50)
     frames = [*frames_of(samples[:, :640]), *frames_of(samples[:, 640:], first_index=640)]
     context = context_of(5, run=a_run(660))
     frames = [replace(f, context=context) if f.first_index >= 640 else f for f in frames]
@@ -150,7 +150,8 @@ def test_a_run_uses_only_its_own_samples_and_its_own_clock():
     assert before[-1].valid
     assert own[0].t_end_s == 0.25
     assert min(result.t_start_s for result in own) == 0
-    assert next(result.t_end_s for result in own if result.valid) == 13
+    # The front clears the last gauge, 7.6 m out, at 1.05 m/s and after two periods.
+    assert next(result.t_start_s for result in own if result.valid) == pytest.approx(10, abs=0.25)
 
 
 def test_a_miscalibrated_gauge_is_left_out_of_every_window():

@@ -262,7 +262,7 @@ def test_a_stored_run_gives_the_windows_seen_live(wavebasin):
     writer = RunWriter(path, open_run(path).run, basin)
     writer.add_windows(seen)
     writer.finish()
-    assert sum(result.valid for result in seen) > 50
+    assert all(result.valid for result in seen[-35:])  # those after the fronts
     for recomputing in ([], ["--depth", DEPTH_M]):
         windows = arrays(wavebasin("analyze", path, "--windows", "--json", *recomputing))
         assert [Result(**window) for window in windows] == seen

@@ -48,8 +48,13 @@ def _least_mean(values: Floats, count: int) -> float:
     return float(np.convolve(values, np.full(count, 1 / count), "valid").min())
 
 
-def spells(window: Window, frequency_hz: float, noise_m2: float) -> list[Spell]:
-    """In order of time. There is at least one."""
+def spells(
+    window: Window, frequency_hz: float, noise_m2: float, own_s: float = -np.inf
+) -> list[Spell]:
+    """In order of time. There is at least one.
+
+    Waves before `own_s` may be another run's, so they do not set what counts as still water.
+    """
     count = window.samples.shape[1]
     size = max(round(window.rate_hz / frequency_hz), 2)
     whole = [Spell(window.start_s, window.end_s, False, False)]
@@ -57,7 +62,8 @@ def spells(window: Window, frequency_hz: float, noise_m2: float) -> list[Spell]:
         return whole
     energy = _energies(window, size)
     energy = np.maximum(energy - min(noise_m2, float(energy.max()) / 10), 0)
-    ranked = np.sort(energy)
+    own = int(min((window.end_s - own_s) * window.rate_hz / size, len(energy)))
+    ranked = np.sort(energy[-own:] if own >= RAMP_PERIODS else energy)
     held = np.cumsum(ranked)
     # The median by energy overlooks any length of still water. It is 1.5 times a sea's mean.
     usual = ranked[np.searchsorted(held, held[-1] / 2)] / 1.5

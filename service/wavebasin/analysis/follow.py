@@ -25,7 +25,6 @@ from wavebasin.analysis.outlook import (
 )
 from wavebasin.analysis.regular import separate_regular
 from wavebasin.analysis.repeats import Repeats
-from wavebasin.analysis.steadiness import SENT_CHANGE
 from wavebasin.analysis.transmission import lone_gauge, with_k_t
 from wavebasin.analysis.window import Window
 from wavebasin.model.measures import Measures
@@ -34,11 +33,9 @@ from wavebasin.model.result import Flag, Result
 LEAST_SEA_PERIODS = 25  # a sea's window grows from this to its full length
 LEAST_TRIPS = 2.5  # to the reflector and back, so that it holds the same groups both ways
 EARLY_INTERVAL, GROWN_S = 0.05, 64  # the widest interval of a result from a shorter window
-HARMLESS_K_R = 0.003
 MEASURED_PERIODS = 20  # single waves are counted over these at most
 _GAP = Flag(code="gap", message="Samples are missing in the window.")
 _STOPPED = Flag(code="transient", message="The wavemaker has stopped.")
-_BUILDING = Flag(code="transient", message="The waves and their reflection are building up.")
 _FADING = Flag(code="transient", message="The waves are dying away.")
 
 
@@ -158,9 +155,7 @@ class Follower:
             return result
         if result.t_start_s < outlook.settled_s:
             return staging.before_reflection(result, outlook.settled_s)
-        # The waves that come back were sent earlier, and K_r is off by as much as those differed.
-        off = abs(outlook.sent - 1)
-        if off > SENT_CHANGE and (off > 0.5 or off * result.k_r > HARMLESS_K_R):
+        if staging.unanswered(result, outlook.sent):
             return staging.before_reflection(result)
         return result
 
@@ -176,8 +171,11 @@ class Follower:
         trips_s = LEAST_TRIPS * staging.round_trip_s(self._tap.blank, seen.frequency_hz)
         least_s = min(length_s, max(LEAST_SEA_PERIODS / seen.frequency_hz, trips_s))
         least_s = {"bichromatic": length_s, "directional": 1}.get(seen.kind, least_s)
+        grown_s = min(length_s, GROWN_S)
         if window.samples.shape[1] + 1 < least_s * window.rate_hz:
-            return self._too_soon(whole, outlook)
+            return self._too_soon(
+                whole, outlook, least_s if outlook.directions else max(least_s, grown_s)
+            )
         if outlook.directions:
             return Job(lambda: self._labelled(outlook, separate_directional(window), front))
         if seen.kind == "bichromatic":
@@ -190,16 +188,19 @@ class Follower:
             times = {"t_start_s": window.start_s, "t_end_s": window.end_s}
             result = look.survey.update(window) if result.valid else result.model_copy(update=times)
         low, high = result.k_r_interval or (0, 0)
-        growing = window.samples.shape[1] + 1 < min(length_s, GROWN_S) * window.rate_hz
+        growing = window.samples.shape[1] + 1 < grown_s * window.rate_hz
         if growing and (
             high - low > EARLY_INTERVAL or any(flag.code == "short_record" for flag in result.flags)
         ):
-            return self._too_soon(whole, outlook)
+            return self._too_soon(whole, outlook, grown_s)
         return self._labelled(outlook, result, front)
 
-    def _too_soon(self, whole: Window, outlook: Outlook) -> Result:
-        building = outlook.settled_s > whole.start_s
-        return self._refused(whole, outlook, _BUILDING if building else filling(outlook))
+    def _too_soon(self, whole: Window, outlook: Outlook, needed_s: float) -> Result:
+        if outlook.settled_s <= whole.start_s:
+            return self._refused(whole, outlook, filling(outlook))
+        due_s = outlook.settled_s + needed_s
+        message = f"The waves and their reflection are building up. K_r is due by {due_s:.0f} s."
+        return self._refused(whole, outlook, Flag(code="transient", message=message))
 
 
 def _measured(result: Result, fit: RegularFit) -> Measures:

@@ -83,6 +83,7 @@ class Tap:
             waves=run.waves if run else None,
             run_id=run.id if run else None,
             paddle_started_at_zero=bool(run and run.gated),
+            waves_arrived_at_zero=bool(run and run.origin == "waves"),
             block=history.block,
         )
         """A window with all but the samples."""

@@ -18,7 +18,7 @@ from wavebasin.analysis.periods import fit_periods, resolves
 from wavebasin.analysis.regular import separate_regular
 from wavebasin.analysis.screening import Screening, healthy, present, too_few
 from wavebasin.analysis.solve import MAX_CONDITION
-from wavebasin.analysis.staging import round_trip_s, settled_s, timetable
+from wavebasin.analysis.staging import cleared_s, round_trip_s, settled_s
 from wavebasin.analysis.window import Window
 from wavebasin.model.limits import MAX_WINDOW_S
 from wavebasin.model.result import Flag
@@ -105,14 +105,13 @@ def outlook_at(tap: Tap, end: int) -> Outlook:
     found = replace(found, seen=seen, directions=needs_directions(window))
     rows, f = found.screening.rows, seen.frequency_hz
     if seen.kind == "regular":
-        gated = window.paddle_started_at_zero
-        found = replace(found, settled_s=timetable(window, f).settled_s if gated else -np.inf)
+        found = replace(found, settled_s=cleared_s(window, f)[1])
         if not (trip_s := min(round_trip_s(window, f), LOOKBACK_S)):
             return found
         earlier = unbroken(tap.window(end, regular_span_s(window, f) + trip_s), rows).only(rows)
         return replace(found, sent=_sent(earlier, f, trip_s))
     earlier = unbroken(tap.window(end, length_s + LOOKBACK_S), rows).only(rows)
-    spell = spells(earlier, f, found.screening.noise_m2)[-1]
+    spell = spells(earlier, f, found.screening.noise_m2, cleared_s(window, f, seen.reach)[0])[-1]
     spell = spell if spell.began else replace(spell, start_s=-np.inf)
     return replace(found, settled_s=settled_s(window, spell, f, seen.reach), fading=spell.ended)
 

@@ -2,15 +2,17 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from wavebasin.analysis import staging
 from wavebasin.analysis.activity import STILL, is_still
 from wavebasin.analysis.dispatch import Seen, identify, separate
+from wavebasin.analysis.own_waves import LEAST_SAMPLES, own_waves
 from wavebasin.analysis.screening import Screening, healthy, present, too_few
 from wavebasin.analysis.steadiness import runs
-from wavebasin.analysis.steady_part import steady_part
+from wavebasin.analysis.steady_part import sent_share, steady_part
 from wavebasin.analysis.transmission import lone_gauge, with_k_t
 from wavebasin.analysis.window import Window, in_order, site_of
 from wavebasin.model.base import nearest
@@ -19,7 +21,6 @@ from wavebasin.model.errors import InputError
 from wavebasin.model.record import Channel, Record
 from wavebasin.model.result import Flag, Result
 
-LEAST_SAMPLES = 16
 LARGEST_M = 1e6  # anything beyond is a logger's mark for a missing value
 
 
@@ -61,6 +62,7 @@ def _window(record: Record, basin: Basin, array: Array) -> tuple[Window, list[Ch
         record.waves,
         record.run_id,
         record.paddle_started_at_zero,
+        waves_arrived_at_zero=record.waves_arrived_at_zero,
     )
     return window, channels
 
@@ -68,7 +70,7 @@ def _window(record: Record, basin: Basin, array: Array) -> tuple[Window, list[Ch
 def _analyze(
     window: Window, channels: list[Channel], chosen: bool, behind: bool, front: Result | None
 ) -> Result:
-    if window.paddle_started_at_zero and not chosen:
+    if window.in_run and not chosen:
         window = window.between(0, math.inf)
     there = present(window, channels)
     if window.samples.shape[1] < LEAST_SAMPLES:
@@ -90,34 +92,60 @@ def _analyze(
     screening = healthy(window, channels, there)
     if behind and len(screening.rows) == 1:
         return screening.label(lone_gauge(window.only(screening.rows), front))
-    seen = None
-    if not too_few(screening):
-        usable = window.only(screening.rows)
-        if np.ptp(usable.samples, axis=1).max() < window.settings.still_water_m:
-            return screening.label(usable.refusal("no_waves", STILL, waves=window.kind))
+    usable = window.only(screening.rows)
+    if flag := too_few(screening):
+        result = usable.result(flags=[flag], waves=window.kind)
+    elif np.ptp(usable.samples, axis=1).max() < window.settings.still_water_m:
+        return screening.label(usable.refusal("no_waves", STILL, waves=window.kind))
+    elif chosen:
         seen = identify(usable)
-        if not chosen:
-            window = window.between(*steady_part(usable, seen, screening.noise_m2))
-            screening = healthy(window, channels, there)
-    result = _separated(window.only(screening.rows), screening, seen)
+        result = _staged(usable, seen, _separated(usable, screening, seen))
+    else:
+        attempt = partial(_steady, window, channels, there, screening)
+        result, screening = own_waves(usable, attempt) if window.in_run else attempt(-math.inf)
     return replace(screening, flags=[*screening.flags, *notes]).label(result)
 
 
-def _separated(window: Window, screening: Screening, seen: Seen | None) -> Result:
+def _steady(
+    window: Window, channels: list[Channel], there: Screening, overall: Screening, own_s: float
+) -> tuple[Result, Screening]:
+    """The result of the steady part of the waves from `own_s` on, and its gauges."""
+    usable = window.only(overall.rows)
+    seen = identify(usable.between(own_s, math.inf))
+    start_s, end_s, due_s = steady_part(usable, seen, overall.noise_m2, own_s)
+    part = window.between(start_s, end_s)
+    screening = healthy(part, channels, there)
+    part = part.only(screening.rows)
+    result = _staged(part, seen, _separated(part, screening, seen), due_s)
+    if window.in_run and result.valid and seen.kind == "regular":
+        rows = [row for row in screening.rows if row in overall.rows]
+        if staging.unanswered(result, sent_share(window.only(rows), result)):
+            result = staging.before_reflection(result)
+    return result, screening
+
+
+def _separated(window: Window, screening: Screening, seen: Seen) -> Result:
     if flag := too_few(screening):
         return window.result(flags=[flag], waves=window.kind)
-    if seen is None or window.samples.shape[1] < LEAST_SAMPLES:
+    if window.samples.shape[1] < LEAST_SAMPLES:
         message = "The record ends before the waves have set in."
         return window.refusal("transient", message, waves=window.kind)
     if is_still(window, window.end_s - window.start_s, screening.noise_m2):
         return window.refusal("no_waves", STILL, waves=window.kind)
-    result = separate(window, seen)
-    if not window.paddle_started_at_zero:
+    return separate(window, seen)
+
+
+def _staged(window: Window, seen: Seen, result: Result, due_s: float = -math.inf) -> Result:
+    """With what the fronts say of it. `due_s` is when they let a steady part begin."""
+    if not window.in_run or not window.gauges:
         return result
-    table = staging.timetable(window, seen.frequency_hz, seen.reach)
-    due_s = staging.timetable(window, seen.frequency_hz).settled_s
+    if window.paddle_started_at_zero:
+        due_s = max(due_s, staging.cleared_s(window, seen.frequency_hz)[1])
     # A sea that mostly lies after the front is little changed by what came before.
     early = 0 if seen.kind == "regular" else 0.05 * (result.t_end_s - result.t_start_s)
     if result.valid and result.t_start_s + early + 1 / seen.frequency_hz < due_s:
         result = staging.before_reflection(result, due_s)
+    if not window.paddle_started_at_zero:
+        return result
+    table = staging.timetable(window, seen.frequency_hz, seen.reach)
     return result.model_copy(update=staging.labels(result, table))

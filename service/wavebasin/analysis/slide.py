@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from wavebasin.analysis.live import LiveAnalysis
+from wavebasin.analysis.window import NO_RUN
 from wavebasin.model.basin import Basin
 from wavebasin.model.driver import SourceChannel, StreamInfo
 from wavebasin.model.frame import Context, Frame, RunMark, Scale
@@ -12,7 +13,6 @@ from wavebasin.model.record import Record
 from wavebasin.model.result import Result
 
 FRAME_S = 10
-ANY_RUN = "00000000-000000-0000"  # only a run's frames can carry declared waves
 
 
 def slide(record: Record, basin: Basin) -> Iterator[Result]:
@@ -27,7 +27,13 @@ def slide(record: Record, basin: Basin) -> Iterator[Result]:
         stream=StreamInfo(rate_hz=record.rate_hz, channels=sources, source="replay"),
         scales=tuple(Scale(unit=c.unit, calibrated=c.calibrated) for c in record.channels),
         excluded=tuple(c.name for c in record.channels if c.excluded),
-        run=RunMark(id=ANY_RUN, waves=record.waves, zero_index=zero, gated=gated),
+        run=RunMark(
+            id=record.run_id or NO_RUN,
+            origin="waves" if record.waves_arrived_at_zero else "announced",
+            waves=record.waves,
+            zero_index=zero,
+            gated=gated,
+        ),
     )
     analysis, step = LiveAnalysis(basin), round(FRAME_S * record.rate_hz)
     for at in range(0, record.samples.shape[1], step):

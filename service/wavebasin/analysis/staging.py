@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from wavebasin.analysis.activity import Spell
+from wavebasin.analysis.steadiness import SENT_CHANGE
 from wavebasin.analysis.window import Window
 from wavebasin.model.measures import Front
 from wavebasin.model.result import Flag, Result, Stage
@@ -17,6 +18,7 @@ from wavebasin.waves.dispersion import group_velocity
 
 SEA_REACH = 1.5  # times the peak frequency: slower waves hold little of a sea's energy
 REPEAT_REACH = 2.2  # a sea only repeats once these have arrived too
+HARMLESS_K_R = 0.003
 _FREQUENCY_STEP = 5e-3
 _STAGES: tuple[Stage, ...] = ("before waves", "incident only", "reflected", "re-reflected")
 
@@ -93,14 +95,28 @@ def round_trip_s(window: Window, frequency_hz: float) -> float:
     return linear[1] - linear[0] if len(linear) > 1 else 0
 
 
+def cleared_s(window: Window, frequency_hz: float, reach: float = 1) -> tuple[float, float]:
+    """The soonest that a run's incident front has cleared the array, and that its waves are set.
+
+    Until then the last run's waves may be passing, however steady they look. Without a gate the
+    paddle is taken to start at time zero, which is only cautious if it was running already.
+    """
+    if not window.in_run:
+        return -math.inf, -math.inf
+    table = timetable(window, frequency_hz, reach)
+    lead_s = table.fronts[0].t_s if window.waves_arrived_at_zero else 0
+    return table.passages_s[0][1] - lead_s, table.settled_s - lead_s
+
+
 def settled_s(window: Window, spell: Spell, frequency_hz: float, reach: float) -> float:
-    """When the waves of a spell have set in, by the gate or else by their own arrival."""
+    """When the waves of a spell have set in, by time zero or else by their own arrival."""
     table = timetable(window, frequency_hz, reach)
     arrived_s = spell.start_s + table.settled_s - table.fronts[0].t_s
     if window.paddle_started_at_zero:
         late = spell.began and spell.start_s > table.passages_s[0][1] + 3 / frequency_hz
         return arrived_s if late else max(table.settled_s, spell.start_s)
-    return arrived_s if spell.began else spell.start_s
+    soonest_s = cleared_s(window, frequency_hz, reach)[1]
+    return max(arrived_s if spell.began else spell.start_s, soonest_s)
 
 
 def labels(result: Result, table: Timetable) -> dict[str, Any]:
@@ -108,6 +124,15 @@ def labels(result: Result, table: Timetable) -> dict[str, Any]:
         "stage": table.stage(result.t_start_s, result.t_end_s, result.valid),
         "fronts": table.fronts,
     }
+
+
+def unanswered(result: Result, sent: float) -> bool:
+    """Whether the waves that come back were sent at another height: `sent` times the present.
+
+    K_r is off by as much as the two differ.
+    """
+    off = abs(sent - 1)
+    return off > SENT_CHANGE and (off > 0.5 or off * (result.k_r or 0) > HARMLESS_K_R)
 
 
 def before_reflection(result: Result, due_s: float | None = None) -> Result:

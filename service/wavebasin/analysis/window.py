@@ -11,6 +11,8 @@ from wavebasin.model.result import Flag, FlagCode, Result
 from wavebasin.model.waves import DirectionalWaves, IrregularWaves, RegularWaves, WaveKind, Waves
 from wavebasin.waves.types import Floats
 
+NO_RUN = "00000000-000000-0000"  # marks a plain file's frames, so that they can declare waves
+
 
 @dataclass(frozen=True)
 class Window:
@@ -33,6 +35,12 @@ class Window:
     """A live window, as against the whole steady part of a record."""
     block: int = 1
     """How many acquired samples each one here is the mean of: see `decimate.block_gain`."""
+    waves_arrived_at_zero: bool = False
+
+    @property
+    def in_run(self) -> bool:
+        """Whether what came before time zero belongs to another run."""
+        return self.run_id not in (None, NO_RUN) or self.paddle_started_at_zero
 
     @property
     def end_s(self) -> float:

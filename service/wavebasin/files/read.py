@@ -90,6 +90,7 @@ def assemble(sources: Sequence[Source], options: ReadOptions) -> Record:
             run_id=manifest.run.id if manifest.run else None,
             waves=manifest.waves,
             paddle_started_at_zero=manifest.paddle_started_at_zero,
+            waves_arrived_at_zero=bool(manifest.run and manifest.run.origin == "waves"),
             scales=manifest.calibration,
             manifest=manifest,
         )

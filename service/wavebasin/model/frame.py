@@ -133,4 +133,5 @@ class Frame:
             run.id if run else None,
             run.waves if run else None,
             bool(run and run.gated),
+            bool(run and run.origin == "waves"),
         )

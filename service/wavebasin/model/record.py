@@ -35,6 +35,8 @@ class Record:
     waves: Waves | None = None
     paddle_started_at_zero: bool = False
     """Time zero is the gate's edge, so the arrival of each front can be predicted."""
+    waves_arrived_at_zero: bool = False
+    """Time zero is the onset of waves at the gauges, so the paddle started before it."""
 
     @property
     def end_s(self) -> float:

@@ -239,8 +239,12 @@ class StoredRun:
                     raw = frame.raw[:, start - frame.first_index : stop - frame.first_index]
                     samples[target, start - low : stop - low] = frame.context.scale(raw)[source]
         record = Record(channels, samples, self.rate_hz, first / self.rate_hz, self.run.id)
-        gated = bool(main.run and main.run.gated)
-        return replace(record, waves=self.run.waves, paddle_started_at_zero=gated)
+        return replace(
+            record,
+            waves=self.run.waves,
+            paddle_started_at_zero=bool(main.run and main.run.gated),
+            waves_arrived_at_zero=self.run.origin == "waves",
+        )
 
     def pages(
         self, basin: Basin | None = None, span: tuple[int, int] | None = None
