@@ -82,7 +82,8 @@ def _statistics(crests_m: Floats, troughs_m: Floats, periods_s: Floats) -> Cross
     count, means = len(periods_s), rows.mean(axis=1)
     deviations = rows[:2] - means[:2, None]
     h_std_m, t_std_s = np.sqrt(np.vecdot(deviations, deviations) / count).tolist()
-    third = rows[:2, np.argsort(-rows[0])[: max(1, count // 3)]]
+    highest = max(1, count // 3)
+    third = rows[:2].take(np.argpartition(-rows[0], highest - 1)[:highest], axis=1)
     h_third_m, t_third_s = third.mean(axis=1).tolist()
     h_mean_m, t_mean_s, crest_mean_m, trough_mean_m = means.tolist()
     return CrossingWaves(
@@ -90,7 +91,7 @@ def _statistics(crests_m: Floats, troughs_m: Floats, periods_s: Floats) -> Cross
         h_mean_m=h_mean_m,
         h_std_m=h_std_m,
         h_third_m=h_third_m,
-        h_max_m=float(third[0, 0]),
+        h_max_m=float(third[0].max()),
         t_mean_s=t_mean_s,
         t_std_s=t_std_s,
         t_third_s=t_third_s,

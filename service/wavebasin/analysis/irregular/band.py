@@ -28,10 +28,9 @@ def peak_hz(frequency_hz: Floats, power: Floats, least_width: int = 1) -> float:
     return float(frequency_hz[near] @ weights / weights.sum())
 
 
-def wave_power(spectra: Transform) -> tuple[Floats, Floats]:
-    """Frequencies, and the power at them that is neither drift nor noise."""
-    bins = spectra.bins(LEAST_CYCLES / spectra.duration_s, spectra.window.rate_hz)
-    return spectra.frequency_hz(bins), spectra.power[bins] - spectra.noise
+def wave_bins(spectra: Transform) -> slice:
+    """All but those of drift."""
+    return spectra.bins(LEAST_CYCLES / spectra.duration_s, spectra.window.rate_hz)
 
 
 def analysis_band(spectra: Transform) -> tuple[float, float, float]:
@@ -40,9 +39,10 @@ def analysis_band(spectra: Transform) -> tuple[float, float, float]:
     As set; else half to three times the peak frequency, widened for a second sea.
     """
     window = spectra.window
-    f, power = wave_power(spectra)
+    bins = wave_bins(spectra)
+    f, power = spectra.frequency_hz(bins), spectra.power[bins] - spectra.noise
     lively = power > 10 * spectra.noise
-    power = np.where(lively, power, 0)
+    power *= lively
     if window.settings.band_hz:
         low_hz, high_hz = window.settings.band_hz
         inside = (f >= low_hz) & (f <= high_hz)

@@ -44,7 +44,7 @@ class Bound:
         if bins.stop - 2 * first < 2:
             return None
         f = spectra.frequency_hz(slice(first, bins.stop - first))
-        nodes_hz = np.append(peak_hz, np.linspace(f[0], f[-1], NODES))
+        nodes_hz = np.append(peak_hz, f[0] + np.arange(NODES) * ((f[-1] - f[0]) / (NODES - 1)))
         with_peak = sum_transfer(nodes_hz, peak_hz, spectra.window.depths_m.mean())
         weights = with_peak[1:] / np.sqrt(with_peak[0] * spectra.scale)
         carriers = slice(first - bins.start, bins.stop - first - bins.start)

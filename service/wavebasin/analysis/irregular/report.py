@@ -47,7 +47,8 @@ def periods(frequency_hz: Floats, squares: Floats, least_width: int = 1) -> dict
 def _listed(values: Floats, known: Bools) -> list[Any]:
     """To five digits, which halves the size of a stored result."""
     scale = 10.0 ** (4 - np.floor(np.log10(np.maximum(values, 1e-18))))
-    return list(np.where(known, np.round(values * scale) / scale, np.array(None)))
+    rounded = np.rint(values * scale) / scale
+    return list(np.where(known & np.isfinite(rounded), rounded, np.array(None)))
 
 
 def smoothed(spectra: Transform, parts: Split, squares: Floats, peak_hz: float) -> Spectrum:
@@ -64,7 +65,7 @@ def smoothed(spectra: Transform, parts: Split, squares: Floats, peak_hz: float) 
     )
     lively = known & (incident > LEAST_DENSITY * incident.max()) & (means[0] > 10 * spectra.noise)
     middle = parts.bins.start + (width - 1) / 2 + width * np.arange(len(known))
-    return Spectrum(
+    return Spectrum.model_construct(  # `_listed` leaves nothing to validate
         frequency_hz=(middle * spectra.step_hz).round(9).tolist(),
         incident_m2_hz=_listed(incident, known),
         reflected_m2_hz=_listed(reflected, known),

@@ -9,7 +9,7 @@ import numpy as np
 
 from wavebasin.analysis.band_interval import Z_95, gauge_scatter, interval
 from wavebasin.analysis.diagnosis import MOST_K_R
-from wavebasin.analysis.irregular.band import analysis_band, wave_power
+from wavebasin.analysis.irregular.band import analysis_band, wave_bins
 from wavebasin.analysis.irregular.blame import diagnose
 from wavebasin.analysis.irregular.echo import compare
 from wavebasin.analysis.irregular.report import (
@@ -23,7 +23,7 @@ from wavebasin.analysis.irregular.report import (
 from wavebasin.analysis.irregular.split import SHORT_RAMP_S, Split, split
 from wavebasin.analysis.irregular.track import Solved, Tracker
 from wavebasin.analysis.irregular.transform import Transform, transform
-from wavebasin.analysis.response import energy, power, single
+from wavebasin.analysis.response import energy, power
 from wavebasin.analysis.window import Window
 from wavebasin.model.measures import Measures, SeparatedSeries
 from wavebasin.model.result import Flag, FlagCode, GaugeState, Result
@@ -210,16 +210,17 @@ def _confirmed_noise(spectra: Transform, parts: Split) -> float:
 
 def _coverage(spectra: Transform, parts: Split) -> dict[str, Any]:
     weights = spectra.power[parts.bins]
-    held = (weights - spectra.noise) @ parts.used
-    order = np.argsort(single(parts.response.condition))
+    held = float((weights - spectra.noise) @ parts.used)
+    order = np.argsort(parts.response.condition, kind="stable")  # which is quick on smooth runs
     middle = np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)
-    measured = energy(parts.measured)
+    measured, whole = (
+        energy(parts.measured),
+        np.sum(spectra.power[wave_bins(spectra)] - spectra.noise),
+    )
     return {
         "bins_used": round(parts.used.sum() / spectra.padding),
         "bins_left_out": math.ceil((~parts.used).sum() / spectra.padding),
-        "band_energy_share": float(
-            np.clip(held / max(wave_power(spectra)[1].sum(), held, 1e-300), 0, 1)
-        ),
+        "band_energy_share": max(held, 0) / max(float(whole), held, 1e-300),
         "condition": parts.response.condition[order[middle]],
         "residual": math.sqrt(energy(parts.misfit) / measured) if measured else None,
     }

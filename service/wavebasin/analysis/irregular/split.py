@@ -181,7 +181,7 @@ def _softening(response: Response, band: slice, taper: Floats | None) -> tuple[F
 
 def _long_taper(spectra: Transform, response: Response, peak_hz: float) -> Floats:
     count, guard_s = steps_for(len(response.frequency_hz)), spectra.ramp_s / 2
-    crossing_s = np.ptp(response.x_m) * np.clip(response.slowness.max(), 0, 10)
+    crossing_s = np.ptp(response.x_m) * min(max(response.slowness.max(), 0), 10)
     ramp_s = max(LONG_RAMP_S, LONG_RAMP_CROSSINGS * crossing_s, LONG_RAMP_PERIODS / peak_hz)
     taper = spectra.taper(count, min(ramp_s, spectra.duration_s / 2 - guard_s), guard_s)
     short = spectra.taper(count)

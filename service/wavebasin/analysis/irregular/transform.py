@@ -7,7 +7,6 @@ import numpy as np
 
 from wavebasin.analysis.crossings import levelled
 from wavebasin.analysis.decimate import block_gain, block_means, decimate
-from wavebasin.analysis.response import single
 from wavebasin.analysis.window import Window
 from wavebasin.waves.types import Complexes, Floats
 
@@ -196,8 +195,8 @@ def transform(window: Window, ramp_s: float | None = None) -> Transform:
 
 def _levelled(window: Window) -> Window:
     with np.errstate(over="ignore"):
-        samples = single(window.samples)
-    return replace(window, samples=levelled(samples.clip(-MOST_M, MOST_M)))
+        samples: Floats = np.array(window.samples, np.float32)
+    return replace(window, samples=levelled(samples.clip(-MOST_M, MOST_M, out=samples)))
 
 
 def _joins_up(samples: Floats, most: float) -> bool:
