@@ -25,3 +25,9 @@ def test_a_pair_placed_in_centimetres_is_refused_on_regular_waves(x_m):
     samples = 0.01 * np.cos([wt, wt - k * x_m / 100])
     result = wavebasin.analyze(samples, 20, depth_m=5, x_m=[0, x_m])
     assert (result.valid, result.flags[0].code) == (False, "ill_conditioned")
+
+
+def test_a_pair_placed_in_centimetres_is_refused_on_a_sea(records):
+    path = records / "jsce-irregular-absorber.txt"
+    result = analyzed(path, depth_m=0.3, x_m=[0, 15], rate_hz=10, unit="cm")
+    assert not result.valid and "Positions are in metres" in result.flags[0].message

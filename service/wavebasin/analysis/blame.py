@@ -33,6 +33,7 @@ class Suspect:
     """The fit of the other gauges."""
     size: float
     """Of the fault, as a share of the reading."""
+    off_m: float
     rivals: tuple[int, ...]
     """Other gauges whose fault would explain the misfit about as well."""
 
@@ -47,6 +48,7 @@ class _Trial:
     rest: TwoWaves
     symptom: Symptom
     size: float
+    off_m: float
     cost: float
     exact: bool
     """The other gauges are as good as the settings state."""
@@ -84,7 +86,7 @@ def find_suspect(
     if any(t.exact and not t.faulty for t in near):
         return None  # a harmless error of another gauge explains it
     rivals = tuple(t.row for t in near if t.faulty or t.size > LEAST_FAULT)
-    return Suspect(best.row, best.symptom.words, best.rest, best.size, rivals)
+    return Suspect(best.row, best.symptom.words, best.rest, best.size, best.off_m, rivals)
 
 
 def _rough_chi2(fit: TwoWaves, medium: Medium) -> float:
@@ -140,12 +142,14 @@ def _leave_out(
         cost, odds = _rough_chi2(rest, without), 2 * (symptom.cause != "gain")
         faulty = size > LEAST_FAULT and rough - cost > LEAST_ROUGH_CHI2 + 2 * odds
         cost += odds
-        return _Trial(row, rest, symptom, size, cost, False, faulty)
+        return _Trial(row, rest, symptom, size, size * scale_m, cost, False, faulty)
     moved = symptom.cause == "position" and abs(symptom.move_m) > LEAST_MOVE_M
     simple = _cost(rest) + strangeness < _chance(count) + 3
     faulty = (moved or size > LEAST_FAULT) and (simple or rough > LEAST_ROUGH_CHI2)
     cost = _cost(rest) + min(strangeness, 8)
-    return _Trial(row, rest, symptom, size, cost, True, faulty and gain > LEAST_CHI2)
+    return _Trial(
+        row, rest, symptom, size, size * scale_m, cost, True, faulty and gain > LEAST_CHI2
+    )
 
 
 def find_swap(

@@ -96,7 +96,7 @@ def _diagnosed(
     fit = fit_two_waves(amplitudes, weights, medium, window.settings)
     found = Diagnosis(list(range(len(amplitudes))), fit, medium, residual(fit.misfit, amplitudes))
     suspect = find_suspect(amplitudes, fit, medium, window.settings)
-    if suspect and suspect.size < unsteady * (1 + fit.k_r):  # both waves change
+    if suspect and suspect.off_m < unsteady * (abs(fit.a_i) + abs(fit.a_r)):
         suspect = None
     if suspect or found.residual > HEALTHY_RESIDUAL:
         swap = find_swap(amplitudes, fit, medium, window.settings)

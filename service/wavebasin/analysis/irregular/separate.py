@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from wavebasin.analysis.band_interval import Z_95, gauge_scatter, interval
-from wavebasin.analysis.diagnosis import MOST_K_R
+from wavebasin.analysis.diagnosis import MOST_K_R, too_far_apart
 from wavebasin.analysis.irregular.band import analysis_band, wave_bins
 from wavebasin.analysis.irregular.blame import diagnose
 from wavebasin.analysis.irregular.echo import compare
@@ -36,7 +36,6 @@ NOTED_LOSS = 0.05  # of the band's energy, in the bins left out
 MOST_LOSS = 0.5
 LULL_PERIODS = 4
 LEAST_LULL = 0.02  # of the mean energy: the lulls between a sea's groups hold more
-MOST_K_R_BY_CHANCE = 1.4
 _REVERSED = (
     "More comes back than goes out. Check that x rises toward the reflector, the order of the"
     " channels and the sign of each gain."
@@ -136,6 +135,8 @@ def _survey(window: Window) -> Survey:
             return refusal("short_record", f"{message}; K_r needs {LEAST_PERIODS}.")
         flags.append(Flag(code="short_record", message=f"{message}, so the values are rough."))
 
+    if far := too_far_apart(window, peak_hz):
+        return refusal("ill_conditioned", far)
     parts = split(spectra, bins, peak_hz, pairs=pairs)
     fields |= _coverage(spectra, parts)
     lost = 1 - in_band @ parts.used / in_band.sum()
@@ -161,11 +162,8 @@ def _survey(window: Window) -> Survey:
     heights = _heights(squares)
     low, high = _interval(solved, per_noise, heights["k_r"])
     if heights["k_r"] > MOST_K_R:
-        if low > 1 or heights["k_r"] > MOST_K_R_BY_CHANCE:
-            return refusal("reversed", _REVERSED)
-        flags.append(
-            Flag(code="reversed", message=f"{_REVERSED} So few waves may do it by chance.")
-        )
+        chance = "" if low > 1 else " So few waves may also do it by chance."
+        return refusal("reversed", _REVERSED + chance)
     incident = power(parts.waves[0]) - solved.noise[0]
     series, waves = in_time(spectra, parts, peak_hz)
     goda = goda_pairs(spectra, parts, compared, peak_hz) if pairs else None
