@@ -88,6 +88,12 @@ def test_a_run_that_ends_before_its_reflection_has_a_height_but_no_k_r(height_m,
     assert not valid_windows(*run)
 
 
+@either
+def test_a_run_that_ends_before_its_waves_come_is_not_given_the_last_ones_height(gated):
+    result = summary(*after(train(1.3, 0.04), train(1.3, 0.08), 15, gated, length_m=14))
+    assert (result.k_r, result.height_m, codes(result)) == (None, None, {"transient"})
+
+
 @pytest.mark.parametrize("before", [sea(1.2, 0.06), train(0.8, 0.03)])
 def test_a_sea_without_a_gate_waits_for_its_own_reflection(before):
     run = after(before, sea(1.2, 0.02), 130, length_m=14)

@@ -42,6 +42,9 @@ def own_waves(window: Window, steady_from: Callable[[float], Found]) -> Found:
         return best
     # A run that stopped before its reflection came still has an incident height.
     early = steady_from(incident_s if window.end_s - incident_s >= least_s else -math.inf)
+    if early[0].height_m and early[0].t_start_s + 1 / frequency_hz < incident_s:
+        message = "The run ends before its waves have set in."
+        return window.refusal("transient", message, waves=window.kind), early[1]
     return early if best is None or early[0].height_m else best
 
 
