@@ -26,6 +26,8 @@ Port = Literal["publish", "resend"]
 DEFAULT_BASE_PORT = 15550
 PORT_COUNT = 2 * len(PROCESSES)
 STATE_TOPIC = b"state"
+# As plain numbers: arithmetic on pyzmq's flags costs more than the sending itself.
+_NOW, _NOW_AND_MORE, _READABLE = int(zmq.DONTWAIT), int(zmq.DONTWAIT | zmq.SNDMORE), int(zmq.POLLIN)
 
 
 def is_loopback(host: str) -> bool:
@@ -89,6 +91,7 @@ class Node:
             self._authenticator.configure_curve(location=self._keys)
         try:
             self._publisher = self.listen(zmq.PUB, "publish")
+            self._publisher.set(zmq.XPUB_NODROP, 1)
         except InputError:
             self.close()
             raise
@@ -146,14 +149,14 @@ class Node:
 
     def publish(self, parts: list[bytes]) -> None:
         """Never waits. ZeroMQ drops silently for a full subscriber, so first try without loss."""
-        self._publisher.set(zmq.XPUB_NODROP, 1)
         try:
-            self._publisher.send_multipart(parts, zmq.DONTWAIT)
+            _send(self._publisher, parts)
         except zmq.Again:
             self.counts["stalled_subscribers"] += 1
             log.warning("A subscriber has stopped reading. Others are not affected.")
             self._publisher.set(zmq.XPUB_NODROP, 0)
-            self._publisher.send_multipart(parts, zmq.DONTWAIT)
+            _send(self._publisher, parts)
+            self._publisher.set(zmq.XPUB_NODROP, 1)
 
     def publish_state(self, state: BaseModel) -> None:
         self.publish([STATE_TOPIC, state.model_dump_json().encode()])
@@ -165,22 +168,28 @@ class Node:
             log.warning("Ignored a malformed message (%d so far): %s", count, error)
 
 
+def _send(sock: Socket, parts: list[bytes]) -> None:
+    for part in parts[:-1]:
+        sock.send(part, _NOW_AND_MORE)
+    sock.send(parts[-1], _NOW)
+
+
 def receive_all(sock: Socket, most: int = 200) -> list[list[bytes]]:
     """What is waiting, without blocking."""
     messages: list[list[bytes]] = []
-    while len(messages) < most and int(sock.get(zmq.EVENTS)) & zmq.POLLIN:
+    while len(messages) < most and int(sock.get(zmq.EVENTS)) & _READABLE:
         messages.append(sock.recv_multipart())
     return messages
 
 
 def send_or_drop(sock: Socket, parts: list[bytes]) -> bool:
     with contextlib.suppress(zmq.Again):
-        sock.send_multipart(parts, zmq.DONTWAIT)
+        _send(sock, parts)
         return True
     return False
 
 
 def wait(sockets: Iterable[Socket | socket.socket], timeout_s: float) -> list[object]:
     """Until one of the sockets has something to read. Gives those; a plain one as its number."""
-    polled = zmq.zmq_poll([(sock, zmq.POLLIN) for sock in sockets], int(timeout_s * 1000))
+    polled = zmq.zmq_poll([(sock, _READABLE) for sock in sockets], int(timeout_s * 1000))
     return [sock for sock, _ in polled]

@@ -34,6 +34,7 @@ log = logging.getLogger(__name__)
 
 TICK_S = 0.1
 STATUS_S = 0.45
+CLIENTS_FIRST_S = 0.003  # results are sent on before they are parsed and judged
 VERSION = version("wavebasin")
 
 
@@ -53,6 +54,7 @@ class Service:
         self.on_tick: list[Callable[[], None]] = []
         self._events: deque[Event] = deque(maxlen=100)
         self._undrawn: list[Frame] = []
+        self._unparsed: deque[tuple[Page, list[str], bool]] = deque()
         self._began_s, self._status_due = time.monotonic(), Every(STATUS_S)
         self._logged: dict[str, str] = {}
         self._excluded_key = f"excluded/{basin.acquisition.driver}"
@@ -184,11 +186,11 @@ class Service:
         fresh = self.results.fresh_texts(page, texts)
         for text in fresh or ():
             self.hub.publish("reflection", text)
-        # Two turns of the loop later, when the clients have been served.
-        soon = asyncio.get_running_loop().call_soon
-        soon(soon, self._take_results, page, texts, fresh is not None)
+        self._unparsed.append((page, texts, fresh is not None))
+        asyncio.get_running_loop().call_later(CLIENTS_FIRST_S, self._take_results)
 
-    def _take_results(self, page: Page, texts: list[str], streamed: bool) -> None:
+    def _take_results(self) -> None:
+        page, texts, streamed = self._unparsed.popleft()
         try:
             results = parse_results(texts)
         except MalformedError as error:
