@@ -44,7 +44,7 @@ def test_unknown_gains_are_calibrated_and_a_dead_gauge_is_shown(browser, tmp_pat
             button(guide, "Take this level").click()
             expect(button(guide, f"Drop the level at {level_mm} mm")).to_be_visible()
         expect(guide.get_by_text("Good", exact=True)).to_have_count(5)
-        expect_drawn(guide, "series-3")
+        expect_drawn(guide, "series-4")  # the last drawn: sound gauges may cover each other
         button(guide, "Accept").click()
 
         expect(gauges.get_by_text("Never")).to_have_count(0)

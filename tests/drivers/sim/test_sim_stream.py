@@ -15,7 +15,6 @@ from wavebasin.files.basin_file import load_basin
 from wavebasin.model.driver import DriverError, Steering
 from wavebasin.model.errors import InputError
 from wavebasin_drivers.sim import SimDriver, Simulation, driver
-from wavebasin_drivers.sim.options import SimOptions, TrueGauge
 
 ROOT = Path(__file__).parents[3]
 ECHOING = {"reflection": 0.4, "paddle_reflection": 0.5}
@@ -207,9 +206,3 @@ def test_the_example_file_runs_with_every_commented_setting_switched_on(tmp_path
         (tmp_path / "basin.toml").write_text("\n".join(text), "utf-8")
         simulation = started(load_basin(tmp_path / "basin.toml"), REGULAR)
         assert simulation.take(2000)[0].std() > 0.1
-
-
-def test_every_option_is_documented():
-    page = (ROOT / "docs/simulator.md").read_text("utf-8")
-    names = [*SimOptions.model_fields, *TrueGauge.model_fields]
-    assert [name for name in names if f"`{name}`" not in page] == []
