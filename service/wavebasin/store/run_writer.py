@@ -5,6 +5,7 @@ import sqlite3
 from collections.abc import Iterable
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
@@ -39,7 +40,9 @@ class RunWriter:
         if not meta:
             self._put("run", run)
             # A run file is handed on, and notification addresses hold passwords.
-            self._put("basin", basin, exclude={"server", "bus"})
+            self._put(
+                "basin", basin, exclude={"server": True, "bus": True, "recording": {"data_dir"}}
+            )
             db.commit()
         self._has_calibration = "calibration" in meta
         self.analysed = (
@@ -63,7 +66,7 @@ class RunWriter:
         self._context: tuple[Context, int] | None = None
         self._joined: list[Frame] = []
 
-    def _put(self, key: str, value: BaseModel, exclude: set[str] | None = None) -> None:
+    def _put(self, key: str, value: BaseModel, exclude: dict[str, Any] | None = None) -> None:
         json = value.model_dump_json(exclude=exclude)
         self._db.execute("INSERT OR REPLACE INTO meta VALUES (?, ?)", (key, json))
 

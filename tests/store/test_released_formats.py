@@ -1,0 +1,43 @@
+"""Files as a release wrote them, of a simulated run. They never change, and must always open."""
+
+import shutil
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from wavebasin import open_run
+from wavebasin.pipeline.rework import rework
+from wavebasin.server.alarm_desk import AlarmDesk
+from wavebasin.store.catalog import Catalog
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return shutil.copytree(Path(__file__).with_name("format_1"), tmp_path / "data")
+
+
+def test_a_run_of_format_1_opens_whole(folder):
+    stored = open_run(folder / "run.sqlite")
+    record = stored.record()
+    assert (stored.run.name, stored.run.state, record.end_s) == ("Essai n°1", "finished", 60)
+    assert record.start_s <= -2 and np.isfinite(record.samples).all()
+    assert [channel.name for channel in record.channels if channel.excluded] == ["WG4"]
+    assert stored.calibration.kind == "zero"
+    assert [window.t_end_s for window in stored.windows()] == [10, 20, 30, 40, 50, 60]
+    assert [event.kind for event in stored.events()] == ["alarm"]
+    assert stored.run.summary[0].k_r == pytest.approx(0.2, abs=0.002)
+    assert rework(stored)[1][0].k_r == pytest.approx(0.2, abs=0.002)
+
+
+def test_a_catalog_of_format_1_opens_whole(folder):
+    stored = open_run(folder / "run.sqlite")
+    with closing(Catalog(folder)) as catalog:
+        assert catalog.run(catalog.run_id_for("one")).summary == stored.run.summary
+        assert catalog.runs("essai", 0, 10)[1] == 1
+        assert catalog.calibrations("sim") == [stored.calibration]
+        assert catalog.events("alarm", 0, 10)[0][0] == stored.events()[0]
+        desk = AlarmDesk(stored.basin, catalog, print)
+        assert [rule.above for rule in desk.rules] == [0.1]
+        assert [alarm.state for alarm in desk.listed()] == ["active"]
