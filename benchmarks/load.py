@@ -46,9 +46,9 @@ class Crowd:
             work = [*map(self._read, streams, self.heard), self._stall(exits)]
             tasks = [asyncio.create_task(part) for part in work]
             await asyncio.sleep(1)
-            self.start_s = time.time()
+            self.start_s = rig.now_s()
             await self._request()
-            self.end_s = time.time()
+            self.end_s = rig.now_s()
             await asyncio.sleep(3)  # for what is under way
             tasks[-1].cancel()
             await asyncio.gather(*(stream.close() for stream in streams))
@@ -60,7 +60,7 @@ class Crowd:
         with contextlib.suppress(ConnectionClosed):
             while True:
                 if window := rig.window_of(await stream.recv(decode=False)):
-                    heard[window] = time.time()
+                    heard[window] = rig.now_s()
 
     async def _stall(self, exits: contextlib.AsyncExitStack) -> None:
         get = await exits.enter_async_context(self._calling())
@@ -143,6 +143,7 @@ def main() -> None:
         ),
     )
     print(f"Stalled clients: {crowd.stallers} came, {status['stalled_clients']} were reported")
+    print(f"The wall clock stepped by {time.time() - rig.now_s():.2f} s meanwhile")
     print(f"Answers: {dict(crowd.answers)}")
     verdict("Samples missing from the run's file", missing, at_most=0)
     verdict("Results that a reading client missed", READERS * len(due) - len(delays), at_most=0)

@@ -99,3 +99,11 @@ def tapped(system: System, process: str, every_s: float = 2) -> Iterator[list]:
 def read_times(worker_pages: list) -> dict[tuple[bytes, bytes], float]:
     """For each window, when the driver had read the frame that completed it."""
     return {key: page.unix_s for page in worker_pages for key in _WINDOW.findall(page.payload)}
+
+
+_EPOCH_S = time.time() - time.monotonic()
+
+
+def now_s() -> float:
+    """The clock that the driver stamps frames with: a step of the wall clock does not move it."""
+    return _EPOCH_S + time.monotonic()
