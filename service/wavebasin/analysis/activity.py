@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wavebasin.analysis.batches import by_gauge
 from wavebasin.analysis.steadiness import runs
 from wavebasin.analysis.window import Window
 from wavebasin.waves.types import Floats
@@ -38,8 +39,8 @@ def _energies(window: Window, size: int) -> Floats:
 def is_still(window: Window, seconds: float, noise_m2: float) -> bool:
     """Whether the water is still over the window's last `seconds`."""
     size = max(min(round(seconds * window.rate_hz), window.samples.shape[1]), 1)
-    motion_m2 = window.samples[:, -size:].var(axis=1).mean() - noise_m2
-    return bool(motion_m2 < window.settings.still_water_m**2)
+    variances = by_gauge(lambda rows: np.asarray(rows.var(axis=1)), window.samples[:, -size:])
+    return bool(variances.mean() - noise_m2 < window.settings.still_water_m**2)
 
 
 def _least_mean(values: Floats, count: int) -> float:

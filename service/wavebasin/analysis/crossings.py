@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from wavebasin.analysis.batches import batches
 from wavebasin.model.measures import CrossingWaves, Exceedance, WaveByWave
 from wavebasin.waves.types import Floats
 
@@ -35,7 +36,10 @@ def crossings(series: Floats, ripple: float = RIPPLE) -> tuple[NDArray[np.intp],
     positive = series > 0
     after = np.flatnonzero(positive[1:] != positive[:-1]) + 1
     if ripple or not series.all():  # to touch zero is not to cross it
-        beyond = np.flatnonzero(np.abs(series) > ripple * np.sqrt(series @ series / len(series)))
+        least = ripple * np.sqrt(series @ series / len(series))
+        side = (series > least).view(np.int8) - (series < -least).view(np.int8)
+        beyond = np.append(0, np.flatnonzero(side[1:] != side[:-1]) + 1)
+        beyond = beyond[side[beyond] != 0]
         sides = positive[beyond]
         arrived = beyond[1:][sides[1:] != sides[:-1]]
         after = after[np.searchsorted(after, arrived, side="right") - 1]
@@ -54,20 +58,26 @@ def _half_waves(series: Floats, after: NDArray[np.intp]) -> Floats:
     return np.asarray(top + (behind - before) ** 2 / (8 * np.where(bend == 0, np.inf, bend)))
 
 
+def _waves(rows: Floats, ripple: float) -> Floats:
+    """Shape (3, waves of both senses): the two extremes of each, and its length in samples."""
+    series = rows.ravel()
+    after, times = crossings(series, ripple)
+    if len(after) < 4:
+        return np.empty((3, 0))
+    extremes, row = _half_waves(series, after), (after - [[1], [0]]) // rows.shape[1]
+    found = np.array([extremes[:-1], extremes[1:], times[2:] - times[:-2]])
+    return found.compress(row[0, :-2] == row[1, 2:], axis=1)
+
+
 def wave_by_wave(
     rows: Floats, rate_hz: float, source: Literal["gauges", "incident"]
 ) -> WaveByWave | None:
     """Statistics of the waves in `rows` of elevations about their mean level, pooled."""
-    series = rows.ravel()
-    after, times = crossings(series, RIPPLE if source == "gauges" else 0)
-    if len(after) < 4:
-        return None
-    extremes, row = _half_waves(series, after), (after - [[1], [0]]) // rows.shape[1]
-    found = np.array([extremes[:-1], extremes[1:], (times[2:] - times[:-2]) / rate_hz])
-    first, second, periods_s = found.compress(row[0, :-2] == row[1, 2:], axis=1)
+    ripple = RIPPLE if source == "gauges" else 0
+    first, second, lengths = np.hstack([_waves(some, ripple) for some in batches(rows)])
     if not ((first > 0).any() and (first < 0).any()):
         return None
-    waves = np.array([np.maximum(first, second), -np.minimum(first, second), periods_s])
+    waves = np.array([np.maximum(first, second), -np.minimum(first, second), lengths / rate_hz])
     up = first > 0
     return WaveByWave(
         source=source,

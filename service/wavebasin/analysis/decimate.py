@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from wavebasin.analysis.batches import batches
 from wavebasin.analysis.window import Window
 from wavebasin.waves.types import Floats
 
@@ -51,5 +52,12 @@ def detrend(samples: Floats) -> Floats:
     """Each row less its least-squares line."""
     n = samples.shape[-1]
     ramp = np.arange(n) - (n - 1) / 2
-    basis = np.array([np.full(n, n**-0.5), ramp / max(float(np.linalg.norm(ramp)), 1e-300)])
-    return np.asarray(samples - samples @ basis.T @ basis)
+    line = np.multiply.outer(samples @ ramp / max(n * (n**2 - 1) / 12, 1e-300), ramp)
+    line += samples.mean(axis=-1, keepdims=True)
+    return np.asarray(np.subtract(samples, line, out=line))
+
+
+def summed_power(samples: Floats) -> Floats:
+    """The squares of the `rfft` of the detrended rows, summed over them."""
+    squares = (np.abs(np.fft.rfft(detrend(rows))) ** 2 for rows in batches(samples))
+    return np.asarray(sum(each.sum(axis=0) for each in squares))

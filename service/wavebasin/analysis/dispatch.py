@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wavebasin.analysis.batches import batches
 from wavebasin.analysis.bichromatic import separate_bichromatic
-from wavebasin.analysis.decimate import detrend
+from wavebasin.analysis.decimate import detrend, summed_power
 from wavebasin.analysis.directional.separate import needs_directions, separate_directional
 from wavebasin.analysis.irregular import separate_irregular
 from wavebasin.analysis.kind import tell_kind
@@ -50,12 +51,12 @@ def _burst_hz(window: Window, peak_hz: float) -> float | None:
     count, size = window.samples.shape[1], round(BURST_PERIODS * window.rate_hz / peak_hz)
     if not 16 <= size < count or window.sliding:
         return None
-    motion = detrend(window.samples)
-    held = np.cumsum(np.einsum("gn,gn->n", motion, motion))
+    motions = map(detrend, batches(window.samples))
+    held = np.cumsum(sum(np.einsum("gn,gn->n", motion, motion) for motion in motions))
     first = int(np.argmax(held[size:] - held[:-size]))
     if held[first + size] - held[first] < held[-1] / 3:
         return None
-    power = (np.abs(np.fft.rfft(motion)) ** 2).sum(axis=0)
+    power = summed_power(window.samples)
     near = np.abs(np.fft.rfftfreq(count, 1 / window.rate_hz) / peak_hz - 1) < 0.12
     told = tell_kind(window.samples[:, first : first + size], window.rate_hz)
     return (

@@ -6,7 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from wavebasin.analysis.decimate import block_size, decimate, detrend
+from wavebasin.analysis.batches import by_gauge
+from wavebasin.analysis.decimate import block_size, decimate, detrend, summed_power
 from wavebasin.analysis.solve import MAX_CONDITION, plane_waves, separate
 from wavebasin.analysis.window import Window
 from wavebasin.model.record import Channel
@@ -51,16 +52,10 @@ def check_gauges(window: Window, channels: Sequence[Channel]) -> Checkup:
     if count < 16:
         return Checkup({}, samples.std(axis=1) if count else np.zeros(gauges), np.zeros(gauges))
     size = min(max(round(PIECE_S * window.rate_hz), 32), count - 4)
-    pieces = (count - 4) // size
-    rise_m = samples @ _rise(count)
-    level = samples[:, -pieces * size :] - np.outer(rise_m / count, np.arange(pieces * size))
-    level = level.reshape(gauges, pieces, size)
-    level -= level.mean(axis=(1, 2), keepdims=True)
-    # The fourth difference is blind to waves, and gives white noise back 70 times as strong.
-    rough = np.diff(samples[:, -pieces * size - 4 :], 4).reshape(gauges, pieces, size)
-    rough_m2 = np.vecdot(rough, rough) / (70 * size)
-    total_m2 = np.vecdot(level, level) / size
-    local_m2 = np.maximum(total_m2 - (level @ np.full(size, 1 / size)) ** 2, 0)
+    trend = _rise(count) if count < 20_000 else _rise.__wrapped__(count)
+    rise_m = samples @ trend
+    variances = by_gauge(lambda rows: _variances(rows, rows @ trend, size), samples)
+    total_m2, local_m2, rough_m2 = variances.swapaxes(0, 1)
     noise_m = np.sqrt(rough_m2.mean(axis=1))
     motion_m = np.sqrt(np.maximum(total_m2.mean(axis=1) - noise_m**2, 0))
 
@@ -73,9 +68,30 @@ def check_gauges(window: Window, channels: Sequence[Channel]) -> Checkup:
         for row, worst in _rough(alive, rough_m2, local_m2, least_m):
             mild = bool(noise_m[row] < HARMFUL_NOISE_SHARE * waves_m)
             if not mild or np.mean(rough_m2[row] > least_m**2) > 0.05:
-                faults[row] = _noisy(rough[row, worst], window.block, mild)
+                faults[row] = _noisy(_roughness(samples[[row]], size)[0, worst], window.block, mild)
         faults = _drifting(window, alive, rise_m, waves_m) | faults
     return Checkup(faults, motion_m, noise_m * factor**0.5)
+
+
+def _roughness(samples: Floats, size: int) -> Floats:
+    """The fourth difference in the last whole pieces of `size` samples.
+
+    It is blind to waves, and gives white noise back 70 times as strong.
+    """
+    first = (samples.shape[1] - 4) % size
+    return np.diff(samples[:, first:], 4).reshape(len(samples), -1, size)
+
+
+def _variances(samples: Floats, rise_m: Floats, size: int) -> Floats:
+    """Shape (gauges, 3, pieces): about the trend, about the piece's own mean, and of the noise."""
+    rough = _roughness(samples, size)
+    count = rough[0].size
+    level = samples[:, -count:] - np.outer(rise_m / samples.shape[1], np.arange(count))
+    level = level.reshape(rough.shape)
+    level -= level.mean(axis=(1, 2), keepdims=True)
+    total_m2 = np.vecdot(level, level) / size
+    local_m2 = np.maximum(total_m2 - (level @ np.full(size, 1 / size)) ** 2, 0)
+    return np.stack([total_m2, local_m2, np.vecdot(rough, rough) / (70 * size)], axis=1)
 
 
 def _middle(values: Floats) -> Floats:
@@ -212,7 +228,7 @@ def _drifting(window: Window, alive: list[int], rise_m: Floats, waves_m: float) 
     rows = [row for row in alive if own_m[row] > least_m]
     if not rows:
         return {}
-    power = (np.abs(np.fft.rfft(detrend(window.samples[alive]))) ** 2).sum(axis=0)
+    power = sum(summed_power(window.samples[[row]]) for row in alive)
     cycles = max(int(np.argmax(power)) - 0.5, 0.5)
     least_m += 60 * waves_m / cycles**3  # a few waves do tilt the trend
     per_minute = 60_000 * window.rate_hz / window.samples.shape[1]

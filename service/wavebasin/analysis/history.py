@@ -112,7 +112,7 @@ class Tap:
             self._scale(first, end)
         samples = self._metres[:, first - self._start : end - self._start]
         samples.flags.writeable = False
-        return replace(self.blank, samples=samples, start_s=self.time_s(first))
+        return self.blank.holding(samples, self.time_s(first))
 
     def _scale(self, first: int, end: int) -> None:
         """Windows are views, so that a long one costs no copy. Nothing in them is overwritten."""

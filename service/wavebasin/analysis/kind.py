@@ -5,10 +5,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from wavebasin.analysis.batches import by_gauge
 from wavebasin.analysis.decimate import block_means, detrend
 from wavebasin.waves.types import Complexes, Floats
 
 LOWEST_RATE_HZ = 32.0  # enough for waves of 10 Hz
+HIGHEST_HZ = LOWEST_RATE_HZ / 2
 MAX_FREQUENCY_SPREAD = 0.035
 MIN_PHASE_LOCK = 0.93
 LOCK_PERIODS = 30
@@ -31,10 +33,17 @@ def tell_kind(samples: Floats, rate_hz: float) -> Kind:
     n, rate_hz = motion.shape[1], rate_hz / factor
     if n < 16:
         return Kind("irregular", rate_hz / 4)
-    ends = np.minimum(np.arange(n) + 0.5, np.arange(n)[::-1] + 0.5) / min(n / 4, 8 * rate_hz)
-    taper = np.sin(np.pi / 2 * np.minimum(ends, 1)) ** 2
-    spectrum = np.fft.rfft(detrend(motion) * taper)
-    power = (spectrum.real**2 + spectrum.imag**2).sum(axis=0)
+    width = min(n / 4, 8 * rate_hz)
+    ramp = np.sin(np.pi / 2 * np.arange(0.5, width) / width) ** 2
+
+    def transformed(rows: Floats) -> Complexes:
+        level = detrend(rows)
+        level[:, : len(ramp)] *= ramp
+        level[:, -len(ramp) :] *= ramp[::-1]
+        return np.fft.rfft(level)[:, : int(HIGHEST_HZ * n / rate_hz) + 1]
+
+    spectrum = by_gauge(transformed, motion)
+    power = np.vecdot(spectrum.T, spectrum.T).real
     peak = 3 + int(np.argmax(power[3:]))  # fewer than three cycles are drift
     if not power[peak] > 0:
         return Kind("irregular", peak * rate_hz / n)

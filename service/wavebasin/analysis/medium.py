@@ -1,7 +1,7 @@
 """How waves of one frequency cross an array, by linear theory, and what steepness adds."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -32,7 +32,8 @@ class Medium:
 
     def rows(self, rows: ArrayLike) -> "Medium":
         chosen = np.asarray(rows)
-        return replace(self, waves=self.waves[chosen], turning=self.turning[chosen])
+        waves, turning = self.waves[chosen], self.turning[chosen]
+        return Medium(self.centre_m, self.depth_m, waves, turning, self.k, self.shifts)
 
     def inverse(self) -> tuple[Complexes, float]:
         """From the gauges' amplitudes to the two linear waves', and the condition number."""

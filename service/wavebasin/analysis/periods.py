@@ -9,8 +9,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
+from wavebasin.analysis.batches import by_gauge
 from wavebasin.waves.types import Complexes, Floats
 
 MIN_SAMPLES_PER_PERIOD = 3.5
@@ -80,7 +82,7 @@ def fit_periods(
     samples: Floats, rate_hz: float, frequency_hz: float, most: int | None = None
 ) -> Periods:
     """Harmonics in the last whole periods, `most` at most, with offset and drift taken out."""
-    gauges, available = samples.shape
+    available = samples.shape[1]
     whole = int(available * frequency_hz / rate_hz + _OVERLAP)
     periods = max(1, min(whole, most or available))
     layout = _layout(round(math.log(rate_hz / frequency_hz) / _FREQUENCY_STEP), periods)
@@ -89,11 +91,12 @@ def fit_periods(
     if count < layout.count:
         starts = np.minimum(starts, count - size)
         slope = _slope(starts)
-    tail = samples[:, available - count :]
-    every = np.lib.stride_tricks.as_strided(
-        tail, (gauges, count - size + 1, size), (*tail.strides, tail.strides[1]), writeable=False
-    )
-    terms = every[:, starts] @ layout.projector
+
+    def projected(rows: Floats) -> Floats:
+        shape, strides = (len(rows), count - size + 1, size), (*rows.strides, rows.strides[1])
+        return np.asarray(as_strided(rows, shape, strides)[:, starts] @ layout.projector)
+
+    terms = by_gauge(projected, samples[:, available - count :])
     means = terms[:, :, -1]
     amplitudes: Complexes = np.ascontiguousarray(terms[:, :, :-1]).view(complex)
     drift = means @ slope

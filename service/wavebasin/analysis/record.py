@@ -47,8 +47,13 @@ def _window(record: Record, basin: Basin, array: Array) -> tuple[Window, list[Ch
         if name not in known:
             raise InputError(f"The record has no gauge {name}. {nearest(name, known)}")
     rows = [known[name] for name in array.gauges]
-    samples = np.ascontiguousarray(record.samples[rows], dtype=float)
-    samples[(samples > LARGEST_M) | (samples < -LARGEST_M)] = np.nan
+    together = rows == list(range(rows[0], rows[-1] + 1))  # then no copy is needed
+    samples = record.samples[slice(rows[0], rows[-1] + 1) if together else rows]
+    samples = np.ascontiguousarray(samples, dtype=float)
+    if (marks := (samples > LARGEST_M) | (samples < -LARGEST_M)).any():
+        samples = np.where(marks, np.nan, samples)
+    samples = samples.view()
+    samples.flags.writeable = False  # they may be the caller's
     channels = [record.channels[row] for row in rows]
     window = Window(
         array.name,
@@ -62,6 +67,7 @@ def _window(record: Record, basin: Basin, array: Array) -> tuple[Window, list[Ch
         record.waves,
         record.run_id,
         record.paddle_started_at_zero,
+        block=record.block,
         waves_arrived_at_zero=record.waves_arrived_at_zero,
     )
     return window, channels

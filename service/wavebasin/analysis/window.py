@@ -60,8 +60,7 @@ class Window:
 
     @property
     def repeat_s(self) -> float | None:
-        declared = isinstance(self.waves, IrregularWaves | DirectionalWaves) and self.waves.repeat_s
-        return declared or self.settings.repeat_s
+        return repeat_of(self.waves, self.settings)
 
     @property
     def period_s(self) -> float | None:
@@ -77,10 +76,15 @@ class Window:
             return self.waves.kind
         return self.settings.waves or ("regular" if self.settings.period_s else None)
 
+    def holding(self, samples: Floats, start_s: float) -> Self:
+        """With other samples. Each live result needs several, and `replace` is ten times slower."""
+        window = object.__new__(type(self))
+        vars(window).update(vars(self), samples=samples, start_s=start_s)
+        return window
+
     def cut(self, first: int, end: int | None = None) -> Self:
         """The samples from `first` up to `end`."""
-        start_s = self.start_s + first / self.rate_hz
-        return replace(self, samples=self.samples[:, first:end], start_s=start_s)
+        return self.holding(self.samples[:, first:end], self.start_s + first / self.rate_hz)
 
     def between(self, start_s: float, end_s: float) -> Self:
         """The samples from `start_s` up to `end_s`, as far as there are any."""
@@ -109,6 +113,12 @@ class Window:
     def refusal(self, code: FlagCode, message: str, **fields: Any) -> Result:
         """An invalid result that says why."""
         return self.result(flags=[Flag(code=code, message=message)], **fields)
+
+
+def repeat_of(waves: Waves | None, settings: AnalysisSettings) -> float | None:
+    """The repeat period in s, as the run declares it or else the settings."""
+    declared = isinstance(waves, IrregularWaves | DirectionalWaves) and waves.repeat_s
+    return declared or settings.repeat_s
 
 
 def site_of(basin: Basin, array: Array) -> Site:

@@ -37,6 +37,8 @@ class Record:
     """Time zero is the gate's edge, so the arrival of each front can be predicted."""
     waves_arrived_at_zero: bool = False
     """Time zero is the onset of waves at the gauges, so the paddle started before it."""
+    block: int = 1
+    """How many acquired samples each one here is the mean of."""
 
     @property
     def end_s(self) -> float:

@@ -1,16 +1,27 @@
 """Analysing a stored run again, with the code that ran live."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 
+import numpy as np
+
+from wavebasin.analysis.decimate import block_means
 from wavebasin.analysis.live import LiveAnalysis
 from wavebasin.analysis.record import analyze_record
+from wavebasin.analysis.window import repeat_of
 from wavebasin.files.dossier import in_basin_order
 from wavebasin.files.request import AnalysisRequest, apply, check_interval, declared, narrow
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
+from wavebasin.model.record import Record
 from wavebasin.model.result import Result
 from wavebasin.pipeline.rate import at_true_rate
 from wavebasin.store.stored_run import StoredRun
+
+MOST_VALUES = 2**22  # of one array, beyond which its samples are averaged in blocks
+LOWEST_RATE_HZ = 25
+_PAGE_VALUES = 2**19
 
 
 def rework(
@@ -52,9 +63,36 @@ def summarize(
         names = {name for a in needed for name in a.gauges}
         gauges = tuple(gauge for gauge in basin.gauges if gauge.name in names)
         part = basin.model_copy(update={"arrays": tuple(needed), "gauges": gauges})
-        record = stored.record(basin, sorted(names))
+        record = _record(stored, basin, sorted(names), start_s, end_s)
         results.append(analyze_record(record, part, start_s=start_s, end_s=end_s)[-1])
     return at_true_rate(results, stored.context)
+
+
+def _record(
+    stored: StoredRun, basin: Basin, names: list[str], start_s: float | None, end_s: float | None
+) -> Record:
+    """These gauges over the interval. A long one comes as block means, as the worker sees it."""
+    (first, end), rate_hz = stored.span, stored.rate_hz
+    if start_s is not None:
+        first = min(max(first, math.floor(start_s * rate_hz)), end)
+    if end_s is not None:
+        end = max(min(end, math.ceil(end_s * rate_hz)), first)
+    # Blocks that do not fill a repeat period would keep the sea from repeating.
+    whole = round(rate_hz * (repeat_of(stored.run.waves, basin.analysis) or 1))
+    wanted = len(names) * (end - first) / MOST_VALUES
+    sizes = [n for n in range(1, int(rate_hz / LOWEST_RATE_HZ) + 1) if whole % n == 0] or [1]
+    block = next((n for n in sizes if n >= wanted), sizes[-1])
+    if block == 1:
+        return stored.excerpt(first, end, basin, names)
+    first, end = first + -first % block, end - end % block
+    head = stored.excerpt(first, first, basin, names)
+    means = np.empty((len(head.channels), (end - first) // block))
+    step = _PAGE_VALUES // len(names) // block * block
+    for at in range(first, end, step):
+        page = stored.excerpt(at, min(at + step, end), basin, names).samples
+        means[:, (at - first) // block :][:, : step // block] = block_means(page, block)
+    start_s = (first + (block - 1) / 2) / rate_hz
+    return replace(head, samples=means, rate_hz=rate_hz / block, start_s=start_s, block=block)
 
 
 def rewindow(stored: StoredRun, basin: Basin | None = None) -> Iterator[Result]:

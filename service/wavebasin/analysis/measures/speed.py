@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from wavebasin.analysis.batches import by_gauge
 from wavebasin.analysis.crossings import crossings
 from wavebasin.analysis.fit import RegularFit
 from wavebasin.analysis.medium import medium_of
@@ -34,10 +35,11 @@ def phase_speed(fit: RegularFit, unit: Complexes, level: Floats, rate_hz: float)
         return PhaseSpeed(linear_m_s=linear_m_s)
     per_sample = omega / rate_hz
     late = np.exp(-1j * omega * window.delays_s)
+    crossed = by_gauge(lambda rows: _by_crossings(rows, per_sample), level)
     return PhaseSpeed(
         linear_m_s=linear_m_s,
         from_phases_m_s=speed(fit.harmonics[:, 0]),
-        from_crossings_m_s=speed(_by_crossings(level, per_sample) * late),
+        from_crossings_m_s=speed(crossed * late),
         from_correlation_m_s=speed(_by_correlation(level, per_sample) * late),
     )
 
