@@ -6,7 +6,8 @@ from typing import Annotated
 from pydantic import Field
 
 from wavebasin.files.dossier import in_basin_order
-from wavebasin.files.read import ReadOptions, Words, read_record
+from wavebasin.files.read import read_record
+from wavebasin.files.read_options import ReadOptions, Words
 from wavebasin.files.request import Unit
 from wavebasin.model.base import Input, parse
 from wavebasin.model.basin import Basin

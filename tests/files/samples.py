@@ -8,7 +8,8 @@ import pytest
 from scipy.optimize import brentq
 
 from wavebasin.cli.main import main
-from wavebasin.files.read import ReadOptions, read_record
+from wavebasin.files.read import read_record
+from wavebasin.files.read_options import ReadOptions
 from wavebasin.model.basin import Basin
 from wavebasin.model.driver import SourceChannel, StreamInfo
 from wavebasin.model.frame import Context, Frame, RunMark, Scale

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from wavebasin.files.readers.table import Column, Table
+from wavebasin.files.manifest import Manifest
+from wavebasin.files.readers.table import Column, Table, finite
 from wavebasin.files.readers.units import METRES, VOLTS
 from wavebasin.model.errors import InputError
 
@@ -41,6 +42,15 @@ def find_sources(files: Sequence[tuple[Path, list[Table]]]) -> list[Source]:
     return sources
 
 
+def paths_of(sources: Sequence[Source]) -> list[Path]:
+    return list(dict.fromkeys(source.path for source in sources))
+
+
+def manifest_of(sources: Sequence[Source]) -> Manifest | None:
+    """What one of our own exports says of itself."""
+    return sources[0].table.manifest if len(paths_of(sources)) == 1 else None
+
+
 def _sources(path: Path, table: Table, before: int) -> list[Source]:
     axes = [] if table.manifest else [column for column in table.columns if _rises(column)]
     # A file that states its own rate needs no time column, and a ramp in it is not one.
@@ -63,7 +73,7 @@ def _sources(path: Path, table: Table, before: int) -> list[Source]:
 
 def _rises(column: Column) -> bool:
     """Times and row numbers rise; water goes up and down."""
-    values = column.values[np.isfinite(column.values)]
+    values = finite(column.values)
     rises, falls = int((values[1:] > values[:-1]).sum()), int((values[1:] < values[:-1]).sum())
     if column.is_named_time and falls > 10 * rises:
         return True  # the wrong way round, which is for the timebase to refuse
@@ -71,8 +81,7 @@ def _rises(column: Column) -> bool:
 
 
 def _steps_at(column: Column, rate_hz: float | None) -> bool:
-    values = column.values[np.isfinite(column.values)]
-    return not rate_hz or bool(abs(np.median(np.diff(values)) * rate_hz - 1) < 0.2)
+    return not rate_hz or bool(abs(np.median(np.diff(finite(column.values))) * rate_hz - 1) < 0.2)
 
 
 def _likeness_to_time(column: Column) -> tuple[bool, bool, bool]:

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from wavebasin.files.columns import likely_gauges
-from wavebasin.files.read import ReadOptions, assemble, manifest_of, open_sources
+from wavebasin.files.columns import likely_gauges, manifest_of
+from wavebasin.files.read import assemble, open_sources
+from wavebasin.files.read_options import ReadOptions
 from wavebasin.files.request import AnalysisRequest, apply, check_interval, declared, narrow
 from wavebasin.model.base import parse
 from wavebasin.model.basin import Basin

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from wavebasin.files.readers.table import finite
 from wavebasin.files.readers.units import METRES
 from wavebasin.model.errors import InputError
 from wavebasin.model.record import Record
@@ -18,15 +19,15 @@ RIPPLE_M = 0.1
 PEAK_SAMPLES = 2**16
 
 
-def without_placeholders(values: Floats) -> Floats:
-    """With NaN for infinity, and for the likes of -9999 where they stand far outside the rest."""
+def blank_placeholders(values: Floats) -> None:
+    """Put NaN for infinity, and for the likes of -9999 where they stand far outside the rest."""
+    if not max(np.fmax.reduce(values), -np.fmin.reduce(values)) >= min(PLACEHOLDERS):
+        return
     size = np.abs(values)
-    if not (size >= min(PLACEHOLDERS)).any():
-        return values
     marked = np.isin(size, PLACEHOLDERS)
     ordinary = size[~marked & (size < HUGE)]
     marked &= size > 2 * ordinary.max(initial=0)
-    return np.where(marked | (size >= HUGE), np.nan, values)
+    values[marked | (size >= HUGE)] = np.nan
 
 
 def check_heights(
@@ -55,7 +56,7 @@ def check_heights(
 
 
 def _height(values: Floats) -> float:
-    values = values[np.isfinite(values)]
+    values = finite(values)
     if not values.size:
         return 0.0
     low, high = np.quantile(values, [0.005, 0.995])

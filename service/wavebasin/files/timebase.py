@@ -33,11 +33,15 @@ class Timebase:
     stated: bool = True
     """False if the rows have no times, and are simply counted."""
 
+    def length(self, row_count: int) -> int:
+        """In samples, gaps included."""
+        return row_count if self.slots is None else int(self.slots.max()) + 1
+
     def spread(self, values: Floats) -> Floats:
         """A column's values at their samples, with NaN in the gaps."""
         if self.slots is None:
             return values
-        samples = np.full(self.slots.max() + 1, np.nan)
+        samples = np.full(self.length(len(values)), np.nan)
         known = self.slots >= 0
         samples[self.slots[known]] = values[known]
         return samples
@@ -191,11 +195,7 @@ def _fit(times: Floats, rows: Ints, table: Table) -> _Grid:
     rows = rows[np.concatenate([[not repeats], ticks])]
     if len(rows) < 3:
         raise InputError("the time column hardly advances. Save it with more decimals.")
-    elapsed, counts = np.diff(times[rows]), np.diff(rows)
-    step = float(np.median(elapsed / counts))
-    if step < 1 / LATEST:
-        raise InputError("the time column hardly advances. Check its unit.")
-    excess = elapsed / step - counts
+    excess = _excess(np.diff(times[rows]), np.diff(rows))
     low, high = np.quantile(excess, [0.02, 0.98], method="nearest")
     attempts = [(min(high, 1), min(high, 1) - low), (0, 0), (high, high - low)]
     grids = []
@@ -209,18 +209,29 @@ def _fit(times: Floats, rows: Ints, table: Table) -> _Grid:
     return grids[0]
 
 
+def _excess(elapsed: Floats, counts: Ints) -> Floats:
+    """How much more time passes than so many rows usually take, in steps."""
+    step = _advancing(float(np.median(elapsed / counts, overwrite_input=True)))
+    return elapsed / step - counts
+
+
+def _advancing(step: float) -> float:
+    if not step > 1 / LATEST:
+        raise InputError("the time column hardly advances. Check its unit.")
+    return step
+
+
 def _grid(
     times: Floats, rows: Ints, jumps: Bools, wobble: float, repeats: bool, table: Table
 ) -> _Grid:
     """Fit one step to all the stretches between jumps, and count the samples in each jump."""
-    stretch = np.concatenate([[0], np.cumsum(jumps)])
+    stretch = np.cumsum(np.append(False, jumps))
     sizes = np.bincount(stretch)
     t = times[rows] - times[rows[0]]
     mean_t, mean_row = np.bincount(stretch, t) / sizes, np.bincount(stretch, rows) / sizes
-    t, row = t - mean_t[stretch], rows - mean_row[stretch]
-    step = float(t @ row / (row @ row))
-    if not step > 1 / LATEST:
-        raise InputError("the time column hardly advances. Check its unit.")
+    t -= mean_t[stretch]
+    row = rows - mean_row[stretch]
+    step = _advancing(float(t @ row / (row @ row)))
     off = t / step - row
     uneven_at = int(rows[np.abs(off).argmax()]) if np.ptp(off) > wobble + 0.5 else None
     if not jumps.any():

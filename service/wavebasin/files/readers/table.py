@@ -76,6 +76,12 @@ def check_size(values: float, columns: int = 0) -> None:
         )
 
 
+def finite(values: Floats) -> Floats:
+    """The finite ones: mostly all, and then no copy is made."""
+    kept = np.isfinite(values)
+    return values if kept.all() else values[kept]
+
+
 def time_first(columns: list[Column]) -> list[Column]:
     """For the formats whose variables stand in no meaningful order."""
     return sorted(columns, key=lambda column: not column.is_named_time)

@@ -2,12 +2,12 @@
 
 import itertools
 import math
+from array import array
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, TextIO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wavebasin.files.readers import cells
 from wavebasin.files.readers.encoding import find_encoding
@@ -82,13 +82,15 @@ def _numbers_columns(line: str, below: list[str], layout: Layout) -> bool:
     return counted and marks
 
 
-def _is_setting(values: Floats) -> bool:
+def _is_setting(columns: list[Floats]) -> bool:
     """Whether the first row lies far outside the rest, as positions or a count of rows do."""
-    if len(values) <= MIN_ROWS:
+    if len(columns[0]) <= MIN_ROWS:
         return False
+    first, low, high = np.transpose(
+        [(values[0], np.fmin.reduce(values[1:]), np.fmax.reduce(values[1:])) for values in columns]
+    )
     with np.errstate(all="ignore"):
-        low, high = np.fmin.reduce(values[1:]), np.fmax.reduce(values[1:])
-        wild = np.abs(values[0] - (low + high) / 2) > 2 * (high - low)
+        wild = np.abs(first - (low + high) / 2) > 2 * (high - low)
     return bool(2 * wild.sum() > len(wild))
 
 
@@ -109,16 +111,16 @@ class _Body:
         """Some loggers repeat their header."""
         self._width = len(layout.kinds)
         self._next_line = len(notes) + 1
-        self._blocks: list[Floats] = []
-        self._lines: list[NDArray[np.int64]] = []
-        self._values = 0
+        self._columns = [array("d") for _ in layout.kinds]
+        """These grow in place. Joining blocks at the end would hold the table twice."""
+        self._lines = array("q")
         self._faults: dict[int, tuple[int, str]] = {}
         self._units: dict[int, str] = {}
         self._footer_lines = 0
         """How many rows at the end, so far, are not whole rows of values."""
 
     def add(self, lines: list[str]) -> None:
-        numbers = np.arange(self._next_line, self._next_line + len(lines))
+        numbers = np.arange(self._next_line, self._next_line + len(lines), dtype=np.int64)
         self._next_line += len(lines)
         if "" in lines:
             numbers = numbers[[bool(line) for line in lines]]
@@ -131,10 +133,10 @@ class _Body:
             block = np.array(list(rows), dtype=float).reshape(-1, self._width)
         else:
             self._footer_lines = 0
-        self._values += block.size
-        check_size(self._values)
-        self._blocks.append(block)
-        self._lines.append(numbers)
+        self._lines.frombytes(numbers.tobytes())
+        check_size(len(self._lines) * self._width)
+        for column, values in zip(self._columns, block.T, strict=True):
+            column.frombytes(values.tobytes())
 
     def _parse_fast(self, lines: list[str]) -> Floats | None:
         layout = self._layout
@@ -200,15 +202,12 @@ class _Body:
         return math.nan if cells.is_missing(cell) else None
 
     def table(self) -> Table:
-        lines = np.concatenate(self._lines)
+        lines = np.frombuffer(self._lines, np.int64)
         footer = self._footer_lines if self._footer_lines <= MAX_FOOTER_LINES else 0
         lines = lines[: max(len(lines) - footer, 1)]
-        # All that follows goes column by column, so each is made contiguous.
-        values = np.empty((sum(map(len, self._blocks)), self._width), order="F")
-        values = np.concatenate(self._blocks, out=values)[: len(lines)]
-        self._blocks.clear()
+        values = [np.frombuffer(column)[: len(lines)] for column in self._columns]
         if _is_setting(values):
-            values, lines = values[1:], lines[1:]
+            values, lines = [column[1:] for column in values], lines[1:]
         header = find_header(self._notes, self._layout)
         columns = []
         for index, label in enumerate(header.labels):
@@ -220,7 +219,7 @@ class _Body:
             else:
                 unit = self._units.get(index) or (unit if unit in units else header.units[index])
             kind = self._layout.kinds[index]
-            column = Column(values[:, index], name, unit, label, clock=kind == "clock")
+            column = Column(values[index], name, unit, label, clock=kind == "clock")
             line, fault = self._faults.get(index, (math.inf, ""))
             if kind == "text":
                 column.fault = "it holds text"
