@@ -47,6 +47,8 @@ def test_a_stalled_browser_is_dropped(system):
     url = stream_url(system, "reflection,traces")
     with connect(url, sock=narrow, max_queue=1, close_timeout=0, ping_interval=None):
         system.alarm("stalled-client")
+        server, place = psutil.Process(system.pid("server")), narrow.getsockname()
+        system.wait_for(lambda: place not in [c.raddr for c in server.net_connections()])
         assert_still_live(system)
     assert system.get("/status")["stalled_clients"] == 1
 

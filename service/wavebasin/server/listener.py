@@ -21,7 +21,7 @@ def listen(basin: Basin) -> socket.socket:
         ) from None
     # Accepted sockets inherit this; asyncio sets it only on sockets that name their protocol.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    if hasattr(socket, "TCP_USER_TIMEOUT"):  # or a frozen client's socket would stay for good
+    if hasattr(socket, "TCP_USER_TIMEOUT"):  # or a frozen download would stay for good
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, 600_000)
     return listener
 

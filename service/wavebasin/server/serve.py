@@ -5,8 +5,10 @@ import contextlib
 import logging
 import socket
 from collections.abc import Generator
+from typing import Any
 
 import uvicorn
+from fastapi import FastAPI
 
 from wavebasin.model.basin import Basin
 from wavebasin.pipeline.process import Stop
@@ -14,6 +16,7 @@ from wavebasin.server.access import listener_options
 from wavebasin.server.app import create_app
 from wavebasin.server.listener import address, listen
 from wavebasin.server.service import Service
+from wavebasin.server.stream_protocol import StreamProtocol
 
 log = logging.getLogger(__name__)
 
@@ -28,20 +31,25 @@ class _Server(uvicorn.Server):
 def serve(basin: Basin, stop: Stop) -> None:
     options = listener_options(basin)
     with listen(basin) as listener, contextlib.closing(Service(basin)) as service:
-        config = uvicorn.Config(
-            create_app(service),
-            lifespan="off",
-            log_config=None,
-            access_log=False,
-            server_header=False,
-            proxy_headers=False,
-            ws_max_size=4096,
-            ws_per_message_deflate=False,  # it would compress each message once for each client
-            timeout_keep_alive=75,
-            timeout_graceful_shutdown=2,
-            **options,
-        )
+        config = uvicorn_config(create_app(service), options)
         asyncio.run(_run(_Server(config), listener, service, stop))
+
+
+def uvicorn_config(app: FastAPI, tls_options: dict[str, Any]) -> uvicorn.Config:
+    return uvicorn.Config(
+        app,
+        lifespan="off",
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        proxy_headers=False,
+        ws=StreamProtocol,
+        ws_max_size=4096,
+        ws_per_message_deflate=False,  # it would compress each message once for each client
+        timeout_keep_alive=75,
+        timeout_graceful_shutdown=2,
+        **tls_options,
+    )
 
 
 async def _run(server: _Server, listener: socket.socket, service: Service, stop: Stop) -> None:

@@ -70,7 +70,7 @@ class Hub:
                 client.offer(topic, text)
 
     def drop_stalled(self) -> None:
-        """A send to a client that does not read blocks for good, and so would closing it."""
+        """A send to a client that does not read blocks for good. `StreamProtocol` cuts it off."""
         for client in list(self._clients):
             since_s = client.sending_since_s
             if since_s is not None and time.monotonic() - since_s > STALLED_S:
