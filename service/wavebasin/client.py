@@ -100,11 +100,11 @@ class Client:
         """All of them, however many pages that takes."""
         found: list[Json] = []
         path = f"{_run(run_id)}/windows"
-        while page := self._json("GET", path, array=array, offset=len(found), limit=5000)[
-            "windows"
-        ]:
-            found += page
-        return found
+        while True:
+            page = self._json("GET", path, array=array, offset=len(found), limit=5000)
+            if not page["windows"]:
+                return found
+            found += page["windows"]
 
     def correction(self, run_id: str, array: str | None = None) -> Json:
         return self._json("GET", f"{_run(run_id)}/correction", array=array)

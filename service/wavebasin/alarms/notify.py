@@ -4,12 +4,8 @@ import logging
 import threading
 from collections import deque
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from wavebasin.model.errors import InputError
-
-if TYPE_CHECKING:
-    pass
 
 log = logging.getLogger(__name__)
 

@@ -4,8 +4,13 @@ from pathlib import Path
 
 import zmq.auth
 
+from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
 from wavebasin.model.messages import PROCESSES
+
+
+def folder_of(basin: Basin) -> Path:
+    return basin.resolve(basin.server.secrets_dir) / "bus"
 
 
 def create_keys(folder: Path) -> None:

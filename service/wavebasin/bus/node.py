@@ -70,16 +70,23 @@ def port_of(basin: Basin, name: ProcessName, port: Port) -> int:
     return base + 2 * PROCESSES.index(name) + (port == "resend")
 
 
+def host_of(basin: Basin, name: ProcessName) -> str:
+    return str(getattr(basin.bus, f"{name}_host"))
+
+
+def endpoint(basin: Basin, name: ProcessName, port: Port) -> str:
+    return f"tcp://{host_of(basin, name)}:{port_of(basin, name, port)}"
+
+
 class Node:
     """Not thread-safe: all calls come from the process's bus thread."""
 
     def __init__(self, basin: Basin, name: ProcessName) -> None:
         self.name = name
         self.counts: Counter[str] = Counter()
-        self._hosts = {other: str(getattr(basin.bus, f"{other}_host")) for other in PROCESSES}
         self._basin = basin
-        self._keys = basin.resolve(basin.server.secrets_dir) / "bus"
-        local = all(is_loopback(host) for host in self._hosts.values())
+        self._keys = keys.folder_of(basin)
+        local = all(is_loopback(host_of(basin, other)) for other in PROCESSES)
         secured = not local or self._keys.is_dir()
         self._pair = keys.key_pair(self._keys, name) if secured else None
         self._context: zmq.Context[Socket] = zmq.Context()
@@ -127,7 +134,7 @@ class Node:
             sock.curve_server = True
         if kind == zmq.ROUTER:
             sock.sndhwm = 4  # replies are large, and an asker that does not read them asks again
-        host, number = self._hosts[self.name], port_of(self._basin, self.name, port)
+        host, number = host_of(self._basin, self.name), port_of(self._basin, self.name, port)
         try:
             sock.bind(f"tcp://{socket.gethostbyname(host)}:{number}")
         except (OSError, zmq.ZMQError) as error:
@@ -144,7 +151,7 @@ class Node:
             sock.curve_serverkey = keys.public_key(self._keys, name)
         if kind == zmq.DEALER:
             sock.immediate = True  # requests must not pile up while the other end is down
-        sock.connect(f"tcp://{self._hosts[name]}:{port_of(self._basin, name, port)}")
+        sock.connect(endpoint(self._basin, name, port))
         return sock
 
     def publish(self, parts: list[bytes]) -> None:
@@ -164,7 +171,7 @@ class Node:
     def malformed(self, error: Exception) -> None:
         self.counts["malformed"] += 1
         count = self.counts["malformed"]
-        if count & (count - 1) == 0:  # the 1st, 2nd, 4th and so on: a flood must not fill the log
+        if count.bit_count() == 1:  # the 1st, 2nd, 4th and so on: a flood must not fill the log
             log.warning("Ignored a malformed message (%d so far): %s", count, error)
 
 

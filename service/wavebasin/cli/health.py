@@ -12,18 +12,18 @@ from pathlib import Path
 import zmq
 
 from wavebasin.bus import keys
-from wavebasin.bus.node import STATE_TOPIC, port_of
+from wavebasin.bus.node import STATE_TOPIC, endpoint
 from wavebasin.files.basin_file import load_basin
 from wavebasin.model.basin import Basin, Server
 from wavebasin.model.errors import InputError
 from wavebasin.model.messages import PROCESSES, ProcessName
+from wavebasin.server.access_hosts import local_host
 
 PATIENCE_S = 5
 
 
 def tells_its_state(basin: Basin, name: ProcessName) -> bool:
-    folder = basin.resolve(basin.server.secrets_dir) / "bus"
-    port = port_of(basin, name, "publish")
+    folder = keys.folder_of(basin)
     with zmq.Context() as context, context.socket(zmq.SUB) as sock:
         sock.linger = 0
         if folder.is_dir():
@@ -31,12 +31,12 @@ def tells_its_state(basin: Basin, name: ProcessName) -> bool:
             sock.curve_publickey, sock.curve_secretkey = public, secret
             sock.curve_serverkey = public
         sock.subscribe(STATE_TOPIC)
-        sock.connect(f"tcp://{getattr(basin.bus, f'{name}_host')}:{port}")
+        sock.connect(endpoint(basin, name, "publish"))
         return bool(sock.poll(int(PATIENCE_S * 1000)))
 
 
 def answers_http(server: Server) -> bool:
-    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(server.host, server.host)
+    host = local_host(server)
     connection = http.client.HTTPConnection(host, server.port, timeout=PATIENCE_S)
     if server.tls:
         # Nothing secret is sent, and the laboratory's certificate need not name loopback.

@@ -45,10 +45,6 @@ class Control(Output):
     level_m: float = 0
     faults: tuple[GaugeFault, ...] = ()
 
-    @property
-    def open_run(self) -> Run | None:
-        return next((run for run in self.runs if run.is_open), None)
-
     def run(self, run_id: str) -> Run | None:
         return next((run for run in self.runs if run.id == run_id), None)
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from wavebasin.analysis.motion import MotionMeter
+from wavebasin.analysis.still_reading import USUAL_M_PER_V
 from wavebasin.model.basin import Basin
 from wavebasin.model.driver import DriverError, StreamInfo
 from wavebasin.model.frame import Context, Frame
@@ -15,8 +16,6 @@ from wavebasin.pipeline.gate import gate_edges
 from wavebasin.pipeline.run_tracker import RunTracker
 from wavebasin.pipeline.scales import scales_for
 from wavebasin.waves.types import Floats
-
-_USUAL_M_PER_V = 0.03  # lets waves open a run on gauges that were never calibrated
 
 
 class Framer:
@@ -56,7 +55,8 @@ class Framer:
             calibration_id=calibration.id if calibration else None,
             excluded=excluded,
         )
-        gains = [s.gain if s.calibrated else _USUAL_M_PER_V for s in scales]
+        # A usual gain lets waves open a run on gauges that were never calibrated.
+        gains = [s.gain if s.calibrated else USUAL_M_PER_V for s in scales]
         used = [np.nan if name in excluded else 1 for name in self._names]
         self._m_per_unit = (np.array(gains) * used)[self._gauge_rows]
         self._measures_metres = any(scales[row].calibrated for row in self._gauge_rows)

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.requests import HTTPConnection
-from starlette.responses import JSONResponse
+from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from wavebasin.model import limits
-from wavebasin.model.api import ErrorBody, Problem
 from wavebasin.server.access_hosts import is_own_host, is_own_origin
 from wavebasin.server.access_tokens import Role, Tokens
+from wavebasin.server.errors import error_response
 
 log = logging.getLogger(__name__)
 
@@ -39,9 +39,8 @@ class Refusal:
     code: str
     message: str
 
-    def response(self) -> JSONResponse:
-        body = ErrorBody(error=Problem(code=self.code, message=self.message))
-        return JSONResponse(body.model_dump(), self.status, _RETRY_HEADERS.get(self.status))
+    def response(self) -> Response:
+        return error_response(self.status, self.message, _RETRY_HEADERS.get(self.status), self.code)
 
 
 WRONG_TOKEN = Refusal(

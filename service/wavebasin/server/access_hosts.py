@@ -6,7 +6,7 @@ import socket
 from wavebasin.bus.node import is_loopback
 from wavebasin.model.basin import Server
 
-_EVERY_ADDRESS = {"0.0.0.0", "::"}
+_LOOPBACK_OF_WILDCARD = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 _AUTHORITY = re.compile(r"(?:\[([\da-f:.]+)\]|([\w.-]+))(?::(\d{1,5}))?", re.ASCII)
 _DEFAULT_PORTS = {"http": 80, "https": 443}
 
@@ -18,6 +18,11 @@ def _split(authority: str) -> tuple[str, int | None] | None:
     return (match[1] or match[2]).rstrip("."), int(match[3]) if match[3] else None
 
 
+def local_host(server: Server) -> str:
+    """By which a program on this machine reaches the server."""
+    return _LOOPBACK_OF_WILDCARD.get(server.host, server.host)
+
+
 def own_names(server: Server) -> set[str]:
     """Besides those of loopback and the address on which a request came in."""
     names = {server.host, *server.allowed_hosts}
@@ -26,7 +31,7 @@ def own_names(server: Server) -> set[str]:
         names |= {machine, f"{machine}.local", socket.getfqdn()}
     # People also write a whole address where a name is asked for.
     bare = (name.split("://")[-1].rstrip("/").lower() for name in names)
-    return {(_split(name) or (name,))[0] for name in bare} - _EVERY_ADDRESS
+    return {(_split(name) or (name,))[0] for name in bare} - _LOOPBACK_OF_WILDCARD.keys()
 
 
 def is_own_host(host_header: str, names: set[str], local_address: str | None) -> bool:

@@ -14,8 +14,10 @@ from wavebasin.model.errors import ConflictError, InputError, NotFoundError
 _CODES = {401: "unauthorized", 413: "too_large", 422: "invalid", 500: "internal"}
 
 
-def error_response(status: int, message: str, headers: Mapping[str, str] | None = None) -> Response:
-    code = _CODES.get(status) or HTTPStatus(status).name.lower()
+def error_response(
+    status: int, message: str, headers: Mapping[str, str] | None = None, code: str | None = None
+) -> Response:
+    code = code or _CODES.get(status) or HTTPStatus(status).name.lower()
     readable = message.encode(errors="replace").decode()  # input may hold half a character
     body = ErrorBody(error=Problem(code=code, message=readable)).model_dump_json()
     return Response(body, status, headers, media_type="application/json")

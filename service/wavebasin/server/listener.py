@@ -4,6 +4,7 @@ import socket
 
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
+from wavebasin.server.access_hosts import local_host
 from wavebasin.server.access_tokens import load_tokens
 
 
@@ -28,5 +29,5 @@ def listen(basin: Basin) -> socket.socket:
 
 def address(basin: Basin, port: int) -> str:
     """Where a browser on this machine finds the server."""
-    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(basin.server.host, basin.server.host)
+    host = local_host(basin.server)
     return f"http{'s' * basin.server.tls}://{f'[{host}]' if ':' in host else host}:{port}"
