@@ -1,23 +1,11 @@
 """What is stored of a run: its windows, samples, exports and report."""
 
-import itertools
-import math
-import tempfile
-from collections.abc import Iterator
-from pathlib import Path
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
 from pydantic import Field
 
-from wavebasin.files.export import (
-    FORMATS,
-    content_disposition,
-    download_name,
-    stream_csv,
-    write_export,
-)
 from wavebasin.files.report import render_report
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.api import BasinInfo, EventPage, Results, Traces, WindowPage
@@ -26,15 +14,13 @@ from wavebasin.model.basin import Method
 from wavebasin.model.waves import Period, Repeat, WaveKind
 from wavebasin.pipeline.rework import rework
 from wavebasin.server.deps import ArrayName, Offset, RunDep, ServiceDep, in_workshop
-from wavebasin.server.traces import overview
-from wavebasin.store.stored_run import StoredRun
+from wavebasin.server.downloads import DOWNLOADS, export_chunks, offered_as
+from wavebasin.server.traces import run_traces
 
 router = APIRouter(prefix="/runs/{run_id}", tags=["history"])
 
 Time = Annotated[float | None, Query(ge=-1e9, le=1e9, description="From the run's start.")]
 Limit = Annotated[int, Query(ge=1, le=5000)]
-_SQLITE = "application/vnd.sqlite3"
-_DOWNLOADS = [_SQLITE, *(format.media_type for format in FORMATS.values())]
 
 
 class ReportQuery(Input):
@@ -93,21 +79,7 @@ async def get_samples(
     points: Annotated[int, Query(ge=10, le=10_000)] = 2000,
 ) -> Traces:
     """For drawing. Use /export for the samples themselves."""
-
-    def draw() -> Traces:
-        stored = service.runs.stored(run)
-        first, end = stored.span
-        if start_s is not None:
-            first = max(first, math.floor(start_s * stored.rate_hz))
-        if end_s is not None:
-            end = min(end, math.ceil(end_s * stored.rate_hz) + 1)
-        traces = overview(stored.pages(span=(first, end)), end - first, points)
-        names = {g.name for g in stored.basin.gauges} | {c.name for c in stored.basin.channels}
-        return traces.model_copy(
-            update={"channels": [c for c in traces.channels if c.name in names]}
-        )
-
-    return await in_workshop(draw)
+    return await in_workshop(lambda: run_traces(service.runs.stored(run), start_s, end_s, points))
 
 
 @router.post("/analysis")
@@ -138,7 +110,7 @@ async def get_report(
 @router.get(
     "/export",
     response_class=Response,
-    responses={200: {"content": {media_type: {} for media_type in _DOWNLOADS}}},
+    responses={200: {"content": {known.media_type: {} for known in DOWNLOADS.values()}}},
 )
 async def export_run(
     run: RunDep,
@@ -146,28 +118,7 @@ async def export_run(
     format: Literal["csv", "netcdf", "mat", "tdms", "zip", "sqlite"] = "csv",
 ) -> Response:
     """`csv` is the samples alone; `zip` adds the other tables; `sqlite` is the run file."""
-    known = FORMATS.get(format)
-    suffix, media_type = (known.suffix, known.media_type) if known else (".sqlite", _SQLITE)
-    offer = {"Content-Disposition": content_disposition(download_name(run.name or run.id, suffix))}
-    chunks = await in_workshop(lambda: _export(service.runs.stored(run), format))
-    return StreamingResponse(chunks, media_type=media_type, headers=offer)
-
-
-def _export(stored: StoredRun, format: str) -> Iterator[str | bytes]:
-    """The first chunk is made at once, so that a failure is an error and not an empty file."""
-    chunks: Iterator[str | bytes]
-    chunks = (
-        iter(stream_csv(stored.dossier())) if format == "csv" else _through_file(stored, format)
-    )
-    return itertools.chain([next(chunks)], chunks)
-
-
-def _through_file(stored: StoredRun, format: str) -> Iterator[bytes]:
-    with tempfile.TemporaryDirectory(prefix="wavebasin-") as folder:
-        path = Path(folder) / "export"
-        if format == "sqlite":
-            stored.copy_to(path)
-        else:
-            write_export(stored.dossier(), format, path)
-        with path.open("rb") as file:
-            yield from iter(lambda: file.read(2**20), b"")
+    known = DOWNLOADS[format]
+    offer = offered_as(run.name or run.id, known.suffix)
+    chunks = await in_workshop(lambda: export_chunks(service.runs.stored(run), format))
+    return StreamingResponse(chunks, media_type=known.media_type, headers=offer)

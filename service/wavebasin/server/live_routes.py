@@ -59,7 +59,7 @@ async def stream(
 
 def _greeting(service: Service) -> Iterator[tuple[Topic, BaseModel]]:
     yield "status", service.status()
-    for result in service.reflection().arrays:
+    for result in service.results.reflection().arrays:
         yield "reflection", result
     for alarm in service.alarms.listed():
         yield "alarm", alarm

@@ -38,7 +38,7 @@ async def metrics(request: Request) -> Response:
     families = [
         *_source(status),
         *_processes(status, refused),
-        *_results(service.reflection().arrays),
+        *_results(service.results.reflection().arrays),
         *_alarms(service.alarms.listed()),
     ]
     registry = CollectorRegistry()

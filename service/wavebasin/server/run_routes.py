@@ -1,9 +1,5 @@
 """Starting, stopping and listing runs, and planning them."""
 
-import asyncio
-import csv
-import io
-import time
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Header, Query, Response
@@ -11,19 +7,16 @@ from fastapi.concurrency import run_in_threadpool
 
 from wavebasin.analysis.correction import correction
 from wavebasin.analysis.plan import make_plan, run_warnings
-from wavebasin.files.export import content_disposition, download_name
 from wavebasin.model.api import ComponentList, RunChange, RunPage
 from wavebasin.model.components import components
 from wavebasin.model.correction import Correction
 from wavebasin.model.errors import ConflictError
 from wavebasin.model.plan import Plan, PlanRequest
 from wavebasin.model.run import Run, RunRequest
-from wavebasin.model.waves import Component
 from wavebasin.server.deps import Offset, RunDep, ServiceDep, in_workshop
+from wavebasin.server.downloads import components_csv, offered_as
 
 router = APIRouter(tags=["runs"])
-
-_POLL_S = 0.05
 
 
 @router.post("/runs", status_code=201)
@@ -35,16 +28,7 @@ async def start_run(
     """Start a run. A retry gives the same run: by its key, or else while that run is open."""
     request = request or RunRequest()
     warnings = await run_in_threadpool(run_warnings, service.basin, request.waves)
-    if run := service.runs.repeated(request, idempotency_key):
-        return run
-    if service.control.calibrating:
-        raise ConflictError("A calibration is under way. Accept or reject it.")
-    status = service.status()
-    if status.state in ("failed", "ended"):
-        warnings.append(f"No samples are arriving. {status.message or 'The record has ended.'}")
-    if status.water.motion_m and not status.water.calm and not status.run:
-        warnings.append(f"The water still moves by {status.water.motion_m * 1000:.1f} mm.")
-    return service.runs.start(request, idempotency_key, warnings)
+    return service.start_run(request, idempotency_key, warnings)
 
 
 @router.post("/runs/{run_id}/stop")
@@ -55,10 +39,7 @@ async def stop_run(
 ) -> Run:
     """End a run. It is `finishing` until its summary is stored. Safe to repeat."""
     service.runs.stop(run.id)
-    deadline_s = time.monotonic() + wait_s
-    while service.runs.live(run.id) and time.monotonic() < deadline_s:
-        await asyncio.sleep(_POLL_S)
-    return service.runs.get(run.id)
+    return await service.runs.once_stored(run.id, wait_s)
 
 
 @router.get("/runs")
@@ -105,12 +86,8 @@ def get_components(
     rows = components(run.waves, run.gains).rows()
     if format == "json":
         return ComponentList(components=rows)
-    text = io.StringIO()
-    table = csv.DictWriter(text, list(Component.model_fields))
-    table.writeheader()
-    table.writerows(vars(row) for row in rows)
-    offer = content_disposition(download_name(f"{run.name or run.id} components", ".csv"))
-    return Response(text.getvalue(), media_type="text/csv", headers={"Content-Disposition": offer})
+    offer = offered_as(f"{run.name or run.id} components", ".csv")
+    return Response(components_csv(rows), media_type="text/csv", headers=offer)
 
 
 @router.post("/plan", tags=["planning"])

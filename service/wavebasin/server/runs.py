@@ -1,5 +1,6 @@
 """The runs as the server knows them, from their announcement until their files are whole."""
 
+import asyncio
 import logging
 import time
 from collections.abc import Callable
@@ -16,6 +17,7 @@ from wavebasin.store.stored_run import StoredRun, open_run
 log = logging.getLogger(__name__)
 
 _ADOPTED_AT_ONCE = 10
+_POLL_S = 0.05
 
 
 class Runs:
@@ -102,6 +104,13 @@ class Runs:
     def stop(self, run_id: str) -> Run:
         run = self.get(run_id)
         return self._end(run, "stopped") if run.is_open else run
+
+    async def once_stored(self, run_id: str, timeout_s: float) -> Run:
+        """Or as it is by then."""
+        deadline_s = time.monotonic() + timeout_s
+        while run_id in self._live and time.monotonic() < deadline_s:
+            await asyncio.sleep(_POLL_S)
+        return self.get(run_id)
 
     def rename(self, run_id: str, **texts: str) -> Run:
         return self._put(self.get(run_id).model_copy(update=texts))

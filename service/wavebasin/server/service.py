@@ -12,12 +12,13 @@ from wavebasin.alarms.rules import target_height_m
 from wavebasin.analysis.calibration import calibration_warnings
 from wavebasin.bus.wire import MalformedError, Page, parse_results
 from wavebasin.model.alarm import Alarm
-from wavebasin.model.api import Process, Reflection, Status
+from wavebasin.model.api import Process, Status
 from wavebasin.model.base import Output
 from wavebasin.model.basin import Basin
+from wavebasin.model.errors import ConflictError
 from wavebasin.model.frame import Frame
 from wavebasin.model.messages import Control, DriverStatus, RecorderStatus
-from wavebasin.model.run import Event, Run, timestamp
+from wavebasin.model.run import Event, Run, RunRequest, timestamp
 from wavebasin.pipeline.process import Every
 from wavebasin.pipeline.settings import data_dir_of
 from wavebasin.server.alarm_desk import AlarmDesk
@@ -107,8 +108,18 @@ class Service:
             self._events.append(event)
             self._tell()
 
-    def reflection(self) -> Reflection:
-        return self.results.reflection()
+    def start_run(self, request: RunRequest, key: str | None, warnings: list[str]) -> Run:
+        """`warnings` are those about its waves. A retry gives the run that it started before."""
+        if run := self.runs.repeated(request, key):
+            return run
+        if self.control.calibrating:
+            raise ConflictError("A calibration is under way. Accept or reject it.")
+        status = self.status()
+        if status.state in ("failed", "ended"):
+            warnings.append(f"No samples are arriving. {status.message or 'The record has ended.'}")
+        if status.water.motion_m and not status.water.calm and not status.run:
+            warnings.append(f"The water still moves by {status.water.motion_m * 1000:.1f} mm.")
+        return self.runs.start(request, key, warnings)
 
     def status(self) -> Status:
         peers, frame, stale = self._peers, self.samples.newest, self.samples.stale

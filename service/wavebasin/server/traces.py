@@ -8,6 +8,7 @@ import numpy as np
 from wavebasin.model.api import Trace, Traces
 from wavebasin.model.frame import Frame
 from wavebasin.model.record import Channel, Record
+from wavebasin.store.stored_run import StoredRun
 from wavebasin.waves.types import Floats
 
 LIVE_RATE_HZ = 32
@@ -39,6 +40,20 @@ def live_traces(frames: Sequence[Frame]) -> Traces | None:
         step_s=stride / context.stream.rate_hz,
         channels=[trace for trace in traces if trace.name != context.stream.gate],
     )
+
+
+def run_traces(
+    stored: StoredRun, start_s: float | None, end_s: float | None, points: int
+) -> Traces:
+    """A stretch of a stored run, without its gate."""
+    first, end = stored.span
+    if start_s is not None:
+        first = max(first, math.floor(start_s * stored.rate_hz))
+    if end_s is not None:
+        end = min(end, math.ceil(end_s * stored.rate_hz) + 1)
+    traces = overview(stored.pages(span=(first, end)), end - first, points)
+    names = {g.name for g in stored.basin.gauges} | {c.name for c in stored.basin.channels}
+    return traces.model_copy(update={"channels": [c for c in traces.channels if c.name in names]})
 
 
 def overview(pages: Iterable[Record], count: int, points: int) -> Traces:
