@@ -226,3 +226,14 @@ def test_a_reflection_that_returns_to_calm_water_opens_no_run():
     assert rig.play(40, 0, 0.01) is None
     rig.play(100)
     assert rig.play(8, 0, 0.01).origin == "waves"
+
+
+def test_waves_that_arrive_after_their_run_was_given_up_open_no_run():
+    rig = Rig(gate=False)
+    run_id = rig.announce()
+    rig.play(3)
+    rig.announce(id=run_id, state="finishing")
+    rig.play(5)
+    assert rig.play(10, 0, 0.02) is None
+    rig.play(120)
+    assert rig.play(8, 0, 0.02).origin == "waves"

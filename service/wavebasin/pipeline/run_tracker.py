@@ -3,6 +3,7 @@
 The driver process decides this, so that runs open and close while the server is down.
 """
 
+import math
 from typing import Literal
 
 from wavebasin.model.basin import Basin
@@ -18,6 +19,7 @@ PULSE_S = 1.0  # a gate that is high for less marks a start, and says nothing of
 SETTLE_S = 5.0
 NO_WAVES_S = 120.0
 ECHO_S = 120.0  # after a stop, the reflection may come back to water that was calm again
+BRIEF_S = 30.0  # the waves of a shorter run may reach the gauges only after its end
 _REMEMBERED = 50
 
 
@@ -189,7 +191,8 @@ class RunTracker:
             self._floor_m, self._moving_since = self._motion_m, None
             # Where waves alone open the runs, a spurious run is better than a missed one.
             if self.started and self.mark.origin != "waves":
-                self._echo_m = self._peak_m
+                brief = self._since(self.mark.zero_index) < BRIEF_S
+                self._echo_m = math.inf if brief else self._peak_m
                 self._echo_until = self._index + round(ECHO_S * self._rate_hz)
         self.mark = self._progress = self._duration_s = self._fell = None
 
