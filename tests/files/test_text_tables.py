@@ -67,6 +67,10 @@ FORMS = {
     "comments": "# flume 2\n% gains 1.0 2.0 3.0\n# time WG1 WG2 WG3\n" + lines(ROWS, " "),
     "comment among the rows": each_line(lambda n, s: s + "\n# paddle on" * (n == 50)),
     "positions under the names": HEAD + "x,2.0,2.25,2.65\n" + lines(ROWS),
+    "positions like the values": HEAD + "x,0.5,0.25,0.1\ns,cm,cm,cm\n" + lines(CM),
+    "zeros under the names": HEAD + "zero,0.000000,0.000000,0.000000\n" + lines(ROWS),
+    "settings with units under the names": HEAD + "40,Hz,0.8,m\n" + lines(ROWS),
+    "names after a zero": "0,WG1,WG2,WG3\n" + lines(ROWS),
     "header repeated": each_line(lambda n, s: s + f"\n{HEAD}" * (n == 200)),
     "a title of four words": "Surface elevation in mm\n" + HEAD + lines(MM),
     "unit in the title": "Wave gauges (cm)\n\n" + HEAD + lines(CM),
@@ -139,6 +143,7 @@ def test_each_form_gives_the_clean_samples(tmp_path, form):
         with_times(lambda t: round(t * RATE_HZ) + 1, "Scan"),
         "0,1,2\n" + lines(ROWS[:, 1:]),
         "2.0,2.25,2.65\n" + lines(ROWS[:, 1:]),
+        "40,Hz,3\n" + lines(ROWS[:, 1:]),
         "Data in cm\n" + lines(CM[:, 1:], " "),
         "1 (cm),2 (cm),3 (cm)\n" + lines(CM[:, 1:]),
         with_times(lambda t: f"{t + 0.02 * (round(t * RATE_HZ) % 97 == 5):.4f}"),
@@ -182,6 +187,42 @@ def test_a_row_of_empty_cells_without_times_is_a_gap(tmp_path, empty):
     text = each_line(lambda n, s: empty if n == 100 else s, lines(eta.T))
     eta[:, 100] = np.nan
     np.testing.assert_array_equal(read(saved(tmp_path, text), rate_hz=RATE_HZ).samples, eta)
+
+
+def with_word(text, rows, columns, word="ERR"):
+    table = [line.split(",") for line in text.splitlines()]
+    for row in rows:
+        for column in columns:
+            table[row][column] = word
+    return lines(table, form="{}")
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        (with_word(CLEAN, [1], [1]), 2),
+        (with_word(CLEAN, [1], [3], "warming"), 2),
+        (with_word(CLEAN, [1], [0]), 2),
+        (with_word(CLEAN, [1], [1, 2, 3]), 2),
+        (with_word(CLEAN, [4], [1, 2, 3]), 5),
+        (with_word(CLEAN, range(1, 30), [2]), 2),
+        (with_word(HEAD + "s,cm,cm,cm\n" + lines(CM), [2], [2]), 3),
+        (with_word(lines(ROWS), [0], [2]), 1),
+        (with_word(lines(ROWS[:, 1:]), [0], [0]), 1),
+        (with_word(lines(ROWS[:, 1:]), [0], [1], "warming"), 1),
+        (with_word(lines(ROWS[:, :2]), [0], [1]), 1),
+        (with_word(with_times(clock("%H:%M:%S")), [1], [1]), 2),
+    ],
+    ids=lambda value: ascii(value)[:60],
+)
+def test_a_word_in_the_first_rows_is_refused_as_in_any_other(tmp_path, text, line):
+    with pytest.raises(InputError, match=f"line {line} holds '(ERR|warming)'"):
+        read(saved(tmp_path, text), rate_hz=RATE_HZ)
+
+
+def test_a_word_in_an_unused_column_costs_no_row(tmp_path):
+    record = read(saved(tmp_path, with_word(CLEAN, [1], [3])), columns=NAMES[:2])
+    np.testing.assert_array_equal(record.samples, ETA[:2])
 
 
 def test_a_row_cut_short_by_a_crash_is_left_out(tmp_path):

@@ -107,7 +107,8 @@ def _is_units(row: list[str]) -> bool:
     known = [cell for cell in filled if unit_of(cell)]
     # Gauges may be called N, S, M or H; a row of units has a lower-case one, or repeats itself.
     named = len(set(known)) == len(known) and all(len(c) == 1 and c.isupper() for c in known)
-    return 2 * len(known) >= len(filled) and not named
+    settings = sum(bool(cells.number(cell, cells.EITHER)) for cell in filled) >= len(known)
+    return 2 * len(known) >= len(filled) and not named and not settings  # as in "40, Hz, 0.8, m"
 
 
 def _is_names(row: list[str], layout: Layout) -> bool:

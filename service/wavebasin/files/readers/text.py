@@ -13,7 +13,8 @@ from wavebasin.files.readers import cells
 from wavebasin.files.readers.encoding import find_encoding
 from wavebasin.files.readers.header import find_header
 from wavebasin.files.readers.layout import SEPARATORS, Layout, find_layout, is_comment, is_empty
-from wavebasin.files.readers.table import MIN_ROWS, Column, Table, check_size
+from wavebasin.files.readers.start import find_start, starts_with_setting
+from wavebasin.files.readers.table import Column, Table, check_size
 from wavebasin.files.readers.units import METRES, split_label
 from wavebasin.model.errors import InputError
 from wavebasin.model.limits import MAX_FILE_LINE_CHARS
@@ -50,55 +51,13 @@ def parse_lines(
     while len(head) < HEAD_LINES and (chunk := next(chunks, None)) is not None:
         head += chunk
     layout = find_layout(head[:HEAD_LINES], separators)
-    start = _data_start(head[:HEAD_LINES], layout) if layout else None
+    start = find_start(head[:HEAD_LINES], layout) if layout else None
     if layout is None or start is None:
         return None
     body = _Body(layout, head[:start])
     for chunk in itertools.chain([head[start:]], chunks):
         body.add(chunk)
     return body.table()
-
-
-def _data_start(head: list[str], layout: Layout) -> int | None:
-    """The first row of values, unless a header follows it: then it was a setting."""
-    start, run = None, 0
-    for index, line in enumerate(head):
-        if start is None and _numbers_columns(line, head[index + 1 : index + 2], layout):
-            continue
-        if layout.is_data(line):
-            start, run = (index if start is None else start), run + 1
-            if run == MIN_ROWS:
-                return start
-        elif not is_empty(line) and not is_comment(line) and not _has_values(line, layout):
-            start, run = None, 0
-    return None
-
-
-def _numbers_columns(line: str, below: list[str], layout: Layout) -> bool:
-    """pandas heads columns that have no names with 0, 1, 2."""
-    row = [cell for cell in map(cells.tidy, layout.split(line)) if cell]
-    counted = row in ([str(n + first) for n in range(len(row))] for first in (0, 1))
-    marks = any(set(".,") & set(cell) for text in below for cell in layout.split(text))
-    return counted and marks
-
-
-def _is_setting(columns: list[Floats]) -> bool:
-    """Whether the first row lies far outside the rest, as positions or a count of rows do."""
-    if len(columns[0]) <= MIN_ROWS:
-        return False
-    first, low, high = np.transpose(
-        [(values[0], np.fmin.reduce(values[1:]), np.fmax.reduce(values[1:])) for values in columns]
-    )
-    with np.errstate(all="ignore"):
-        wild = np.abs(first - (low + high) / 2) > 2 * (high - low)
-    return bool(2 * wild.sum() > len(wild))
-
-
-def _has_values(line: str, layout: Layout) -> bool:
-    row = [cells.tidy(cell) for cell in layout.split(line)]
-    return 2 * sum(
-        bool(cells.is_missing(c) or cells.number(c, layout.decimal)) for c in row
-    ) >= len(row)
 
 
 class _Body:
@@ -206,7 +165,7 @@ class _Body:
         footer = self._footer_lines if self._footer_lines <= MAX_FOOTER_LINES else 0
         lines = lines[: max(len(lines) - footer, 1)]
         values = [np.frombuffer(column)[: len(lines)] for column in self._columns]
-        if _is_setting(values):
+        if starts_with_setting(values):
             values, lines = [column[1:] for column in values], lines[1:]
         header = find_header(self._notes, self._layout)
         columns = []
