@@ -15,10 +15,16 @@ from wavebasin.model.api import Process, Status
 from wavebasin.model.basin import Basin
 from wavebasin.model.messages import PROCESSES
 from wavebasin.model.result import Flag, Result
+from wavebasin.model.run import Run, new_run_id
 from wavebasin.model.waves import DirectionalWaves
 
 BASIN = Basin(basin={"depth_m": 1}, gauges=[{"name": "WG1", "x_m": 1}])
 KIND = Kind("a", "A", "warning")
+NO_CLOCK = {"state": "waiting_for_clock", "stale": True}
+
+
+def run_of(state, origin="announced"):
+    return Run(id=new_run_id(), started_at="", state=state, origin=origin)
 
 
 class Desk:
@@ -140,7 +146,7 @@ def test_an_edit_stands_until_the_basin_file_changes_that_rule():
         ({"stale": True}, "Stale data"),
         ({"down": ["worker"]}, "The worker is down"),
         ({"free_disk_mb": 10}, "Low disk"),
-        ({"state": "waiting_for_clock", "stale": True}, "Clock lost"),
+        (NO_CLOCK | {"run": run_of("running")}, "Clock lost"),
     ],
 )
 def test_built_in_alarms(fields, name):
@@ -158,6 +164,51 @@ def test_a_silent_recorder_does_not_clear_a_low_disk():
 
 def test_waiting_for_a_trigger_is_no_fault():
     assert Desk().feel(60, state="waiting_for_trigger", stale=True) == {}
+
+
+@pytest.mark.parametrize("origin", ["announced", "gate", "waves"])
+def test_a_clock_that_rests_between_runs_is_no_fault(origin):
+    desk = Desk()
+    for _ in range(10):
+        assert desk.feel(150, **NO_CLOCK) == desk.feel(20, locked=True) == {}
+        desk.feel(150, locked=True, run=run_of("running", origin))
+        desk.feel(5, locked=True)
+    assert desk.changes == []
+
+
+def test_a_clock_that_ran_on_between_runs_is_missed_without_one():
+    desk = Desk()
+    desk.feel(130, locked=True)
+    desk.feel(20, locked=True, run=run_of("running", "waves"))
+    assert desk.feel(3, **NO_CLOCK) == {"Clock lost": "active"}
+
+
+def test_a_run_does_not_wait_for_its_clock_for_ever():
+    desk = Desk()
+    desk.feel(200, **NO_CLOCK)
+    assert desk.feel(110, **NO_CLOCK, run=run_of("waiting")) == {}
+    assert desk.feel(15, **NO_CLOCK, run=run_of("waiting")) == {"Clock lost": "active"}
+
+
+def test_neither_a_stop_nor_a_zeroing_on_the_internal_clock_clears_a_lost_clock():
+    desk = Desk()
+    desk.feel(3, **NO_CLOCK, run=run_of("running"))
+    desk.feel(30, **NO_CLOCK)
+    desk.feel(10, calibrating=True)
+    desk.feel(1)
+    assert desk.feel(30, **NO_CLOCK) == {"Clock lost": "active"}
+    assert desk.feel(4, locked=True) == {"Clock lost": "returned"}
+
+
+@pytest.mark.parametrize(
+    ("fields", "name"),
+    [({"state": "failed"}, "Acquisition failed"), ({"down": ["driver"]}, "The driver is down")],
+)
+def test_a_resting_clock_hides_no_dead_acquisition_nor_its_recovery(fields, name):
+    desk = Desk()
+    desk.feel(30, **NO_CLOCK)
+    assert desk.feel(3, **NO_CLOCK | fields)[name] == "active"
+    assert set(desk.feel(4, **NO_CLOCK).values()) == {"returned"}
 
 
 def test_a_notification_is_retried_in_the_background():

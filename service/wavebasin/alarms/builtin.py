@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from wavebasin.alarms.board import Board, Kind
+from wavebasin.alarms.clock import ClockWatch
 from wavebasin.model.api import Status
 from wavebasin.model.basin import Basin
 from wavebasin.model.messages import PROCESSES
@@ -11,7 +12,7 @@ START_S = 30.0  # processes that were never heard of get this long to start
 DELAY_S = 1.5
 HOLD_S = 3.0
 
-_AT_REST = ("waiting_for_trigger", "ended")
+_AT_REST = ("waiting_for_clock", "waiting_for_trigger", "ended")
 _RESTARTS = "`wavebasin up` restarts it. If it stays down, read the log."
 KINDS = {
     kind.id: kind
@@ -41,6 +42,7 @@ class HealthWatch:
         self._happened: dict[str, str] = {}
         self._seen_s: dict[str, float] = {}
         self._before: Status | None = None
+        self._clock = ClockWatch()
 
     def happened(self, alarm_id: str, message: str) -> None:
         """A passing event. Its alarm returns by itself, and stays latched."""
@@ -55,6 +57,9 @@ class HealthWatch:
         if self._before:
             self._happened.update(self._events(self._before, status))
         self._before = status
+        faults = faults | {"clock-lost": self._clock.fault(status, clock_s)}
+        if status.calibrating:  # its samples may be on the internal clock
+            self._seen_s["clock-lost"] = clock_s
         causes = dict(self._conditions(status, starting)) | {k: m for k, m in faults.items() if m}
         self._present = {key: self._present.get(key, clock_s) for key in causes}
         due = {k: m for k, m in causes.items() if clock_s - self._present[k] >= DELAY_S}
@@ -74,9 +79,7 @@ class HealthWatch:
                 yield "recording", process.error
         if status.state == "failed":
             yield "source", status.message or "The source has failed."
-        elif status.state == "waiting_for_clock" and not status.calibrating:
-            yield "clock-lost", "The wavemaker's sample clock has stopped."
-        expected = status.state not in (*_AT_REST, "waiting_for_clock")
+        expected = status.state not in _AT_REST
         if status.stale and expected and (status.data_age_s is not None or not starting):
             yield "stale-data", "No samples are arriving."
         free_mb, least_mb = status.free_disk_mb, self._basin.recording.low_disk_mb
@@ -105,6 +108,8 @@ def _is_known(key: str, status: Status) -> bool:
         return status.measured_rate_hz is not None
     if key in ("low-disk", "recording"):
         return alive["recorder"]
+    if key == "clock-lost" and status.state == "waiting_for_clock":
+        return False
     if key in ("source", "clock-lost", "stale-data"):
         return not status.stale or (alive["driver"] and status.state in _AT_REST)
     return alive.get(key.removeprefix("process-"), True)
