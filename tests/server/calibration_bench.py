@@ -33,10 +33,11 @@ def make_basin(driver="sim", calibrated=False, **gauge_keys):
 class Bench:
     """Stands in for the service. With any driver but "sim", the test moves the water itself."""
 
-    def __init__(self, basin=None, calibration=None):
+    def __init__(self, basin=None, calibration=None, settings=None):
         self.basin = basin or make_basin()
         self.control = Control(calibration=calibration)
         self.on_tick, self.notes, self.stored = [], [], []
+        self.settings = {} if settings is None else settings
         self.runs = SimpleNamespace(open_run=None)
         self.samples = self.catalog = self
         self.simulation = Simulation(self.basin)
@@ -56,6 +57,12 @@ class Bench:
 
     def calibrations(self, driver):
         return self.stored
+
+    def setting(self, key, model):
+        return model.model_validate_json(self.settings[key]) if key in self.settings else None
+
+    def put_setting(self, key, value):
+        self.settings[key] = value.model_dump_json()
 
     def next_calibration_id(self):
         return len(self.stored) + 1

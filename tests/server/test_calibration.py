@@ -224,6 +224,27 @@ def test_a_forgotten_session_lets_runs_go_on_and_keeps_its_levels(bench, monkeyp
     assert {fit.verdict for fit in bench.take(-0.05).fits} == {"good"}
 
 
+def test_levels_outlive_the_server_until_they_are_accepted(bench):
+    bench.step_through([0, 0.02, 0.05], gauges=["WG2", "WG4"])
+    before = bench.calibrator.drop_level(1)
+    again = Bench(settings=bench.settings)
+    assert again.calibrator.session() == before.model_copy(update={"paused": True})
+    assert not again.control.calibrating
+    again.take(-0.05)
+    accepted = again.calibrator.accept(AcceptRequest()).gauges
+    gains = {name: gauge.gain_m_per_v for name, gauge in accepted.items()}
+    assert gains == pytest.approx({name: GAINS[name] for name in ("WG2", "WG4")}, rel=0.005)
+    assert Bench(settings=bench.settings).calibrator.state().session is None
+
+
+def test_kept_levels_reach_no_other_driver_or_channel(bench):
+    bench.step_through([0, 0.05])
+    for basin in (make_basin("ni"), make_basin(channel="Dev1/ai9")):
+        other = Bench(basin, settings=bench.settings)
+        assert other.calibrator.state().session is None
+    assert "discarded" in other.notes[0]
+
+
 def test_a_source_that_gives_metres_is_not_calibrated(bench):
     channels = [channel.model_copy(update={"unit": "m"}) for channel in bench.stream.channels]
     bench.stream = bench.stream.model_copy(update={"channels": channels})

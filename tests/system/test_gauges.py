@@ -121,13 +121,19 @@ def test_a_run_keeps_its_calibration(running):
     system.post("/calibration/gains", {"gauges": {"WG1": {"gain_m_per_v": gain}}})
 
 
-def test_calibrations_and_exclusions_outlive_the_server(calibrated):
+def test_calibrations_levels_and_exclusions_outlive_the_server(calibrated):
     def state():
         return calibrated.get("/calibration/history"), calibrated.get("/calibration")["current"]
 
     change(calibrated, excluded=True)
+    if run := calibrated.get("/status")["run"]:
+        calibrated.post(f"/runs/{run['id']}/stop")
+    calibrated.post("/calibration/session", {"moved": "gauges"})
+    calibrated.post("/calibration/session/levels", {"level_m": 0, "force": True})
+    levels = calibrated.wait_for(lambda: calibrated.get("/calibration/session")["levels"])
     before, pid = state(), calibrated.pid("server")
     psutil.Process(pid).kill()
     calibrated.wait_for(lambda: calibrated.pid("server") != pid)
     assert state() == before
     assert calibrated.get("/gauges/WG2")["excluded"]
+    assert calibrated.get("/calibration/session")["levels"] == levels

@@ -27,7 +27,12 @@ from wavebasin.model.errors import ConflictError, InputError, NotFoundError
 from wavebasin.model.frame import Frame
 from wavebasin.model.run import timestamp
 from wavebasin.server import calibration_entries as entries
-from wavebasin.server.calibration_session import GuidedCalibration, read_gauges, read_zeros
+from wavebasin.server.calibration_session import (
+    GuidedCalibration,
+    KeptLevels,
+    read_gauges,
+    read_zeros,
+)
 
 if TYPE_CHECKING:
     from wavebasin.server.service import Service
@@ -49,6 +54,8 @@ class Calibrator:
         self._guided: GuidedCalibration | None = None
         self._paused = self._zeroing = False
         self._touched_s = 0.0
+        self._kept_key = f"levels/{self._basin.acquisition.driver}"
+        self._take_up_levels()
         service.on_tick.append(self._tick)
 
     def state(self) -> CalibrationState:
@@ -157,6 +164,7 @@ class Calibrator:
 
     def drop_level(self, index: int) -> Session:
         self._require_session().drop(index)
+        self._keep_levels()
         return self.session()
 
     def accept(self, request: AcceptRequest) -> Calibration:
@@ -187,6 +195,24 @@ class Calibrator:
             self._steer()
         elif guided.needs_s:
             guided.advance(self._latest(guided.needs_s))
+            if not guided.needs_s:
+                self._keep_levels()
+
+    def _keep_levels(self) -> None:
+        kept = self._guided.kept if self._guided else KeptLevels()
+        self._service.catalog.put_setting(self._kept_key, kept)
+
+    def _take_up_levels(self) -> None:
+        """Paused: nobody may be there to end the session, and it must hold no run back."""
+        kept = self._service.catalog.setting(self._kept_key, KeptLevels)
+        if not kept or not kept.levels:
+            return
+        self._guided = GuidedCalibration.restored(self._basin, kept, self._simulated)
+        self._paused = self._guided is not None
+        if not self._guided:
+            self._keep_levels()
+            message = "The levels of an unfinished calibration were discarded: its gauges changed."
+            self._service.note("calibration", message)
 
     def _resume(self) -> Session:
         self._paused, self._touched_s = False, time.monotonic()
@@ -195,6 +221,7 @@ class Calibrator:
 
     def _end(self) -> None:
         self._guided, self._paused = None, False
+        self._keep_levels()
         self._steer()
 
     def _steer(self) -> None:

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from wavebasin.analysis.calibration import LEAST_RESPONSE_V, fit_gauges, in_mm, listed
 from wavebasin.analysis.still_reading import Reading, averaging_s, motions_m, take_reading
+from wavebasin.model.base import Output
 from wavebasin.model.basin import Basin
 from wavebasin.model.calibration import (
     MAX_LEVELS,
@@ -56,6 +58,16 @@ def read_zeros(
     return reading.volts
 
 
+class KeptLevels(Output):
+    """What is kept of a session, for the server's next start."""
+
+    request: SessionRequest | None = None
+    channels: dict[str, str | None] = {}
+    """Its gauges in order, each with the channel that it had."""
+    gains_before: tuple[float | None, ...] = ()
+    levels: tuple[Level, ...] = ()
+
+
 @dataclass
 class _Wait:
     """A level that has been asked for and not yet taken."""
@@ -87,6 +99,27 @@ class GuidedCalibration:
         self._moved, self._practice, self._gains_before = request.moved, practice, gains_before
         self._wait: _Wait | None = None
         self._left_behind: Level | None = None
+        channel_of = {gauge.name: gauge.channel for gauge in basin.gauges}
+        self._begun = KeptLevels(
+            request=request,
+            channels={name: channel_of[name] for name in names},
+            gains_before=tuple(gains_before),
+        )
+
+    @classmethod
+    def restored(cls, basin: Basin, kept: KeptLevels, practice: bool) -> Self | None:
+        """None if a gauge has since left the basin file or moved to another channel."""
+        channels = {gauge.name: gauge.channel for gauge in basin.gauges}
+        if not kept.request or not kept.channels.items() <= channels.items():
+            return None
+        guided = cls(basin, kept.request, list(kept.channels), kept.gains_before, practice)
+        guided.levels = list(kept.levels)
+        guided._refit()
+        return guided
+
+    @property
+    def kept(self) -> KeptLevels:
+        return self._begun.model_copy(update={"levels": tuple(self.levels)})
 
     @property
     def needs_s(self) -> float:
