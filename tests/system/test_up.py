@@ -29,7 +29,7 @@ def test_the_demo_shows_k_r_raises_an_alarm_and_stops_cleanly(tmp_path):
         assert not psutil.wait_procs(family, timeout=10)[1]
         assert "Traceback" not in system.log
         run = wavebasin.open_run(system.run_file(result["run_id"])).run
-        assert (run.state, run.summary[0].valid) == ("finished", True)
+        assert (run.state, run.name, run.summary[0].valid) == ("finished", "Simulated test", True)
 
 
 def test_waves_open_a_run_and_edits_and_latched_alarms_survive_a_restart(tmp_path):

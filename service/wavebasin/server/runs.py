@@ -129,7 +129,9 @@ class Runs:
                 self._end(running, "another run began")
             ago_s = max(context.time_s(frame.end_index), 0) / (context.stream.speed or float("inf"))
             at = timestamp(frame.unix_s - (ago_s if context.started_run else 0))
-            run = Run(id=mark.id, origin=mark.origin, waves=mark.waves, started_at=at)
+            # Only the simulator declares waves that nobody announced.
+            name = "Simulated test" if mark.waves and mark.origin != "announced" else ""
+            run = Run(id=mark.id, name=name, origin=mark.origin, waves=mark.waves, started_at=at)
             run = self._live[run.id] = run.model_copy(update={"warnings": self._warn()})
             if not context.started_run:
                 self._put(run)
