@@ -98,6 +98,20 @@ def test_a_run_is_drawn_analysed_again_and_downloaded(system, run, client, tmp_p
     assert refused.status_code == 422 and refused.json()["error"]["message"].startswith("notes.txt")
 
 
+def test_traces_open_with_the_last_minute_and_go_on_without_a_seam(system, run):
+    url = f"{system.url.replace('http', 'ws')}/api/v1/stream?topics=traces,status"
+    system.wait_for(lambda: (status := system.get("/status"))["t_s"] > 150 and not status["run"])
+    with connect(url, proxy=None, max_queue=None) as stream:
+        now_s, times_s = json.loads(stream.recv(60))["data"]["t_s"], []
+        while not times_s or times_s[-1] < now_s + 10:
+            message = json.loads(stream.recv(60))
+            if message["type"] == "traces" and not (part := message["data"])["run_id"]:
+                count = len(part["channels"][0]["values"])
+                times_s += [part["t_start_s"] + n * part["step_s"] for n in range(count)]
+    assert times_s[0] < now_s - 30
+    assert {b - a for a, b in itertools.pairwise(times_s)} == {1 / 32}
+
+
 def test_a_start_and_a_stop_can_be_retried(system, client):
     body, key = {"waves": REGULAR}, {"Idempotency-Key": "one"}
     first = system.http.post("/runs", json=body, headers=key).json()

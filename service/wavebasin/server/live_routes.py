@@ -1,15 +1,12 @@
 """The state of the basin now."""
 
-from collections.abc import Iterator
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response, WebSocket
-from pydantic import BaseModel
 
 from wavebasin.model.api import BasinInfo, Reflection, Results, Status, Topic
 from wavebasin.model.base import choices, nearest
 from wavebasin.server.deps import ArrayName, ServiceDep
-from wavebasin.server.service import Service
 
 router = APIRouter(tags=["live"])
 
@@ -54,12 +51,4 @@ async def stream(
     for unknown in wanted - set(choices(Topic)):
         reason = f"Unknown topic. {nearest(unknown, choices(Topic))}"
         return await socket.close(_POLICY_VIOLATION, reason)
-    return await service.hub.serve(socket, wanted, _greeting(service))
-
-
-def _greeting(service: Service) -> Iterator[tuple[Topic, BaseModel]]:
-    yield "status", service.status()
-    for result in service.results.reflection().arrays:
-        yield "reflection", result
-    for alarm in service.alarms.listed():
-        yield "alarm", alarm
+    return await service.hub.serve(socket, wanted, service.greeting(wanted))

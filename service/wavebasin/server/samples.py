@@ -2,6 +2,7 @@
 
 import time
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -35,6 +36,10 @@ class RecentSamples:
         while frame.end_index - self._frames[0].end_index > KEEP_S * frame.context.stream.rate_hz:
             self._frames.popleft()
         return joins
+
+    def __iter__(self) -> Iterator[Frame]:
+        """The frames since the last gap, of `KEEP_S` at most."""
+        return iter(self._frames)
 
     def age_of(self, unix_s: float) -> float:
         """Of something that the driver stamped with this time."""

@@ -5,14 +5,16 @@ import logging
 import os
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib.metadata import version
+
+from pydantic import BaseModel
 
 from wavebasin.alarms.rules import target_height_m
 from wavebasin.analysis.calibration import calibration_warnings
 from wavebasin.bus.wire import MalformedError, Page, parse_results
 from wavebasin.model.alarm import Alarm
-from wavebasin.model.api import Process, Status
+from wavebasin.model.api import Process, Status, Topic
 from wavebasin.model.base import Output
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import ConflictError
@@ -72,10 +74,11 @@ class Service:
         self.link.start(self._hear)
         while self.link.is_running:
             await asyncio.sleep(TICK_S)
-            try:
-                self._tick()
-            except Exception:  # the alarms must go on
-                log.exception("A periodic check failed.")
+            for work in (self._draw, self._keep_runs, *self.on_tick, self._judge):
+                try:
+                    work()
+                except Exception:  # the others must go on, and the alarms above all
+                    log.exception("A periodic check failed.")
 
     def close(self) -> None:
         self.link.close()
@@ -154,6 +157,18 @@ class Service:
             warnings=self._warnings(),
         )
 
+    def greeting(self, topics: set[str]) -> Iterator[tuple[Topic, BaseModel]]:
+        """What a new client of the stream has missed."""
+        yield "status", self.status()
+        for result in self.results.reflection().arrays:
+            yield "reflection", result
+        for alarm in self.alarms.listed():
+            yield "alarm", alarm
+        if "traces" in topics:
+            self._draw()  # for the other clients, or this one would get the newest frames twice
+            for traces in live_traces(self.samples):
+                yield "traces", traces
+
     def _warnings(self) -> list[str]:
         return calibration_warnings(self.basin, self.control.calibration, time.time())
 
@@ -186,8 +201,6 @@ class Service:
                 start_s = frame.context.time_s(frame.first_index)
                 message = f"Samples are missing from {end_s:.2f} s to {start_s:.2f} s."
                 self.alarms.health.happened("gap", message)
-        if last and not (joins and last.context is frame.context):
-            self._draw()
         self._undrawn.append(frame)
         self.runs.see_frame(frame)
 
@@ -223,15 +236,14 @@ class Service:
 
     def _draw(self) -> None:
         frames, self._undrawn = self._undrawn, []
-        if frames and self.hub.wants("traces") and (traces := live_traces(frames)):
+        for traces in live_traces(frames) if self.hub.wants("traces") else ():
             self.hub.publish("traces", traces)
 
-    def _tick(self) -> None:
-        self._draw()
+    def _keep_runs(self) -> None:
         self._tell(at_once=False)
         self.runs.settle(self._peers.recorder)
-        for work in self.on_tick:
-            work()
+
+    def _judge(self) -> None:
         if not self._status_due.due():
             return
         if self.catalog.error:

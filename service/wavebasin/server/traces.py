@@ -1,7 +1,7 @@
 """Samples thinned for drawing."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from wavebasin.waves.types import Floats
 
 LIVE_RATE_HZ = 32
 _DECIMALS = 6
+_MESSAGE_S = 4  # even with the most channels, under the 1 MiB at which some clients give up
 
 
 def _traces(channels: Sequence[Channel], values: Floats) -> list[Trace]:
@@ -24,8 +25,31 @@ def _traces(channels: Sequence[Channel], values: Floats) -> list[Trace]:
     ]
 
 
-def live_traces(frames: Sequence[Frame]) -> Traces | None:
-    """From frames that join and share a context, on a grid that the next call continues."""
+def live_traces(frames: Iterable[Frame]) -> Iterator[Traces]:
+    """In order, on a grid that the next call continues."""
+    return filter(None, map(_thinned, _stretches(frames)))
+
+
+def _stretches(frames: Iterable[Frame]) -> Iterator[list[Frame]]:
+    stretch: list[Frame] = []
+    for frame in frames:
+        if stretch and not _belongs(frame, stretch):
+            yield stretch
+            stretch = []
+        stretch.append(frame)
+    if stretch:
+        yield stretch
+
+
+def _belongs(frame: Frame, stretch: Sequence[Frame]) -> bool:
+    """Whether it joins them, shares their context, and fits their message."""
+    last, context = stretch[-1], frame.context
+    joins = (frame.stream_id, frame.first_index) == (last.stream_id, last.end_index)
+    length_s = (frame.end_index - stretch[0].first_index) / context.stream.rate_hz
+    return joins and context is last.context and length_s <= _MESSAGE_S
+
+
+def _thinned(frames: Sequence[Frame]) -> Traces | None:
     first, context = frames[0].first_index, frames[0].context
     stride = max(int(context.stream.rate_hz / LIVE_RATE_HZ), 1)
     skipped = -first % stride
