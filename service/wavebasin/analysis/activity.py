@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavebasin.analysis.batches import by_gauge
-from wavebasin.analysis.steadiness import runs
+from wavebasin.analysis.stretches import runs
 from wavebasin.analysis.window import Window
 from wavebasin.waves.types import Floats
 

@@ -1,6 +1,5 @@
 """Wave-by-wave analysis: single waves between zero crossings (Bonnefoy 2010, 2.1)."""
 
-from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -12,23 +11,6 @@ from wavebasin.waves.types import Floats
 
 EXCEEDANCE_POINTS = 40
 RIPPLE = 0.05  # of the rms elevation: a lesser excursion about zero is noise, and not a wave
-
-
-@lru_cache(maxsize=8)
-def _line(count: int, precision: np.dtype[np.float64]) -> tuple[Floats, Floats]:
-    line = np.ones((2, count), precision)
-    line[1] = ramp = np.arange(1 - count, count, 2).astype(precision) / max(count - 1, 1)
-    weights = line * (1 - ramp**2) ** 2
-    weights /= np.vecdot(weights, line)[:, None]
-    return line, weights
-
-
-def levelled(rows: Floats) -> Floats:
-    """Without offset and drift. The line is fitted under a bell, or the waves would tilt it."""
-    count, precision = rows.shape[1], np.result_type(rows, np.float32)
-    line, weights = (_line if count < 20_000 else _line.__wrapped__)(count, precision)
-    fitted: Floats = np.vecdot(rows[:, None], weights) @ line
-    return np.subtract(rows, fitted, out=fitted)
 
 
 def crossings(series: Floats, ripple: float = RIPPLE) -> tuple[NDArray[np.intp], Floats]:

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from wavebasin.analysis.batches import batches
 from wavebasin.analysis.window import Window
 from wavebasin.waves.types import Floats
 
@@ -20,7 +19,7 @@ def block_means(samples: Floats, factor: int) -> Floats:
         return samples
     whole = samples[..., samples.shape[-1] % factor :]
     blocks = whole.reshape(*samples.shape[:-1], -1, factor)
-    return np.asarray(blocks @ np.full(factor, 1 / factor))
+    return np.asarray(blocks @ np.full(factor, 1 / factor, np.result_type(blocks, np.float32)))
 
 
 def block_size(rate_hz: float) -> int:
@@ -46,18 +45,3 @@ def decimate(window: Window, factor: int) -> Window:
         start_s=window.start_s + first / window.rate_hz,
         block=window.block * factor,
     )
-
-
-def detrend(samples: Floats) -> Floats:
-    """Each row less its least-squares line."""
-    n = samples.shape[-1]
-    ramp = np.arange(n) - (n - 1) / 2
-    line = np.multiply.outer(samples @ ramp / max(n * (n**2 - 1) / 12, 1e-300), ramp)
-    line += samples.mean(axis=-1, keepdims=True)
-    return np.asarray(np.subtract(samples, line, out=line))
-
-
-def summed_power(samples: Floats) -> Floats:
-    """The squares of the `rfft` of the detrended rows, summed over them."""
-    squares = (np.abs(np.fft.rfft(detrend(rows))) ** 2 for rows in batches(samples))
-    return np.asarray(sum(each.sum(axis=0) for each in squares))

@@ -6,7 +6,6 @@ import numpy as np
 
 from wavebasin.analysis.batches import batches
 from wavebasin.analysis.bichromatic import separate_bichromatic
-from wavebasin.analysis.decimate import detrend, summed_power
 from wavebasin.analysis.directional.separate import needs_directions, separate_directional
 from wavebasin.analysis.irregular import separate_irregular
 from wavebasin.analysis.kind import tell_kind
@@ -14,6 +13,7 @@ from wavebasin.analysis.measures import with_measures
 from wavebasin.analysis.periods import detuning, fit_periods, resolves
 from wavebasin.analysis.regular import dominant, separate_regular
 from wavebasin.analysis.staging import SEA_REACH, declared_hz
+from wavebasin.analysis.trend import detrend, summed_power
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Result
 from wavebasin.model.waves import WaveKind

@@ -7,8 +7,9 @@ from functools import lru_cache
 import numpy as np
 
 from wavebasin.analysis.batches import by_gauge
-from wavebasin.analysis.decimate import block_size, decimate, detrend, summed_power
+from wavebasin.analysis.decimate import block_size, decimate
 from wavebasin.analysis.solve import MAX_CONDITION, plane_waves, separate
+from wavebasin.analysis.trend import detrend, summed_power
 from wavebasin.analysis.window import Window
 from wavebasin.model.record import Channel
 from wavebasin.model.result import Health

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wavebasin.analysis.batches import by_gauge
-from wavebasin.analysis.decimate import block_means, detrend
+from wavebasin.analysis.decimate import block_means
+from wavebasin.analysis.trend import detrend
 from wavebasin.waves.types import Complexes, Floats
 
 LOWEST_RATE_HZ = 32.0  # enough for waves of 10 Hz

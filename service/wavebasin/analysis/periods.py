@@ -18,6 +18,7 @@ from wavebasin.waves.types import Complexes, Floats
 MIN_SAMPLES_PER_PERIOD = 3.5
 _MAX_HARMONICS = 5
 _KEPT_HARMONICS = 3
+_PER_CYCLE = -2j * np.pi * np.arange(1, _KEPT_HARMONICS + 1)
 _FREQUENCY_STEP = 2e-4  # projectors are made on this relative grid; it leaks 5e-5 at most
 _MAX_RETUNINGS = 3
 _OVERLAP = 0.15  # of a period: the last may overlap the one before, rather than be dropped
@@ -106,7 +107,7 @@ def fit_periods(
 
 
 def _turns(cycles: NDArray[np.floating], harmonics: int) -> Complexes:
-    return np.asarray(np.exp(cycles[:, None] * (-2j * np.pi * np.arange(1, harmonics + 1))))
+    return np.asarray(np.exp(cycles[:, None] * _PER_CYCLE[:harmonics]))
 
 
 def detuning(fundamental: Complexes) -> float:

@@ -11,8 +11,8 @@ from wavebasin.analysis.activity import STILL, is_still
 from wavebasin.analysis.dispatch import Seen, identify, separate
 from wavebasin.analysis.own_waves import LEAST_SAMPLES, own_waves
 from wavebasin.analysis.screening import Screening, healthy, present, too_few
-from wavebasin.analysis.steadiness import runs
 from wavebasin.analysis.steady_part import sent_share, steady_part
+from wavebasin.analysis.stretches import longest, runs
 from wavebasin.analysis.transmission import lone_gauge, with_k_t
 from wavebasin.analysis.window import Window, in_order, site_of
 from wavebasin.model.base import nearest
@@ -83,9 +83,7 @@ def _analyze(
         return there.label(window.refusal("short_record", "There are too few samples to analyse."))
     notes = []
     if (missing := np.isnan(window.samples)[there.rows].any(axis=0)).any():
-        first, end = max(
-            runs(np.asarray(~missing)), key=lambda run: run[1] - run[0], default=(0, 0)
-        )
+        first, end = longest(runs(np.asarray(~missing)))
         at_s = window.start_s + int(missing.argmax()) / window.rate_hz
         message = f"Samples are missing, first at {at_s:.6g} s."
         if chosen or end - first < LEAST_SAMPLES:

@@ -22,8 +22,6 @@ from wavebasin.waves.types import Complexes, Floats
 
 LEAST_SHARE = 0.25  # of the motion's variance, in the fundamental
 LEAST_COHERENCE = 0.9  # of the fundamental's energy, in its mean over the periods
-TOLERATED_CHANGE = 1.8, 0.2
-"""The rms and the worst change that the chosen part of a record may have, with a flag."""
 SAME_FREQUENCY_CYCLES = 0.003  # over the window
 OTHER_PERIOD = 0.03
 WIDEST_INTERVAL = 0.5
@@ -70,13 +68,9 @@ def separate_regular(
     if steady_m2 < LEAST_COHERENCE * (total_m2 - min(white_m2, total_m2 / 2)):
         message = "The waves are not steady: a ramp or a front is passing, or they are irregular."
         return refusal("transient", message)
-    flags = []
-    # Among the many periods of a record, a few stray ones change nothing.
-    if change.worst > 1 and (window.sliding or change.rms > 1 or change.worst > 3):
-        message = f"The waves change by {change.share:.0%} within the window"
-        if window.sliding or change.rms > TOLERATED_CHANGE[0] or change.share > TOLERATED_CHANGE[1]:
-            return refusal("transient", f"{message}: a ramp or a front is passing.")
-        flags.append(Flag(code="transient", message=f"{message}, so K_r is only their mean."))
+    flags, usable = change.judged(window.sliding)
+    if not usable:
+        return window.result(flags=flags, **fields), None
 
     steps = each[:, 1:] - each[:, :-1]
     noise_m2 = np.full(len(each), np.vdot(steps, steps).real / (2 * steps.size * count))
@@ -190,14 +184,18 @@ def _at_origin(
     )
 
 
+def phase_lag_deg(window: Window, ratio: complex, both_k: float, x_m: float = 0) -> float | None:
+    """At the reflector, from the incident over the reflected wave at `x_m`. Needs a level bed."""
+    site = window.site
+    if not site.length_m or any(g.depth_m not in (None, site.depth_m) for g in window.gauges):
+        return None
+    return math.degrees(cmath.phase(ratio) - both_k * (site.length_m - x_m)) % 360
+
+
 def _waves(fit: RegularFit, medium: Medium, placed: bool) -> dict[str, Any]:
     """`placed` says that the reflected wave stands out enough to have a phase."""
-    a_i, a_r, length_m = abs(fit.a_i), abs(fit.a_r), fit.window.site.length_m
-    lag_deg = None
-    level = all(g.depth_m in (None, fit.window.site.depth_m) for g in fit.window.gauges)
-    if placed and length_m and level:
-        lag_rad = cmath.phase(fit.a_i / fit.a_r) - (fit.k_i + fit.k_r) * length_m
-        lag_deg = math.degrees(lag_rad) % 360
+    a_i, a_r = abs(fit.a_i), abs(fit.a_r)
+    lag_deg = phase_lag_deg(fit.window, fit.a_i / fit.a_r, fit.k_i + fit.k_r) if placed else None
     # A result has one wavenumber. With it, this phase gives the right wave at the array.
     reflected = fit.a_r * cmath.exp(1j * (fit.k_r - fit.k_i) * medium.centre_m)
     return {

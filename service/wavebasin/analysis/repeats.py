@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from wavebasin.analysis.decimate import detrend
 from wavebasin.analysis.directional.separate import provisional_directional, separate_directional
 from wavebasin.analysis.dispatch import Seen
 from wavebasin.analysis.history import Tap
 from wavebasin.analysis.outlook import Outlook
 from wavebasin.analysis.staging import REPEAT_REACH, declared_hz, timetable
+from wavebasin.analysis.trend import detrend
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Result
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from wavebasin.analysis.solve import MAX_CONDITION, condition_of_normal, plane_waves
 from wavebasin.analysis.window import Window
-from wavebasin.waves.dispersion import GRAVITY_M_S2, frequency
+from wavebasin.waves.dispersion import frequency, group_velocity_of_k
 from wavebasin.waves.stokes import wavenumber_on_current
 from wavebasin.waves.types import Bools, Complexes, Floats
 
@@ -17,7 +17,9 @@ _Array = TypeVar("_Array", Floats, Complexes)
 
 
 def power(amplitudes: Complexes) -> Floats:
-    return amplitudes.real**2 + amplitudes.imag**2
+    squares = np.abs(amplitudes)  # which has vector instructions, unlike the strided parts
+    squares *= squares
+    return squares
 
 
 def energy(amplitudes: Complexes) -> float:
@@ -120,24 +122,36 @@ def response_of(window: Window, frequency_hz: Floats) -> Response:
     depth_m, current = depths_m.mean(), window.site.current_m_s
     currents = np.array([current, -current] if current else [0.0])
     k = np.array([wavenumber_on_current(frequency_hz, depth_m, u) for u in currents])
-    tanh = np.tanh(k * depth_m)
-    speed = (
-        GRAVITY_M_S2 * (tanh + k * depth_m * (1 - tanh**2)) / np.sqrt(4 * GRAVITY_M_S2 * k * tanh)
-    )
-    both = np.array([k, 1 / (speed + currents[:, None])]).repeat(2 // len(currents), axis=1)
+    speed = group_velocity_of_k(k, depth_m) + currents[:, None]
+    both = np.array([k, 1 / speed]).repeat(2 // len(currents), axis=1)
     k, slowness = np.nan_to_num(both) if current else both
     if current or depths_m.min() < depths_m.max():
         unit = single(np.array(plane_waves(frequency_hz, x_m, depths_m, current)))
-    else:
-        incident = phasors(np.outer(single(-x_m), single(k[0])))
-        unit = np.array([incident, incident.conj()])
-    return inverted(frequency_hz, x_m, k, slowness, unit)
+        return inverted(frequency_hz, x_m, k, slowness, unit)
+    # Over a level bed in still water the two waves are mirror images, which halves the work.
+    unit, influence = cast(Complexes, np.empty((2, 2, len(x_m), k.shape[1]), np.complex64))
+    unit[0] = phasors(np.outer(single(-x_m), single(k[0])))
+    back, count = np.conjugate(unit[0], out=unit[1]), np.full(len(frequency_hz), float(len(x_m)))
+    cross = (back * back).sum(axis=0).astype(complex)
+    conditions, fade, scale = _faded(count, count, cross)
+    np.subtract(back * single(count * scale), unit[0] * single(cross * scale), out=influence[0])
+    np.conjugate(influence[0], out=influence[1])
+    return Response(frequency_hz, x_m, k, slowness, unit, influence, conditions, fade)
 
 
 def lowest_resolved_hz(window: Window) -> float:
     """Below this the gauges lie too close together for `Response.used`, however they are spaced."""
     k = 1 / (np.hypot(1, MAX_CONDITION) * max(window.x_m.std(), 1e-9))
     return float(frequency(k, window.depths_m.min()))
+
+
+def _faded(first: Floats, second: Floats, cross: Complexes) -> tuple[Floats, Floats, Floats]:
+    """Of a normal matrix: its condition, `Response.fade`, and that over its determinant."""
+    conditions = condition_of_normal(first, second, cross)
+    fade, poor = np.ones_like(conditions), conditions > MAX_CONDITION
+    fade[poor] = np.sin(np.pi / 2 * MAX_CONDITION / conditions[poor]) ** 2
+    fade[conditions > 1e3] = 0
+    return conditions, fade, fade / np.where(fade > 0, first * second - power(cross), 1)
 
 
 def inverted(
@@ -148,11 +162,7 @@ def inverted(
     back = unit.conj()
     squares = (back * unit).sum(axis=1).real.astype(float)
     cross = (back[0] * unit[1]).sum(axis=0).astype(complex)
-    conditions = condition_of_normal(squares[0], squares[1], cross)
-    fade, poor = np.ones_like(conditions), conditions > MAX_CONDITION
-    fade[poor] = np.sin(np.pi / 2 * MAX_CONDITION / conditions[poor]) ** 2
-    fade[conditions > 1e3] = 0
-    scale = fade / np.where(fade > 0, squares[0] * squares[1] - power(cross), 1)
+    conditions, fade, scale = _faded(squares[0], squares[1], cross)
     influence = back * single(squares[::-1] * scale)[:, None]
     back *= single(np.array([cross.conj(), cross]) * scale)[:, None]
     influence -= back[::-1]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavebasin.waves.dispersion import frequency, group_velocity
+from wavebasin.waves.dispersion import group_velocity_of_k
 from wavebasin.waves.stokes import wavenumber_on_current
 from wavebasin.waves.types import Complexes, Floats
 
@@ -56,8 +56,8 @@ def _travelling(frequencies: Floats, x_m: Floats, depths_m: Floats, current: flo
     steps = np.diff(x, axis=0) * (k[1:] + 4 * k_midway + k[:-1]) / 6  # Simpson
     phase = np.vstack([np.zeros_like(k_mean), np.cumsum(steps, axis=0)])
     phase += k_mean * x.mean() - phase.mean(axis=0)
-    speed = group_velocity(frequency(k, depths), depths) + current
-    mean_speed = group_velocity(frequency(k_mean, depths.mean()), depths.mean()) + current
+    speed = group_velocity_of_k(k, depths) + current
+    mean_speed = group_velocity_of_k(k_mean, depths.mean()) + current
     return np.asarray((np.sqrt(mean_speed / speed) * np.exp(-1j * phase))[np.argsort(order)])
 
 
@@ -75,7 +75,7 @@ def _normal(
 
 
 def condition_of_normal(first: Floats, second: Floats, cross: Complexes) -> Floats:
-    middle, spread = (first + second) / 2, np.hypot((first - second) / 2, np.abs(cross))
+    middle, spread = (first + second) / 2, np.sqrt((first - second) ** 2 / 4 + np.abs(cross) ** 2)
     largest = middle + spread + 1e-300
     return np.asarray(np.sqrt(largest / np.maximum(middle - spread, 1e-12 * largest)))
 

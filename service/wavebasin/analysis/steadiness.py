@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavebasin.analysis.periods import Periods
-from wavebasin.waves.types import Bools, Complexes, Floats
+from wavebasin.analysis.stretches import longest, runs
+from wavebasin.model.result import Flag
+from wavebasin.waves.types import Complexes, Floats
 
 STRONGER_CHANGE = 0.05
 WEAKER_CHANGE = 0.015, 0.06
@@ -15,6 +17,8 @@ SENT_CHANGE = 0.03
 """What the incident height may change by during the reflected wave's round trip."""
 NOISE_SIGMAS = 3.0
 LEAST_PERIODS = 5
+TOLERATED_CHANGE = 1.8, 0.2
+"""The rms and the worst change that the chosen part of a record may have, with a flag."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,16 @@ class Change:
     """Over all periods, without the noise, in units of what counts as steady."""
     of_ratio: float
     """The standard deviation of the waves' ratio, without the noise."""
+
+    def judged(self, sliding: bool) -> tuple[list[Flag], bool]:
+        """What to say of it, and whether a K_r may still be given."""
+        # Among the many periods of a record, a few stray ones change nothing.
+        if not (self.worst > 1 and (sliding or self.rms > 1 or self.worst > 3)):
+            return [], True
+        unusable = sliding or self.rms > TOLERATED_CHANGE[0] or self.share > TOLERATED_CHANGE[1]
+        then = ": a ramp or a front is passing." if unusable else ", so K_r is only their mean."
+        message = f"The waves change by {self.share:.0%} within the window{then}"
+        return [Flag(code="transient", message=message)], not unusable
 
 
 def period_noise_m2(periods: Periods) -> float:
@@ -49,7 +63,8 @@ def _aligned(pair: Complexes) -> Complexes:
     return np.asarray(pair * (pair[0].conj() / (np.abs(pair[0]) + 1e-300)))
 
 
-def _limits_m(level: Complexes) -> Floats:
+def steady_limits_m(level: Complexes) -> Floats:
+    """What the stronger and the weaker wave may change by."""
     stronger, weaker = np.abs(level) + 1e-30
     base, more = WEAKER_CHANGE
     return np.array([STRONGER_CHANGE * stronger, base * stronger + more * weaker])
@@ -63,7 +78,7 @@ def change_of(pair: Complexes, noise_m: float) -> Change:
     off = waves - level[:, None]
     size = np.abs(off)
     most, squares = size.max(axis=1).tolist(), (np.vecdot(size, size) / count).tolist()
-    limits, scale = _limits_m(level).tolist(), abs(level[0]) + 1e-30
+    limits, scale = steady_limits_m(level).tolist(), abs(level[0]) + 1e-30
     allowed = noise_m * math.sqrt(NOISE_SIGMAS**2 + math.log(count / 10 + 1))
     tilt = (off[1] - off[0] * (level[1] / scale)) / scale
     return Change(
@@ -72,16 +87,6 @@ def change_of(pair: Complexes, noise_m: float) -> Change:
         max(max(s - noise_m**2, 0) ** 0.5 / lim for s, lim in zip(squares, limits, strict=True)),
         math.sqrt(max(np.vdot(tilt, tilt).real / count - 2 * (noise_m / scale) ** 2, 0) / 2),
     )
-
-
-def runs(mask: Bools) -> list[tuple[int, int]]:
-    """The first index and the end of each run of true values."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
-
-
-def _length(run: tuple[int, int]) -> int:
-    return run[1] - run[0]
 
 
 def steady_periods(pair: Complexes, noise_m: float, trip: int) -> tuple[int, int]:
@@ -95,7 +100,7 @@ def steady_periods(pair: Complexes, noise_m: float, trip: int) -> tuple[int, int
     waves = _aligned(pair)
     groups = np.lib.stride_tricks.sliding_window_view(waves, LEAST_PERIODS, axis=1)
     levels = groups.mean(axis=2)
-    limits_m = np.hypot(_limits_m(levels), NOISE_SIGMAS * noise_m)
+    limits_m = np.hypot(steady_limits_m(levels), NOISE_SIGMAS * noise_m)
     change = (np.abs(groups - levels[:, :, None]).max(axis=2) / limits_m).max(axis=0)
     height = np.abs(levels[0])
     # Heights weigh themselves, so that neither long still water nor a brief overshoot counts.
@@ -112,7 +117,7 @@ def steady_periods(pair: Complexes, noise_m: float, trip: int) -> tuple[int, int
     ratios = [float(np.abs(waves[1, a:b].mean() / waves[0, a:b].mean())) for a, b in plateaus]
     if len(plateaus) > 1 and min(ratios[1:]) > 2 * ratios[0] + 0.02:
         del plateaus[0]  # the reflected waves had yet to arrive
-    first, end = max(plateaus, key=_length)
+    first, end = longest(plateaus)
     start, stop = _core(waves[:, first:end], noise_m)
     return first + start, first + stop
 
@@ -121,11 +126,11 @@ def _core(waves: Complexes, noise_m: float) -> tuple[int, int]:
     """A plateau without a slow front at its start, and without the tails of those around it."""
     late = waves[:, waves.shape[1] // 2 :]
     level = np.median(late.real, axis=1) + 1j * np.median(late.imag, axis=1)
-    limits_m = np.hypot(_limits_m(level), (NOISE_SIGMAS + 1) * noise_m)
+    limits_m = np.hypot(steady_limits_m(level), (NOISE_SIGMAS + 1) * noise_m)
     off = (np.abs(waves - level[:, None]) / limits_m[:, None]).max(axis=0)
-    first, end = max(runs(off <= 1.5), key=_length, default=(0, 0))
+    first, end = longest(runs(off <= 1.5))
     if end - first < LEAST_PERIODS:
         return 0, len(off)
     usual = first + np.flatnonzero(off[first:end] <= 3 * np.median(off[first:end]) + 0.02)
     inner = int(usual[0]), int(usual[-1]) + 1
-    return inner if _length(inner) >= LEAST_PERIODS else (first, end)
+    return inner if inner[1] - inner[0] >= LEAST_PERIODS else (first, end)

@@ -75,9 +75,8 @@ def _plateau(window: Window, spell: Spell, frequency_hz: float) -> tuple[float, 
     first, end = steady_periods(projector @ each, noise_m, trip)
     edges = np.append(periods.first + periods.starts, part.samples.shape[1])
     # One more sample, lest the rounding of the ends costs a whole period.
-    return part.start_s + (edges[first] - 1) / part.rate_hz, part.start_s + edges[
-        end
-    ] / part.rate_hz
+    start_s, end_s = part.start_s + (edges[[first, end]] - (1, 0)) / part.rate_hz
+    return start_s, end_s
 
 
 def _developed(window: Window, spell: Spell, seen: Seen) -> tuple[float, float]:

@@ -8,6 +8,9 @@ import numpy as np
 
 from wavebasin.waves.types import Complexes, Floats
 
+INVERTED = "seems inverted: check the sign of its gain"
+SILENT = "hardly follows the waves: check its cable and calibration"
+UNCLEAR = "disagrees with the others: check its calibration, position and channel"
 _MOVES_RAD = np.linspace(-math.pi, math.pi, 629)
 _TURNED = np.exp(np.outer(_MOVES_RAD, (-1j, 1j)))
 
@@ -20,6 +23,18 @@ class Symptom:
     left_m: float
     """What the fault leaves unexplained of the reading."""
     move_m: float = 0
+
+
+def miscalibrated(error: float) -> str:
+    return f"reads {abs(error):.0%} too {'high' if error > 0 else 'low'}: check its calibration"
+
+
+def misplaced(move_m: float) -> str:
+    way = "further from" if move_m > 0 else "nearer to"
+    return (
+        f"seems misplaced, about {100 * abs(move_m):.0f} cm {way} the wavemaker than its x_m:"
+        " check its position"
+    )
 
 
 def symptom_of(reading: complex, parts: Complexes, k: Floats) -> Symptom:
@@ -36,22 +51,13 @@ def symptom_of(reading: complex, parts: Complexes, k: Floats) -> Symptom:
 
     inverted = abs(gain + 1) < 0.25 and by_gain < 0.15 * off
     if inverted or (gain < -0.1 and by_gain < min(by_move, 0.3 * off)):
-        return Symptom("gain", "seems inverted: check the sign of its gain", by_gain)
+        return Symptom("gain", INVERTED, by_gain)
     if least > 0.7 * off:
-        words = "disagrees with the others: check its calibration, position and channel"
-        return Symptom("unclear", words, least)
+        return Symptom("unclear", UNCLEAR, least)
     if abs(gain) < 0.1 and by_gain < by_move:
-        return Symptom("gain", "hardly follows the waves: check its cable and calibration", least)
-    miscalibrated = (
-        f"reads {abs(gain - 1):.0%} too {'high' if gain > 1 else 'low'}: check its calibration"
-    )
-    misplaced = (
-        f"seems misplaced, about {100 * abs(move_m):.0f} cm"
-        f" {'further from' if move_m > 0 else 'nearer to'} the wavemaker than its x_m:"
-        " check its position"
-    )
+        return Symptom("gain", SILENT, least)
     if max(by_gain, by_move) < 0.25 * off:
-        return Symptom("gain", f"{miscalibrated}. Or it {misplaced}", least)
+        return Symptom("gain", f"{miscalibrated(gain - 1)}. Or it {misplaced(move_m)}", least)
     if by_gain <= by_move:
-        return Symptom("gain", miscalibrated, least)
-    return Symptom("position", misplaced, least, move_m)
+        return Symptom("gain", miscalibrated(gain - 1), least)
+    return Symptom("position", misplaced(move_m), least, move_m)

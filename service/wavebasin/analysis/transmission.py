@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from wavebasin.analysis.decimate import block_gain, detrend
+from wavebasin.analysis.decimate import block_gain
 from wavebasin.analysis.periods import fit_periods, resolves
 from wavebasin.analysis.regular import corrections
+from wavebasin.analysis.trend import detrend
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag, Result
 

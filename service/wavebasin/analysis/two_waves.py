@@ -7,6 +7,7 @@ them as far as their own agreement allows. The 2 by 2 algebra is in plain floats
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -22,7 +23,6 @@ Symmetric = tuple[float, float, float]
 THEORY_ERROR = 0.5  # of the shift that steepness causes
 SURVEY_ERRORS = ((0.002, 0.0), (0.03, 6.0))
 """How far depth and current may put k off, and the cost in -2 log odds of supposing so."""
-_ERROR_SCALES = tuple((10.0**p, p * math.log(10)) for p in range(-6, 5))
 _MAX_STEPS = 8
 _CONVERGED_RAD = 3e-3  # the last step is taken linearly, which leaves its square
 
@@ -92,9 +92,8 @@ def fit_two_waves(
             prior = _plus(prior, SURVEY_ERRORS[0][0])
         shift = _bounded(shift[0] + step[0]), _bounded(shift[1] + step[1])
         waves = medium.waves * np.exp(medium.turning * shift)
-        if max(abs(step[0] * a_i), abs(step[1] * a_r)) * medium.reach_rad <= _CONVERGED_RAD * abs(
-            a_i
-        ):
+        moved_m = max(abs(step[0] * a_i), abs(step[1] * a_r)) * medium.reach_rad
+        if moved_m <= _CONVERGED_RAD * abs(a_i):
             break
     pair = solved @ (-a_i * step[0], -a_r * step[1], 1)
     misfit = amplitudes - waves @ pair
@@ -129,19 +128,23 @@ def _theory(
         return (0.0, 0.0), (0.0, 0.0, 0.0)
     own, opposing, current = medium.shifts
     drift = current * (incident_m2 - reflected_m2)
-    first, second = stretch(
-        (
-            own * incident_m2 + opposing * reflected_m2 + drift,
-            own * reflected_m2 + opposing * incident_m2 - drift,
-        )
-    ).tolist()
-    first, second, theory = first - 1, second - 1, THEORY_ERROR**2
+    first = stretch(own * incident_m2 + opposing * reflected_m2 + drift) - 1
+    second = stretch(own * reflected_m2 + opposing * incident_m2 - drift) - 1
+    theory = THEORY_ERROR**2
     returning = theory * min(drift**2, 0.01)  # the return current may not have set in yet
     return (first, second), (
         theory * first**2 + returning,
         theory * first * second - returning,
         theory * second**2 + returning,
     )
+
+
+@cache
+def _error_scales(freedom: int) -> list[tuple[float, float, float]]:
+    """Rising factors on the gauges' variance, each with its price and the least that it costs."""
+    logs = [power * math.log(10) for power in range(-6, 5)]
+    prices = [(freedom - 2) * log + abs(log) / 2 for log in logs]
+    return [(math.exp(log), p, p + 2 * log) for log, p in zip(logs, prices, strict=True)]
 
 
 def _posterior(
@@ -172,13 +175,16 @@ def _posterior(
         product = det_c * max(h_ii * h_rr - h_ir**2, 0)
         u_i, u_r = c_ii * pull_i + c_ir * pull_r, c_ir * pull_i + c_rr * pull_r
         v_i, v_r = det_c * (h_rr * pull_i - h_ir * pull_r), det_c * (h_ii * pull_r - h_ir * pull_i)
-        for scale, log_scale in _ERROR_SCALES:
+        by_u, by_v = u_i * pull_i + u_r * pull_r, v_i * pull_i + v_r * pull_r
+        for scale, price, least in _error_scales(freedom):
+            if odds + least >= best:
+                break
             det = scale * (scale + trace) + product
-            d_i, d_r = (scale * u_i + v_i) / det, (scale * u_r + v_r) / det
-            cost = odds + (freedom - 2) * log_scale + math.log(det) + abs(log_scale) / 2
-            cost += max(chi2 - d_i * pull_i - d_r * pull_r, 0) / scale
+            left_over = chi2 - (scale * by_u + by_v) / det
+            cost = odds + price + math.log(det) + (left_over / scale if left_over > 0 else 0)
             if cost < best:
-                best, answer = cost, ((e_i + d_i, e_r + d_r), wider)
+                step = e_i + (scale * u_i + v_i) / det, e_r + (scale * u_r + v_r) / det
+                best, answer = cost, (step, wider)
     return answer
 
 

@@ -28,6 +28,11 @@ def frequency(k: ArrayLike, depth_m: ArrayLike) -> Floats:
 
 def group_velocity(frequency_hz: ArrayLike, depth_m: ArrayLike) -> Floats:
     """Speed of a wave front in m/s."""
-    k = wavenumber(frequency_hz, depth_m)
-    kh = np.minimum(k * np.asarray(depth_m), DEEP_WATER_KH)
-    return np.asarray(np.pi * np.asarray(frequency_hz) / k * (1 + 2 * kh / np.sinh(2 * kh)))
+    return group_velocity_of_k(wavenumber(frequency_hz, depth_m), depth_m)
+
+
+def group_velocity_of_k(k: Floats, depth_m: ArrayLike) -> Floats:
+    """The same from a wavenumber in rad/m, relative to the water."""
+    kh = k * np.asarray(depth_m)
+    tanh = np.tanh(kh)
+    return np.asarray((tanh + kh * (1 - tanh**2)) * np.sqrt(GRAVITY_M_S2 / (4 * k * tanh)))

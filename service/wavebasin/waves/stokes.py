@@ -3,13 +3,23 @@
 Amplitudes are those of the fundamental. An incident wave travels toward +x.
 """
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavebasin.waves.dispersion import DEEP_WATER_KH, GRAVITY_M_S2, group_velocity, wavenumber
+from wavebasin.waves.dispersion import (
+    DEEP_WATER_KH,
+    GRAVITY_M_S2,
+    frequency,
+    group_velocity,
+    group_velocity_of_k,
+    wavenumber,
+)
 from wavebasin.waves.types import Floats
 
 _NEWTON_STEPS = 8
+_Real = TypeVar("_Real", float, Floats)
 
 
 def _tanh_kh(k: ArrayLike, depth_m: ArrayLike) -> Floats:
@@ -26,11 +36,10 @@ def wavenumber_on_current(
     k = wavenumber(frequency_hz, depth_m)
     if not current_m_s:
         return k
-    omega, depth = 2 * np.pi * np.asarray(frequency_hz), np.asarray(depth_m)
+    omega = 2 * np.pi * np.asarray(frequency_hz)
     for _ in range(_NEWTON_STEPS):
-        tanh = _tanh_kh(k, depth_m)
-        intrinsic = np.sqrt(GRAVITY_M_S2 * k * tanh)
-        speed = GRAVITY_M_S2 * (tanh + k * depth * (1 - tanh**2)) / (2 * intrinsic) + current_m_s
+        intrinsic = 2 * np.pi * frequency(k, depth_m)
+        speed = group_velocity_of_k(k, depth_m) + current_m_s
         step = (intrinsic + k * current_m_s - omega) / np.where(speed > 0, speed, np.nan)
         k = np.maximum(k - step, k / 4)
     return np.where(np.abs(step) < 1e-6 * k, k, np.nan)
@@ -91,11 +100,11 @@ def steep_wavenumbers(
     )
 
 
-def stretch(shift: ArrayLike) -> Floats:
+def stretch(shift: _Real) -> _Real:
     """The factor on k for a relative shift, kept sane where the expansion no longer holds."""
-    bounded = np.minimum(np.maximum(shift, -0.3), 0.3)
+    bounded = (abs(shift + 0.3) - abs(shift - 0.3)) / 2  # a clip that is quick on a float too
     # The shift is itself proportional to the new k, which a longer wave lowers.
-    return np.asarray(1 + bounded / (1 + np.abs(bounded)))
+    return 1 + bounded / (1 + abs(bounded))
 
 
 def bound_second_harmonic(amplitude_m: ArrayLike, k: ArrayLike, depth_m: ArrayLike) -> Floats:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavebasin.analysis.crossings import levelled
 from wavebasin.analysis.decimate import block_gain
 from wavebasin.analysis.response import energy, power
+from wavebasin.analysis.trend import levelled
 from wavebasin.analysis.window import Window
 from wavebasin.waves.types import Complexes, Floats
 
@@ -40,9 +40,8 @@ class Lines:
 def strongest_two_hz(window: Window) -> Floats | None:
     """The frequencies of the two highest peaks, rising."""
     count = window.samples.shape[1]
-    squares = power(np.fft.rfft(levelled(window.samples) * np.hanning(count), 4 * count)).sum(
-        axis=0
-    )
+    spectrum = np.fft.rfft(levelled(window.samples) * np.hanning(count), 4 * count)
+    squares = power(spectrum).sum(axis=0)
     middle = squares[1:-1]
     peaks = np.flatnonzero((middle > squares[:-2]) & (middle >= squares[2:])) + 1
     peaks = peaks[peaks > 8]

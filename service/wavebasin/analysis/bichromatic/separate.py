@@ -1,12 +1,12 @@
 """One window of bichromatic waves to one result."""
 
-import cmath
 import math
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from wavebasin.analysis.activity import STILL
 from wavebasin.analysis.bichromatic.interactions import second_order, sideband
 from wavebasin.analysis.bichromatic.lines import (
     PRIMARIES,
@@ -15,13 +15,15 @@ from wavebasin.analysis.bichromatic.lines import (
     strongest_two_hz,
     tuned_lines,
 )
-from wavebasin.analysis.crossings import levelled, wave_by_wave
+from wavebasin.analysis.crossings import wave_by_wave
 from wavebasin.analysis.decimate import block_size, decimate
 from wavebasin.analysis.diagnosis import Diagnosis, diagnose
 from wavebasin.analysis.medium import Medium, medium_of
+from wavebasin.analysis.regular import OTHER_PERIOD, phase_lag_deg
 from wavebasin.analysis.response import energy
 from wavebasin.analysis.solve import MAX_CONDITION
-from wavebasin.analysis.steadiness import STRONGER_CHANGE, WEAKER_CHANGE
+from wavebasin.analysis.steadiness import steady_limits_m
+from wavebasin.analysis.trend import levelled
 from wavebasin.analysis.two_waves import k_r_interval
 from wavebasin.analysis.window import Window
 from wavebasin.model.basin import AnalysisSettings
@@ -32,7 +34,6 @@ from wavebasin.model.waves import BichromaticWaves
 
 BEATS = 3
 MOST_UNEXPLAINED = 0.15
-OTHER_PERIOD = 0.03
 LEAST_PRIMARY = 0.03  # of the stronger one's amplitude
 TOLERATED_CHANGE = 3  # in a record, in units of what counts as steady
 
@@ -123,7 +124,7 @@ def _lines(window: Window) -> tuple[Lines | None, list[Flag]]:
     if window.samples.shape[1] < 32 or not (declared_hz is None or resolves(window, declared_hz)):
         return refusal("short_record", "The samples do not resolve one beat of the two waves.")
     if levelled(window.samples).std() < window.settings.still_water_m:
-        return refusal("no_waves", "The water is still.")
+        return refusal("no_waves", STILL)
     if declared_hz is not None:
         lines = tuned_lines(window, declared_hz)
     if lines is None or lines.unexplained > MOST_UNEXPLAINED:
@@ -156,9 +157,9 @@ def _medium(window: Window, lines: Lines, index: int) -> Medium:
 def _change(lines: Lines, medium: Medium, index: int) -> float:
     """How much one primary's two waves change, in units of what counts as steady."""
     projector = medium.inverse()[0]
-    weaker, stronger = np.sort(np.abs(projector @ lines.amplitudes[PRIMARIES[index]]))
-    order = np.argsort(-np.abs(projector @ lines.amplitudes[PRIMARIES[index]]))
-    limits_m = [STRONGER_CHANGE * stronger, WEAKER_CHANGE[0] * stronger + WEAKER_CHANGE[1] * weaker]
+    pair = projector @ lines.amplitudes[PRIMARIES[index]]
+    order = np.argsort(-np.abs(pair))
+    limits_m = steady_limits_m(pair[order])
     noise_m = 3 * np.sqrt(3 * np.abs(projector[0]) ** 2 @ lines.noise_m2)
     growth_m = np.abs(projector @ lines.growth[index])[order]
     return float((growth_m / np.hypot(limits_m, noise_m)).max())
@@ -178,11 +179,10 @@ def _primary(
     frequency_hz = lines.frequency_hz(PRIMARIES[index])
     if found is None:
         return Primary(frequency_hz=frequency_hz, condition=condition)
-    fit, site, lag_deg = found.fit, window.site, None
+    fit, lag_deg = found.fit, None
     low, high = k_r_interval(fit, lines.noise_m2, found.medium, window.settings)
-    if low > 0 and site.length_m and (window.depths_m == site.depth_m).all():
-        travel_rad = fit.k.sum() * (site.length_m - found.medium.centre_m)
-        lag_deg = math.degrees(cmath.phase(fit.a_i / fit.a_r) - travel_rad) % 360
+    if low > 0:
+        lag_deg = phase_lag_deg(window, fit.a_i / fit.a_r, fit.k.sum(), found.medium.centre_m)
     return Primary(
         frequency_hz=frequency_hz,
         a_incident_m=abs(fit.a_i),
@@ -198,7 +198,7 @@ def _both(primaries: list[Primary]) -> dict[str, Any]:
     """The gauges' errors are the same for both, so the ends of the intervals combine alike."""
     rows = np.array([(p.a_incident_m, p.k_r, *p.k_r_interval) for p in primaries if p.k_r_interval])
     squares = rows[:, 0] ** 2
-    k_r, low, high = np.sqrt(squares @ rows[:, 1:] ** 2 / squares.sum()).tolist()
+    k_r, low, high = np.sqrt((squares / squares.sum()) @ rows[:, 1:] ** 2).tolist()
     hm0_m = math.sqrt(8 * squares.sum())
     return {
         "k_r": k_r,

@@ -13,7 +13,7 @@ from wavebasin.analysis.directional.transform import Transform, at_time_zero
 from wavebasin.analysis.directional.triads import is_line
 from wavebasin.analysis.directional.verdict import Verdict, judge
 from wavebasin.analysis.periods import Periods, resolves, tune_periods
-from wavebasin.analysis.regular import LEAST_COHERENCE, TOLERATED_CHANGE, corrections, dominant
+from wavebasin.analysis.regular import LEAST_COHERENCE, corrections, dominant
 from wavebasin.analysis.steadiness import Change, change_of, period_noise_m2
 from wavebasin.analysis.window import Window
 from wavebasin.model.basin import Method
@@ -33,18 +33,15 @@ def separate_regular(window: Window, guess_hz: float, method: Method) -> Result:
     each = periods.fundamental
     mean = each.mean(axis=1, keepdims=True)
     power_m2, scatter_m2 = (np.abs(mean) ** 2).mean(), (np.abs(each - mean) ** 2).mean()
-    if (power_m2 + scatter_m2) / 2 < window.settings.still_water_m**2 or not dominant(
-        window, periods
-    ):
+    still = (power_m2 + scatter_m2) / 2 < window.settings.still_water_m**2
+    if still or not dominant(window, periods):
         message = f"There is no regular wave with a period near {1 / guess_hz:.3g} s."
         return window.refusal("no_waves", message, **labels)
     if power_m2 < LEAST_COHERENCE * (power_m2 + scatter_m2):
         return window.refusal("transient", "The waves change within the window.", **labels)
 
-    field, depth_m = (
-        at_time_zero(window, np.array([frequency_hz]), mean, start_s),
-        window.depths_m.mean(),
-    )
+    field = at_time_zero(window, np.array([frequency_hz]), mean, start_s)
+    depth_m = window.depths_m.mean()
     if window.settings.dispersion != "linear":
         field = replace(field, k=steep_wavenumbers(field.frequency_hz, depth_m, power_m2**0.5)[0])
     noise_m2 = scatter_m2 / max(each.shape[1] - 1, 1)
@@ -52,11 +49,11 @@ def separate_regular(window: Window, guess_hz: float, method: Method) -> Result:
     solution, flags = verdict.solution, verdict.flags
     fitted = solution.split
     labels |= {"residual": fitted.residual, "condition": fitted.waves.condition[0]}
-    if (change := _change(window, periods, verdict)).worst > 1:
-        message = f"The waves change by {change.share:.0%} within the window"
-        if window.sliding or change.rms > TOLERATED_CHANGE[0] or change.share > TOLERATED_CHANGE[1]:
-            return window.refusal("transient", f"{message}: a front is passing.", **labels)
-        flags = [*flags, Flag(code="transient", message=f"{message}, so K_r is only their mean.")]
+    change = _change(window, periods, verdict)
+    unsteady, usable = change.judged(window.sliding)
+    if not usable:
+        return window.result(flags=unsteady, **labels)
+    flags = [*flags, *unsteady]
     labels["gauges"] = verdict.left_out
     if not verdict.valid:
         return window.result(flags=flags, **labels)

@@ -25,7 +25,7 @@ from wavebasin.analysis.directional.spectra import (
 from wavebasin.analysis.directional.transform import Transform
 from wavebasin.analysis.directional.triads import SEPARATION_WAVELENGTHS
 from wavebasin.analysis.directional.verdict import judge
-from wavebasin.analysis.irregular.band import peak_hz
+from wavebasin.analysis.irregular.band import mean_periods, peak_hz
 from wavebasin.analysis.window import Window
 from wavebasin.model.basin import Method
 from wavebasin.model.directional import Directional
@@ -176,15 +176,10 @@ def _trimmed(rows: Rows, energies: Energies) -> tuple[float, float]:
 
 
 def _periods(bins: Rows, f: Floats, energy_m2: Floats) -> dict[str, float]:
-    inverse, m0, m1, m2 = (float(energy_m2 @ f**order) for order in (-1, 0, 1, 2))
     # Neighbours go in different directions and may differ much, so the peak needs many of them.
     least_width = min(32, bins.count // 24 + 1)
-    return {
-        "tp_s": 1 / peak_hz(bins.frequency_hz, bins.density(f, energy_m2), least_width),
-        "tm01_s": m0 / m1,
-        "tm02_s": math.sqrt(m0 / m2),
-        "tm10_s": inverse / m0,
-    }
+    tp_s = 1 / peak_hz(bins.frequency_hz, bins.density(f, energy_m2), least_width)
+    return {"tp_s": tp_s} | mean_periods(f, energy_m2)
 
 
 def _incident_detail(grid: Grid, solution: Solution, energy_m2: Floats) -> dict[str, Any]:

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wavebasin.analysis.decimate import block_gain, block_means, detrend
+from wavebasin.analysis.decimate import block_gain, block_means
 from wavebasin.analysis.directional.field import Field, Index
 from wavebasin.analysis.irregular import transform as flume
+from wavebasin.analysis.trend import detrend
 from wavebasin.analysis.window import Window
 from wavebasin.waves.dispersion import group_velocity
 from wavebasin.waves.types import Complexes, Floats

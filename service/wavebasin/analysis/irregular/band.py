@@ -1,7 +1,10 @@
-"""The peak of a spectrum, and the band to analyse."""
+"""The peak and the mean periods of a spectrum, and the band to analyse."""
+
+import math
 
 import numpy as np
 
+from wavebasin.analysis.decimate import block_means
 from wavebasin.analysis.irregular.transform import Transform
 from wavebasin.model.components import SEA_BAND
 from wavebasin.model.waves import IrregularWaves
@@ -10,11 +13,17 @@ from wavebasin.waves.types import Floats
 LEAST_CYCLES = 3  # anything slower is drift
 SECOND_SEA = 0.15  # the share of the energy outside the band that makes it take in a second peak
 PEAK_WIDTH = 0.05  # of the smoothing, relative to the frequency
+GROUPS_PER_WIDTH = 8
 
 
 def peak_hz(frequency_hz: Floats, power: Floats, least_width: int = 1) -> float:
     """The peak of a raw spectrum, whose single bins scatter by their own size."""
     step_hz = frequency_hz[1] - frequency_hz[0] if len(power) > 1 else 1.0
+    # Where the smoothing spans many bins, their means in groups serve as well.
+    group = int(PEAK_WIDTH * frequency_hz[power.argmax()] / step_hz / GROUPS_PER_WIDTH)
+    if 1 < group < len(power) / GROUPS_PER_WIDTH:
+        frequency_hz, power = block_means(frequency_hz, group), block_means(power, group)
+        step_hz, least_width = step_hz * group, -(-least_width // group)
     half = np.maximum(PEAK_WIDTH * frequency_hz / (2 * step_hz), least_width / 2).astype(int)
     index = np.arange(len(power))
     low, high = np.maximum(index - half, 0), np.minimum(index + half + 1, len(power))
@@ -26,6 +35,12 @@ def peak_hz(frequency_hz: Floats, power: Floats, least_width: int = 1) -> float:
     near = np.abs(frequency_hz - frequency_hz[top]) <= 0.2 * frequency_hz[top]
     weights = np.maximum(power[near] - 0.7 * power[top], 0) + 1e-300
     return float(frequency_hz[near] @ weights / weights.sum())
+
+
+def mean_periods(frequency_hz: Floats, energy: Floats) -> dict[str, float]:
+    """A result's periods from the moments of the incident spectrum."""
+    below, m0, m1, m2 = (float(energy @ frequency_hz**n) for n in (-1.0, 0, 1, 2))
+    return {"tm01_s": m0 / m1, "tm02_s": math.sqrt(m0 / m2), "tm10_s": below / m0}
 
 
 def wave_bins(spectra: Transform) -> slice:

@@ -11,6 +11,7 @@ import numpy as np
 from wavebasin.analysis.blame import LEAST_FAULT
 from wavebasin.analysis.irregular.split import Split
 from wavebasin.analysis.response import Response, energy, power
+from wavebasin.analysis.symptom import INVERTED, SILENT, UNCLEAR, miscalibrated, misplaced
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag
 from wavebasin.waves.types import Complexes
@@ -132,26 +133,12 @@ def _symptom(
     by_move, by_gain = float(left.min()), float(1 - gain**2 * signal / total)
     if min(by_gain, by_move) > 0.4:
         large = total > (2 * least_gain) ** 2 * signal
-        return ("disagrees with the others: check its position and channel" if large else None), 1
+        return (UNCLEAR if large else None), 1
     if by_move < by_gain:
-        return (_misplaced(move_m) if abs(move_m) > least_move_m else None), by_move
-    return (_miscalibrated(gain) if abs(gain) > least_gain else None), by_gain
-
-
-def _misplaced(move_m: float) -> str:
-    way = "further from" if move_m > 0 else "nearer to"
-    return (
-        f"seems misplaced, about {100 * abs(move_m):.0f} cm {way} the wavemaker than its x_m:"
-        " check its position"
-    )
-
-
-def _miscalibrated(error: float) -> str:
-    if error < -1.1:
-        return "seems inverted: check the sign of its gain"
-    if error < -0.9:
-        return "hardly follows the waves: check its cable and calibration"
-    return f"reads {abs(error):.0%} too {'high' if error > 0 else 'low'}: check its calibration"
+        return (misplaced(move_m) if abs(move_m) > least_move_m else None), by_move
+    if gain < -0.9 and abs(gain) > least_gain:
+        return (INVERTED if gain < -1.1 else SILENT), by_gain
+    return (miscalibrated(gain) if abs(gain) > least_gain else None), by_gain
 
 
 def _wrong_order(window: Window, response: Response, measured: Complexes) -> Flag | None:

@@ -8,7 +8,6 @@ import numpy as np
 
 from wavebasin.analysis.crossings import wave_by_wave
 from wavebasin.analysis.irregular.band import LEAST_CYCLES
-from wavebasin.analysis.irregular.band import peak_hz as find_peak_hz
 from wavebasin.analysis.irregular.echo import Compared
 from wavebasin.analysis.irregular.split import Split, split
 from wavebasin.analysis.irregular.transform import Transform, fast_size
@@ -30,18 +29,6 @@ POINTS_PER_PERIOD = 12
 def hm0_m(squares: Floats) -> float:
     """From squared amplitudes."""
     return math.sqrt(8 * max(float(squares.sum()), 0))
-
-
-def periods(frequency_hz: Floats, squares: Floats, least_width: int = 1) -> dict[str, Any]:
-    """A result's period fields from the incident spectrum, on even steps of frequency."""
-    squares = np.maximum(squares, 0) + 1e-300
-    below, m0, m1, m2 = (squares @ frequency_hz**n for n in (-1.0, 0, 1, 2))
-    return {
-        "tp_s": 1 / find_peak_hz(frequency_hz, squares, least_width),
-        "tm01_s": m0 / m1,
-        "tm02_s": math.sqrt(m0 / m2),
-        "tm10_s": below / m0,
-    }
 
 
 def _listed(values: Floats, known: Bools) -> list[Any]:

@@ -9,14 +9,14 @@ import numpy as np
 
 from wavebasin.analysis.band_interval import Z_95, gauge_scatter, interval
 from wavebasin.analysis.diagnosis import MOST_K_R, too_far_apart
-from wavebasin.analysis.irregular.band import analysis_band, wave_bins
+from wavebasin.analysis.irregular.band import analysis_band, mean_periods, wave_bins
+from wavebasin.analysis.irregular.band import peak_hz as find_peak_hz
 from wavebasin.analysis.irregular.blame import diagnose
 from wavebasin.analysis.irregular.echo import compare
 from wavebasin.analysis.irregular.report import (
     goda_pairs,
     hm0_m,
     in_time,
-    periods,
     series_of,
     smoothed,
 )
@@ -164,7 +164,8 @@ def _survey(window: Window) -> Survey:
     if heights["k_r"] > MOST_K_R:
         chance = "" if low > 1 else " So few waves may also do it by chance."
         return refusal("reversed", _REVERSED + chance)
-    incident = power(parts.waves[0]) - solved.noise[0]
+    f = parts.response.frequency_hz
+    incident = np.maximum(power(parts.waves[0]) - solved.noise[0], 0) + 1e-300
     series, waves = in_time(spectra, parts, peak_hz)
     goda = goda_pairs(spectra, parts, compared, peak_hz) if pairs else None
     result = window.result(
@@ -174,7 +175,8 @@ def _survey(window: Window) -> Survey:
         k_r_interval=(low, high),
         spectrum=smoothed(spectra, parts, squares, peak_hz),
         measures=Measures(wave_by_wave=waves, series=series, goda=goda),
-        **fields | heights | periods(parts.response.frequency_hz, incident, 3 * spectra.repeats),
+        tp_s=1 / find_peak_hz(f, incident, 3 * spectra.repeats),
+        **fields | heights | mean_periods(f, incident),
     )
     return Survey(window, result, solved)
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wavebasin.analysis.crossings import levelled
 from wavebasin.analysis.decimate import block_means, decimate
 from wavebasin.analysis.irregular.echo import Compared
 from wavebasin.analysis.irregular.split import Split
 from wavebasin.analysis.irregular.transform import Transform
 from wavebasin.analysis.response import power
+from wavebasin.analysis.trend import levelled
 from wavebasin.analysis.window import Window
 from wavebasin.waves.types import Floats
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from wavebasin.analysis.crossings import levelled
 from wavebasin.analysis.decimate import block_gain, block_means, decimate
+from wavebasin.analysis.trend import levelled
 from wavebasin.analysis.window import Window
 from wavebasin.waves.types import Complexes, Floats
 

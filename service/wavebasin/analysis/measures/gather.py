@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from wavebasin.analysis.crossings import levelled, wave_by_wave
+from wavebasin.analysis.crossings import wave_by_wave
 from wavebasin.analysis.decimate import decimate
 from wavebasin.analysis.fit import RegularFit
 from wavebasin.analysis.measures.envelope import complex_reflection, envelope, standing_wave
 from wavebasin.analysis.measures.harmonics import second_harmonic
 from wavebasin.analysis.measures.pairs import goda, quarter_wave, unit_waves
 from wavebasin.analysis.measures.speed import phase_speed
+from wavebasin.analysis.trend import levelled
 from wavebasin.model.measures import Measures
 from wavebasin.model.result import Flag, Result
 from wavebasin.waves.stokes import crest_to_trough

@@ -10,7 +10,7 @@ from wavebasin.model.measures import BoundAndFree
 from wavebasin.waves.stokes import bound_second_harmonic
 from wavebasin.waves.types import Complexes
 
-MAX_CONDITION = 10.0
+MAX_HARMONIC_CONDITION = 10.0
 
 
 def bound_and_free(
@@ -36,7 +36,7 @@ def bound_and_free(
             continue
         waves, _, _, singular = np.linalg.lstsq(columns[:, :count], rest)
         condition = singular[0] / max(singular[-1], 1e-6 * singular[0], 1e-300)
-        if singular[-1] and condition <= MAX_CONDITION:
+        if singular[-1] and condition <= MAX_HARMONIC_CONDITION:
             amplitudes_m[:count] = np.abs(waves).tolist()
             break
     incident_m, reflected_m, bound_m = amplitudes_m

@@ -5,12 +5,11 @@ from typing import Literal
 
 import numpy as np
 
+from wavebasin.analysis.activity import RAMP_PERIODS
 from wavebasin.model.plan import Arrival, FrontPlan, Stage
 from wavebasin.waves.dispersion import group_velocity
 from wavebasin.waves.fronts import FREE_FRONT_NAMES, FRONT_NAMES, front_width, path_length
 from wavebasin.waves.types import Floats
-
-RAMP_PERIODS = 3
 
 
 @dataclass(frozen=True)

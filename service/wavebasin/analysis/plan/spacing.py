@@ -4,6 +4,7 @@ import numpy as np
 
 from wavebasin.analysis.plan.gauges import SINGULAR, Gauges
 from wavebasin.analysis.solve import MAX_CONDITION
+from wavebasin.analysis.stretches import runs
 from wavebasin.model.plan import Conditioning, Layout
 from wavebasin.waves.dispersion import frequency, wavenumber
 from wavebasin.waves.types import Complexes, Floats
@@ -15,12 +16,12 @@ def judge(gauges: Gauges, frequency_hz: Floats, position_error_m: float) -> Layo
     """The curves at `frequency_hz`, and the verdict from a finer scan between its ends."""
     scan_hz = scan(frequency_hz[0], frequency_hz[-1], gauges.depth_m)
     condition = gauges.condition(scan_hz)
-    edges = np.flatnonzero(np.diff(condition <= MAX_CONDITION, prepend=False, append=False))
+    usable = runs(condition <= MAX_CONDITION)
     harmonic = harmonic_waves(gauges, frequency_hz)
     return Layout(
         x_m=gauges.xy_m[0].tolist(),
         worst_condition=condition.max(),
-        usable_hz=[(scan_hz[first], scan_hz[end - 1]) for first, end in edges.reshape(-1, 2)],
+        usable_hz=[(scan_hz[first], scan_hz[end - 1]) for first, end in usable],
         fundamental=conditioning(*gauges.plane_waves(frequency_hz)),
         bound_and_free=conditioning(*harmonic[:2]),
         second_harmonic=conditioning(*harmonic) if gauges.count >= 3 else None,
