@@ -7,7 +7,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.screen import button, card, condition, go, k_r
+from tests.browser.screen import button, card, condition, expect_drawn, go, k_r
 from tests.system.harness import System
 
 MIDDLE = r"""rose => {
@@ -32,6 +32,16 @@ def test_the_directional_demo_shows_three_polar_spectra(demo, visit):
         x, y = rose.evaluate(MIDDLE)
         assert math.degrees(math.atan2(-y, x)) == pytest.approx(toward_deg, abs=15)
     assert k_r(page) == pytest.approx(0.25, abs=0.1)
+
+
+def test_the_traces_show_what_came_before_the_page_was_opened(demo, visit):
+    driver = psutil.Process(demo.pid("driver"))
+    demo.wait_for(lambda: (demo.get("/status")["t_s"] or 0) > 100)
+    driver.suspend()  # so that nothing new can be drawn
+    try:
+        expect_drawn(card(visit(demo), "Gauge traces"), "series-7")
+    finally:
+        driver.resume()
 
 
 def test_a_silent_server_is_stale_then_disconnected_then_back(demo, visit):

@@ -162,6 +162,42 @@ def test_runs_are_found_and_compared_and_their_names_stay_text(basin, visit):
     expect(button(page, "Exclude ../a")).to_be_visible()
 
 
+def test_a_refusal_speaks_of_the_labels_and_goes_with_the_next_edit(basin, visit):
+    def refused(scope, submit, values, *starts):
+        fill(scope, values)
+        button(scope, submit).click()
+        words = ".*; ".join(map(re.escape, starts))
+        expect(scope.get_by_role("alert")).to_have_text(re.compile(f"^◆{words}"))
+
+    page = visit(basin)
+    button(page, "Start a run").click()
+    form = page.get_by_role("dialog")
+    wrong = {"Waves": "Regular", "Period (s)": 0.01, "Height (m)": 40}
+    refused(form, "Start", wrong, "Period (s): ", "Height (m): ")
+    expect(form.get_by_label("Period (s)")).to_be_focused()
+    fill(form, {"Waves": "Bichromatic"})
+    expect(form.get_by_role("alert")).to_have_count(0)
+    pair = {"First period (s)": 1, "First height (m)": 0.02, "Second height (m)": 0.02}
+    refused(form, "Start", pair | {"Second period (s)": 500}, "Second period (s): ")
+    refused(form, "Start", {"Second period (s)": 1}, "The two periods must differ")
+
+    fill(form, {"Waves": "Directional"})
+    refused(form, "Start", {"Hm0 (m)": 50, "Peak period (s)": 1}, "Wave system 1, Hm0 (m): ")
+    button(form, "Add a system").click()
+    fill(form.get_by_role("group", name="Wave system 2"), {"Hm0 (m)": 0.1, "Peak period (s)": 0})
+    refused(form, "Start", {}, "Wave system 1, Hm0 (m): ", "Wave system 2, Peak period (s): ")
+    button(form, "Cancel").click()
+
+    go(page, "Plan")
+    wrong = {"Other gauge x (m)": "1, 1e9", "Band from (Hz)": 0.5, "Band to (Hz)": 500}
+    refused(page.locator("form"), "Plan", wrong, "")
+    for label in ("Other gauge x (m), number 2: ", "Band to (Hz): "):
+        expect(page.locator("form").get_by_role("alert")).to_contain_text(label)
+    go(page, "Gauges")
+    button(page, "Type gains").click()
+    refused(form, "Save", {"Gain of ../a": 0}, "Gain of ../a: a gain cannot be 0")
+
+
 def tab_to(page, control):
     expect(control).to_be_visible()
     for _ in range(60):

@@ -16,7 +16,7 @@ export function address(path: string, query: Query = {}): string {
   return `api/v1${path}${String(search) && "?"}${search}`;
 }
 
-/** Throws an error whose message can be shown as it is. */
+/** Throws an error whose message is meant for the user. */
 export async function request(url: string, init: RequestInit = {}): Promise<Response> {
   const response = await fetch(url, { cache: "no-store", ...init }).catch(() => {
     throw new Error("The server cannot be reached. Check that wavebasin is running.");
@@ -25,7 +25,7 @@ export async function request(url: string, init: RequestInit = {}): Promise<Resp
   const body = await response.json().catch(() => null);
   const message: string = body?.error?.message ?? `The server answered ${response.status}.`;
   if (response.status === 401) tokenWanted.value = true;
-  throw new Error(message.charAt(0).toUpperCase() + message.slice(1));
+  throw new Error(message);
 }
 
 export async function get<T>(path: string, query?: Query, patienceMs = 300_000): Promise<T> {
@@ -43,7 +43,7 @@ export async function send<T>(
     headers: { "Content-Type": "application/json", ...headers },
     body: method === "DELETE" ? null : JSON.stringify(body),
   });
-  return response.status === 204 ? (null as T) : response.json();
+  return response.json();
 }
 
 export const post = <T>(path: string, body?: object) => send<T>("POST", path, body);

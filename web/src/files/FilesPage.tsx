@@ -9,7 +9,7 @@ import { Headline } from "../result/Headline";
 import { TracesCard } from "../result/TracesCard";
 import { analysedSpan, extentOf, useZoom } from "../result/zoom";
 import { basin } from "../state/live";
-import { froudeScale } from "../state/settings";
+import { reportScale } from "../state/settings";
 import { samplesOf } from "../state/traces";
 import { type Entries, Field, Form, Select } from "../ui/form";
 import { useAction } from "../ui/hooks";
@@ -53,8 +53,7 @@ export function FilesPage() {
     setFound(await (await upload("/analysis", sent.current)).json());
   }
   async function saveReport() {
-    const scale = froudeScale.value === 1 ? null : froudeScale.value;
-    const response = await upload("/analysis/report", sent.current!, { scale });
+    const response = await upload("/analysis/report", sent.current!, { scale: reportScale.value });
     save(`${found!.title} report.html`, await response.blob());
   }
   function forget() {

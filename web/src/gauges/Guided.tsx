@@ -25,6 +25,9 @@ function Levels({ session, refresh }: Props) {
     await post(`${PATH}/levels`, {
       level_m: entries.number("level_mm")! / 1000,
       force: entries.checked("force"),
+    }).catch(({ message }: Error) => {
+      // Its limits are in metres, and the field is not.
+      throw new Error(message.replace(/^level_m:/, "The level in metres:"));
     });
     entries.form.reset();
     refresh();

@@ -55,8 +55,9 @@ export function BeginCalibration({ close, ...props }: Props) {
 export function TypeGains({ close, ...props }: Props) {
   const [gauges] = useState(props.gauges);
   async function save(entries: Entries) {
-    const typed = gauges.flatMap(({ name, gain_m_per_v: present }, i) => {
-      const [gain, offset_v] = [entries.number(`gain.${i}`), entries.number(`zero.${i}`)];
+    const typed = gauges.flatMap(({ name, gain_m_per_v: present }) => {
+      const gain = entries.number(`gauges.${name}.gain_m_per_v`);
+      const offset_v = entries.number(`gauges.${name}.offset_v`);
       if (gain === undefined && offset_v === undefined) return [];
       return [[name, { gain_m_per_v: gain ?? present ?? undefined, offset_v }]];
     });
@@ -73,15 +74,15 @@ export function TypeGains({ close, ...props }: Props) {
       <Form submit="Save" onSubmit={save} onCancel={close}>
         <Table
           head={["Gauge", "Gain (m/V)", "Zero (V)"]}
-          rows={gauges.map(({ name, gain_m_per_v, offset_v }, i) => [
+          rows={gauges.map(({ name, gain_m_per_v, offset_v }) => [
             name,
             <input
-              name={`gain.${i}`}
+              name={`gauges.${name}.gain_m_per_v`}
               aria-label={`Gain of ${name}`}
               placeholder={digits(gain_m_per_v, 4)}
             />,
             <input
-              name={`zero.${i}`}
+              name={`gauges.${name}.offset_v`}
               aria-label={`Zero of ${name}`}
               placeholder={fixed(offset_v, 3)}
             />,

@@ -2,7 +2,7 @@ import { useState } from "preact/hooks";
 import { get, post } from "../api/http";
 import type { Run, Schemas, Status } from "../api/types";
 import { zero } from "../gauges/zero";
-import { link, runsVersion, status } from "../state/live";
+import { link, openRun, runsVersion, status } from "../state/live";
 import { clock, describeWaves, duration, model, ratio, runTitle } from "../ui/format";
 import { useAction, useLoad } from "../ui/hooks";
 import { Kr, Operate, Outcome, Warnings } from "../ui/parts";
@@ -90,14 +90,10 @@ function BetweenRuns({ now }: { now: Status }) {
 export function RunBar() {
   const now = status.value;
   if (!now) return null;
-  const { run } = now;
+  const run = openRun.value;
   return (
     <>
-      {run?.state === "waiting" || run?.state === "running" ? (
-        <OpenRun key={run.id} run={run} t_s={now.t_s} />
-      ) : (
-        <BetweenRuns now={now} />
-      )}
+      {run ? <OpenRun key={run.id} run={run} t_s={now.t_s} /> : <BetweenRuns now={now} />}
       <Warnings of={now.warnings} />
     </>
   );

@@ -34,6 +34,8 @@ const FIELDS: Record<string, Spec[]> = {
   components: [REPEAT],
 };
 const MAX_MODES = 8;
+/** The first has none, as it is sent in place when it is the only one. */
+const modePrefix = (i: number) => (i ? `modes.${i}.` : "");
 
 const componentsOf = (waves?: Waves | null) =>
   waves && "components" in waves && waves.components?.length ? waves.components : undefined;
@@ -60,7 +62,7 @@ function Modes({ initial }: { initial?: Waves | null }) {
       {Array.from({ length: count }, (_, i) => (
         <fieldset>
           <legend>Wave system {i + 1}</legend>
-          <Fields specs={MODE} from={given[i]} prefix={`${i}.`} />
+          <Fields specs={MODE} from={given[i]} prefix={modePrefix(i)} />
         </fieldset>
       ))}
       <div class="row wide">
@@ -132,6 +134,7 @@ export async function readWaves(
   }
   if (kind !== "directional") return waves;
   const modes = [];
-  while (entries.input(`${modes.length}.hm0_m`)) modes.push(read(MODE, `${modes.length}.`));
+  for (let i = 0; entries.input(`${modePrefix(i)}hm0_m`); i++)
+    modes.push(read(MODE, modePrefix(i)));
   return modes.length === 1 ? { ...waves, ...modes[0] } : { ...waves, modes };
 }

@@ -5,6 +5,7 @@ import {
   incidentHeight,
   isLoneGauge,
   isProvisional,
+  periodOf,
   reflectedHeight,
 } from "../state/trend";
 import { capital, duration, interval, percent, ratio, scaled } from "../ui/format";
@@ -43,7 +44,7 @@ function Heights({ result, waves }: { result?: Result; waves?: Waves | null }) {
   const made_m = valid && (valid.hm0_incident_m ?? valid.h_crest_trough_m ?? valid.h_incident_m);
   // Behind a model, the waves are not meant to reach the target.
   const target_m = valid?.k_t == null ? targetHeight(waves) : undefined;
-  const period_s = valid?.tp_s ?? (valid?.frequency_hz && 1 / valid.frequency_hz);
+  const period_s = valid && periodOf(valid);
   return (
     <dl class="heights">
       <div class="incident">

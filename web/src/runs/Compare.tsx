@@ -5,7 +5,7 @@ import { save } from "../api/http";
 import type { Result, Run } from "../api/types";
 import { Chart } from "../plots/Chart";
 import { seriesColour } from "../plots/colours";
-import { incidentHeight } from "../state/trend";
+import { incidentHeight, periodOf } from "../state/trend";
 import { interval, ratio, runTitle, scaled } from "../ui/format";
 import { Card, Kr, Notice, Table } from "../ui/parts";
 
@@ -27,8 +27,8 @@ interface Point {
 
 function pointsOf(run: Run): Point[] {
   return run.summary.flatMap((result) => {
-    const { valid, k_r, tp_s, frequency_hz, array, waves } = result;
-    const period_s = tp_s ?? (frequency_hz && 1 / frequency_hz);
+    const { valid, k_r, array, waves } = result;
+    const period_s = periodOf(result);
     if (!valid || k_r == null || !period_s) return [];
     return { run, result, period_s, k_r, group: `${array}, ${waves}` };
   });

@@ -3,7 +3,7 @@ import { address, type Query, send } from "../api/http";
 import type { Run } from "../api/types";
 import { StartRun } from "../live/StartRun";
 import { openRun, runsVersion } from "../state/live";
-import { froudeScale } from "../state/settings";
+import { reportScale } from "../state/settings";
 import { type Entries, Field, Form } from "../ui/form";
 import { capital, clock, describeWaves, runTitle, when } from "../ui/format";
 import { Card, Dialog, Facts, Operate, Warnings } from "../ui/parts";
@@ -43,7 +43,6 @@ export function RunHead({ run, analysis }: { run: Run; analysis?: Query }) {
   const [dialog, setDialog] = useState<"rename" | "repeat">();
   const close = () => setDialog(undefined);
   const path = `/runs/${run.id}`;
-  const scale = froudeScale.value === 1 ? null : froudeScale.value;
   return (
     <Card
       title={runTitle(run)}
@@ -57,7 +56,7 @@ export function RunHead({ run, analysis }: { run: Run; analysis?: Query }) {
           <a
             class="button primary"
             target="_blank"
-            href={address(`${path}/report`, { scale, ...analysis })}
+            href={address(`${path}/report`, { scale: reportScale.value, ...analysis })}
           >
             Report
           </a>

@@ -17,6 +17,8 @@ export const theme = remembered<"system" | "light" | "dark">("theme", "system");
 export const muted = remembered("muted", false);
 /** Prototype length over model length. */
 export const froudeScale = remembered("scale", 1);
+/** As a report takes it: none for the model itself. */
+export const reportScale = computed(() => (froudeScale.value === 1 ? null : froudeScale.value));
 
 const darkQuery = matchMedia("(prefers-color-scheme: dark)");
 const systemDark = signal(darkQuery.matches);

@@ -2,6 +2,7 @@
 import type { ComponentChildren as Children } from "preact";
 import { useState } from "preact/hooks";
 import { type Action, useAction } from "./hooks";
+import { inLabels, labelOf } from "./labels";
 import { Outcome } from "./parts";
 
 /** A form's entries. An empty one is undefined, and so is left out of a request. */
@@ -34,7 +35,7 @@ export class Entries {
 
   /** The two ends of `BandFields`. */
   range(name: string): number[] | undefined {
-    const ends = [this.number(`${name}.low`), this.number(`${name}.high`)];
+    const ends = [this.number(`${name}.0`), this.number(`${name}.1`)];
     if (ends.every((end) => end === undefined)) return undefined;
     if (ends.includes(undefined)) throw new Error("Give both ends of the band, or neither.");
     return ends as number[];
@@ -45,8 +46,7 @@ export class Entries {
     if (Number.isFinite(value)) return value;
     const input = this.input(name)!;
     input.focus();
-    const label = input.labels?.[0]?.textContent ?? input.getAttribute("aria-label");
-    throw new Error(`${label}: "${text}" is not a number.`);
+    throw new Error(`${labelOf(input)}: "${text}" is not a number.`);
   }
 }
 
@@ -70,9 +70,13 @@ export function Form({ submit, onSubmit, onCancel, buttons, ...props }: FormProp
       aria-busy={action.busy}
       onSubmit={(event) => {
         event.preventDefault();
-        const entries = new Entries(event.currentTarget);
-        void action.run(() => onSubmit(entries));
+        const form = event.currentTarget;
+        void action.run(
+          () => onSubmit(new Entries(form)),
+          (message) => inLabels(message, form),
+        );
       }}
+      onInput={action.forget}
     >
       {props.children}
       <div class="row buttons">
@@ -133,8 +137,8 @@ export function Field({
 
 export const BandFields = () => (
   <>
-    <Field label="Band from (Hz)" name="band_hz.low" hint="automatic" />
-    <Field label="Band to (Hz)" name="band_hz.high" hint="automatic" />
+    <Field label="Band from (Hz)" name="band_hz.0" hint="automatic" />
+    <Field label="Band to (Hz)" name="band_hz.1" hint="automatic" />
   </>
 );
 

@@ -1,4 +1,5 @@
 import { useEffect, useState } from "preact/hooks";
+import { capital } from "./format";
 
 const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
 
@@ -14,7 +15,7 @@ export function useLoad<T>(load: () => Promise<T>, keys: unknown[], repeatMs?: n
         const data = await load();
         if (wanted) setState({ data });
       } catch (error) {
-        if (wanted) setState(({ data }) => ({ data, error: messageOf(error) }));
+        if (wanted) setState(({ data }) => ({ data, error: capital(messageOf(error)) }));
       }
       if (wanted && repeatMs) timer = setTimeout(attempt, repeatMs);
     }
@@ -32,15 +33,17 @@ export type Action = ReturnType<typeof useAction>;
 /** Something that the user sets off. If the work returns words, they confirm it. */
 export function useAction() {
   const [state, setState] = useState<{ busy?: boolean; error?: string; done?: string }>({});
-  async function run(work: () => unknown): Promise<void> {
+  async function run(work: () => unknown, reword = (message: string) => message): Promise<void> {
     if (state.busy) return;
     setState({ busy: true });
     try {
       const done = await work();
       setState(typeof done === "string" ? { done } : {});
     } catch (error) {
-      setState({ error: messageOf(error) });
+      setState({ error: capital(reword(messageOf(error))) });
     }
   }
-  return { ...state, run };
+  /** For when what it spoke of has changed. */
+  const forget = () => setState((now) => (now.error ? {} : now));
+  return { ...state, run, forget };
 }
