@@ -42,3 +42,10 @@ def test_the_measured_records_are_told_apart(records):
     assert tell_kind(flume, 100) == ("regular", pytest.approx(0.75, rel=0.01))
     basin = np.loadtxt(records / "lheea-basin-regular.dat", encoding="latin-1").T[1:]
     assert tell_kind(basin, 80) == ("regular", pytest.approx(35 / 64, rel=0.01))
+
+
+def test_a_long_record_of_a_prime_length_keeps_its_kind_and_frequency():
+    count = 20_011
+    regular = np.cos(5 * np.arange(count) / 16 - 2.5 * np.array(X_M)[:, None])
+    assert tell_kind(regular, 16) == ("regular", pytest.approx(5 / (2 * np.pi), rel=1e-4))
+    assert tell_kind(sea(repeat_s=2048).samples(count / 16), 16).kind == "irregular"

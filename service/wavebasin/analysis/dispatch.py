@@ -7,13 +7,14 @@ import numpy as np
 from wavebasin.analysis.batches import batches
 from wavebasin.analysis.bichromatic import separate_bichromatic
 from wavebasin.analysis.directional.separate import needs_directions, separate_directional
+from wavebasin.analysis.fourier import summed_power
 from wavebasin.analysis.irregular import separate_irregular
 from wavebasin.analysis.kind import tell_kind
 from wavebasin.analysis.measures import with_measures
 from wavebasin.analysis.periods import detuning, fit_periods, resolves
 from wavebasin.analysis.regular import dominant, separate_regular
 from wavebasin.analysis.staging import SEA_REACH, declared_hz
-from wavebasin.analysis.trend import detrend, summed_power
+from wavebasin.analysis.trend import detrend
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Result
 from wavebasin.model.waves import WaveKind
@@ -56,8 +57,8 @@ def _burst_hz(window: Window, peak_hz: float) -> float | None:
     first = int(np.argmax(held[size:] - held[:-size]))
     if held[first + size] - held[first] < held[-1] / 3:
         return None
-    power = summed_power(window.samples)
-    near = np.abs(np.fft.rfftfreq(count, 1 / window.rate_hz) / peak_hz - 1) < 0.12
+    cycles, power = summed_power(window.samples)
+    near = np.abs(cycles * window.rate_hz / count / peak_hz - 1) < 0.12
     told = tell_kind(window.samples[:, first : first + size], window.rate_hz)
     return (
         told.frequency_hz if told.kind == "regular" and power @ near > 0.9 * power.sum() else None

@@ -8,8 +8,9 @@ import numpy as np
 
 from wavebasin.analysis.batches import by_gauge
 from wavebasin.analysis.decimate import block_size, decimate
+from wavebasin.analysis.fourier import summed_power
 from wavebasin.analysis.solve import MAX_CONDITION, plane_waves, separate
-from wavebasin.analysis.trend import detrend, summed_power
+from wavebasin.analysis.trend import detrend
 from wavebasin.analysis.window import Window
 from wavebasin.model.record import Channel
 from wavebasin.model.result import Health
@@ -229,8 +230,8 @@ def _drifting(window: Window, alive: list[int], rise_m: Floats, waves_m: float) 
     rows = [row for row in alive if own_m[row] > least_m]
     if not rows:
         return {}
-    power = sum(summed_power(window.samples[[row]]) for row in alive)
-    cycles = max(int(np.argmax(power)) - 0.5, 0.5)
+    over_window, power = summed_power(window.only(alive).samples)
+    cycles = max(float(over_window[power.argmax()]) - 0.5, 0.5)
     least_m += 60 * waves_m / cycles**3  # a few waves do tilt the trend
     per_minute = 60_000 * window.rate_hz / window.samples.shape[1]
     return {

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from wavebasin.analysis.batches import by_gauge
 from wavebasin.analysis.decimate import block_means
+from wavebasin.analysis.fourier import padded_size
 from wavebasin.analysis.trend import detrend
 from wavebasin.waves.types import Complexes, Floats
 
@@ -36,12 +37,13 @@ def tell_kind(samples: Floats, rate_hz: float) -> Kind:
         return Kind("irregular", rate_hz / 4)
     width = min(n / 4, 8 * rate_hz)
     ramp = np.sin(np.pi / 2 * np.arange(0.5, width) / width) ** 2
+    n = padded_size(n)
 
     def transformed(rows: Floats) -> Complexes:
         level = detrend(rows)
         level[:, : len(ramp)] *= ramp
         level[:, -len(ramp) :] *= ramp[::-1]
-        return np.fft.rfft(level)[:, : int(HIGHEST_HZ * n / rate_hz) + 1]
+        return np.fft.rfft(level, n)[:, : int(HIGHEST_HZ * n / rate_hz) + 1]
 
     spectrum = by_gauge(transformed, motion)
     power = np.vecdot(spectrum.T, spectrum.T).real

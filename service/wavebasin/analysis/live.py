@@ -49,13 +49,8 @@ class LiveAnalysis:
         self._pool = ThreadPoolExecutor(1, "directional") if background else None
         self._pending: dict[str, deque[Future[Result]]] = {a.name: deque() for a in self._arrays}
 
-    @property
-    def history_s(self) -> float:
-        """The seconds of earlier frames that a new analysis needs to give the same windows."""
-        return self.history_for(self._context)
-
     def history_for(self, context: Context | None) -> float:
-        """The same under a given context: a run's waves may need more than the basin file's."""
+        """The seconds of earlier frames that a new analysis needs to give the same windows."""
         waves = context.run.waves if context and context.run else None
         blanks = self._blanks[0], replace(self._blanks[0], waves=waves)
         return max(map(reach_s, blanks)) + max(SLOWEST_PACE_S, 1 / self._settings.results_per_s) + 1

@@ -4,7 +4,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from wavebasin.analysis.batches import batches
 from wavebasin.analysis.decimate import block_means
 from wavebasin.waves.types import Floats
 
@@ -41,9 +40,3 @@ def detrend(samples: Floats) -> Floats:
     line = np.multiply.outer(samples @ ramp / max(n * (n**2 - 1) / 12, 1e-300), ramp)
     line += samples.mean(axis=-1, keepdims=True)
     return np.asarray(np.subtract(samples, line, out=line))
-
-
-def summed_power(samples: Floats) -> Floats:
-    """The squares of the `rfft` of the detrended rows, summed over them."""
-    squares = (np.abs(np.fft.rfft(detrend(rows))) ** 2 for rows in batches(samples))
-    return np.asarray(sum(each.sum(axis=0) for each in squares))

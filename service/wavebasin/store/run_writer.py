@@ -116,7 +116,7 @@ class RunWriter:
     def add_windows(self, results: Iterable[Result]) -> None:
         self._db.executemany(
             "INSERT OR IGNORE INTO windows VALUES (?, ?, ?)",
-            [(r.t_end_s, r.array, r.brief().model_dump_json(exclude_none=True)) for r in results],
+            ((r.t_end_s, r.array, r.brief().model_dump_json(exclude_none=True)) for r in results),
         )
 
     def note_analysed(self, start: Position, end: Position) -> None:

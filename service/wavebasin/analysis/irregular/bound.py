@@ -11,7 +11,8 @@ from typing import Self
 
 import numpy as np
 
-from wavebasin.analysis.irregular.transform import Transform, envelope, fast_size, from_envelope
+from wavebasin.analysis.fourier import fast_size
+from wavebasin.analysis.irregular.transform import Transform, envelope, from_envelope
 from wavebasin.analysis.response import power, single
 from wavebasin.waves.second_order import sum_transfer
 from wavebasin.waves.types import Complexes

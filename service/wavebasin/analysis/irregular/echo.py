@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavebasin.analysis.band_interval import student_95
+from wavebasin.analysis.fourier import fast_size
 from wavebasin.analysis.irregular.split import steps_for, under
-from wavebasin.analysis.irregular.transform import Transform, envelope, fast_size
+from wavebasin.analysis.irregular.transform import Transform, envelope
 from wavebasin.analysis.response import Response, energy, phasors, power
 from wavebasin.waves.types import Complexes, Floats
 

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from wavebasin.analysis.crossings import wave_by_wave
+from wavebasin.analysis.fourier import fast_size
 from wavebasin.analysis.irregular.band import LEAST_CYCLES
 from wavebasin.analysis.irregular.echo import Compared
 from wavebasin.analysis.irregular.split import Split, split
-from wavebasin.analysis.irregular.transform import Transform, fast_size
+from wavebasin.analysis.irregular.transform import Transform
 from wavebasin.analysis.measures.pairs import closest_pairs, pair_result
 from wavebasin.analysis.response import energy, lowest_resolved_hz, power
 from wavebasin.analysis.window import Window

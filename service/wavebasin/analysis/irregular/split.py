@@ -11,8 +11,9 @@ from itertools import combinations
 
 import numpy as np
 
+from wavebasin.analysis.fourier import fast_size
 from wavebasin.analysis.irregular.bound import STRONG_REFLECTION, Bound, fitted_size
-from wavebasin.analysis.irregular.transform import Transform, envelope, fast_size, from_envelope
+from wavebasin.analysis.irregular.transform import Transform, envelope, from_envelope
 from wavebasin.analysis.response import Response, energy, phasors, power, response_of, single
 from wavebasin.analysis.two_waves import THEORY_ERROR
 from wavebasin.waves.stokes import return_current, self_interaction

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from wavebasin.analysis.decimate import block_gain, block_means, decimate
+from wavebasin.analysis.fourier import fast_size
 from wavebasin.analysis.trend import levelled
 from wavebasin.analysis.window import Window
 from wavebasin.waves.types import Complexes, Floats
@@ -18,12 +19,6 @@ ORDER = 10  # of the prediction across a seam
 MAX_SEAM = 2.5  # in rms errors of the prediction elsewhere
 SHORT_S, MAX_SHORT_SEAM = 120.0, 1.4  # a seam that is overlooked does more harm in a short record
 MOST_M = 1e12  # the squares of a logger's overload mark, such as 9.9e37, would overflow
-
-
-def fast_size(least: int) -> int:
-    """The next length with no large prime factor, which the FFT needs to be fast."""
-    step = 1 << max(least.bit_length() - 5, 0)
-    return step * next(m for m in (16, 18, 20, 24, 25, 27, 30, 32) if m * step >= least)
 
 
 def envelope(amplitudes: Complexes, steps: int) -> Complexes:
