@@ -1,5 +1,6 @@
 """A regular wave with a known reflection, in closed form, and ways to save it."""
 
+import importlib
 import sys
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ from scipy.optimize import brentq
 from wavebasin.cli.main import main
 from wavebasin.files.read import read_record
 from wavebasin.files.read_options import ReadOptions
+from wavebasin.files.readers import formats
 from wavebasin.model.basin import Basin
 from wavebasin.model.driver import SourceChannel, StreamInfo
 from wavebasin.model.frame import Context, Frame, RunMark, Scale
@@ -105,3 +107,13 @@ def wavebasin(monkeypatch, capsys, tmp_path):
         return Ended(ended.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    """Spares the start of a process for each sound file."""
+
+    def read_here(reader, path):
+        return importlib.import_module(f"wavebasin.files.readers.{reader}").read(path)
+
+    monkeypatch.setattr(formats, "read_isolated", read_here)

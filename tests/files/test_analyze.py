@@ -281,7 +281,7 @@ def test_a_stored_run_is_reworked_with_a_corrected_basin_file(wavebasin):
     assert path.read_bytes() == before
 
 
-def test_export_and_report(wavebasin):
+def test_export_and_report(wavebasin, in_process):
     store_run(path := Path("run.sqlite"))
     assert wavebasin("export", path).out == "run.csv\n"
     assert wavebasin("export", path, "-o", "out/a.nc").status == 0

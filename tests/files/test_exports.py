@@ -128,7 +128,7 @@ def test_tdms(exported, dossier, samples):
 
 
 @pytest.mark.parametrize("format", FORMATS)
-def test_our_own_exports_are_read_again(exported, stored, samples, format):
+def test_our_own_exports_are_read_again(in_process, exported, stored, samples, format):
     flags = {"depth_m": 0.8, "x_m": X_M} if format == "csv" else {}
     record, basin = load_for_analysis([exported(format)], AnalysisRequest(**flags))
     assert basin.gauges == stored.basin.gauges
@@ -153,7 +153,7 @@ def test_an_export_holds_a_page_in_memory_and_not_the_run(dossier, tmp_path, for
     assert peak < (tmp_path / "long").stat().st_size / 4
 
 
-def test_an_export_at_a_wrong_rate_is_not_analysed(dossier, tmp_path):
+def test_an_export_at_a_wrong_rate_is_not_analysed(in_process, dossier, tmp_path):
     flags = [Flag(code="wrong_rate", message="The rate is 50 Hz.")]
     results = [dossier.results[0].model_copy(update={"flags": flags})]
     write_export(replace(dossier, results=results), "zip", tmp_path / "a.zip")

@@ -77,6 +77,7 @@ FORMS = {
     "other lengths in the title": "Depth (cm): 80\nSpacing [cm],25,40\n" + CLEAN,
     "Campbell's logger": "TOA5,flume\n" + HEAD + "TS,cm,cm,cm\n,Smp,Smp,Smp\n" + lines(CM),
     "footer": CLEAN + "\nMean,0.0,0.0,0.0\nEnd of file\n",
+    "means without a label": CLEAN + "\n,0.0,0.0,0.0\n,0.004,0.004,0.004\n",
     "units row": HEAD + "s,cm,cm,cm\n" + lines(CM),
     "units row in brackets": HEAD + "[s],[mm],[mm],[mm]\n" + lines(MM),
     "dashes under units": "t [s],WG1 [cm],WG2 [cm],WG3 [cm]\n-,-,-,-\n" + lines(CM),
@@ -234,6 +235,7 @@ def test_a_row_cut_short_by_a_crash_is_left_out(tmp_path):
     [
         ("", {}, "empty"),
         (HEAD, {}, "no table"),
+        ("0,0\na,b\n" + "0,0\n" * 9 + "# end\n", {}, "no table"),
         (bytes(range(256)) * 9, {}, "not a format"),
         (CLEAN.replace(".", ","), {}, "commas stand both between"),
         (HEAD + lines(ROWS[::-1]), {}, "backward at line 3"),

@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from wavebasin.cli.analyze_job import Job, Outcome, run_job
-from wavebasin.files.summary.text import printable
+from wavebasin.files.printable import printable
 from wavebasin.model.errors import InputError
 
 MAX_PROCESSES = 60  # Windows cannot wait for more

@@ -1,7 +1,10 @@
 """What our exports carry beside the samples, so that they can be analysed with no flags."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from datetime import datetime
+from typing import Any, Literal, Self
+
+from pydantic import model_validator
 
 from wavebasin.model.base import Name, Output
 from wavebasin.model.basin import Basin
@@ -16,10 +19,11 @@ ARCHIVE_MANIFEST = "wavebasin.json"
 ARCHIVE_SAMPLES = "samples.csv"
 # The other tables describe the installation, and notification URLs hold passwords.
 SHARED_TABLES = {"basin", "gauges", "channels", "arrays", "analysis"}
+_LONGEST_DELAY_S = 100  # one step of the slowest stream
 
 
 class Manifest(Output):
-    format_version: int = 1
+    format_version: Literal[1] = 1
     title: str
     basin: Basin
     driver: Name = "replay"
@@ -35,6 +39,15 @@ class Manifest(Output):
     calibration: dict[str, Scale] = {}
     calibrated_at: str | None = None
     events: list[Event] = []
+
+    @model_validator(mode="after")
+    def _undamaged(self) -> Self:
+        """`Channel` and `Run` check nothing, as they seldom come from outside."""
+        if not all(abs(channel.delay_s) <= _LONGEST_DELAY_S for channel in self.channels):
+            raise ValueError("a channel's delay cannot be right")
+        if self.run:
+            datetime.fromisoformat(self.run.started_at)
+        return self
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from wavebasin.files.columns import Source, find_sources, manifest_of, paths_of
 from wavebasin.files.convert import convert, gauge_unit
 from wavebasin.files.manifest import FileRecord
 from wavebasin.files.plausible import check_heights
+from wavebasin.files.printable import printable
 from wavebasin.files.read_options import ReadOptions
 from wavebasin.files.readers.formats import read_tables
 from wavebasin.files.readers.table import Column, Table, check_size
@@ -104,4 +105,4 @@ def _naming(paths: Sequence[Path]) -> Iterator[None]:
             yield
     except InputError as error:
         others = f" and {len(paths) - 1} more" if len(paths) > 1 else ""
-        raise InputError(f"{paths[0]}{others}: {error}") from None
+        raise InputError(f"{paths[0]}{others}: {printable(str(error))}") from None

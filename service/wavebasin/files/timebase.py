@@ -73,6 +73,8 @@ def find_timebase(table: Table, time: Column | None, given: GivenRate) -> Timeba
     rate_hz, rate_word = given.rate_hz, given.word
     if table.rate_hz and time is None:
         _check_agreement(table.rate_hz, rate_hz, rate_word)
+        if not abs(table.start_s) <= LATEST:
+            raise InputError(f"its start, {table.start_s:g} s, cannot be right. Save it again.")
         return Timebase(_checked(table.rate_hz), table.start_s, clock=table.start_s > EPOCH_S)
     if time is None:
         rate_hz = _required(given, table, "it has no time column")

@@ -1,5 +1,6 @@
 """NI's TDMS: the samples as waveforms in one group, and a group for each table."""
 
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -40,7 +41,8 @@ def _properties(dossier: Dossier, first: Record) -> dict[str, dict[str, Any]]:
         "wf_xunit_string": "s",
     }
     if dossier.run:
-        timing["wf_start_time"] = np.datetime64(dossier.run.started_at.removesuffix("+00:00"), "us")
+        started = datetime.fromisoformat(dossier.run.started_at).replace(tzinfo=None)  # in UTC
+        timing["wf_start_time"] = np.datetime64(started, "us")
     properties = {c.name: timing | {"unit_string": c.unit} for c in first.channels}
     for key, values in gauge_columns(dossier).items():
         for gauge, value in zip(dossier.basin.gauges, values, strict=True):

@@ -88,7 +88,7 @@ def time_first(columns: list[Column]) -> list[Column]:
 
 
 def own_table(manifest_text: str | bytes, rows: Sequence[Floats]) -> Table | None:
-    """The samples of one of our exports. None if they were cut or rearranged since."""
+    """The samples of one of our exports. None if it was cut, rearranged or damaged since."""
     try:
         manifest = Manifest.model_validate_json(manifest_text)
     except ValueError:

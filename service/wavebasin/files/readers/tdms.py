@@ -38,7 +38,8 @@ def _tables(group: Any) -> list[Table]:
         column = _column(channel)
         # A logger that was killed leaves some channels a block short.
         length = longest if len(channel) > 0.9 * longest else len(channel)
-        column.values = np.append(column.values, np.full(length - len(channel), np.nan))
+        if short := length - len(channel):
+            column.values = np.append(column.values, np.full(short, np.nan))
         alike.setdefault((_timing(channel, min(starts, default=None)), length), []).append(column)
     return [
         Table(time_first(columns), group.name, rate_hz, start_s)

@@ -160,10 +160,22 @@ class _Body:
             return value if not unit or self._units.setdefault(index, unit) == unit else None
         return math.nan if cells.is_missing(cell) else None
 
-    def table(self) -> Table:
-        lines = np.frombuffer(self._lines, np.int64)
+    def _rows_above_footer(self) -> int:
         footer = self._footer_lines if self._footer_lines <= MAX_FOOTER_LINES else 0
-        lines = lines[: max(len(lines) - footer, 1)]
+        count = max(len(self._lines) - footer, 1)
+        first = next((c for c in self._columns if not math.isnan(c[0])), self._columns[0])
+        # Means or stray cells, set apart by an empty line and with no time, are no samples either.
+        for row in range(count - 1, max(count - 1 - MAX_FOOTER_LINES, 0), -1):
+            if not math.isnan(first[row]):
+                break
+            if not math.isnan(first[row - 1]) and self._lines[row] > self._lines[row - 1] + 1:
+                return row
+        return count
+
+    def table(self) -> Table | None:
+        if not self._lines:  # all were copies of a line in the header
+            return None
+        lines = np.frombuffer(self._lines, np.int64)[: self._rows_above_footer()]
         values = [np.frombuffer(column)[: len(lines)] for column in self._columns]
         if starts_with_setting(values):
             values, lines = [column[1:] for column in values], lines[1:]

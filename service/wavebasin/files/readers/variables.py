@@ -46,7 +46,7 @@ class Variables:
         """Numbers, with the CF attributes that say how they were packed."""
         if values.dtype.kind not in "fiu":
             return
-        numbers = np.array(values, dtype=float)
+        numbers = np.require(values, float, ["W", "E"])  # no copy of what already is doubles
         for key in ("_FillValue", "missing_value"):
             if key in attributes:
                 numbers[np.isin(values, attributes[key])] = np.nan

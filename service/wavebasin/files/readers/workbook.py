@@ -58,7 +58,9 @@ def _table(sheet: Any) -> Table | None:
 
 def _chunks(sheet: Any) -> Iterator[list[str]]:
     """The sheet as tab-separated text, so that titles and units are found as in a text file."""
-    lines = ("\t".join(map(_text, row)) for row in sheet.iter_rows())
+    # One stray cell at the sheet's end makes a million empty rows, which must cost little.
+    rows = (() if row.count("") == len(row) else row for row in sheet.iter_rows())
+    lines = ("\t".join(map(_text, row)) for row in rows)
     while chunk := list(itertools.islice(lines, _CHUNK_ROWS)):
         yield chunk
 

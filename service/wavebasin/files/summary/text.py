@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 
+from wavebasin.files.printable import printable
 from wavebasin.files.summary.results import interval_used, result_sheets
 from wavebasin.files.summary.sheet import Cell, Quantity, Sheet, cell
 from wavebasin.model.result import Result
@@ -68,13 +69,6 @@ def table_text(
     if any(result.hm0_incident_m is not None for result in results):
         lines.append("Except for regular waves, H is Hm0 and the period is Tp.")
     return "\n".join(lines)
-
-
-def printable(text: str) -> str:
-    """A name in a file must not move the cursor or recolour the terminal."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)
 
 
 def _text(value: Cell, scale: float | None) -> str:
