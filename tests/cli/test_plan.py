@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from wavebasin.cli.flags import FLAGS
 from wavebasin.cli.main import main
-from wavebasin.cli.plan import FLAGS
-from wavebasin.model.plan import Plan
+from wavebasin.model.plan import Plan, PlanRequest
 
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs/planning.md").read_text("utf-8")
@@ -64,7 +64,8 @@ def test_the_manuals_commands_run(plan, line):
 
 
 def test_every_flag_is_in_the_manual():
-    assert [flag for flag in FLAGS.values() if f"`{flag}`" not in PAGE] == []
+    flags = [FLAGS[field] for field in PlanRequest.model_fields if field in FLAGS]
+    assert [flag for flag in flags if f"`{flag}`" not in PAGE] == []
 
 
 @pytest.mark.parametrize(
@@ -73,6 +74,7 @@ def test_every_flag_is_in_the_manual():
         ("", "Give --depth"),
         ("--depth 0", "--depth: "),
         ("--depth nan", "finite"),
+        ("--depth 1 --wavelength -1", "--wavelength: "),
         ("--depth 1 --x 1;2", "--x takes numbers"),
         ("--depth 1 --x ''", "--x takes numbers"),
         ("--depth 1 --x 1,2 --y 1", "one --y for each --x"),

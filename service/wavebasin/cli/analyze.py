@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from wavebasin.cli import analyze_flags as flags
-from wavebasin.cli.analyze_flags import ANALYSIS, FILE, OUTPUT, SETUP, option
+from wavebasin.cli.analyze_flags import ANALYSIS, FILE, OUTPUT, SETUP
+from wavebasin.cli.flags import Number, Text, option
 from wavebasin.model.errors import InputError
 
 if TYPE_CHECKING:
     from wavebasin.cli.analyze_job import Outcome
 
-Number = float | None
-Text = str | None
 File = Path | None
 
 

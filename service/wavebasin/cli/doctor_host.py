@@ -6,11 +6,12 @@ import socket
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import get_args
 
 import psutil
 
 from wavebasin.bus import keys
-from wavebasin.bus.node import PORT_COUNT, is_loopback
+from wavebasin.bus.node import PORT_COUNT, Port, is_loopback, port_of
 from wavebasin.cli.doctor_finding import Finding
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
@@ -32,9 +33,9 @@ def check_ports(basin: Basin) -> Iterator[Finding]:
         yield Finding("ok", "bus", "`wavebasin up` picks free ports.")
     else:
         found = [
-            _port("bus", host, bus.base_port + 2 * n + step, f"base_port or {name}_host", shared)
-            for n, (name, host) in enumerate(hosts.items())
-            for step in (0, 1)
+            _port("bus", host, port_of(basin, name, port), f"base_port or {name}_host", shared)
+            for name, host in hosts.items()
+            for port in get_args(Port)
         ]
         last = bus.base_port + PORT_COUNT - 1
         free = Finding("ok", "bus", f"Ports {bus.base_port} to {last} are free here.")

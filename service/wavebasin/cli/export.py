@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from wavebasin.cli import analyze_flags as flags
+from wavebasin.cli.flags import option
 from wavebasin.model.errors import InputError
 
 
@@ -14,7 +15,7 @@ def export(
     output: flags.Output = None,
     format: Annotated[
         str | None,
-        flags.option(
+        option(
             "format", flags.OUTPUT, "NAME", "csv, netcdf, mat, tdms or zip. Default: by the ending."
         ),
     ] = None,

@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from wavebasin.cli.flags import numbers
 from wavebasin.model.base import parse
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
@@ -45,7 +46,7 @@ def init(
         driver=driver.value,
         depth_m=EXAMPLE_DEPTH_M if depth is None else depth,
         length_m=length,
-        x_m=EXAMPLE_X_M if x is None else _positions_m(x),
+        x_m=EXAMPLE_X_M if x is None else numbers("--x", x),
         device=device,
         record=record,
     )
@@ -61,13 +62,6 @@ def init(
         typer.echo(f"Replace the example {' and '.join(examples)} in it with your own.")
     typer.echo(f"Check it:  wavebasin doctor --config {shown}")
     typer.echo(f"Start it:  wavebasin up --config {shown}")
-
-
-def _positions_m(text: str) -> list[float]:
-    try:
-        return [float(part) for part in text.split(",")]
-    except ValueError:
-        raise InputError(f"--x {text}: give metres, separated by commas, as in 6,6.17.") from None
 
 
 def _render(**values: object) -> str:

@@ -5,37 +5,16 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from pydantic import ValidationError
 
-from wavebasin.model.base import describe
+from wavebasin.cli.flags import Number, Text, given_fields, option, validated
 from wavebasin.model.errors import InputError
 from wavebasin.model.plan import PlanRequest
 
 BASIN, WAVES, GAUGES = "The basin", "The waves", "Proposed gauges"
-FLAGS = {
-    "depth_m": "--depth",
-    "length_m": "--length",
-    "width_m": "--width",
-    "current_m_s": "--current",
-    "x_m": "--x",
-    "y_m": "--y",
-    "band_hz": "--band",
-    "period_s": "--period",
-    "height_m": "--height",
-    "wavelength_m": "--wavelength",
-    "gauge_count": "--gauges",
-    "max_span_m": "--max-span",
-    "min_spacing_m": "--min-spacing",
-    "position_error_m": "--position-error",
-    "clock_hz": "--clock",
-    "repeat_s": "--repeat",
-}
-Number = float | None
-Text = str | None
 
 
 def _option(field: str, panel: str, text: str) -> Any:
-    return typer.Option(FLAGS.get(field, f"--{field}"), help=text, rich_help_panel=panel)
+    return option(field, panel, None, text)
 
 
 def plan(
@@ -86,43 +65,25 @@ def plan(
     ] = False,
 ) -> None:
     """Plan a test: gauge spacing, front arrivals, basin modes, repeat periods and kinematics."""
-    given = {name: value for name, value in locals().items() if name in PlanRequest.model_fields}
+    request = _request(locals())
 
     from wavebasin.analysis.plan import make_plan
     from wavebasin.cli.plan_text import print_plan
     from wavebasin.files.basin_file import load_basin
 
-    made = make_plan(_request(given), load_basin(config) if config else None)
+    made = make_plan(request, load_basin(config) if config else None)
     if as_json:
         typer.echo(json.dumps(made.model_dump(mode="json")))
     else:
         print_plan(made)
 
 
-def _request(given: dict[str, Any]) -> PlanRequest:
-    fields = {name: value for name, value in given.items() if value is not None}
-    fields["directional"] = given["directional"] or None
-    for name in fields.keys() & {"x_m", "y_m", "band_hz"}:
-        fields[name] = _numbers(FLAGS[name], fields[name])
-    if len(fields.get("band_hz", (0, 0))) != 2:
-        raise InputError("--band takes two frequencies in Hz, such as 0.5,1.5.")
+def _request(parameters: dict[str, Any]) -> PlanRequest:
+    fields = given_fields(PlanRequest, parameters)
+    fields["directional"] = fields["directional"] or None
     if "waves" in fields:
         fields["waves"] = _waves(fields["waves"])
-    try:
-        return PlanRequest.model_validate(fields)
-    except ValidationError as error:
-        message = describe(error.errors()[:1])
-        if "waves" not in error.errors()[0]["loc"]:  # whose own keys keep their names
-            for name, flag in FLAGS.items():
-                message = message.replace(name, flag)
-        raise InputError(message) from None
-
-
-def _numbers(flag: str, text: str) -> list[float]:
-    try:
-        return [float(word) for word in text.replace(",", " ").split() or [text]]
-    except ValueError:
-        raise InputError(f"{flag} takes numbers with commas between, not {text!r}.") from None
+    return validated(PlanRequest, fields)
 
 
 def _waves(text: str) -> Any:
@@ -133,6 +94,6 @@ def _waves(text: str) -> Any:
         raise InputError(
             f"--waves: cannot read {text} ({error.strerror}). Give a file, or JSON like {example}."
         ) from None
-    except ValueError as error:
+    except (ValueError, RecursionError) as error:
         raise InputError(f"--waves is not valid JSON ({error}). Write it like {example}.") from None
     return waves.get("waves", waves) if isinstance(waves, dict) else waves  # or a whole run

@@ -100,16 +100,9 @@ def _directional(console: Console, plan: DirectionalPlan) -> None:
         rows.append((name, len(cover.x_m), len(cover.co_array_m) // 2, reach, cover.triads, band))
     heads = ["Layout", "Gauges", "Pairs", "Co-array, m", "Triads", "With a valid triad, Hz"]
     _table(console, "2-D arrays", heads, rows)
-    last = len(plan.frequency_hz) - 1
-    _table(
-        console,
-        "Valid triads",
-        ["f, Hz", *covers],
-        (
-            (f"{plan.frequency_hz[n]:.3f}", *(cover.valid_triads[n] for cover in covers.values()))
-            for n in (row * last // (BAND_ROWS - 1) for row in range(BAND_ROWS))
-        ),
-    )
+    triads = [cover.valid_triads for cover in covers.values()]
+    rows = list(_over_band(plan, triads, [0] * len(triads)))
+    _table(console, "Valid triads", ["f, Hz", *covers], rows)
     places = zip(plan.proposed.x_m, plan.proposed.y_m, strict=True)
     _table(
         console,
@@ -206,10 +199,10 @@ def _kinematics(console: Console, kinematics: Kinematics) -> None:
 
 
 def _over_band(
-    plan: Plan, curves: Sequence[Sequence[float | None]], places: Sequence[int]
+    plan: Plan | DirectionalPlan, curves: Sequence[Sequence[float | None]], places: Sequence[int]
 ) -> Iterable[Sequence[Cell]]:
     last = len(plan.frequency_hz) - 1
-    for n in range(0, last + 1, last // (BAND_ROWS - 1)):
+    for n in (row * last // (BAND_ROWS - 1) for row in range(BAND_ROWS)):
         values = (_fixed(curve[n], p) for curve, p in zip(curves, places, strict=True))
         yield f"{plan.frequency_hz[n]:.3f}", *values
 

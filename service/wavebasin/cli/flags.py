@@ -1,0 +1,75 @@
+"""From what is typed to a request, and from a request's faults back to the flags."""
+
+import re
+from typing import Any, TypeVar
+
+import typer
+from pydantic import BaseModel, ValidationError
+
+from wavebasin.model.base import describe
+from wavebasin.model.errors import InputError
+
+# A request's field -> its flag, where that is not the field's own name.
+FLAGS = {
+    "depth_m": "--depth",
+    "length_m": "--length",
+    "width_m": "--width",
+    "current_m_s": "--current",
+    "x_m": "--x",
+    "y_m": "--y",
+    "band_hz": "--band",
+    "period_s": "--period",
+    "height_m": "--height",
+    "wavelength_m": "--wavelength",
+    "gauge_count": "--gauges",
+    "max_span_m": "--max-span",
+    "min_spacing_m": "--min-spacing",
+    "position_error_m": "--position-error",
+    "clock_hz": "--clock",
+    "repeat_s": "--repeat",
+    "rate_hz": "--rate",
+    "start_s": "--start",
+    "end_s": "--end",
+}
+Number = float | None
+Text = str | None
+Request = TypeVar("Request", bound=BaseModel)
+
+
+def flag_of(field: str) -> str:
+    return FLAGS.get(field, f"--{field}")
+
+
+def option(field: str, panel: str, metavar: str | None, text: str) -> Any:
+    return typer.Option(flag_of(field), help=text, metavar=metavar, rich_help_panel=panel)
+
+
+def numbers(flag: str, text: str) -> list[float]:
+    try:
+        return [float(word) for word in text.replace(",", " ").split() or [text]]
+    except ValueError:
+        raise InputError(f"{flag} takes numbers separated by commas, not {text!r}.") from None
+
+
+def given_fields(model: type[BaseModel], parameters: dict[str, Any]) -> dict[str, Any]:
+    """Those of a command's parameters that were given and are named like the model's fields."""
+    fields = {k: v for k, v in parameters.items() if k in model.model_fields and v is not None}
+    for name in ("x_m", "y_m", "band_hz"):
+        if name in fields:
+            fields[name] = numbers(FLAGS[name], fields[name])
+    if len(fields.get("band_hz", (0, 0))) != 2:
+        raise InputError("--band takes two frequencies in Hz, such as 0.5,1.5.")
+    return fields
+
+
+def validated(model: type[Request], fields: dict[str, Any]) -> Request:
+    try:
+        return model.model_validate(fields)
+    except ValidationError as error:
+        fault = error.errors()[0]
+    message = describe([fault])
+    for field in map(str, fault["loc"][:1]):
+        message = flag_of(field) + message.removeprefix(field)
+    if "waves" not in fault["loc"]:  # whose own keys keep their names
+        message = re.sub(r"\w+", lambda word: FLAGS.get(word[0], word[0]), message)
+    raise InputError(message)
