@@ -1,6 +1,5 @@
 """A saved record as a source of samples, paced by the clock."""
 
-import time
 from typing import Annotated
 
 from pydantic import Field
@@ -12,12 +11,11 @@ from wavebasin.files.request import Unit
 from wavebasin.model.base import Input, parse
 from wavebasin.model.basin import Basin
 from wavebasin.model.driver import Block, DriverError, EndOfStream, SourceChannel, StreamInfo
-from wavebasin.model.limits import MAX_CHANNELS, MAX_SAMPLES_PER_S
+from wavebasin.model.limits import MAX_CHANNELS
 from wavebasin.model.record import Record
 from wavebasin.store.stored_run import is_run_file, open_run
+from wavebasin_drivers.pacing import Pace
 
-BLOCKS_PER_S = 20
-LONGEST_WAIT_S = 0.25
 _WORDS = Words(
     rate="sample_rate_hz in [acquisition]",
     unit="unit in [acquisition.replay]",
@@ -43,42 +41,34 @@ class ReplayDriver:
         self._options = parse(ReplayOptions, basin.acquisition.options, "acquisition.replay")
         # Read now, so that a bad file stops `up` with one line before anything starts.
         self._record = _read(basin, self._options)
-        self._index = self._played = 0
-        self._opened_s: float | None = None
+        self._index = 0
+        self._pace: Pace | None = None
 
     def open(self) -> StreamInfo:
-        self._index = self._played = 0
-        self._opened_s = time.monotonic()
         channels = tuple(
             SourceChannel(name=c.name, unit=c.unit, range=c.clip, delay_s=c.delay_s)
             for c in self._record.channels
         )
         rate_hz, speed = self._record.rate_hz, self._options.speed
+        self._index, self._pace = 0, Pace(rate_hz, speed, len(channels))
         return StreamInfo(rate_hz=rate_hz, channels=channels, source="replay", speed=speed)
 
     def read(self) -> Block:
-        if self._opened_s is None:
+        if self._pace is None:
             raise DriverError("The replay is not open.")
-        samples, rate_hz = self._record.samples, self._record.rate_hz
+        samples = self._record.samples
         if self._index == samples.shape[1] and not self._options.loop:
             raise EndOfStream
         first = self._index % samples.shape[1]
-        per_s = rate_hz * self._options.speed
-        count = max(round(per_s / BLOCKS_PER_S if per_s else rate_hz), 1)
-        count = min(count, MAX_SAMPLES_PER_S // len(samples), samples.shape[1] - first)
-        if per_s:
-            # Each deadline counts from the start, so that late blocks do not add up.
-            wait_s = self._opened_s + (self._played + count) / per_s - time.monotonic()
-            time.sleep(min(max(wait_s, 0), LONGEST_WAIT_S))
-            if wait_s > LONGEST_WAIT_S:
-                return Block(samples[:, :0])
+        if not (count := self._pace.take(samples.shape[1] - first)):
+            return Block(samples[:, :0])
         # The record's end and its start do not join, so no window may span them.
         wrapped = first != self._index
-        self._index, self._played = first + count, self._played + count
+        self._index = first + count
         return Block(samples[:, first : first + count], after_pause=wrapped)
 
     def close(self) -> None:
-        self._opened_s = None
+        self._pace = None
 
 
 def _read(basin: Basin, options: ReplayOptions) -> Record:

@@ -9,6 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from wavebasin.model.base import Input, Name, parse
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
+from wavebasin_drivers.gate import gate_name
 
 GRPC_PORT = 31763
 TTL_V = 5.0
@@ -101,10 +102,8 @@ def scan_list(basin: Basin, options: NiOptions) -> tuple[ScanEntry, ...]:
     wanted = [(g.name, g.channel, options.range_v, f"gauge {g.name}") for g in basin.gauges]
     wanted += [(c.name, c.channel, options.range_v, f"channel {c.name}") for c in basin.channels]
     if options.gate:
-        name = "gate"
-        while any(name == taken for taken, *_ in wanted):
-            name += "_"
-        wanted.append((name, options.gate, max(options.range_v, TTL_V), "[acquisition.ni] gate"))
+        range_v = max(options.range_v, TTL_V)
+        wanted.append((gate_name(basin), options.gate, range_v, "[acquisition.ni] gate"))
 
     entries: dict[str, ScanEntry] = {}
     for name, channel, range_v, setting in wanted:

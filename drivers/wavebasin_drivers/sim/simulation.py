@@ -8,6 +8,7 @@ from wavebasin.model.basin import Basin
 from wavebasin.model.driver import SourceChannel, Steering, StreamInfo
 from wavebasin.model.waves import Gains, Waves
 from wavebasin.waves.types import Floats
+from wavebasin_drivers.gate import gate_name
 from wavebasin_drivers.sim.field import WaveField
 from wavebasin_drivers.sim.instruments import Instruments
 from wavebasin_drivers.sim.options import sim_options
@@ -40,9 +41,7 @@ class Simulation:
         if self._automatic:
             self._start(options.waves, None, round(options.still_s * self._rate_hz))
 
-        channels, gate = self._instruments.channels, "gate"
-        while any(channel.name == gate for channel in channels):
-            gate += "_"
+        channels, gate = self._instruments.channels, gate_name(basin)
         self.info = StreamInfo(
             rate_hz=self._rate_hz,
             channels=(*channels, SourceChannel(name=gate)) if options.gate else tuple(channels),

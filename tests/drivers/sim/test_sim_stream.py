@@ -14,7 +14,8 @@ from tests.drivers.sim.basins import EXACT, IRREGULAR, RATE_HZ, REGULAR, basin, 
 from wavebasin.files.basin_file import load_basin
 from wavebasin.model.driver import DriverError, Steering
 from wavebasin.model.errors import InputError
-from wavebasin_drivers.sim import SimDriver, Simulation, driver
+from wavebasin_drivers import pacing
+from wavebasin_drivers.sim import SimDriver, Simulation
 
 ROOT = Path(__file__).parents[3]
 ECHOING = {"reflection": 0.4, "paddle_reflection": 0.5}
@@ -144,7 +145,7 @@ class Clock:
 
 
 def seconds_to_read(monkeypatch, sim, count, rate_hz=RATE_HZ):
-    monkeypatch.setattr(driver, "time", clock := Clock())
+    monkeypatch.setattr(pacing, "time", clock := Clock())
     source = SimDriver(basin(sim, rate_hz=rate_hz))
     source.open()
     while count > 0:
