@@ -37,7 +37,7 @@ def doctor(tmp_path):
 
 
 @pytest.fixture
-def daq(monkeypatch):
+def daq(monkeypatch, own_locks):
     monkeypatch.setattr(doctor_source, "RATE_TOLERANCE", 0.3)  # for a loaded test machine
 
     def signal(channel, t_s):

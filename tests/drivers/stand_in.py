@@ -4,6 +4,7 @@ The boards behind it are our model of NI's documents. They sample `signal(channe
 time. Clock pulses are worked out from the time when asked for, so a busy machine loses none.
 """
 
+import tempfile
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -11,6 +12,7 @@ from dataclasses import dataclass, field
 
 import grpc
 import numpy as np
+import pytest
 from nidaqmx._stubs import nidaqmx_pb2 as messages
 
 SERVICE = messages.DESCRIPTOR.services_by_name["NiDAQmx"]
@@ -21,6 +23,13 @@ PSEUDO_DIFFERENTIAL = 12529
 TASK_NAME, DEVICE_NAMES, INPUT_NAMES, IS_SIMULATED = 0x1276, 0x193B, 0x231E, 0x22CA
 SAMPLE_RATE, CONVERT_RATE, TIMEBASE_SOURCE, TIMEBASE_RATE = 0x1344, 0x1848, 0x1308, 0x1303
 AI_MAX, AI_MIN, AVAILABLE, OVERWRITE, AUTO_START = 0x17DD, 0x17DE, 0x1223, 0x1211, 0x1826
+
+
+@pytest.fixture
+def own_locks(tmp_path, monkeypatch):
+    """The driver leaves a lock file for each server in the temporary folder, and ports vary."""
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    monkeypatch.setenv("TMPDIR", str(tmp_path))  # for child processes, on Windows too
 
 
 class DaqmxError(Exception):

@@ -46,7 +46,7 @@ class TestNi(DriverConformance):
     driver_class = NiDriver
 
     @pytest.fixture
-    def basin(self):
+    def basin(self, own_locks):
         with StandIn(lambda _, t_s: np.sin(t_s), wavemaker_hz=100) as daq:
             yield make_basin("ni", server=daq.address, clock="/Dev1/PFI0", gate="Dev1/ai7")
 

@@ -1,0 +1,3 @@
+from tests.drivers.stand_in import own_locks
+
+__all__ = ["own_locks"]
