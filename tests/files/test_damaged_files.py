@@ -96,6 +96,7 @@ def reader():
 @pytest.fixture
 def quickly(reader, monkeypatch):
     monkeypatch.setattr(formats, "read_isolated", reader)
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")  # each thread's buffer counts toward the limit
 
 
 def survives(path, data):
