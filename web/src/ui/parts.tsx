@@ -171,8 +171,10 @@ export function Dialog(props: { title: string; onClose(): void; children: Childr
     dialog.current!.showModal();
     return () => void setTimeout(() => opener?.focus());
   }, []);
+  // `close` comes a frame after Escape, too late for a key that opens it again; `cancel` at once.
+  const closed = ({ target }: Event) => target === dialog.current && props.onClose();
   return (
-    <dialog ref={dialog} aria-label={props.title} onClose={props.onClose}>
+    <dialog ref={dialog} aria-label={props.title} onCancel={closed} onClose={closed}>
       <h2>{props.title}</h2>
       {props.children}
     </dialog>
