@@ -45,14 +45,16 @@ def test_the_traces_show_what_came_before_the_page_was_opened(demo, visit):
 
 
 def test_a_silent_server_is_stale_then_disconnected_then_back(demo, visit):
-    page = visit(demo)
+    page = visit(demo, before=lambda page: page.clock.install())
     k_r(page)
     server = psutil.Process(demo.pid("server"))
     server.suspend()  # as a pulled cable, it closes no socket
     try:
+        page.clock.fast_forward(3000)
         expect(condition(page)).to_contain_text("STALE")
         expect(card(page, "Reflection at")).to_contain_text("Old:")
         expect(page.locator(".headline.untrusted")).to_be_visible()
+        page.clock.fast_forward(5000)
         expect(condition(page)).to_contain_text("DISCONNECTED")
         expect(condition(page)).to_contain_text("SIMULATED")
     finally:
@@ -87,9 +89,14 @@ def test_only_fresh_samples_of_real_water_are_called_live(demo, visit):
 
         socket.connect_to_server().on_message(relay)
 
-    page = visit(demo, before=lambda page: page.route_web_socket(re.compile("stream"), as_if_real))
+    def prepare(page):
+        page.clock.install()
+        page.route_web_socket(re.compile("stream"), as_if_real)
+
+    page = visit(demo, before=prepare)
     expect(condition(page)).to_have_text("● LIVE")
     passing[0] = False
+    page.clock.fast_forward(3000)
     expect(condition(page)).to_have_text("▲ STALE")
 
 

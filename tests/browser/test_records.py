@@ -56,27 +56,6 @@ def replay(browser, records, tmp_path_factory):
         yield system
 
 
-def test_the_replayed_wall_reads_near_its_published_value(replay, visit):
-    page = visit(replay)
-    # One look at both, as the record moves on. Its waves are steady from 70 s.
-    shown = page.wait_for_function(
-        """() => {
-            const names = [...document.querySelectorAll("dt")];
-            const window = names.find((name) => name.textContent == "Window");
-            const [from, to] = window?.nextSibling.textContent.split(" to ").map(parseFloat) ?? [];
-            const k_r = document.querySelector(".headline:not(.untrusted) .k-r")?.textContent;
-            return from > 70 && to - from > 120 && k_r;
-        }""",
-        polling=100,
-    )
-    assert float(shown.json_value()) == pytest.approx(0.78, abs=0.04)  # of 128 s, not all 410
-    expect(condition(page)).to_contain_text("REPLAY")
-    expect(condition(page)).not_to_contain_text("LIVE")
-    expect_drawn(card(page, "Spectra"), "reflected")
-    expect_drawn(card(page, "Gauge traces"), "series-1")
-    expect_drawn(card(page, "Trend"), "ink")
-
-
 def test_an_uploaded_record_is_analysed_reported_and_scaled(replay, visit, records):
     page = visit(replay, "#/files")
     page.get_by_label("Record", exact=True).set_input_files(records / "jsce-irregular-absorber.txt")
@@ -102,3 +81,25 @@ def test_an_uploaded_record_is_analysed_reported_and_scaled(replay, visit, recor
     assert number(page.get_by_test_id("incident")) == pytest.approx(25 * model_mm / 1000, rel=0.005)
     assert number(fact(page, "Peak period")) == pytest.approx(5 * model_s, rel=0.01)
     assert k_r(page) == pytest.approx(0.091, abs=0.015)
+
+
+# Last, so that the replay has come far by then.
+def test_the_replayed_wall_reads_near_its_published_value(replay, visit):
+    page = visit(replay)
+    # One look at both, as the record moves on. Its waves are steady from 70 s.
+    shown = page.wait_for_function(
+        """() => {
+            const names = [...document.querySelectorAll("dt")];
+            const window = names.find((name) => name.textContent == "Window");
+            const [from, to] = window?.nextSibling.textContent.split(" to ").map(parseFloat) ?? [];
+            const k_r = document.querySelector(".headline:not(.untrusted) .k-r")?.textContent;
+            return from > 70 && to - from > 120 && k_r;
+        }""",
+        polling=100,
+    )
+    assert float(shown.json_value()) == pytest.approx(0.78, abs=0.04)  # of 128 s, not all 410
+    expect(condition(page)).to_contain_text("REPLAY")
+    expect(condition(page)).not_to_contain_text("LIVE")
+    expect_drawn(card(page, "Spectra"), "reflected")
+    expect_drawn(card(page, "Gauge traces"), "series-1")
+    expect_drawn(card(page, "Trend"), "ink")

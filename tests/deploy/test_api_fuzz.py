@@ -6,18 +6,21 @@ import sys
 
 import pytest
 
-from tests.system.harness import REGULAR, System, flume
+from tests.system.harness import System, flume
 
 CHECKS = "not_a_server_error,response_schema_conformance,status_code_conformance"
 # For a longer search: WAVEBASIN_FUZZ_EXAMPLES=200, which also tries the bounds of every field.
 EXAMPLES = os.environ.get("WAVEBASIN_FUZZ_EXAMPLES")
+UNDER_WAY = 'waves = { kind = "regular", period_s = 1.3, height_m = 0.04 }\nhead_start_s = 55'
 
 
 @pytest.mark.timeout(0 if EXAMPLES else 400)
 def test_no_request_gets_a_server_error(tmp_path):
-    with System(tmp_path, flume(speed=10)) as system:
+    with System(tmp_path, flume(speed=10, sim=UNDER_WAY)) as system:
         # Made-up ids would all stop at 404, short of the code that matters.
-        run = system.post("/runs", {"waves": REGULAR, "duration_s": 50})
+        system.run_until(50)
+        run = system.get("/status")["run"]
+        system.post(f"/runs/{run['id']}/stop")
         system.finished(run["id"])
         pids = [process["pid"] for process in system.get("/status")["processes"]]
         (tmp_path / "schemathesis.toml").write_text(

@@ -9,6 +9,7 @@ import shutil
 import ssl
 import subprocess
 import sysconfig
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path, PurePosixPath
 
 import httpx
@@ -128,7 +129,9 @@ def test_its_commands_make_a_working_basin(tmp_path, monkeypatch):
         processes = {name: exits.enter_context(stack.start(name)) for name in reversed(PROCESSES)}
         viewer, operator = (exits.enter_context(stack.client(r)) for r in ("view", "operate"))
         until(lambda: abs(metrics(viewer).get(k_r, math.nan) - 0.2) < 0.02, *processes.values())
-        assert [name for name in PROCESSES if not stack.is_healthy(name)] == []
+        with ThreadPoolExecutor() as pool:
+            healthy = dict(zip(PROCESSES, pool.map(stack.is_healthy, PROCESSES), strict=True))
+        assert healthy == dict.fromkeys(PROCESSES, True)
         run = viewer.get("/api/v1/status").json()["run"]
         assert viewer.post(f"/api/v1/runs/{run['id']}/stop").status_code == 403
         seen = metrics(viewer)

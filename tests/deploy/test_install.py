@@ -48,11 +48,6 @@ def copy_what_docker_gets(target):
     shutil.copy(ROOT / ".gitignore", target)
 
 
-def as_wheel(source):
-    run(*PIP, "wheel", "--no-deps", "--wheel-dir", source.parent, source)
-    return next(source.parent.glob("wavebasin-*.whl"))
-
-
 def as_git_url(source):
     if not shutil.which("git"):
         pytest.skip("git is not installed")
@@ -62,15 +57,16 @@ def as_git_url(source):
     return f"git+{source.as_uri()}"
 
 
-@pytest.mark.parametrize("packaged", [as_wheel, as_git_url])
-def test_the_installed_demo_runs_with_its_page(packaged, tmp_path, monkeypatch):
+def test_the_installed_demo_runs_with_its_page(tmp_path, monkeypatch):
     monkeypatch.delenv("PYTHONPATH", raising=False)
     source, home = tmp_path / "source", tmp_path / "venv"
     copy_what_docker_gets(source)
     venv.create(home, symlinks=os.name != "nt")
     paths = sysconfig.get_paths("venv", vars={"base": home, "platbase": home})
     python, command = (Path(paths["scripts"], name) for name in ("python", "wavebasin"))
-    run(*PIP, "--python", home, "install", "--no-deps", packaged(source))
+    # The two steps of `pip install git+...`, so that one build tries the URL and the wheel.
+    run(*PIP, "wheel", "--no-deps", "--wheel-dir", tmp_path, as_git_url(source))
+    run(*PIP, "--python", home, "install", "--no-deps", *tmp_path.glob("wavebasin-*.whl"))
     source.rename(tmp_path / "gone")
     # The dependencies are borrowed. The checkout is not: .pth files of that folder stay unread.
     Path(paths["purelib"], "borrowed.pth").write_text(sysconfig.get_path("purelib"))

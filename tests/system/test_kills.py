@@ -11,7 +11,7 @@ from wavebasin.pipeline.rework import rewindow
 
 @pytest.fixture(scope="module")
 def system(tmp_path_factory):
-    with System(tmp_path_factory.mktemp("kills"), flume(speed=8)) as system:
+    with System(tmp_path_factory.mktemp("kills"), flume(speed=16)) as system:
         yield system
 
 
@@ -71,7 +71,7 @@ def test_a_killed_driver_leaves_a_marked_gap_that_no_window_spans(system):
 
 
 def test_after_all_are_killed_the_run_opens_as_interrupted(tmp_path):
-    with System(tmp_path, flume()) as system:
+    with System(tmp_path, flume(speed=30)) as system:
         run_id = system.post("/runs", {"waves": REGULAR, "name": "cut short"})["id"]
         system.run_until(1)
         path = system.run_file(run_id)

@@ -9,17 +9,18 @@ from scipy.optimize import brentq
 from tests.drivers.stand_in import StandIn
 from tests.system.harness import System
 
-DEPTH_M, PERIOD_S, HEIGHT_M, K_R = 0.5, 0.8, 0.01, 0.3
+# The stand-in samples in real time, so the flume is tiny: its waves are steady soon.
+DEPTH_M, PERIOD_S, HEIGHT_M, K_R = 0.125, 0.4, 0.0025, 0.3
 WAVES = {"kind": "regular", "period_s": PERIOD_S, "height_m": HEIGHT_M}
 GAUGES = {  # input: x in m, m per volt
-    "Dev1/ai3": (0.3, 0.02),
-    "Dev1/ai0": (0.41, -0.03),
-    "Dev1/ai2": (0.57, 0.025),
-    "Dev1/ai1": (0.71, 0.02),
+    "Dev1/ai3": (0.075, 0.005),
+    "Dev1/ai0": (0.1025, -0.0075),
+    "Dev1/ai2": (0.1425, 0.00625),
+    "Dev1/ai1": (0.1775, 0.005),
 }
 FORCE, GATE = "Dev1/ai5", "Dev1/ai7"
 NEWTONS_PER_V, NEWTONS_PER_S = 20, 2
-CONVERT_HZ = 400  # so slow that, uncorrected, it would put K_r out by 0.006
+CONVERT_HZ = 400  # so slow that, uncorrected, it would put K_r out by 0.012
 
 
 class Flume:
@@ -28,7 +29,7 @@ class Flume:
     def __init__(self):
         self.began_s = self.ended_s = np.inf
         self._omega = 2 * np.pi / PERIOD_S
-        self._k = brentq(lambda k: 9.81 * k * np.tanh(k * DEPTH_M) - self._omega**2, 1, 20)
+        self._k = brentq(lambda k: 9.81 * k * np.tanh(k * DEPTH_M) - self._omega**2, 1, 80)
         self._noise = np.random.default_rng(1)
 
     def __call__(self, channel, t_s):
@@ -41,7 +42,7 @@ class Flume:
         x_m, m_per_v = GAUGES[channel]
         phase, kx = self._omega * age_s, self._k * x_m
         waves_m = on * HEIGHT_M / 2 * (np.cos(phase - kx) + K_R * np.cos(phase + kx + 1))
-        return (waves_m + self._noise.normal(0, 1e-5, t_s.size)) / m_per_v + 0.2
+        return (waves_m + self._noise.normal(0, 2.5e-6, t_s.size)) / m_per_v + 0.2
 
 
 def basin_file(daq, start):
@@ -50,8 +51,8 @@ def basin_file(daq, start):
         for n, (channel, (x_m, gain)) in enumerate(GAUGES.items(), 1)
     )
     return f"""
-        basin = {{ depth_m = {DEPTH_M}, length_m = 1 }}
-        analysis = {{ window_periods = 4 }}
+        basin = {{ depth_m = {DEPTH_M}, length_m = 0.25 }}
+        analysis = {{ window_periods = 4, still_water_m = 0.000125 }}
         recording = {{ low_disk_mb = 0, post_run_s = 0.5 }}
         channels = [{{ name = "force", unit = "N", channel = "{FORCE}", gain = {NEWTONS_PER_V} }}]
         [acquisition]
@@ -136,6 +137,15 @@ def test_a_gated_run_gives_the_right_reflection_through_a_lost_clock_and_an_unpl
 
         assert system.wait_for(flagged)[0]["k_r"] is None
 
+        # A clock that stops after its run is no fault, but neither is the data called fresh.
+        system.post("/alarms/clock-lost/ack")
+        flume.ended_s = daq.now_s
+        status_when(system, gate_high=False)
+        daq.run_clock(False)
+        system.wait_for(lambda: system.get("/status")["data_age_s"] > 3.5)
+        status_when(system, state="waiting_for_clock", run=None, stale=True, locked=False)
+        assert "clock-lost" not in {alarm["id"] for alarm in system.get("/alarms")["alarms"]}
+
 
 def test_a_triggered_source_is_zeroed_starts_at_its_pulse_and_is_armed_again(tmp_path):
     flume = Flume()
@@ -155,7 +165,7 @@ def test_a_triggered_source_is_zeroed_starts_at_its_pulse_and_is_armed_again(tmp
         assert run["state"] == "waiting"
         fire_when_armed()
         assert_right_reflection(system, run["id"])
-        system.run_until(10)
+        system.run_until(5)
         system.post(f"/runs/{run['id']}/stop")
         assert system.finished(run["id"])["summary"][0]["k_r"] == pytest.approx(K_R, abs=0.001)
         t_s, told_s = force_of(system, run["id"])
