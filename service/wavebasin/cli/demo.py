@@ -7,7 +7,11 @@ from typing import Annotated
 
 import typer
 
+from wavebasin.bus.node import is_loopback
 from wavebasin.cli.processes import DataDir, Host, Port, up
+from wavebasin.files.basin_file import load_basin
+from wavebasin.model.basin import Basin
+from wavebasin.server.access_tokens import create_tokens, load_tokens
 
 
 def demo(
@@ -27,4 +31,13 @@ def demo(
     ) as folder:
         config = Path(folder) / "basin.toml"
         config.write_bytes(files("wavebasin.cli").joinpath(name).read_bytes())
+        if host and not is_loopback(host):
+            _make_tokens(load_basin(config))
         up(config, host, port, data_dir)
+
+
+def _make_tokens(basin: Basin) -> None:
+    """The demo's folder is new each time, so `wavebasin secrets` cannot fill it."""
+    create_tokens(basin.resolve(basin.server.secrets_dir))
+    for role, token in load_tokens(basin).by_role.items():
+        typer.echo(f"The token to {role}: {token}")
