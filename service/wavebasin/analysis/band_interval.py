@@ -33,11 +33,9 @@ def gauge_scatter(
     pull = (response.influence * single(waves.conj() * [[-ratio], [1]])[:, None]).sum(axis=0)
     readings, slopes = response.at_gauges(waves), response.slopes(waves)
     sizes = np.array([settings.gain_error, settings.position_error_m])
-    by_gain = pull * readings
-    linear = np.array([by_gain.sum(axis=1).real, (pull * slopes).sum(axis=1).real], float)
-    linear *= 2 * sizes[:, None] / incident
-    stretched = response.x_m @ by_gain.imag
-    by_stretch = 2 * np.sum(stretched * stretch_doubt) / incident
+    back = pull.conj()
+    linear = np.array([np.vecdot(back, readings), np.vecdot(back, slopes)]).real
+    linear = linear * (2 * sizes[:, None] / incident)
 
     some = slice(None, None, waves.shape[1] // SAMPLED_BINS + 1)
     sampled, share = response.of_bins(some), energy(waves[0, some]) / incident + 1e-300
@@ -46,7 +44,9 @@ def gauge_scatter(
     widening = max(1, misfit_energy / expected) if len(readings) > 2 and expected > 0 else 1
     # Shape (errors, frequencies): what one standard deviation of each does to the reflected wave.
     effects = (sampled.influence[1] * errors).reshape(-1, errors.shape[-1]) * np.sqrt(widening)
+    by_stretch = 0
     if np.any(stretch_doubt):
+        by_stretch = 2 * np.sum(response.x_m @ (pull * readings).imag * stretch_doubt) / incident
         moved = 1j * response.x_m[:, None] * (readings * stretch_doubt)[:, some]
         effects = np.vstack([effects, sampled.solve(moved)[1]])
     square = (effects @ effects.conj().T).real / (share * incident)

@@ -13,7 +13,7 @@ def wavenumber(frequency_hz: ArrayLike, depth_m: ArrayLike) -> Floats:
     """Wavenumber in rad/m that solves w^2 = g k tanh(kh)."""
     depth = np.asarray(depth_m, dtype=float)
     deep_kh = (2 * np.pi * np.asarray(frequency_hz, dtype=float)) ** 2 * depth / GRAVITY_M_S2
-    kh = deep_kh / np.tanh(deep_kh**0.75) ** (2 / 3)  # Fenton and McKee's start, within 2%
+    kh = deep_kh / np.sqrt(np.tanh(deep_kh))  # Eckart's start, within 5%
     for _ in range(3):  # Newton
         tanh = np.tanh(kh)
         kh = kh - (kh * tanh - deep_kh) / (tanh + kh * (1 - tanh**2))

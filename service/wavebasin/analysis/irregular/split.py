@@ -67,18 +67,22 @@ class Sieve:
     def in_band(self) -> Response:
         return self.response.of_bins(self.band)
 
-    def sift(self, amplitudes: Complexes) -> tuple[Complexes, Complexes]:
+    def sift(
+        self, amplitudes: Complexes, carried: Complexes | None = None
+    ) -> tuple[Complexes, Complexes]:
         """From the gauges' amplitudes in `bins` under the short taper.
 
         Gives the two free waves under that taper, and in the band the gauges' amplitudes as if the
         long one had travelled with each wave. Those are 0 in the bins left out.
+        `carried` is what the gauges read of the bound waves, if that is known already.
         """
-        amplitudes = single(amplitudes if self.turn is None else amplitudes * self.turn)
-        bare = self.response.solve(amplitudes)
+        amplitudes = single(amplitudes)
         if self.bound:
-            carried = self.bound.at_gauges(bare)
-            amplitudes = amplitudes - (carried if self.turn is None else carried * self.turn)
-            bare = self.response.solve(amplitudes)
+            if carried is None:
+                carried = self.bound.at_gauges(self.response.solve(self._turned(amplitudes)))
+            amplitudes = amplitudes - carried
+        amplitudes = self._turned(amplitudes)
+        bare = self.response.solve(amplitudes)
         if self.taper is None:
             return bare, amplitudes[:, self.band] * self.undo
         rows = np.vstack([single(bare), self.response.misfit(amplitudes, bare)])
@@ -88,6 +92,9 @@ class Sieve:
         measured = self.in_band.at_gauges(rows[:2])
         measured += rows[2:]
         return bare, measured
+
+    def _turned(self, amplitudes: Complexes) -> Complexes:
+        return amplitudes if self.turn is None else amplitudes * self.turn
 
 
 @dataclass(frozen=True)
@@ -147,11 +154,10 @@ def split(
     if not parts.waves.any():
         return _sift(amplitudes, bins, sieve)
     turn, stretch_doubt = _stretch(spectra, parts, peak_hz)
-    bound, bound_doubt = _bound_waves(spectra, parts, peak_hz)
-    if bound and turn is not None:
-        bound = replace(bound, unit=bound.unit * turn[:, bound.carriers].conj())
+    bound, carried, bound_doubt = _bound_waves(spectra, parts, turn, peak_hz)
     if bound or turn is not None or first is not sieve:
-        parts = _sift(amplitudes, bins, replace(sieve, turn=turn, bound=bound))
+        known = carried if first.taper is None else None  # else it has the long taper twice
+        parts = _sift(amplitudes, bins, replace(sieve, turn=turn, bound=bound), known)
     return replace(parts, stretch_doubt=stretch_doubt, bound_doubt=bound_doubt)
 
 
@@ -162,8 +168,10 @@ def _is_long_and_steep(spectra: Transform, bins: slice, response: Response, peak
     return bool(steepness > STEEP and spectra.duration_s * peak_hz > LONG_PERIODS)
 
 
-def _sift(amplitudes: Complexes, bins: slice, sieve: Sieve) -> Split:
-    response, (bare, measured) = sieve.in_band, sieve.sift(amplitudes)
+def _sift(
+    amplitudes: Complexes, bins: slice, sieve: Sieve, carried: Complexes | None = None
+) -> Split:
+    response, (bare, measured) = sieve.in_band, sieve.sift(amplitudes, carried)
     waves = bare[:, sieve.band] * response.used if sieve.taper is None else response.solve(measured)
     return Split(sieve, bins, response, bare, waves, measured, response.misfit(measured, waves))
 
@@ -209,16 +217,21 @@ def _stretch(
     return turn, 0.0 if fitted else THEORY_ERROR * whole
 
 
-def _bound_waves(spectra: Transform, parts: Split, peak_hz: float) -> tuple[Bound | None, float]:
-    """`Sieve.bound` and `Split.bound_doubt`."""
+def _bound_waves(
+    spectra: Transform, parts: Split, turn: Complexes | None, peak_hz: float
+) -> tuple[Bound | None, Complexes | None, float]:
+    """`Sieve.bound`, what the gauges read of it with `parts.waves`, and `Split.bound_doubt`."""
     sieve, response = parts.sieve, parts.response
     strong = energy(parts.waves[1]) > STRONG_REFLECTION**2 * energy(parts.waves[0])
     bound = Bound.of(spectra, sieve.bins, sieve.response.unit[: 1 + strong], peak_hz)
     if bound is None:
-        return None, 0
+        return None, None, 0
+    if turn is not None:
+        bound = replace(bound, unit=bound.unit * turn[:, bound.carriers].conj())
     free = np.zeros_like(parts.bare)
     free[:, sieve.band] = parts.waves
-    carried = bound.at_gauges(free)[:, sieve.band] * parts.used
+    in_theory = bound.at_gauges(free)
+    carried = in_theory[:, sieve.band] * parts.used
     if sieve.taper is not None:  # made from tapered waves, they have the taper twice
         squares = sieve.taper**2
         carried *= float((squares @ sieve.taper) / (squares @ squares))
@@ -228,7 +241,7 @@ def _bound_waves(spectra: Transform, parts: Split, peak_hz: float) -> tuple[Boun
         evidence.append((response.misfit(carried, waves), parts.misfit))
     size, doubt = fitted_size(spectra.padding, *evidence)
     left = (doubt or BOUND_LEFT * size) ** 2 * energy(waves[1])
-    return (replace(bound, size=size) if size else None), left
+    return (replace(bound, size=size), size * in_theory, left) if size else (None, None, left)
 
 
 def _per_speed(response: Response) -> Floats:
