@@ -96,7 +96,7 @@ def test(args: list) -> int:
         passed = dict(zip(CHECKS, pool.map(check, CHECKS), strict=True))
     # One more than the cores, since system tests spend much of their time waiting.
     workers = min((os.cpu_count() or 1) + 1, 8)
-    shared_out = (f"-n{workers}", "--dist=loadfile", "--no-loadscope-reorder")
+    shared_out = (f"-n{workers}", "--dist=loadgroup", "--no-loadscope-reorder")
     passed["pytest"] = not python("-m", "pytest", "-q", *shared_out)
     failed = [name for name in passed if not passed[name]]
     if failed:

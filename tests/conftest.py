@@ -11,8 +11,17 @@ settings.load_profile("seeded")
 providers._get_local_constants = lambda: providers._local_constants
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The tests on real processes go first, so that none is left to run alone at the end."""
+    """Share the tests out by file, but run one browser at a time.
+
+    Several browsers starve a sped-up basin of CPU, and its results then show as old.
+    """
+    for item in items:
+        in_browser = item.path.parent.name == "browser"
+        group = "browser" if in_browser else f"{item.path.parent.name}/{item.path.stem}"
+        item.add_marker(pytest.mark.xdist_group(group))
+    # The tests on real processes go first, so that none is left to run alone at the end.
     items.sort(key=lambda item: item.path.parent.name not in ("deploy", "browser", "system"))
 
 

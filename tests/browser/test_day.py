@@ -40,7 +40,7 @@ PAGES = ["Live", "Runs", "Alarms", "Gauges", "Plan", "Files", "System"]
 def basin(browser, tmp_path_factory):
     text = flume(
         reflection="[[0.7, 0.3], [0.8, 0.3], [0.9, 0.1]]",
-        speed=30,
+        speed=15,
         sim="phase_lag_deg = 60",
         rest=SET_UP,
     )

@@ -32,7 +32,7 @@ transmitted_from = "front"
 
 
 def test_unknown_gains_are_calibrated_and_a_dead_gauge_is_shown(browser, tmp_path, visit):
-    with System(tmp_path, flume(speed=30, sim=UNKNOWN, rest=BEHIND)) as system:
+    with System(tmp_path, flume(speed=15, sim=UNKNOWN, rest=BEHIND)) as system:
         page = visit(system, "#/gauges")
         gauges, guide = card(page, "Gauges"), card(page, "Calibration under way")
         expect(gauges.get_by_text("Never")).to_have_count(5)

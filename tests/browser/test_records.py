@@ -29,7 +29,7 @@ sample_rate_hz = 10
 [acquisition.replay]
 file = {file}
 unit = "cm"
-speed = 25
+speed = 15
 loop = true
 
 [analysis]
