@@ -26,7 +26,11 @@ def test_no_request_gets_a_server_error(tmp_path):
         (tmp_path / "schemathesis.toml").write_text(
             f'[parameters]\nrun_id = "{run["id"]}"\nwait_s = 0\n'
         )
-        command = [sys.executable, "-m", "schemathesis.cli", "run", f"{system.url}/openapi.json"]
+        # Schemathesis would wait only 10 s for it, which a busy machine can overrun.
+        schema = system.http.get(f"{system.url}/openapi.json").raise_for_status()
+        (tmp_path / "openapi.json").write_bytes(schema.content)
+        command = [sys.executable, "-m", "schemathesis.cli", "run", "openapi.json"]
+        command += [f"--url={system.url}"]
         command += [f"--checks={CHECKS}", f"--max-examples={EXAMPLES or 8}", "--seed=1"]
         command += [f"--phases=fuzzing{',coverage' if EXAMPLES else ''}", "--no-shrink"]
         command += ["--generation-database=none", "--suppress-health-check=all", "--warnings=off"]
