@@ -223,9 +223,15 @@ def test_a_bichromatic_run_is_made_with_the_keyboard_alone(basin, visit):
     for text in ("1.3", "0.03", "1.0", "0.02"):
         page.keyboard.press("Tab")
         page.keyboard.type(text)
+    # The form offers the last run's duration, with which this run would stop by itself.
+    page.keyboard.press("Tab")
+    page.keyboard.press("Delete")
+    expect(page.get_by_label("Stop after (s)")).to_be_focused()
     page.keyboard.press("Enter")
 
     expect(card(page, "Run")).to_contain_text("Bichromatic, H 30.0 mm and 20.0 mm")
+    run = basin.get("/status")["run"]
+    assert (run["name"], run["duration_s"]) == ("Keys", None)
     table = card(page, "Bichromatic waves")
     assert [number(table.locator("strong").nth(at)) for at in (0, 1)] == pytest.approx(
         [0.3, 0.1], abs=0.02
@@ -233,6 +239,7 @@ def test_a_bichromatic_run_is_made_with_the_keyboard_alone(basin, visit):
     tab_to(page, button(page, "Stop run"))
     page.keyboard.press("Space")
     expect(card(page, "Run")).to_contain_text("No run")
+    assert basin.finished(run["id"])["end_reason"] == "stopped"
 
 
 def test_a_tablet_fits_every_page_and_plans_a_test(basin, visit):
