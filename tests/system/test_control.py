@@ -4,6 +4,7 @@ import csv
 import io
 import itertools
 import json
+import statistics
 import subprocess
 import sys
 from pathlib import Path
@@ -153,9 +154,17 @@ def test_errors_share_one_shape(system, method, path, body, status, words):
 def test_a_k_r_that_hovers_at_the_limit_raises_one_alarm(system, client):
     run_id = client.start_run(REGULAR | {"period_s": 1.25})["id"]
     client.wait_for_valid(run_id)
-    system.valid_result(lambda result: result["t_end_s"] > 70)
-    settled = [w["k_r"] for w in system.get("/reflection/recent")["arrays"] if w["valid"]][-20:]
-    limit = sorted(settled)[len(settled) // 2]
+
+    def k_r_after(t_s):
+        return [w["k_r"] for w in client.windows(run_id) if w["t_end_s"] > t_s and w["valid"]]
+
+    def crossings():
+        above = [k_r > limit for k_r in k_r_after(since_s)]
+        return sum(a != b for a, b in itertools.pairwise(above))
+
+    # Over several windows: within one, the noise may rest at a peak that it seldom regains.
+    system.valid_result(lambda result: result["t_end_s"] > 120)
+    limit = statistics.median(k_r_after(60))
     rule = {"name": "hover", "above": limit, "delay_s": 0, "off_delay_s": 0}
     url = f"{system.url.replace('http', 'ws')}/api/v1/stream?topics=alarm"
     with connect(url, proxy=None, max_queue=None) as stream:
@@ -164,13 +173,10 @@ def test_a_k_r_that_hovers_at_the_limit_raises_one_alarm(system, client):
             pass
     since_s = client.status()["t_s"]
     system.valid_result(lambda result: result["t_end_s"] > since_s + 120)
+    system.wait_for(lambda: crossings() >= 2)
     assert client.acknowledge(alarm["id"], "seen")["state"] == "acknowledged"
     client.stop_run(run_id)
 
-    above = [
-        w["k_r"] > limit for w in client.windows(run_id) if w["t_end_s"] > since_s and w["valid"]
-    ]
-    assert sum(a != b for a, b in itertools.pairwise(above)) >= 2
     events = [e for e in system.get("/alarms/history")["events"] if e["alarm_id"] == alarm["id"]]
     assert [e["message"].split(".")[0] for e in events] == [
         "hover (main): acknowledged",
