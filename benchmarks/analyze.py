@@ -19,7 +19,7 @@ one_thread()
 
 import numpy as np  # noqa: E402
 
-from wavebasin.cli.analyze import analyze  # noqa: E402
+from wavebasin.cli.analyze.command import analyze  # noqa: E402
 from wavebasin.waves.dispersion import wavenumber  # noqa: E402
 from wavebasin.waves.spectra import jonswap_shape  # noqa: E402
 

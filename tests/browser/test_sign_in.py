@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 
 from tests.browser.screen import button, card, condition, fill
 from tests.system.harness import System, flume
-from wavebasin.server.access_tokens import create_tokens
+from wavebasin.server.access.tokens import create_tokens
 
 
 class Guarded(System):

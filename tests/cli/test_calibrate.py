@@ -9,15 +9,15 @@ from fastapi import FastAPI
 from typer.testing import CliRunner
 
 from tests.server.calibration_bench import GAINS, OFFSETS_V, Bench, make_basin
-from wavebasin.cli import calibrate as command
-from wavebasin.cli import calibrate_guide
-from wavebasin.cli.calibrate_service import locate
+from wavebasin.cli.calibrate import command
+from wavebasin.cli.calibrate import guide as calibrate_guide
+from wavebasin.cli.calibrate.service import locate
 from wavebasin.cli.main import build_app
 from wavebasin.model.calibration import GaugeChange
 from wavebasin.model.errors import InputError
 from wavebasin.model.waves import RegularWaves
-from wavebasin.server.access_tokens import create_tokens
-from wavebasin.server.calibration_routes import router
+from wavebasin.server.access.tokens import create_tokens
+from wavebasin.server.routes.calibration import router
 
 LEVELS = "0,50mm,-5cm"
 

@@ -7,8 +7,8 @@ import pytest
 from typer.testing import CliRunner
 
 from tests.drivers.stand_in import StandIn
-from wavebasin.cli import doctor_source
-from wavebasin.cli.doctor_source import Trial
+from wavebasin.cli.doctor import source as doctor_source
+from wavebasin.cli.doctor.source import Trial
 from wavebasin.cli.main import build_app
 from wavebasin.model.calibration import Calibration, GaugeCalibration
 from wavebasin.model.run import timestamp

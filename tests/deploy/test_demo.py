@@ -3,15 +3,15 @@
 from importlib.resources import files
 from pathlib import Path
 
-from wavebasin.cli import demo
+from wavebasin.cli.demo import command as demo
 from wavebasin.files.basin_file import load_basin
 from wavebasin.pipeline.settings import overridden
-from wavebasin.server.access_tokens import load_tokens
+from wavebasin.server.access.tokens import load_tokens
 
 
 def test_the_directional_demo_has_the_examples_gauges():
     example = load_basin(Path(__file__).parents[2] / "deploy" / "directional.toml")
-    assert load_basin(files("wavebasin.cli") / "demo_directional.toml").gauges == example.gauges
+    assert load_basin(files("wavebasin.cli.demo") / "directional.toml").gauges == example.gauges
 
 
 def test_a_demo_for_the_network_makes_and_tells_its_tokens(monkeypatch, capsys):

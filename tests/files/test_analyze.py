@@ -28,8 +28,8 @@ from tests.files.samples import (
     wavenumber,
 )
 from wavebasin.analysis.live import LiveAnalysis
-from wavebasin.cli.analyze_campaign import run_campaign
-from wavebasin.cli.analyze_job import Job
+from wavebasin.cli.analyze.campaign import run_campaign
+from wavebasin.cli.analyze.job import Job
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.result import Result
 from wavebasin.store.run_writer import RunWriter

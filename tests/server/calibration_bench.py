@@ -9,7 +9,7 @@ from wavebasin.model.calibration import LevelRequest, SessionRequest
 from wavebasin.model.driver import Steering
 from wavebasin.model.frame import Context, Frame, Scale
 from wavebasin.model.messages import Control
-from wavebasin.server.calibration import Calibrator
+from wavebasin.server.calibration.calibrator import Calibrator
 from wavebasin_drivers.sim.simulation import Simulation
 
 GAINS = {"WG1": 0.05, "WG2": -0.031, "WG3": 0.08, "WG4": 0.044}

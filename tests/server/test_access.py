@@ -20,11 +20,11 @@ from websockets.sync.client import connect
 from wavebasin.model import limits
 from wavebasin.model.basin import Basin, Server
 from wavebasin.model.errors import InputError
-from wavebasin.server import access_gate
-from wavebasin.server.access import guard, listener_options
-from wavebasin.server.access_hosts import is_own_host, is_own_origin, own_names
-from wavebasin.server.access_tls import create_certificate
-from wavebasin.server.access_tokens import create_tokens, load_tokens
+from wavebasin.server.access import gate
+from wavebasin.server.access.guard import guard, listener_options
+from wavebasin.server.access.hosts import is_own_host, is_own_origin, own_names
+from wavebasin.server.access.tls import create_certificate
+from wavebasin.server.access.tokens import create_tokens, load_tokens
 
 
 def basin_in(folder, **server):
@@ -225,7 +225,7 @@ def test_a_body_of_undeclared_length_is_counted(local):
 
 
 def test_stream_clients_are_limited_and_their_places_come_back(local, monkeypatch):
-    monkeypatch.setitem(access_gate._MOST_AT_ONCE, "stream clients", 8)
+    monkeypatch.setitem(gate._MOST_AT_ONCE, "stream clients", 8)
     with contextlib.ExitStack() as streams:
         for _ in range(8):
             streams.enter_context(open_stream(local))
@@ -235,7 +235,7 @@ def test_stream_clients_are_limited_and_their_places_come_back(local, monkeypatc
 
 
 def test_a_crowd_of_viewers_does_not_lock_the_operator_out(local, monkeypatch):
-    monkeypatch.setitem(access_gate._MOST_AT_ONCE, "viewing requests", 2)
+    monkeypatch.setitem(gate._MOST_AT_ONCE, "viewing requests", 2)
     with contextlib.ExitStack() as stack:
         for _ in range(2):
             viewer = http.client.HTTPConnection("127.0.0.1", local.port)

@@ -13,7 +13,7 @@ from wavebasin.model.calibration import (
 )
 from wavebasin.model.errors import ConflictError, InputError, NotFoundError
 from wavebasin.model.waves import RegularWaves
-from wavebasin.server import calibration
+from wavebasin.server.calibration import calibrator as calibration
 
 WAVES = RegularWaves(period_s=1.2, height_m=0.03)
 WATER = SessionRequest(moved="water")

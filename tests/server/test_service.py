@@ -11,8 +11,8 @@ from wavebasin.model.basin import Basin
 from wavebasin.model.driver import SourceChannel, StreamInfo
 from wavebasin.model.frame import Context, Frame, Scale
 from wavebasin.model.limits import MAX_CHANNELS
+from wavebasin.server.live.traces import live_traces
 from wavebasin.server.service import Service
-from wavebasin.server.traces import live_traces
 
 
 def test_a_check_that_keeps_failing_stops_no_alarm(tmp_path):

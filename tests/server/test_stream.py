@@ -13,10 +13,10 @@ from websockets.client import ClientProtocol
 from websockets.uri import parse_uri
 
 from wavebasin.model.basin import Basin
-from wavebasin.server import stream, stream_protocol
-from wavebasin.server.access import listener_options
-from wavebasin.server.access_tls import CERTIFICATE, create_certificate
-from wavebasin.server.listener import listen
+from wavebasin.server.access.guard import listener_options
+from wavebasin.server.access.listener import listen
+from wavebasin.server.access.tls import CERTIFICATE, create_certificate
+from wavebasin.server.live import stream, stream_protocol
 from wavebasin.server.serve import uvicorn_config
 
 

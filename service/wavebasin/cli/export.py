@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from wavebasin.cli import analyze_flags as flags
+from wavebasin.cli.analyze import flags
 from wavebasin.cli.flags import option
 from wavebasin.model.errors import InputError
 
@@ -23,7 +23,7 @@ def export(
     rate_hz: flags.Rate = None,
 ) -> None:
     """Write a run's samples, results, geometry and calibration for other programs."""
-    from wavebasin.cli.analyze_job import Job, analysed, check_outputs
+    from wavebasin.cli.analyze.job import Job, analysed, check_outputs
     from wavebasin.files.export import FORMATS, check_format, format_of, write_export
 
     format = format or (format_of(output) if output else "csv")

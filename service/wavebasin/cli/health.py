@@ -17,7 +17,7 @@ from wavebasin.files.basin_file import load_basin
 from wavebasin.model.basin import Basin, Server
 from wavebasin.model.errors import InputError
 from wavebasin.model.messages import PROCESSES, ProcessName
-from wavebasin.server.access_hosts import local_host
+from wavebasin.server.access.hosts import local_host
 
 PATIENCE_S = 5
 

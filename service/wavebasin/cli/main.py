@@ -11,15 +11,15 @@ from wavebasin.model.errors import InputError
 
 # Command name -> the module in this package that holds a function of that name.
 COMMANDS = {
-    "demo": "demo",
-    "init": "init",
-    "doctor": "doctor",
+    "demo": "demo.command",
+    "init": "init.command",
+    "doctor": "doctor.command",
     "up": "processes",
-    "calibrate": "calibrate",
-    "analyze": "analyze",
+    "calibrate": "calibrate.command",
+    "analyze": "analyze.command",
     "export": "export",
     "report": "report",
-    "plan": "plan",
+    "plan": "plan.command",
     "secrets": "secrets",
     "driver": "processes",
     "worker": "processes",

@@ -56,7 +56,7 @@ def _check(basin: Basin) -> int:
     from wavebasin.bus.node import check_ports
     from wavebasin.pipeline.recorder import claim_data_dir
     from wavebasin.pipeline.sources import load_driver
-    from wavebasin.server.listener import listen
+    from wavebasin.server.access.listener import listen
 
     load_driver(basin)
     Notifier(basin.server.notify).close()

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import typer
 
-from wavebasin.cli import analyze_flags as flags
+from wavebasin.cli.analyze import flags
 
 
 def report(
@@ -20,7 +20,7 @@ def report(
     """Write a run's report: one HTML file, made to be printed."""
     request = flags.request_of(locals())
 
-    from wavebasin.cli.analyze_job import Job, analysed, check_outputs, write_report
+    from wavebasin.cli.analyze.job import Job, analysed, check_outputs, write_report
 
     output = output or Path(f"{file.stem}.html")
     check_outputs([output], [file, config])

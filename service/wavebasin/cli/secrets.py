@@ -9,8 +9,8 @@ from wavebasin.bus.keys import create_keys
 from wavebasin.files.basin_file import load_basin
 from wavebasin.model.basin import Server
 from wavebasin.model.errors import InputError
-from wavebasin.server.access_tls import CERTIFICATE, KEY, create_certificate
-from wavebasin.server.access_tokens import ROLES, create_tokens, token_path
+from wavebasin.server.access.tls import CERTIFICATE, KEY, create_certificate
+from wavebasin.server.access.tokens import ROLES, create_tokens, token_path
 
 
 def secrets(

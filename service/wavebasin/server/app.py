@@ -11,23 +11,15 @@ from fastapi.staticfiles import StaticFiles
 from wavebasin.model.api import ErrorBody, Liveness
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import NotFoundError
-from wavebasin.server import (
-    alarm_routes,
-    calibration_routes,
-    history_routes,
-    live_routes,
-    metrics,
-    run_routes,
-    upload_routes,
-)
-from wavebasin.server.access import guard
-from wavebasin.server.calibration import Calibrator
-from wavebasin.server.deps import ServiceDep
+from wavebasin.server.access.guard import guard
+from wavebasin.server.calibration.calibrator import Calibrator
 from wavebasin.server.errors import handle_errors
+from wavebasin.server.routes import alarms, calibration, history, live, metrics, runs, uploads
+from wavebasin.server.routes.deps import ServiceDep
 from wavebasin.server.service import VERSION, Service
 
 STATIC = Path(str(files("wavebasin_web"))) / "static"
-_ROUTES = (live_routes, run_routes, history_routes, upload_routes, alarm_routes, calibration_routes)
+_ROUTES = (live, runs, history, uploads, alarms, calibration)
 
 
 def create_app(service: Service) -> FastAPI:

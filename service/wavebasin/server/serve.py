@@ -12,11 +12,11 @@ from fastapi import FastAPI
 
 from wavebasin.model.basin import Basin
 from wavebasin.pipeline.process import Stop
-from wavebasin.server.access import listener_options
+from wavebasin.server.access.guard import listener_options
+from wavebasin.server.access.listener import address, listen
 from wavebasin.server.app import create_app
-from wavebasin.server.listener import address, listen
+from wavebasin.server.live.stream_protocol import StreamProtocol
 from wavebasin.server.service import Service
-from wavebasin.server.stream_protocol import StreamProtocol
 
 log = logging.getLogger(__name__)
 

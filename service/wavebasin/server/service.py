@@ -24,13 +24,13 @@ from wavebasin.model.run import Event, Run, RunRequest, timestamp
 from wavebasin.pipeline.process import Every
 from wavebasin.pipeline.settings import data_dir_of
 from wavebasin.server.alarm_desk import AlarmDesk
-from wavebasin.server.link import Link, News
-from wavebasin.server.peers import Peers
-from wavebasin.server.results import LiveResults
+from wavebasin.server.live.link import Link, News
+from wavebasin.server.live.peers import Peers
+from wavebasin.server.live.results import LiveResults
+from wavebasin.server.live.samples import RecentSamples
+from wavebasin.server.live.stream import Hub
+from wavebasin.server.live.traces import live_traces
 from wavebasin.server.runs import Runs
-from wavebasin.server.samples import RecentSamples
-from wavebasin.server.stream import Hub
-from wavebasin.server.traces import live_traces
 from wavebasin.store.catalog import Catalog
 
 log = logging.getLogger(__name__)

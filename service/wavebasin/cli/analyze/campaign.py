@@ -1,0 +1,97 @@
+"""Many records at once, on all cores. No file can stop the others."""
+
+import multiprocessing
+import os
+import signal
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import replace
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from wavebasin.cli.analyze.job import Job, Outcome, run_job
+from wavebasin.files.printable import printable
+from wavebasin.model.errors import InputError
+
+MAX_PROCESSES = 60  # Windows cannot wait for more
+
+
+def campaign_jobs(whole: Job) -> list[Job]:
+    """One job for each file. `report` and `series` name folders here."""
+    for folder in filter(None, (whole.report, whole.series)):
+        if folder.suffix.lower() in (".html", ".csv") or folder.is_file():
+            raise InputError(f"{folder}: each record of a campaign gets a file. Give a folder.")
+    jobs, taken = [], set()
+    for path in whole.paths:
+        stem, number = path.stem, 1
+        while stem.casefold() in taken:
+            stem = f"{path.stem}-{(number := number + 1)}"
+        taken.add(stem.casefold())
+        report = whole.report and whole.report / f"{stem}.html"
+        series = whole.series and whole.series / f"{stem}-series.csv"
+        jobs.append(replace(whole, paths=(path,), report=report, series=series))
+    return jobs
+
+
+def run_campaign(jobs: Sequence[Job]) -> list[Outcome]:
+    """The outcomes in the order of the jobs. Progress and errors go to standard error."""
+    console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    outcomes: dict[int, Outcome] = {}
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("Analysing", total=len(jobs))
+        for number, outcome in _outcomes(dict(enumerate(jobs))):
+            outcomes[number] = outcome
+            bar.advance(task)
+            if outcome.error or not console.is_terminal:
+                line = f"[{len(outcomes)}/{len(jobs)}] {outcome.error or outcome.file}"
+                console.print(printable(line))
+    return [outcomes[number] for number in range(len(jobs))]
+
+
+def _outcomes(jobs: dict[int, Job]) -> Iterator[tuple[int, Outcome]]:
+    """A process that dies, as for want of memory, takes its pool along; then go on one by one."""
+    processes = min(os.cpu_count() or 1, MAX_PROCESSES)
+    while jobs:
+        try:
+            for number, outcome in _in_pool(dict(jobs), min(processes, len(jobs))):
+                del jobs[number]
+                yield number, outcome
+        except BrokenProcessPool:
+            if processes == 1:
+                number = min(jobs)
+                path = jobs.pop(number).paths[0]
+                yield number, _failure(path, "its analysis died, most likely out of memory.")
+            processes = 1
+
+
+def _in_pool(jobs: dict[int, Job], processes: int) -> Iterator[tuple[int, Outcome]]:
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")  # the processes fill the cores already
+    # Ctrl-C ends them at once and without a traceback each.
+    context, on_interrupt = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_DFL)
+    pool = ProcessPoolExecutor(processes, context, signal.signal, on_interrupt)
+    try:
+        futures = {pool.submit(_attempt, job): number for number, job in jobs.items()}
+        for future in as_completed(futures) if processes > 1 else futures:
+            yield futures[future], future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _attempt(job: Job) -> Outcome:
+    try:
+        return run_job(job)
+    except InputError as error:
+        return _failure(job.paths[0], str(error).removeprefix(f"{job.paths[0]}: "))
+    except Exception as error:
+        return _failure(job.paths[0], f"{error!r}. Analyse it alone to see where that arose.")
+
+
+def _failure(path: Path, why: str) -> Outcome:
+    return Outcome(str(path), error=f"{path}: {why}")

@@ -1,0 +1,143 @@
+"""`wavebasin analyze`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from wavebasin.cli.analyze import flags
+from wavebasin.cli.analyze.flags import ANALYSIS, FILE, OUTPUT, SETUP
+from wavebasin.cli.flags import Number, Text, option
+from wavebasin.model.errors import InputError
+
+if TYPE_CHECKING:
+    from wavebasin.cli.analyze.job import Outcome
+
+File = Path | None
+
+
+def analyze(
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE...",
+            help="A record or a stored run; one file for each gauge; or a campaign of many.",
+        ),
+    ],
+    config: flags.Config = None,
+    depth_m: Annotated[Number, option("depth_m", SETUP, "M", "Water depth.")] = None,
+    x_m: Annotated[
+        Text, option("x_m", SETUP, "M,M,...", "Gauge positions toward the reflector, by column.")
+    ] = None,
+    y_m: Annotated[Text, option("y_m", SETUP, "M,M,...", "Positions across the basin.")] = None,
+    length_m: Annotated[
+        Number, option("length_m", SETUP, "M", "The x of the reflector, for the phase lag.")
+    ] = None,
+    columns: Annotated[
+        Text,
+        option("columns", FILE, "A,B,...", "Names, or positions from 1. Default: after the time."),
+    ] = None,
+    rate_hz: flags.Rate = None,
+    unit: Annotated[
+        Text, option("unit", FILE, "UNIT", "m, cm, mm, in or ft. Default: the header's, else m.")
+    ] = None,
+    waves: Annotated[
+        Text,
+        option(
+            "waves",
+            ANALYSIS,
+            "KIND",
+            "regular, bichromatic, irregular or directional. Default: told from the record.",
+        ),
+    ] = None,
+    period_s: Annotated[Number, option("period_s", ANALYSIS, "S", "The wave period.")] = None,
+    repeat_s: Annotated[Number, option("repeat_s", ANALYSIS, "S", "The repeat period.")] = None,
+    start_s: flags.Start = None,
+    end_s: flags.End = None,
+    band_hz: flags.Band = None,
+    method: Annotated[
+        Text,
+        option(
+            "method",
+            ANALYSIS,
+            "NAME",
+            "least-squares (default), goda or quarter-wave; directional: spair or oblique.",
+        ),
+    ] = None,
+    target: Annotated[
+        Text,
+        option("target", ANALYSIS, "FILE", "The waves played: a run's JSON, or a component list."),
+    ] = None,
+    windows: Annotated[
+        bool, option("windows", ANALYSIS, None, "Give the sliding windows, as seen live.")
+    ] = False,
+    as_json: Annotated[bool, option("json", OUTPUT, None, "Print JSON and nothing else.")] = False,
+    table: Annotated[File, option("table", OUTPUT, "CSV", "Write a row for each result.")] = None,
+    series: Annotated[
+        File, option("series", OUTPUT, "CSV", "Write the incident and reflected time series.")
+    ] = None,
+    report: Annotated[
+        File, option("report", OUTPUT, "HTML", "Write the report. For a campaign, give a folder.")
+    ] = None,
+    scale: flags.Scale = None,
+) -> None:
+    """Analyse saved records or stored runs: incident and reflected waves, and K_r."""
+    request, basin = flags.request_of(locals()), flags.basin_of(config)
+
+    from wavebasin.cli.analyze.campaign import campaign_jobs, run_campaign
+    from wavebasin.cli.analyze.job import Job, check_outputs, run_job
+    from wavebasin.files.load import is_one_record
+    from wavebasin.files.summary.sheet import check_scale
+
+    check_scale(scale)
+    if windows and (report or series):
+        raise InputError("--report and --series cover the whole interval. Leave out --windows.")
+    job = Job(tuple(files), request, basin, windows, report, series, scale)
+    campaign = not is_one_record(files, request, basin)
+    jobs = campaign_jobs(job) if campaign else [job]
+    outputs = [table, *(path for job in jobs for path in (job.report, job.series))]
+    check_outputs(outputs, [*files, config, Path(target) if target else None])
+    outcomes = run_campaign(jobs) if campaign else [run_job(job)]
+    if all(outcome.error for outcome in outcomes):
+        raise InputError(f"None of the {len(jobs)} files could be analysed.")
+    for warning in filter(None, (outcome.warning for outcome in outcomes)):
+        typer.echo(warning, err=True)
+    if table:
+        _write_table(outcomes, table)
+    typer.echo(_json(outcomes, campaign) if as_json else _text(outcomes, campaign, scale))
+
+
+def _json(outcomes: "list[Outcome]", campaign: bool) -> str:
+    printed: dict[str, Any] = {
+        "arrays": [
+            ({"file": outcome.file} if campaign else {}) | result.model_dump(mode="json")
+            for outcome in outcomes
+            for result in outcome.results
+        ]
+    }
+    if campaign:
+        printed["errors"] = [{"file": o.file, "message": o.error} for o in outcomes if o.error]
+    return json.dumps(printed, allow_nan=False)
+
+
+def _text(outcomes: "list[Outcome]", campaign: bool, scale: float | None) -> str:
+    from wavebasin.files.summary.text import table_text
+
+    if not campaign:
+        return outcomes[0].text
+    rows = [(outcome.file, result) for outcome in outcomes for result in outcome.results]
+    text = table_text([result for _, result in rows], [file for file, _ in rows], scale)
+    if failed := sum(bool(outcome.error) for outcome in outcomes):
+        text += f"\n{failed} of the {len(outcomes)} files could not be analysed."
+    return text
+
+
+def _write_table(outcomes: "list[Outcome]", path: Path) -> None:
+    from wavebasin.files.export.csv import write_table
+    from wavebasin.files.export.tables import result_columns
+
+    rows = [(o, result) for o in outcomes for result in ([None] if o.error else o.results)]
+    columns = result_columns([result for _, result in rows])
+    files, errors = [o.file for o, _ in rows], [o.error for o, _ in rows]
+    write_table({"file": files, **columns, "error": errors}, path)

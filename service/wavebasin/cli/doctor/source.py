@@ -1,0 +1,222 @@
+"""The doctor's checks of the source: device, clock, gate and channels, by taking samples."""
+
+import contextlib
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from wavebasin.analysis.still_reading import take_reading
+from wavebasin.cli.doctor.finding import Finding
+from wavebasin.model.basin import Basin
+from wavebasin.model.driver import (
+    Driver,
+    DriverError,
+    EndOfStream,
+    SourceChannel,
+    Steerable,
+    Steering,
+    StreamInfo,
+)
+from wavebasin.pipeline.gate import HIGH_V, LOW_V
+from wavebasin.waves.types import Floats
+
+FEWEST_BLOCKS = 6
+RATE_TOLERANCE = 0.02  # what a few seconds can tell; the service goes on to measure it finely
+LITTLE_HEADROOM = 0.1  # of the converter's range
+
+
+@dataclass
+class Trial:
+    """A short acquisition."""
+
+    info: StreamInfo
+    blocks: list[Floats] = field(default_factory=list)
+    arrivals_s: list[float] = field(default_factory=list)
+    waiting_for: str | None = None
+    paused: bool = False
+
+    @property
+    def measured_rate_hz(self) -> float | None:
+        """From the promptest block at each end: a busy computer only ever delays one."""
+        if len(self.blocks) < FEWEST_BLOCKS:
+            return None
+        counts = np.cumsum([block.shape[1] for block in self.blocks])
+        times_s, third = np.array(self.arrivals_s) - self.arrivals_s[0], len(counts) // 3
+        step_s = np.polyfit(counts, times_s, 1)[0]
+        for _ in range(3):
+            lag_s = times_s - step_s * counts
+            ends = [lag_s[:third].argmin(), lag_s[-third:].argmin() - third]
+            step_s = np.ptp(times_s[ends]) / np.ptp(counts[ends])
+        return float(1 / step_s) if step_s else None
+
+
+def try_source(driver: Driver, basin: Basin, seconds: float) -> tuple[list[Finding], Trial | None]:
+    findings, trial = [], None
+    try:
+        trial = _acquire(driver, seconds)
+        findings += [_device(basin, trial.info), *_clock(basin, trial), *_trigger(trial, seconds)]
+        if not trial.blocks and trial.waiting_for and isinstance(driver, Steerable):
+            trial = _acquire_freely(driver, seconds)
+        findings += _signals(basin, trial)
+    except DriverError as error:
+        findings.append(Finding("fault", "source", str(error)))
+    return findings, trial
+
+
+def _acquire(driver: Driver, seconds: float) -> Trial:
+    with contextlib.closing(driver), contextlib.suppress(EndOfStream):
+        trial = Trial(driver.open())
+        # A slow sample rate needs longer to show itself.
+        seconds = max(seconds, (FEWEST_BLOCKS + 1) / trial.info.rate_hz)
+        end_s, count = time.perf_counter() + seconds, 0
+        while time.perf_counter() < end_s:
+            block = driver.read()
+            trial.waiting_for = block.waiting_for
+            trial.paused |= block.after_pause
+            if block.samples.size:
+                trial.blocks.append(block.samples)
+                trial.arrivals_s.append(time.perf_counter())  # monotonic is coarse on Windows
+                count += block.samples.shape[1]
+            if trial.info.source != "live" and count >= seconds * trial.info.rate_hz:
+                break
+    return trial
+
+
+def _acquire_freely(driver: Driver, seconds: float) -> Trial:
+    """As for a calibration, so that the channels are checked while the wavemaker is silent."""
+    assert isinstance(driver, Steerable)
+    driver.steer(Steering(calibrating=True))
+    try:
+        return _acquire(driver, seconds)
+    except DriverError as error:
+        if not error.retry:
+            raise
+    return _acquire(driver, seconds)
+
+
+def _device(basin: Basin, info: StreamInfo) -> Finding:
+    name = basin.acquisition.driver
+    if info.source == "simulated" and name != "sim":
+        return Finding("warning", "source", "The device is a simulated one. Name the real one.")
+    what = {"live": f"The {name} driver", "simulated": "The simulator", "replay": "The record"}
+    return Finding("ok", "source", f"{what[info.source]} gives {len(info.channels)} channels.")
+
+
+def _clock(basin: Basin, trial: Trial) -> Iterator[Finding]:
+    info, asked_hz = trial.info, basin.acquisition.rate_hz
+    rate = f"{info.rate_hz:.6g} Hz"
+    if info.source != "live":
+        yield Finding("ok", "clock", f"{rate}.")
+        return
+    if info.clock == "internal":
+        yield Finding(
+            "warning",
+            "clock",
+            f"{rate} on the DAQ's own clock, not locked to the wavemaker. The two can drift apart"
+            " by 0.4 s an hour. If the wavemaker has a clock output, wire it and set clock.",
+        )
+    elif abs(info.rate_hz / asked_hz - 1) > 1e-6:
+        yield Finding(
+            "warning",
+            "clock",
+            f"The wavemaker's clock divides down to {rate}, not {asked_hz:g} Hz. Choose a"
+            " sample_rate_hz that divides timebase_hz.",
+        )
+    measured_hz = trial.measured_rate_hz
+    if trial.waiting_for == "trigger":
+        return
+    if not trial.blocks or trial.waiting_for == "clock" or trial.paused:
+        yield Finding(
+            "fault",
+            "clock",
+            f"{'The clock stopped' if trial.blocks else 'No clock pulses came'}. Check the clock's"
+            " cable, ground and terminal. If the wavemaker stops it between runs, try during one.",
+        )
+    elif measured_hz is None or abs(measured_hz / info.rate_hz - 1) > RATE_TOLERANCE:
+        found = f"at {measured_hz:.3g} Hz" if measured_hz else "too seldom to be timed"
+        yield Finding(
+            "fault",
+            "clock",
+            f"Samples come {found}, but the basin file says {rate}. Correct sample_rate_hz, or"
+            " set timebase_hz to divide a faster clock down.",
+        )
+    else:
+        locked = "Locked to the wavemaker. " if info.clock == "wavemaker" else ""
+        yield Finding("ok", "clock", f"{locked}Samples come at {measured_hz:.3g} Hz.")
+
+
+def _trigger(trial: Trial, seconds: float) -> Iterator[Finding]:
+    if trial.info.triggered and trial.waiting_for == "trigger":
+        yield Finding(
+            "warning",
+            "trigger",
+            f"Armed, but no pulse came in {seconds:g} s, so neither it nor the clock was tried."
+            " Give --seconds 30, and start the wavemaker meanwhile.",
+        )
+    elif trial.info.triggered:
+        yield Finding("ok", "trigger", "A pulse came and started the samples.")
+
+
+def _signals(basin: Basin, trial: Trial) -> Iterator[Finding]:
+    info = trial.info
+    rows = {channel.name: row for row, channel in enumerate(info.channels)}
+    gauges = [gauge.name for gauge in basin.gauges]
+    samples = np.hstack(trial.blocks) if trial.blocks else None
+    if samples is None:
+        yield Finding("fault", "channels", "No samples came, so no channel could be checked.")
+        return
+    if info.gate:
+        yield _gate(samples[rows[info.gate]])
+    elif info.source == "live" and not info.triggered:
+        message = "None is set, so time zero is when a run is announced, not the paddle's start."
+        yield Finding("warning", "gate", f"{message} If the wavemaker has a run output, set gate.")
+    for name in [*gauges, *(channel.name for channel in basin.channels)]:
+        if name not in rows:
+            yield Finding("fault", name, "The source has no such channel. Check its table.")
+        else:
+            yield _channel(samples[rows[name]], info.channels[rows[name]], info, name in gauges)
+
+
+def _gate(volts: Floats) -> Finding:
+    low, high = volts < LOW_V, volts > HIGH_V
+    changes = np.count_nonzero(np.diff(high[low | high]))
+    if np.mean(low | high) < 0.9 or changes > 4 or np.median(volts) < -LOW_V:
+        return Finding(
+            "fault",
+            "gate",
+            f"It reads {volts.min():.2f} to {volts.max():.2f} V, and must stay either near 0 V or"
+            f" over {HIGH_V:g} V. Check its wires and their polarity. A relay contact needs a"
+            " pull-down resistor.",
+        )
+    if changes:
+        return Finding("ok", "gate", "It was seen both low and high.")
+    if high.any():
+        message = f"High at {volts.mean():.2f} V, which means a run."
+        return Finding("warning", "gate", f"{message} If the paddle is at rest, invert the signal.")
+    return Finding("ok", "gate", f"Low at {volts.mean():.2f} V: the wavemaker is at rest.")
+
+
+def _channel(values: Floats, channel: SourceChannel, info: StreamInfo, is_gauge: bool) -> Finding:
+    name, reading = channel.name, take_reading(values[None], [channel], info.rate_hz)
+    if not np.isfinite(values).any():
+        return Finding("fault", name, "It gives no values. Check its channel or column.")
+    values = values[np.isfinite(values)]
+    reads = f"{values.mean():+.3f} {channel.unit}, varying by {values.std():.2g} {channel.unit}"
+    if info.source == "replay":
+        return Finding("ok", name, f"{reads}.")
+    if reading.clipped[0]:
+        return Finding(
+            "fault",
+            name,
+            f"Clipped at {values.mean():+.2f} {channel.unit}. An open input drifts there: check its"
+            " cable and the wiring setting, then its amplifier's zero.",
+        )
+    if is_gauge and np.ptp(values) == 0:
+        message = f"Exactly {values[0]:+.3f} {channel.unit}, without any noise."
+        return Finding("warning", name, f"{message} Check that its amplifier is on.")
+    low, high = channel.range or (-np.inf, np.inf)
+    if is_gauge and min(values.mean() - low, high - values.mean()) < LITTLE_HEADROOM * (high - low):
+        return Finding("warning", name, f"{reads}. Waves will clip: zero its amplifier.")
+    return Finding("ok", name, f"{reads}.")

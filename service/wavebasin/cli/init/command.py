@@ -1,0 +1,91 @@
+"""`wavebasin init`: a basin file to start from."""
+
+import json
+import tomllib
+from enum import StrEnum
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wavebasin.cli.flags import numbers
+from wavebasin.model.base import parse
+from wavebasin.model.basin import Basin
+from wavebasin.model.errors import InputError
+
+EXAMPLE_X_M = (6.0, 6.17, 6.45, 6.95, 7.6)
+EXAMPLE_DEPTH_M, EXAMPLE_LENGTH_M = 1.2, 14.0
+
+
+class Source(StrEnum):
+    sim = "sim"
+    ni = "ni"
+    replay = "replay"
+
+
+def init(
+    file: Annotated[Path | None, typer.Argument(help="Default: basin.toml. - prints it.")] = None,
+    config: Annotated[Path | None, typer.Option(help="The same as FILE.")] = None,
+    driver: Annotated[Source, typer.Option(help="Where the samples come from.")] = Source.sim,
+    depth: Annotated[float | None, typer.Option(help="Still-water depth in m.")] = None,
+    length: Annotated[float | None, typer.Option(help="Wavemaker to reflector, in m.")] = None,
+    x: Annotated[str | None, typer.Option(help="Gauge positions in m: 6,6.17,6.45.")] = None,
+    device: Annotated[str, typer.Option(help="The DAQ's name in NI MAX.")] = "Dev1",
+    record: Annotated[str, typer.Option(help="The file to replay.")] = "run12.csv",
+    force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
+) -> None:
+    """Write a commented basin file."""
+    path = file or config or Path("basin.toml")
+    if path.is_dir():
+        path /= "basin.toml"
+    # A made-up length would put a real basin's wave fronts at the wrong times.
+    if length is None and driver is Source.sim and x is None:
+        length = EXAMPLE_LENGTH_M
+    text = _render(
+        driver=driver.value,
+        depth_m=EXAMPLE_DEPTH_M if depth is None else depth,
+        length_m=length,
+        x_m=EXAMPLE_X_M if x is None else numbers("--x", x),
+        device=device,
+        record=record,
+    )
+    parse(Basin, tomllib.loads(text), "init")
+    if str(path) == "-":
+        typer.echo(text, nl=False)
+        return
+    _write(path, text, force)
+    shown = f'"{path}"' if " " in str(path) else path
+    typer.echo(f"Wrote {path}.")
+    examples = [what for what, given in (("depth", depth), ("gauge positions", x)) if given is None]
+    if examples and driver is not Source.sim:
+        typer.echo(f"Replace the example {' and '.join(examples)} in it with your own.")
+    typer.echo(f"Check it:  wavebasin doctor --config {shown}")
+    typer.echo(f"Start it:  wavebasin up --config {shown}")
+
+
+def _render(**values: object) -> str:
+    import jinja2
+
+    environment = jinja2.Environment(trim_blocks=True, keep_trailing_newline=True)
+    environment.filters["quoted"] = _toml_string
+    template = files("wavebasin.cli.init").joinpath("basin.toml.jinja").read_text("utf-8")
+    return environment.from_string(template).render(values)
+
+
+def _toml_string(text: str) -> str:
+    if not text.isprintable():
+        raise InputError(f"{text!r} holds a character that cannot be printed. Type it again.")
+    return json.dumps(text, ensure_ascii=False)
+
+
+def _write(path: Path, text: str, replace: bool) -> None:
+    try:
+        if not path.parent.exists():
+            path.parent.mkdir(parents=True)
+        with path.open("w" if replace else "x", encoding="utf-8") as stream:
+            stream.write(text)
+    except FileExistsError:
+        raise InputError(f"{path} exists. Name another file, or replace it with --force.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}). Name another.") from None

@@ -1,0 +1,1 @@
+"""Who may reach the server: host names, tokens, TLS and the listening socket."""

@@ -1,0 +1,1 @@
+"""Calibrating, zeroing and excluding the gauges of the running service."""

@@ -1,0 +1,55 @@
+"""The routes under /alarms."""
+
+import time
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+
+from wavebasin.model.alarm import Alarm
+from wavebasin.model.api import Acknowledgement, AlarmList, AlarmRules, EventPage, Shelving
+from wavebasin.server.routes.deps import Offset, ServiceDep
+
+router = APIRouter(prefix="/alarms", tags=["alarms"])
+
+
+@router.get("")
+async def list_alarms(service: ServiceDep) -> AlarmList:
+    return AlarmList(alarms=service.alarms.listed())
+
+
+@router.post("/{alarm_id}/ack")
+async def acknowledge(
+    alarm_id: str, service: ServiceDep, body: Acknowledgement | None = None
+) -> Alarm:
+    """Safe to repeat."""
+    return service.alarms.board.acknowledge(alarm_id, body.note if body else "")
+
+
+@router.post("/{alarm_id}/shelve")
+async def shelve(alarm_id: str, service: ServiceDep, body: Shelving | None = None) -> Alarm:
+    """Silence an alarm for a while. It returns by itself."""
+    body = body or Shelving()
+    return service.alarms.board.shelve(alarm_id, body.duration_s, time.time(), body.note)
+
+
+@router.get("/history")
+async def get_history(
+    service: ServiceDep, offset: Offset = 0, limit: Annotated[int, Query(ge=1, le=1000)] = 100
+) -> EventPage:
+    """Each change of each alarm and of the rules, newest first."""
+    events, total = service.catalog.events("alarm", offset, limit)
+    return EventPage(events=events, total=total, offset=offset, limit=limit)
+
+
+@router.get("/rules")
+async def get_rules(service: ServiceDep) -> AlarmRules:
+    return AlarmRules.model_construct(rules=service.alarms.rules)
+
+
+@router.put("/rules")
+async def put_rules(body: AlarmRules, service: ServiceDep) -> AlarmRules:
+    """Replace all rules. A later change of a rule in the basin file overrides its edit."""
+    if body.rules != service.alarms.rules:
+        service.alarms.edit_rules(body.rules)
+        service.note("alarm", "The rules were edited.")
+    return body

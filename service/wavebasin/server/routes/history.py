@@ -1,0 +1,124 @@
+"""What is stored of a run: its windows, samples, exports and report."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import HTMLResponse, StreamingResponse
+from pydantic import Field
+
+from wavebasin.files.report import render_report
+from wavebasin.files.request import AnalysisRequest
+from wavebasin.model.api import BasinInfo, EventPage, Results, Traces, WindowPage
+from wavebasin.model.base import Input, parse
+from wavebasin.model.basin import Method
+from wavebasin.model.waves import Period, Repeat, WaveKind
+from wavebasin.pipeline.rework import rework
+from wavebasin.server.live.traces import run_traces
+from wavebasin.server.routes.deps import ArrayName, Offset, RunDep, ServiceDep, in_workshop
+from wavebasin.server.routes.downloads import DOWNLOADS, export_chunks, offered_as
+
+router = APIRouter(prefix="/runs/{run_id}", tags=["history"])
+
+Time = Annotated[float | None, Query(ge=-1e9, le=1e9, description="From the run's start.")]
+Limit = Annotated[int, Query(ge=1, le=5000)]
+
+
+class ReportQuery(Input):
+    scale: Annotated[float, Field(ge=1, le=1000)] | None = None
+    """25 adds the prototype values at 1:25."""
+    start_s: float | None = None
+    end_s: float | None = None
+    band_hz: list[float] | None = None
+    """Given twice: low, then high."""
+    waves: WaveKind | None = None
+    method: Method | None = None
+    period_s: Period | None = None
+    repeat_s: Repeat | None = None
+
+
+@router.get("/windows")
+def get_windows(
+    run: RunDep,
+    service: ServiceDep,
+    array: ArrayName = None,
+    offset: Offset = 0,
+    limit: Limit = 500,
+    every: Annotated[int, Query(ge=1, le=10**6, description="Each nth of each array.")] = 1,
+) -> WindowPage:
+    """The results that were seen live, in order of time, without the data for plots."""
+    if service.runs.is_yet_to_be_stored(run):
+        return WindowPage(windows=[], total=0, offset=offset, limit=limit)
+    stored = service.runs.stored(run)
+    windows, total = stored.windows(array, offset, limit, every), stored.window_count(array, every)
+    return WindowPage(windows=windows, total=total, offset=offset, limit=limit)
+
+
+@router.get("/events")
+def get_events(
+    run: RunDep, service: ServiceDep, offset: Offset = 0, limit: Limit = 500
+) -> EventPage:
+    """Gaps, alarms and operators' actions, in order of time."""
+    events = [] if service.runs.is_yet_to_be_stored(run) else service.runs.stored(run).events()
+    page = events[offset : offset + limit]
+    return EventPage(events=page, total=len(events), offset=offset, limit=limit)
+
+
+@router.get("/basin")
+def get_run_basin(run: RunDep, service: ServiceDep) -> BasinInfo:
+    """The set-up that the run was made with."""
+    early = service.runs.is_yet_to_be_stored(run)
+    return BasinInfo.of(service.basin if early else service.runs.stored(run).basin)
+
+
+@router.get("/samples")
+async def get_samples(
+    run: RunDep,
+    service: ServiceDep,
+    start_s: Time = None,
+    end_s: Time = None,
+    points: Annotated[int, Query(ge=10, le=10_000)] = 2000,
+) -> Traces:
+    """For drawing. Use /export for the samples themselves."""
+    return await in_workshop(lambda: run_traces(service.runs.stored(run), start_s, end_s, points))
+
+
+@router.post("/analysis")
+async def analyse_again(
+    run: RunDep, service: ServiceDep, request: AnalysisRequest | None = None
+) -> Results:
+    """With another interval, band, method or geometry. The stored run does not change."""
+    _, results = await in_workshop(lambda: rework(service.runs.stored(run), request))
+    return Results(arrays=results)
+
+
+@router.get("/report", response_class=HTMLResponse)
+async def get_report(
+    run: RunDep, service: ServiceDep, query: Annotated[ReportQuery, Query()]
+) -> str:
+    """One self-contained page. Without a query it holds the stored summary."""
+    request = parse(AnalysisRequest, query.model_dump(exclude={"scale"}), "the query")
+
+    def render() -> str:
+        stored = service.runs.stored(run)
+        as_stored = stored.run.summary and not request.model_dump(exclude_defaults=True)
+        dossier = stored.dossier() if as_stored else stored.dossier(*rework(stored, request))
+        return render_report(dossier, query.scale)
+
+    return await in_workshop(render)
+
+
+@router.get(
+    "/export",
+    response_class=Response,
+    responses={200: {"content": {known.media_type: {} for known in DOWNLOADS.values()}}},
+)
+async def export_run(
+    run: RunDep,
+    service: ServiceDep,
+    format: Literal["csv", "netcdf", "mat", "tdms", "zip", "sqlite"] = "csv",
+) -> Response:
+    """`csv` is the samples alone; `zip` adds the other tables; `sqlite` is the run file."""
+    known = DOWNLOADS[format]
+    offer = offered_as(run.name or run.id, known.suffix)
+    chunks = await in_workshop(lambda: export_chunks(service.runs.stored(run), format))
+    return StreamingResponse(chunks, media_type=known.media_type, headers=offer)

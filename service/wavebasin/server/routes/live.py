@@ -1,0 +1,54 @@
+"""The state of the basin now."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response, WebSocket
+
+from wavebasin.model.api import BasinInfo, Reflection, Results, Status, Topic
+from wavebasin.model.base import choices, nearest
+from wavebasin.server.routes.deps import ArrayName, ServiceDep
+
+router = APIRouter(tags=["live"])
+
+_POLICY_VIOLATION = 1008
+
+
+@router.get("/status")
+async def get_status(service: ServiceDep) -> Status:
+    """The source, its clock, the age of the data, the open run and the processes."""
+    return service.status()
+
+
+@router.get("/basin")
+async def get_basin(service: ServiceDep) -> BasinInfo:
+    return BasinInfo.of(service.basin)
+
+
+@router.get("/reflection")
+async def get_reflection(
+    service: ServiceDep,
+    array: ArrayName = None,
+    wait_s: Annotated[float, Query(ge=0, le=60, description="For the next window.")] = 0,
+) -> Reflection:
+    """The latest result of each array. Trust one only if it is `valid` and not `stale`."""
+    if wait_s:
+        await service.results.wait_for_next(array, wait_s)
+    return service.results.reflection(array)
+
+
+@router.get("/reflection/recent", response_model=Results)
+async def get_recent(service: ServiceDep, array: ArrayName = None) -> Response:
+    """One window a second, for the last 10 minutes of the run, without the data for plots."""
+    return Response(service.results.recent_json(array), media_type="application/json")
+
+
+@router.websocket("/stream")
+async def stream(
+    socket: WebSocket, service: ServiceDep, topics: str = "reflection,alarm,status,run"
+) -> None:
+    await socket.accept()
+    wanted = set(topics.split(","))
+    for unknown in wanted - set(choices(Topic)):
+        reason = f"Unknown topic. {nearest(unknown, choices(Topic))}"
+        return await socket.close(_POLICY_VIOLATION, reason)
+    return await service.hub.serve(socket, wanted, service.greeting(wanted))

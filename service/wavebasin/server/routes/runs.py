@@ -1,0 +1,96 @@
+"""Starting, stopping and listing runs, and planning them."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Header, Query, Response
+from fastapi.concurrency import run_in_threadpool
+
+from wavebasin.analysis.correction import correction
+from wavebasin.analysis.plan import make_plan, run_warnings
+from wavebasin.model.api import ComponentList, RunChange, RunPage
+from wavebasin.model.components import components
+from wavebasin.model.correction import Correction
+from wavebasin.model.errors import ConflictError
+from wavebasin.model.plan import Plan, PlanRequest
+from wavebasin.model.run import Run, RunRequest
+from wavebasin.server.routes.deps import Offset, RunDep, ServiceDep, in_workshop
+from wavebasin.server.routes.downloads import components_csv, offered_as
+
+router = APIRouter(tags=["runs"])
+
+
+@router.post("/runs", status_code=201)
+async def start_run(
+    service: ServiceDep,
+    request: RunRequest | None = None,
+    idempotency_key: Annotated[str | None, Header(min_length=1, max_length=200)] = None,
+) -> Run:
+    """Start a run. A retry gives the same run: by its key, or else while that run is open."""
+    request = request or RunRequest()
+    warnings = await run_in_threadpool(run_warnings, service.basin, request.waves)
+    return service.start_run(request, idempotency_key, warnings)
+
+
+@router.post("/runs/{run_id}/stop")
+async def stop_run(
+    run: RunDep,
+    service: ServiceDep,
+    wait_s: Annotated[float, Query(ge=0, le=60, description="For the summary.")] = 0,
+) -> Run:
+    """End a run. It is `finishing` until its summary is stored. Safe to repeat."""
+    service.runs.stop(run.id)
+    return await service.runs.once_stored(run.id, wait_s)
+
+
+@router.get("/runs")
+async def list_runs(
+    service: ServiceDep,
+    q: Annotated[str, Query(max_length=200, description="Words in the name or notes.")] = "",
+    offset: Offset = 0,
+    limit: Annotated[int, Query(ge=1, le=500)] = 50,
+) -> RunPage:
+    runs, total = service.catalog.runs(q, offset, limit)
+    runs = [service.runs.live(run.id) or run for run in runs]
+    return RunPage(runs=runs, total=total, offset=offset, limit=limit)
+
+
+@router.get("/runs/{run_id}")
+async def get_run(run: RunDep) -> Run:
+    return run
+
+
+@router.patch("/runs/{run_id}")
+async def change_run(run: RunDep, change: RunChange, service: ServiceDep) -> Run:
+    return service.runs.rename(run.id, **change.model_dump(exclude_none=True))
+
+
+@router.get("/runs/{run_id}/correction")
+async def get_correction(
+    run: RunDep, array: Annotated[str | None, Query(max_length=100)] = None
+) -> Correction:
+    """Gains by frequency that bring this run's incident waves to their target."""
+    return await in_workshop(lambda: correction(run, array))
+
+
+@router.get(
+    "/runs/{run_id}/components",
+    response_model=ComponentList,
+    responses={200: {"content": {"text/csv": {}}}},
+)
+def get_components(
+    run: RunDep, format: Literal["json", "csv"] = "json"
+) -> ComponentList | Response:
+    """What a wavemaker must play for this run, gains included."""
+    if run.waves is None:
+        raise ConflictError("This run declared no waves, so it has no components.")
+    rows = components(run.waves, run.gains).rows()
+    if format == "json":
+        return ComponentList(components=rows)
+    offer = offered_as(f"{run.name or run.id} components", ".csv")
+    return Response(components_csv(rows), media_type="text/csv", headers=offer)
+
+
+@router.post("/plan", tags=["planning"])
+async def plan(request: PlanRequest, service: ServiceDep) -> Plan:
+    """Spacing, fronts, modes and kinematics. What is left out comes from the basin file."""
+    return await in_workshop(lambda: make_plan(request, service.basin))
