@@ -15,7 +15,7 @@ import sys  # noqa: E402
 import numpy as np  # noqa: E402
 
 from tests.analysis.directional import seas  # noqa: E402
-from wavebasin.analysis.directional.separate import (  # noqa: E402
+from wavebasin.analysis.methods.directional.separate import (  # noqa: E402
     provisional_directional,
     separate_directional,
 )

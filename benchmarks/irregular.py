@@ -15,7 +15,7 @@ from functools import partial  # noqa: E402
 import numpy as np  # noqa: E402
 
 from tests.analysis.seas import DEPTH_M, as_measured, sea, steep_samples, window_of  # noqa: E402
-from wavebasin.analysis.irregular import separate_irregular, survey_irregular  # noqa: E402
+from wavebasin.analysis.methods.irregular import separate_irregular, survey_irregular  # noqa: E402
 
 EIGHT_M = (6.0, 6.1, 6.25, 6.45, 6.7, 7.05, 7.5, 7.9)
 RATE_HZ, SAMPLES, SEEDS = 32, 32_768, 20

@@ -16,7 +16,7 @@ import numpy as np  # noqa: E402
 
 from tests.analysis import flume, seas  # noqa: E402
 from wavebasin.analysis.live import LiveAnalysis  # noqa: E402
-from wavebasin.analysis.regular import separate_regular  # noqa: E402
+from wavebasin.analysis.methods.regular.separate import separate_regular  # noqa: E402
 from wavebasin.model.frame import RunMark  # noqa: E402
 from wavebasin.model.waves import IrregularWaves, RegularWaves  # noqa: E402
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.analysis import flume, seas
-from wavebasin.analysis import batches
+from wavebasin.analysis.signal import batches
 
 
 def numbers(value):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.analysis.seas import sea, window_of
-from wavebasin.analysis.bichromatic import separate_bichromatic, window_length_s
+from wavebasin.analysis.methods.bichromatic import separate_bichromatic, window_length_s
 from wavebasin.model.basin import AnalysisSettings
 from wavebasin.model.waves import BichromaticWaves
 from wavebasin.waves.dispersion import wavenumber

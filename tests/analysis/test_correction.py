@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from tests.drivers.sim import basins
-from wavebasin.analysis.correction import correction
+from wavebasin.analysis.derived.correction import correction
 from wavebasin.analysis.record import analyze_record
 from wavebasin.model.basin import Basin
 from wavebasin.model.components import components, gain_at

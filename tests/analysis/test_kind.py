@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.analysis.seas import X_M, sea
-from wavebasin.analysis.kind import tell_kind
+from wavebasin.analysis.steady.kind import tell_kind
 
 
 @pytest.mark.parametrize("period_s", [0.5, 1.3, 4])

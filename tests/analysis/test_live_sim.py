@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from tests.analysis.flume import STREAM, basin_of, codes, followed
-from wavebasin.analysis.directional.separate import provisional_directional
 from wavebasin.analysis.live import LiveAnalysis
+from wavebasin.analysis.methods.directional.separate import provisional_directional
 from wavebasin.analysis.record import analyze_record
 from wavebasin.model.basin import Basin
 from wavebasin.model.driver import Steering
@@ -138,7 +138,7 @@ def test_slow_analyses_do_not_hold_up_the_frames(spread_sea, monkeypatch):
         release.wait(60)
         return provisional_directional(window)
 
-    monkeypatch.setattr("wavebasin.analysis.repeats.provisional_directional", stalled)
+    monkeypatch.setattr("wavebasin.analysis.sliding.repeats.provisional_directional", stalled)
     meanwhile = [result for frame in frames for result in analysis.push(frame)]
     assert not any(result.valid for result in meanwhile)
     release.set()

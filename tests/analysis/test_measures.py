@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import raschii
 
-from wavebasin.analysis.crossings import wave_by_wave
 from wavebasin.analysis.record import analyze_record
+from wavebasin.analysis.signal.crossings import wave_by_wave
 from wavebasin.model.basin import Basin
 from wavebasin.model.record import Channel, Record
 from wavebasin.waves.dispersion import wavenumber

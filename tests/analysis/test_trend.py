@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from wavebasin.analysis.trend import detrend, levelled
+from wavebasin.analysis.signal.trend import detrend, levelled
 
 
 @pytest.mark.parametrize("remove", [detrend, levelled])

@@ -9,8 +9,8 @@ import pytest
 import raschii
 
 from tests.analysis.flume import analyzed, basin_of, regular
-from wavebasin.analysis.measures.envelope import antinode_and_node_m, smooth_slope_lag_deg
-from wavebasin.analysis.solve import MAX_CONDITION, condition, plane_waves, separate
+from wavebasin.analysis.array.solve import MAX_CONDITION, condition, plane_waves, separate
+from wavebasin.analysis.methods.regular.envelope import antinode_and_node_m, smooth_slope_lag_deg
 from wavebasin.waves import stokes
 from wavebasin.waves.dispersion import GRAVITY_M_S2, frequency, group_velocity, wavenumber
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wavebasin.analysis.motion import MotionMeter
+from wavebasin.calibration.calm import MotionMeter
 from wavebasin.model.basin import Basin
 from wavebasin.model.calibration import Calibration, GaugeCalibration
 from wavebasin.model.driver import DriverError, SourceChannel, StreamInfo

@@ -12,7 +12,15 @@ from wavebasin.model.waves import BichromaticWaves, IrregularWaves, RegularWaves
 DEADBAND_SHARE = 0.05
 FAULT_S = 20.0
 PATIENCE_S = 60.0
-_PASSING = {"no_waves", "transient", "gap", "short_record", "provisional", "excluded_gauge"}
+_PASSING = {
+    "no_waves",
+    "transient",
+    "before_reflection",
+    "gap",
+    "short_record",
+    "provisional",
+    "excluded_gauge",
+}
 _WORDS: dict[Metric, tuple[str, str]] = {
     "k_r": ("K_r", "{:.3f}"),
     "h_incident_m": ("The incident height", "{:.4f} m"),
@@ -83,7 +91,9 @@ class _Validity:
         self.invalid_s = self.faulty_s = 0.0
 
     def judge(self, board: Board, result: Result, step_s: float, now_s: float) -> None:
-        passing = any(flag.code in ("no_waves", "transient") for flag in result.flags)
+        passing = any(
+            flag.code in ("no_waves", "transient", "before_reflection") for flag in result.flags
+        )
         faults = [flag for flag in result.flags if flag.code not in _PASSING]
         if result.valid or (result.run_id is None and passing):  # between runs, that is normal
             self.invalid_s = self.faulty_s = 0

@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavebasin.analysis.batches import batches
-from wavebasin.analysis.bichromatic import separate_bichromatic
-from wavebasin.analysis.directional.separate import needs_directions, separate_directional
-from wavebasin.analysis.fourier import summed_power
-from wavebasin.analysis.irregular import separate_irregular
-from wavebasin.analysis.kind import tell_kind
-from wavebasin.analysis.measures import with_measures
-from wavebasin.analysis.periods import detuning, fit_periods, resolves
-from wavebasin.analysis.regular import dominant, separate_regular
-from wavebasin.analysis.staging import SEA_REACH, declared_hz
-from wavebasin.analysis.trend import detrend
+from wavebasin.analysis.methods.bichromatic import separate_bichromatic
+from wavebasin.analysis.methods.directional.separate import needs_directions, separate_directional
+from wavebasin.analysis.methods.irregular import separate_irregular
+from wavebasin.analysis.methods.regular.measures import with_measures
+from wavebasin.analysis.methods.regular.separate import dominant, separate_regular
+from wavebasin.analysis.signal.batches import batches
+from wavebasin.analysis.signal.fourier import summed_power
+from wavebasin.analysis.signal.periods import detuning, fit_periods, resolves
+from wavebasin.analysis.signal.trend import detrend
+from wavebasin.analysis.steady.fronts import SEA_REACH, declared_hz
+from wavebasin.analysis.steady.kind import tell_kind
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Result
 from wavebasin.model.waves import WaveKind

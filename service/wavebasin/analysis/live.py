@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from wavebasin.analysis.follow import Follower, Job, Tick
-from wavebasin.analysis.history import History, Tap
-from wavebasin.analysis.outlook import SLOWEST_PACE_S, reach_s
+from wavebasin.analysis.sliding.follow import Follower, Job, Tick
+from wavebasin.analysis.sliding.history import History, Tap
+from wavebasin.analysis.sliding.outlook import SLOWEST_PACE_S, reach_s
 from wavebasin.analysis.window import Window, in_order, site_of
 from wavebasin.model.base import nearest
 from wavebasin.model.basin import Basin

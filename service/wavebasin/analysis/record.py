@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from wavebasin.analysis import staging
-from wavebasin.analysis.activity import STILL, is_still
+from wavebasin.analysis.derived.transmission import lone_gauge, with_k_t
 from wavebasin.analysis.dispatch import Seen, identify, separate
-from wavebasin.analysis.own_waves import LEAST_SAMPLES, own_waves
-from wavebasin.analysis.screening import Screening, healthy, present, too_few
-from wavebasin.analysis.steady_part import sent_share, steady_part
-from wavebasin.analysis.stretches import longest, runs
-from wavebasin.analysis.transmission import lone_gauge, with_k_t
+from wavebasin.analysis.gauges.screening import Screening, healthy, present, too_few
+from wavebasin.analysis.signal.stretches import longest, runs
+from wavebasin.analysis.steady import fronts as staging
+from wavebasin.analysis.steady.activity import STILL, is_still
+from wavebasin.analysis.steady.own_waves import LEAST_SAMPLES, own_waves
+from wavebasin.analysis.steady.part import sent_share, steady_part
 from wavebasin.analysis.window import Window, in_order, site_of
 from wavebasin.model.base import nearest
 from wavebasin.model.basin import Array, Basin

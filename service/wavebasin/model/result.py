@@ -27,6 +27,8 @@ FlagCode = Literal[
     "mixed_directions",
     "stale",
     "wrong_rate",
+    "before_reflection",
+    "analysis_failed",
 ]
 Health = Literal["ok", "dead", "clipped", "noisy", "spiking", "drifting", "suspect", "excluded"]
 Stage = Literal["before waves", "front", "incident only", "reflected", "re-reflected"]

@@ -1,6 +1,7 @@
 """The waves that a run declares."""
 
-from typing import Annotated, Literal, Self
+import math
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -17,14 +18,59 @@ Seed = Annotated[int, Field(ge=0, le=2**32)]
 Frequency = Annotated[float, Field(ge=1e-4, le=100)]
 
 
-class RegularWaves(Input):
+class DeclaredWaves(Input):
+    """What every kind of waves can say of itself, so that other code need not ask for its kind."""
+
+    is_sea: ClassVar[bool] = False
+    """It has a spectrum, and its height varies by chance from group to group."""
+    is_spread: ClassVar[bool] = False
+    """Its frequencies travel in different directions."""
+
+    @property
+    def trains_hz(self) -> tuple[float, ...]:
+        """The frequencies of its regular trains, rising. A sea has none."""
+        return ()
+
+    @property
+    def peak_hz(self) -> float | None:
+        """A sea's peak frequency. Of several trains or seas, that of the slowest."""
+        return max(self.trains_hz, default=None)
+
+    @property
+    def target_height_m(self) -> float | None:
+        """H or Hm0. Bichromatic waves have no one height."""
+        return None
+
+    @property
+    def sea_repeat_s(self) -> float | None:
+        return None
+
+    @property
+    def heading_deg(self) -> float | None:
+        """The direction of long-crested waves that may be sent at an angle."""
+        return None
+
+
+class RegularWaves(DeclaredWaves):
     kind: Literal["regular"] = "regular"
     period_s: Period
     height_m: Height
     direction_deg: Direction = 0
 
+    @property
+    def trains_hz(self) -> tuple[float, ...]:
+        return (1 / self.period_s,)
 
-class BichromaticWaves(Input):
+    @property
+    def target_height_m(self) -> float:
+        return self.height_m
+
+    @property
+    def heading_deg(self) -> float:
+        return self.direction_deg
+
+
+class BichromaticWaves(DeclaredWaves):
     kind: Literal["bichromatic"] = "bichromatic"
     periods_s: tuple[Period, Period]
     heights_m: tuple[Height, Height]
@@ -35,9 +81,15 @@ class BichromaticWaves(Input):
             raise ValueError("the two periods must differ by 0.5% or more")
         return self
 
+    @property
+    def trains_hz(self) -> tuple[float, ...]:
+        return 1 / max(self.periods_s), 1 / min(self.periods_s)
 
-class IrregularWaves(Input):
+
+class IrregularWaves(DeclaredWaves):
     """A long-crested JONSWAP sea."""
+
+    is_sea = True
 
     kind: Literal["irregular"] = "irregular"
     hm0_m: Height
@@ -46,6 +98,22 @@ class IrregularWaves(Input):
     repeat_s: Repeat | None = None
     direction_deg: Direction = 0
     seed: Seed = 0
+
+    @property
+    def peak_hz(self) -> float:
+        return 1 / self.tp_s
+
+    @property
+    def target_height_m(self) -> float:
+        return self.hm0_m
+
+    @property
+    def sea_repeat_s(self) -> float | None:
+        return self.repeat_s
+
+    @property
+    def heading_deg(self) -> float:
+        return self.direction_deg
 
 
 class SeaMode(Input):
@@ -68,8 +136,10 @@ class Component(Input):
     phase_deg: Direction = 0
 
 
-class DirectionalWaves(Input):
+class DirectionalWaves(DeclaredWaves):
     """A single-summation sea: one mode given in place, several `modes`, or `components`."""
+
+    is_sea = is_spread = True
 
     kind: Literal["directional"] = "directional"
     repeat_s: Repeat = 256
@@ -98,10 +168,29 @@ class DirectionalWaves(Input):
             return self.modes
         return (SeaMode(**self.model_dump(include=set(SeaMode.model_fields))),)
 
+    @property
+    def peak_hz(self) -> float | None:
+        return max((1 / mode.tp_s for mode in self.sea_modes), default=None)
+
+    @property
+    def target_height_m(self) -> float | None:
+        listed = sum(8 * component.amplitude_m**2 for component in self.components)
+        return math.sqrt(listed + sum(mode.hm0_m**2 for mode in self.sea_modes)) or None
+
+    @property
+    def sea_repeat_s(self) -> float:
+        return self.repeat_s
+
 
 Waves = Annotated[
     RegularWaves | BichromaticWaves | IrregularWaves | DirectionalWaves, Field(discriminator="kind")
 ]
+KINDS: dict[WaveKind, type[DeclaredWaves]] = {
+    "regular": RegularWaves,
+    "bichromatic": BichromaticWaves,
+    "irregular": IrregularWaves,
+    "directional": DirectionalWaves,
+}
 
 
 class Gains(Input):

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wavebasin.analysis.motion import MotionMeter
-from wavebasin.analysis.still_reading import USUAL_M_PER_V
+from wavebasin.calibration.calm import MotionMeter
+from wavebasin.calibration.still_reading import USUAL_M_PER_V
 from wavebasin.model.basin import Basin
 from wavebasin.model.driver import DriverError, StreamInfo
 from wavebasin.model.frame import Context, Frame

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from wavebasin.analysis.decimate import block_means
 from wavebasin.analysis.live import LiveAnalysis
 from wavebasin.analysis.record import analyze_record
+from wavebasin.analysis.signal.decimate import block_means
 from wavebasin.analysis.window import repeat_of
 from wavebasin.files.dossier import in_basin_order
 from wavebasin.files.request import AnalysisRequest, apply, check_interval, declared, narrow

@@ -11,8 +11,8 @@ from importlib.metadata import version
 from pydantic import BaseModel
 
 from wavebasin.alarms.rules import target_height_m
-from wavebasin.analysis.calibration import calibration_warnings
 from wavebasin.bus.wire import MalformedError, Page, parse_results
+from wavebasin.calibration.gains import calibration_warnings
 from wavebasin.model.alarm import Alarm
 from wavebasin.model.api import Process, Status, Topic
 from wavebasin.model.base import Output

@@ -13,9 +13,9 @@ from tests.analysis.directional.seas import (
     regular,
     said,
 )
-from wavebasin.analysis.directional.separate import needs_directions, separate_directional
-from wavebasin.analysis.directional.spair import in_line
-from wavebasin.analysis.directional.transform import periodic
+from wavebasin.analysis.methods.directional.separate import needs_directions, separate_directional
+from wavebasin.analysis.methods.directional.spair import in_line
+from wavebasin.analysis.methods.directional.transform import periodic
 from wavebasin.model.waves import IrregularWaves, RegularWaves
 
 SEA = paper_sea(repeat_s=256)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.analysis.directional.seas import measure, paper_sea, said
-from wavebasin.analysis.directional.separate import provisional_directional
+from wavebasin.analysis.methods.directional.separate import provisional_directional
 
 
 @pytest.mark.parametrize("declare", [True, False])

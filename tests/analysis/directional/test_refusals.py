@@ -13,7 +13,10 @@ from tests.analysis.directional.seas import (
     regular,
     said,
 )
-from wavebasin.analysis.directional.separate import provisional_directional, separate_directional
+from wavebasin.analysis.methods.directional.separate import (
+    provisional_directional,
+    separate_directional,
+)
 
 SEA = paper_sea(repeat_s=128)
 

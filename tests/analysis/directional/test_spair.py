@@ -16,9 +16,9 @@ from tests.analysis.directional.seas import (
     said,
     wavenumber,
 )
-from wavebasin.analysis.decimate import decimate
-from wavebasin.analysis.directional.separate import separate_directional
-from wavebasin.analysis.directional.triads import density_peak, directions, find_triads
+from wavebasin.analysis.methods.directional.separate import separate_directional
+from wavebasin.analysis.methods.directional.triads import density_peak, directions, find_triads
+from wavebasin.analysis.signal.decimate import decimate
 
 SEA = paper_sea(((0.6, 10, 30),), repeat_s=256)
 

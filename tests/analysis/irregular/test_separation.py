@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from tests.analysis.seas import DEPTH_M, X_M, as_measured, sea, window_of
-from wavebasin.analysis.irregular import separate_irregular, survey_irregular
-from wavebasin.analysis.irregular.separate import separated_series
-from wavebasin.analysis.irregular.transform import transform
+from wavebasin.analysis.methods.irregular import separate_irregular, survey_irregular
+from wavebasin.analysis.methods.irregular.separate import separated_series
+from wavebasin.analysis.signal.transform import transform
 from wavebasin.model.waves import IrregularWaves
 from wavebasin.waves.dispersion import group_velocity, wavenumber
 from wavebasin.waves.stokes import wavenumber_on_current

@@ -54,7 +54,7 @@ def run_job(job: Job) -> Outcome:
     if job.report:
         write_report(dossier, job.scale, job.report)
     if job.series:
-        from wavebasin.analysis.separated import separated_columns
+        from wavebasin.analysis.derived.series import separated_columns
 
         if columns := separated_columns(found.record(), dossier.basin, dossier.results):
             write_table(dict(columns), job.series)
@@ -87,7 +87,7 @@ def _of_record(job: Job) -> Analysed:
     request = job.request
     record, basin = load_for_analysis(job.paths, request, job.basin)
     if job.windows:
-        from wavebasin.analysis.slide import slide
+        from wavebasin.analysis.sliding.slide import slide
 
         results = list(slide(record, basin))
     else:
@@ -98,7 +98,7 @@ def _of_record(job: Job) -> Analysed:
 
 def _of_run(job: Job) -> Analysed:
     """What was stored, unless a basin file or a flag asks for something else."""
-    from wavebasin.analysis.slide import slide
+    from wavebasin.analysis.sliding.slide import slide
     from wavebasin.pipeline.rate import at_true_rate
     from wavebasin.pipeline.rework import as_requested, rewindow, summarize
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from wavebasin.analysis.calibration import listed
+from wavebasin.calibration.gains import listed
 from wavebasin.cli.calibrate import guide
 from wavebasin.cli.calibrate.guide import Call
 from wavebasin.cli.calibrate.service import connect

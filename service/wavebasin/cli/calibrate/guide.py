@@ -8,7 +8,7 @@ from typing import Any
 
 import typer
 
-from wavebasin.analysis.calibration import in_mm, listed
+from wavebasin.calibration.gains import in_mm, listed
 from wavebasin.cli.calibrate.text import print_fits
 from wavebasin.model.base import parse
 from wavebasin.model.calibration import AcceptRequest, LevelRequest, Session

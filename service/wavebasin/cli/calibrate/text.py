@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from wavebasin.analysis.calibration import listed
+from wavebasin.calibration.gains import listed
 from wavebasin.model.calibration import Calibration, GaugeCalibration, GaugeState, Session
 
 

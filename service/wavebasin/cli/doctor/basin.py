@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from wavebasin.analysis.calibration import calibration_warnings, doubt_of_gain, listed
-from wavebasin.analysis.plan.gauges import Gauges
-from wavebasin.analysis.plan.spacing import judge
+from wavebasin.calibration.gains import calibration_warnings, doubt_of_gain, listed
 from wavebasin.cli.doctor.finding import Finding
 from wavebasin.model.basin import Array, Basin
 from wavebasin.model.driver import StreamInfo
 from wavebasin.model.errors import InputError
+from wavebasin.planning.gauges import Gauges
+from wavebasin.planning.spacing import judge
 from wavebasin.server.calibration.entries import in_force
 from wavebasin.store.catalog import newest_calibration
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from wavebasin.analysis.still_reading import take_reading
+from wavebasin.calibration.still_reading import take_reading
 from wavebasin.cli.doctor.finding import Finding
 from wavebasin.model.basin import Basin
 from wavebasin.model.driver import (

@@ -67,9 +67,9 @@ def plan(
     """Plan a test: gauge spacing, front arrivals, basin modes, repeat periods and kinematics."""
     request = _request(locals())
 
-    from wavebasin.analysis.plan import make_plan
     from wavebasin.cli.plan.text import print_plan
     from wavebasin.files.basin_file import load_basin
+    from wavebasin.planning import make_plan
 
     made = make_plan(request, load_basin(config) if config else None)
     if as_json:

@@ -5,8 +5,8 @@ import time
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Literal
 
-from wavebasin.analysis.calibration import calibration_warnings, doubt_of_gain, listed
-from wavebasin.analysis.still_reading import averaging_s
+from wavebasin.calibration.gains import calibration_warnings, doubt_of_gain, listed
+from wavebasin.calibration.still_reading import averaging_s
 from wavebasin.model.base import nearest
 from wavebasin.model.calibration import (
     AcceptRequest,

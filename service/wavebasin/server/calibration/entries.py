@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from wavebasin.analysis.calibration import age_h, gain_drift
+from wavebasin.calibration.gains import age_h, gain_drift
 from wavebasin.model.basin import Gauge
 from wavebasin.model.calibration import GaugeCalibration, GaugeFit, GaugeState, TypedGain
 from wavebasin.model.driver import SourceChannel

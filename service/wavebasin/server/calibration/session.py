@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from wavebasin.analysis.calibration import LEAST_RESPONSE_V, fit_gauges, in_mm, listed
-from wavebasin.analysis.still_reading import Reading, averaging_s, motions_m, take_reading
+from wavebasin.calibration.gains import LEAST_RESPONSE_V, fit_gauges, in_mm, listed
+from wavebasin.calibration.still_reading import Reading, averaging_s, motions_m, take_reading
 from wavebasin.model.base import Output
 from wavebasin.model.basin import Basin
 from wavebasin.model.calibration import (

@@ -5,14 +5,14 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Header, Query, Response
 from fastapi.concurrency import run_in_threadpool
 
-from wavebasin.analysis.correction import correction
-from wavebasin.analysis.plan import make_plan, run_warnings
+from wavebasin.analysis.derived.correction import correction
 from wavebasin.model.api import ComponentList, RunChange, RunPage
 from wavebasin.model.components import components
 from wavebasin.model.correction import Correction
 from wavebasin.model.errors import ConflictError
 from wavebasin.model.plan import Plan, PlanRequest
 from wavebasin.model.run import Run, RunRequest
+from wavebasin.planning import make_plan, run_warnings
 from wavebasin.server.routes.deps import Offset, RunDep, ServiceDep, in_workshop
 from wavebasin.server.routes.downloads import components_csv, offered_as
 

@@ -1,0 +1,1 @@
+"""What follows from separated waves: transmission, the wavemaker's correction and series."""

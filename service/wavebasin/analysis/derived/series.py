@@ -1,0 +1,93 @@
+"""The incident and the reflected waves of whole results, as time series."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from wavebasin.analysis.array.medium import medium_of
+from wavebasin.analysis.methods.irregular.separate import separated_series
+from wavebasin.analysis.window import Window
+from wavebasin.model.basin import Basin
+from wavebasin.model.record import Record
+from wavebasin.model.result import Result
+from wavebasin.waves.types import Complexes, Floats
+
+
+def separated_columns(record: Record, basin: Basin, results: Sequence[Result]) -> dict[str, Floats]:
+    """At the record's own times, by heading. Empty if no waves were separated."""
+    time_s = record.start_s + np.arange(record.samples.shape[1]) / record.rate_hz
+    columns = {}
+    for result in results:
+        first, end = np.searchsorted(time_s, np.array([result.t_start_s, result.t_end_s]) - 1e-7)
+        found = _at_gauges(record, basin, result, time_s, slice(first, end)) if result.valid else {}
+        for gauge, waves in found.items():
+            for sense, values in zip(("incident", "reflected"), waves, strict=True):
+                name = f"{result.array} " * (len(results) > 1) + f"{gauge} {sense} [m]"
+                columns[name] = np.full_like(time_s, np.nan)
+                columns[name][first:end] = values
+    if not columns:
+        return {}
+    known = np.flatnonzero(np.isfinite(list(columns.values())).any(axis=0))
+    span = slice(known[0], known[-1] + 1)
+    return {name: values[span] for name, values in ({"time [s]": time_s} | columns).items()}
+
+
+def _at_gauges(
+    record: Record, basin: Basin, result: Result, time_s: Floats, span: slice
+) -> dict[str, Floats]:
+    """Shape (2, n) by gauge name."""
+    by_name = {gauge.name: gauge for gauge in basin.gauges}
+    gauges = tuple(by_name[state.name] for state in result.gauges if state.used)
+    if result.directional:
+        both = result.directional.incident_waves, result.directional.reflected_waves
+        return {
+            g.name: np.array([w.elevation_m(g.x_m, g.y_m, time_s[span]) for w in both if w])
+            for g in gauges
+            if all(both)
+        }
+    rows = [[channel.name for channel in record.channels].index(gauge.name) for gauge in gauges]
+    window = Window(
+        result.array,
+        gauges,
+        record.samples[rows, span],
+        np.array([record.channels[row].delay_s for row in rows]),
+        record.rate_hz,
+        float(time_s[span.start]),
+        basin.basin,
+        basin.analysis.model_copy(update={"band_hz": result.band_hz}),
+        record.waves,
+    )
+    if result.waves == "regular":
+        turns = np.exp(2j * np.pi * (result.frequency_hz or 0) * time_s[span])
+        pairs = zip(gauges, _fundamentals(result, window), strict=True)
+        return {g.name: np.outer(pair, turns).real for g, pair in pairs if np.isfinite(pair[0])}
+    if not np.isfinite(window.samples).all() or not (series := separated_series(window)):
+        return {}
+    at_s = series.start_s + series.step_s * np.arange(len(series.incident_m))
+    spline = CubicSpline(at_s, [series.incident_m, series.reflected_m], axis=1, extrapolate=False)
+    return {gauges[0].name: spline(time_s[span])}
+
+
+def _fundamentals(result: Result, window: Window) -> Complexes:
+    """Shape (gauges, 2). NaN for a wave whose phase or direction the method did not give."""
+    amplitude_m, phase_deg, direction_deg = np.array(
+        [
+            [result.a_incident_m, result.a_reflected_m],
+            [result.phase_incident_deg, result.phase_reflected_deg],
+            [result.direction_incident_deg, result.direction_reflected_deg],
+        ],
+        dtype=float,
+    )
+    at_origin, k = amplitude_m * np.exp(1j * np.radians(phase_deg)), result.wavenumber_rad_m
+    if not (k and result.frequency_hz):
+        return np.full((len(window.gauges), 2), np.nan, dtype=complex)
+    if result.direction_incident_deg is not None:
+        angle = np.radians(direction_deg)
+        along_m = np.outer(window.x_m, np.cos(angle)) + np.outer(window.y_m, np.sin(angle))
+        return np.asarray(at_origin * np.exp(-1j * k * along_m))
+    # The result holds at the array's centre. A current or a slope shapes the waves from there.
+    medium = medium_of(window, result.frequency_hz)
+    at_centre = at_origin * np.exp(np.array([-1j, 1j]) * k * medium.centre_m)
+    steepness = np.exp(medium.turning * [k / medium.k[0] - 1, 0])
+    return np.asarray(at_centre * medium.waves * steepness)

@@ -1,0 +1,241 @@
+"""The health of each gauge, from its own samples beside its neighbours'. No period is needed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from wavebasin.analysis.array.solve import MAX_CONDITION, plane_waves, separate
+from wavebasin.analysis.signal.batches import by_gauge
+from wavebasin.analysis.signal.decimate import block_size, decimate
+from wavebasin.analysis.signal.fourier import summed_power
+from wavebasin.analysis.signal.trend import detrend
+from wavebasin.analysis.window import Window
+from wavebasin.model.record import Channel
+from wavebasin.model.result import Health
+from wavebasin.waves.types import Bools, Floats
+
+PIECE_S = 2.0
+QUIET = 0.04  # of the other gauges' motion
+NODE = 0.2
+ROUGH = 5.0  # times the other gauges' noise
+NOISE_SHARE = 0.02
+HARMFUL_NOISE_SHARE = 0.1
+DRIFT_SHARE = 0.15
+RAIL = 0.001  # of the converter's range
+
+
+@dataclass(frozen=True)
+class Fault:
+    health: Health
+    symptom: str
+    """Ends a sentence that starts with the gauge's name."""
+    mild: bool = False
+    """The gauge could still serve for any kind of waves."""
+
+
+@dataclass(frozen=True)
+class Checkup:
+    faults: dict[int, Fault]
+    """By row."""
+    motion_m: Floats
+    """The standard deviation of each gauge, less its drift and noise."""
+    noise_m: Floats
+    """That of the noise in one sample of the window."""
+
+
+def check_gauges(window: Window, channels: Sequence[Channel]) -> Checkup:
+    """Judge the gauges of a gap-free window."""
+    factor = block_size(window.rate_hz)
+    window = decimate(window, factor)
+    samples, still_m = window.samples, window.settings.still_water_m
+    gauges, count = samples.shape
+    if count < 16:
+        return Checkup({}, samples.std(axis=1) if count else np.zeros(gauges), np.zeros(gauges))
+    size = min(max(round(PIECE_S * window.rate_hz), 32), count - 4)
+    trend = _rise(count) if count < 20_000 else _rise.__wrapped__(count)
+    rise_m = samples @ trend
+    variances = by_gauge(lambda rows: _variances(rows, rows @ trend, size), samples)
+    total_m2, local_m2, rough_m2 = variances.swapaxes(0, 1)
+    noise_m = np.sqrt(rough_m2.mean(axis=1))
+    motion_m = np.sqrt(np.maximum(total_m2.mean(axis=1) - noise_m**2, 0))
+
+    faults = _clipped(window, channels)
+    faults = _dead(window, local_m2, rough_m2, size) | faults
+    alive = [row for row in range(gauges) if row not in faults]
+    if len(alive) > 1:
+        waves_m = float(_middle(motion_m[alive]))
+        least_m = max(still_m, NOISE_SHARE * waves_m) / window.block**0.5
+        for row, worst in _rough(alive, rough_m2, local_m2, least_m):
+            mild = bool(noise_m[row] < HARMFUL_NOISE_SHARE * waves_m)
+            if not mild or np.mean(rough_m2[row] > least_m**2) > 0.05:
+                faults[row] = _noisy(_roughness(samples[[row]], size)[0, worst], window.block, mild)
+        faults = _drifting(window, alive, rise_m, waves_m) | faults
+    return Checkup(faults, motion_m, noise_m * factor**0.5)
+
+
+def _roughness(samples: Floats, size: int) -> Floats:
+    """The fourth difference in the last whole pieces of `size` samples.
+
+    It is blind to waves, and gives white noise back 70 times as strong.
+    """
+    first = (samples.shape[1] - 4) % size
+    return np.diff(samples[:, first:], 4).reshape(len(samples), -1, size)
+
+
+def _variances(samples: Floats, rise_m: Floats, size: int) -> Floats:
+    """Shape (gauges, 3, pieces): about the trend, about the piece's own mean, and of the noise."""
+    rough = _roughness(samples, size)
+    count = rough[0].size
+    level = samples[:, -count:] - np.outer(rise_m / samples.shape[1], np.arange(count))
+    level = level.reshape(rough.shape)
+    level -= level.mean(axis=(1, 2), keepdims=True)
+    total_m2 = np.vecdot(level, level) / size
+    local_m2 = np.maximum(total_m2 - (level @ np.full(size, 1 / size)) ** 2, 0)
+    return np.stack([total_m2, local_m2, np.vecdot(rough, rough) / (70 * size)], axis=1)
+
+
+def _middle(values: Floats) -> Floats:
+    """The median along the gauges, without the overhead of NumPy's."""
+    ranked = np.sort(values, axis=0)
+    return np.asarray((ranked[(len(values) - 1) // 2] + ranked[len(values) // 2]) / 2)
+
+
+@lru_cache(maxsize=16)
+def _rise(count: int) -> Floats:
+    """From samples to the rise of their trend, tapered so that waves do not tilt it."""
+    place = (np.arange(count) + 0.5) / count - 0.5
+    weights = place * np.cos(np.pi * place) ** 2
+    return np.asarray(weights / (weights @ place))
+
+
+def _clipped(window: Window, channels: Sequence[Channel]) -> dict[int, Fault]:
+    samples, faults = window.samples, {}
+    lows, highs = samples.min(axis=1), samples.max(axis=1)
+    at_low, at_high = samples == lows[:, None], samples == highs[:, None]
+    repeats = np.maximum(np.count_nonzero(at_low, axis=1), np.count_nonzero(at_high, axis=1))
+    for row, channel in enumerate(channels):
+        low, high = channel.clip or (-np.inf, np.inf)
+        if channel.clip:
+            low, high = low + RAIL * (high - low), high - RAIL * (high - low)
+        if lows[row] <= low or highs[row] >= high:
+            beyond = np.count_nonzero((samples[row] <= low) | (samples[row] >= high))
+            if beyond >= max(3, samples.shape[1] / 1000):
+                symptom = "is clipped at the end of its range: turn it down, or centre it"
+                faults[row] = Fault("clipped", symptom)
+        elif repeats[row] >= 6 and any(
+            _flat(samples[row], at[row], window.block) for at in (at_low, at_high)
+        ):
+            faults[row] = Fault("clipped", "is clipped: its crests or troughs are cut flat")
+    return faults
+
+
+def _flat(samples: Floats, at_end: Bools, block: int) -> bool:
+    """Whether it dwells on its extreme for longer than a rounded crest does, and repeatedly."""
+    dwelling = at_end[2:] & at_end[1:-1] & at_end[:-2]
+    if np.count_nonzero(dwelling[1:] & ~dwelling[:-1]) < 3:
+        return False
+    levels = np.unique(samples)
+    step = np.diff(levels).min() * block / (levels[-1] - levels[0])
+    # A sine spends 2 sqrt(step) / pi of its time in its highest step.
+    return bool(step < 0.05 and at_end.mean() > 1.5 * np.sqrt(step) + 0.005)
+
+
+def _dead(window: Window, local_m2: Floats, rough_m2: Floats, size: int) -> dict[int, Fault]:
+    """Gauges that fall silent where the others, and the waves that they see, say it should not."""
+    faults: dict[int, Fault] = {}
+    waves_m2 = np.maximum(local_m2 - rough_m2, 0)
+    gauges = len(waves_m2)
+    if gauges < 2:
+        return faults
+    for row in np.flatnonzero((waves_m2 <= QUIET**2 * waves_m2.max(axis=0)).any(axis=1)).tolist():
+        others = [other for other in range(gauges) if other != row]
+        around_m2 = _middle(waves_m2[others])
+        # A front reaches the gauges in turn, so the waves must have been there for a while.
+        padded = np.concatenate([[0], around_m2, around_m2[-1:]])
+        lasting = np.minimum(padded[:-2], padded[2:]) > around_m2 / 2
+        lasting &= around_m2 > window.settings.still_water_m**2
+        quiet = lasting & (waves_m2[row] < QUIET**2 * around_m2) & (local_m2[row] < around_m2 / 9)
+        silent = np.flatnonzero(quiet)
+        if _frozen(window, row, others, rough_m2, size):
+            faults[row] = Fault("dead", "is dead: its reading does not change. Check its cable")
+        elif silent.size:
+            end = window.samples.shape[1] - (len(quiet) - 1 - silent[-1]) * size
+            start = max(end - size * min(max(silent.size, 3), 16), 0)
+            if not _on_node(window.cut(int(start), int(end)), row, others):
+                faults[row] = Fault(
+                    "dead", "is dead: it does not follow the waves. Check its cable"
+                )
+    return faults
+
+
+def _frozen(window: Window, row: int, others: list[int], rough_m2: Floats, size: int) -> bool:
+    """A reading without even noise, where the converter resolves the other gauges' noise."""
+    latest = window.samples[:, -size:]
+    if np.ptp(latest[row]) > 0:
+        return False
+    signs = np.sign(np.diff(latest[others], 3))
+    restless = (signs[:, 1:] * signs[:, :-1] < 0).mean(axis=1) > 0.5
+    varied = (
+        np.array([len(np.unique(samples)) for samples in latest[others]]) > 8 * window.block**0.5
+    )
+    return bool(np.mean(restless & varied & (rough_m2[others, -1] > 1e-12)) >= 0.5)
+
+
+def _on_node(window: Window, row: int, others: list[int]) -> bool:
+    """Whether the waves that the other gauges see do cancel at this one."""
+    count = window.samples.shape[1]
+    spectrum = np.fft.rfft(detrend(window.samples[others]) * np.hanning(count), 4 * count)[:, 4:]
+    power = (np.abs(spectrum) ** 2).mean(axis=0)
+    bins = np.flatnonzero(power > power.max() / 2)
+    frequency_hz = (bins + 4) * window.rate_hz / (4 * count)
+    waves = plane_waves(frequency_hz, window.x_m, window.depths_m, window.site.current_m_s)
+    found = separate(spectrum[:, bins], waves[0][others], waves[1][others])
+    there = np.abs(found.incident * waves[0][row] + found.reflected * waves[1][row]) ** 2
+    peak = np.argmax(power[bins])
+    return bool(found.condition[peak] < MAX_CONDITION and np.median(there / power[bins]) < NODE**2)
+
+
+def _rough(
+    alive: list[int], rough_m2: Floats, local_m2: Floats, least_m: float
+) -> list[tuple[int, int]]:
+    """The gauges that are much rougher than the rest, each with its worst piece."""
+    found = []
+    limit_m2 = np.maximum(ROUGH**2 * rough_m2[alive].min(axis=0), least_m**2)
+    for row in np.flatnonzero((rough_m2 > limit_m2).any(axis=1)).tolist():
+        others = [other for other in alive if other != row]
+        # Coarsely sampled waves look rough too, but in proportion to their height.
+        share = rough_m2 / (local_m2 + 1e-30)
+        bad = rough_m2[row] > np.maximum(ROUGH**2 * _middle(rough_m2[others]), least_m**2)
+        bad &= share[row] > np.minimum(4 * _middle(share[others]), 0.5)
+        if row in alive and bad.any():
+            found.append((row, int(np.argmax(rough_m2[row] * bad))))
+    return found
+
+
+def _noisy(rough: Floats, block: int, mild: bool) -> Fault:
+    rms = float(np.sqrt(np.mean(rough**2)))
+    if np.median(np.abs(rough)) < 0.2 * rms:
+        spike_mm = 1000 * np.abs(rough).max() / 6 * block
+        return Fault("spiking", f"is spiking by {spike_mm:.0f} mm: check its connections", mild)
+    noise_mm = 1000 * rms * (block / 70) ** 0.5
+    return Fault("noisy", f"is noisy, by {noise_mm:.1f} mm: check its shield and ground", mild)
+
+
+def _drifting(window: Window, alive: list[int], rise_m: Floats, waves_m: float) -> dict[int, Fault]:
+    """A level that moves at one gauge alone. When all move, it is the water."""
+    own_m = np.minimum(np.abs(rise_m - _middle(rise_m[alive])), np.abs(rise_m))
+    least_m = max(8 * window.settings.still_water_m, DRIFT_SHARE * waves_m)
+    rows = [row for row in alive if own_m[row] > least_m]
+    if not rows:
+        return {}
+    over_window, power = summed_power(window.only(alive).samples)
+    cycles = max(float(over_window[power.argmax()]) - 0.5, 0.5)
+    least_m += 60 * waves_m / cycles**3  # a few waves do tilt the trend
+    per_minute = 60_000 * window.rate_hz / window.samples.shape[1]
+    return {
+        row: Fault("drifting", f"is drifting by {rise_m[row] * per_minute:+.3g} mm a minute", True)
+        for row in rows
+        if own_m[row] > least_m
+    }

@@ -1,0 +1,172 @@
+"""Why regular waves do not fit an array: one gauge, two swapped, or the geometry."""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from wavebasin.analysis.array.medium import Medium
+from wavebasin.analysis.array.solve import MAX_CONDITION, separate
+from wavebasin.analysis.array.two_waves import TwoWaves, fit_two_waves
+from wavebasin.analysis.gauges.symptom import Symptom, symptom_of
+from wavebasin.model.basin import AnalysisSettings
+from wavebasin.waves.types import Complexes
+
+HEALTHY_RESIDUAL = 0.05
+LEAST_FAULT = 0.055
+"""Of a gauge's reading. Healthy gauges differ by 2 to 3%."""
+LEAST_MOVE_M = 0.03
+LEAST_CHI2, LEAST_ROUGH_CHI2 = 20.0, 5.5
+ROUGH_GAIN, ROUGH_PHASE_RAD, ROUGH_STRETCH = 0.02, 0.035, 0.01
+"""The errors of a healthy laboratory array. Cross waves and bent supports turn the phases."""
+_CLEARLY_BETTER = 2.5
+_MOST_CANDIDATES = 4
+
+
+@dataclass(frozen=True)
+class Suspect:
+    row: int
+    symptom: str
+    """Ends a sentence that starts with the gauge's name."""
+    rest: TwoWaves
+    """The fit of the other gauges."""
+    size: float
+    """Of the fault, as a share of the reading."""
+    off_m: float
+    rivals: tuple[int, ...]
+    """Other gauges whose fault would explain the misfit about as well."""
+
+    def explains_better(self, other: TwoWaves) -> bool:
+        """Than a fit of all the gauges, which has two numbers fewer to play with."""
+        return _cost(self.rest) + 6 < _cost(other)
+
+
+@dataclass(frozen=True)
+class _Trial:
+    row: int
+    rest: TwoWaves
+    symptom: Symptom
+    size: float
+    off_m: float
+    cost: float
+    exact: bool
+    """The other gauges are as good as the settings state."""
+    faulty: bool
+
+
+def find_suspect(
+    amplitudes: Complexes, fit: TwoWaves, medium: Medium, settings: AnalysisSettings
+) -> Suspect | None:
+    """The one gauge that disagrees with all the others, if there is one. Needs four gauges.
+
+    Where the others are as good as the settings state, a small fault shows. Where they are not,
+    it must stand out from the errors that healthy laboratory arrays have.
+    """
+    count = len(amplitudes)
+    if count < 4 or _cost(fit) < LEAST_CHI2:
+        return None
+    freedom = np.maximum(1 - (fit.waves * fit.projector.T).sum(axis=1).real, 0.02)
+    gains = np.abs(fit.misfit) ** 2 / freedom * fit.weights
+    rough = _rough_chi2(fit, medium)
+    # Fits are dear, and a healthy laboratory array gets this far in every window.
+    if (
+        rough < LEAST_ROUGH_CHI2
+        and not fit.surprise
+        and fit.chi2 - gains.max() > 3 * _chance(count)
+    ):
+        return None
+    rows = np.argsort(-gains).tolist()[: count if count <= 7 else _MOST_CANDIDATES]
+    trials = [t for row in rows if (t := _leave_out(row, amplitudes, fit, rough, medium, settings))]
+    trials = [t for t in trials if t.exact] or trials
+    best = min((t for t in trials if t.faulty), key=lambda t: t.cost, default=None)
+    if best is None:
+        return None
+    near = [t for t in trials if t is not best and t.cost - best.cost < _CLEARLY_BETTER]
+    if any(t.exact and not t.faulty for t in near):
+        return None  # a harmless error of another gauge explains it
+    rivals = tuple(t.row for t in near if t.faulty or t.size > LEAST_FAULT)
+    return Suspect(best.row, best.symptom.words, best.rest, best.size, best.off_m, rivals)
+
+
+def _rough_chi2(fit: TwoWaves, medium: Medium) -> float:
+    """The misfit in units of a laboratory array's errors, with the waves fitted again for those."""
+    reading = fit.waves @ (fit.a_i, fit.a_r)
+    along = np.exp(-1j * np.angle(reading))[:, None]
+    stretched = (fit.waves * medium.turning) @ (fit.a_i, fit.a_r) * ROUGH_STRETCH
+    misfit = fit.misfit + stretched * (fit.surprise / ROUGH_STRETCH)
+    columns = np.column_stack([fit.waves, 1j * fit.waves, stretched, misfit]) * along
+    squares, floor = np.abs(reading) ** 2, 1 / fit.weights + (ROUGH_GAIN * abs(fit.a_r)) ** 2
+    scatter = np.sqrt(np.outer((ROUGH_GAIN**2, ROUGH_PHASE_RAD**2), squares) + floor)
+    rows = np.vstack([columns.real, columns.imag]) / scatter.reshape(-1, 1)
+    gram = rows.T @ rows
+    gram[range(5), range(5)] += (1e-9, 1e-9, 1e-9, 1e-9, 1)
+    return float(gram[5, 5] - gram[5, :5] @ np.linalg.solve(gram[:5, :5], gram[:5, 5]))
+
+
+def _cost(fit: TwoWaves) -> float:
+    """The misfit, and the price of a wavenumber that theory does not allow."""
+    return fit.chi2 + min((fit.surprise / 0.003) ** 2, 25)
+
+
+def _chance(gauges: int) -> float:
+    """The chi2 that all but one of these gauges seldom pass when they are as good as stated."""
+    freedom = 2 * gauges - 6
+    return freedom + 4.5 * math.sqrt(2 * freedom)
+
+
+def _leave_out(
+    row: int,
+    amplitudes: Complexes,
+    fit: TwoWaves,
+    rough: float,
+    medium: Medium,
+    settings: AnalysisSettings,
+) -> _Trial | None:
+    count = len(amplitudes)
+    others = np.arange(count) != row
+    without = medium.rows(others)
+    if without.inverse()[1] > MAX_CONDITION:
+        return None
+    rest = fit_two_waves(amplitudes[others], fit.weights[others], without, settings)
+    unit = medium.waves[row] * np.exp(medium.turning[row] * (rest.k / medium.k - 1))
+    parts, reading = unit * (rest.a_i, rest.a_r), complex(amplitudes[row])
+    symptom, expected = symptom_of(reading, parts, rest.k), complex(parts.sum())
+    # On a node a gauge reads next to nothing, and small errors would look large.
+    scale_m = max(abs(expected), 0.7 * abs(rest.a_i), 1e-30)
+    size, gain = abs(reading - expected) / scale_m, _cost(fit) - _cost(rest)
+    leverage = float(np.sum(np.abs(unit @ rest.projector) ** 2))
+    strangeness = symptom.left_m**2 * fit.weights[row] / (1 + leverage)
+    if _cost(rest) >= _chance(count):
+        # Phases stray further than gains do, so it takes more to blame one.
+        cost, odds = _rough_chi2(rest, without), 2 * (symptom.cause != "gain")
+        faulty = size > LEAST_FAULT and rough - cost > LEAST_ROUGH_CHI2 + 2 * odds
+        cost += odds
+        return _Trial(row, rest, symptom, size, size * scale_m, cost, False, faulty)
+    moved = symptom.cause == "position" and abs(symptom.move_m) > LEAST_MOVE_M
+    simple = _cost(rest) + strangeness < _chance(count) + 3
+    faulty = (moved or size > LEAST_FAULT) and (simple or rough > LEAST_ROUGH_CHI2)
+    cost = _cost(rest) + min(strangeness, 8)
+    return _Trial(
+        row, rest, symptom, size, size * scale_m, cost, True, faulty and gain > LEAST_CHI2
+    )
+
+
+def find_swap(
+    amplitudes: Complexes, fit: TwoWaves, medium: Medium, settings: AnalysisSettings
+) -> tuple[int, int, TwoWaves] | None:
+    """The two gauges whose exchange makes the waves fit, and that fit."""
+    count = len(amplitudes)
+    worst = np.argsort(-np.abs(fit.misfit))[:12].tolist()
+    pairs = list(itertools.combinations(sorted(worst), 2))
+    swapped = np.repeat(amplitudes[:, None], len(pairs), axis=1)
+    for column, (one, other) in enumerate(pairs):
+        swapped[[one, other], column] = amplitudes[[other, one]]
+    linear = separate(swapped, medium.waves[:, :1], medium.waves[:, 1:])
+    backwards = np.abs(linear.reflected) > 1.1 * np.abs(linear.incident)
+    column = int(np.argmin(np.linalg.norm(linear.misfit, axis=0) * (1 + 2 * backwards)))
+    mended = fit_two_waves(swapped[:, column], fit.weights, medium, settings)
+    share = np.linalg.norm(mended.misfit) / np.linalg.norm(amplitudes)
+    if share > HEALTHY_RESIDUAL * min(1, (count - 2) / 2) or mended.chi2 > fit.chi2 / 9:
+        return None
+    return (*pairs[column], mended) if abs(mended.surprise) < 0.03 else None

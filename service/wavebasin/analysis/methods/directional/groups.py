@@ -1,0 +1,46 @@
+"""K_r of a long-crested sea on a stretch that is no whole repeat period.
+
+The groups that come back in such a stretch are not those that go out. `irregular.echo` matches
+them, and needs only to be told what the gauges read of each of the two waves.
+"""
+
+import math
+
+import numpy as np
+
+from wavebasin.analysis.array.response import energy, inverted
+from wavebasin.analysis.methods.directional.field import Field, Split, resultant
+from wavebasin.analysis.methods.irregular.echo import compare
+from wavebasin.analysis.methods.irregular.split import steps_for
+from wavebasin.analysis.signal.transform import Transform
+from wavebasin.analysis.window import Window
+from wavebasin.waves.dispersion import group_velocity
+
+
+def match_groups(
+    spectra: Transform, window: Window, fitted: Split, band_hz: tuple[float, float], peak_hz: float
+) -> tuple[float, float]:
+    """The factor on K_r, and the 95% half-width that chance leaves it.
+
+    `window` holds the gauges in use, which may be fewer than those of `spectra`.
+    """
+    bins = spectra.bins(*band_hz)
+    frequency_hz = spectra.frequency_hz(bins)
+    rows = [spectra.window.gauges.index(gauge) for gauge in window.gauges]
+    field = Field.of(window, frequency_hz, spectra.tapered(bins)[rows])
+    ways = zip((fitted.incident_rad, fitted.reflected_rad), fitted.energies_m2, strict=True)
+    directions = [np.full_like(field.k, np.angle(resultant(*way))) for way in ways]
+    response = inverted(
+        frequency_hz,
+        field.xy_m[0],
+        np.array([np.hypot(*field.wave_vector(direction)) for direction in directions]),
+        np.tile(1 / group_velocity(frequency_hz, window.depths_m.mean()), (2, 1)),
+        np.array([field.plane_wave(direction) for direction in directions]),
+    )
+    waves = response.solve(field.amplitude_m) * response.used
+    compared = compare(spectra, response, waves, spectra.taper(steps_for(len(field.k))), peak_hz)
+    plain, matched = (
+        math.sqrt((energy(reflected) + 1e-30) / (energy(incident) + 1e-30))
+        for incident, reflected in (waves, compared.waves)
+    )
+    return matched / plain, math.sqrt(matched**2 + compared.chance) - matched

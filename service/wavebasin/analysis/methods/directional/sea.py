@@ -1,0 +1,217 @@
+"""The result for a sea of many frequencies, spread or long-crested."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wavebasin.analysis.methods.directional.declared import target_of
+from wavebasin.analysis.methods.directional.field import Field, resultant
+from wavebasin.analysis.methods.directional.groups import match_groups
+from wavebasin.analysis.methods.directional.series import gauge_series, plane_waves
+from wavebasin.analysis.methods.directional.solution import MAX_INTERVAL, Solution
+from wavebasin.analysis.methods.directional.spectra import (
+    GRID_ROWS,
+    SPECTRUM_POINTS,
+    Energies,
+    Grid,
+    Rows,
+    k_r_of,
+    mean_direction_deg,
+    ntd,
+    short,
+)
+from wavebasin.analysis.methods.directional.transform import Transform
+from wavebasin.analysis.methods.directional.triads import SEPARATION_WAVELENGTHS
+from wavebasin.analysis.methods.directional.verdict import judge
+from wavebasin.analysis.signal.band import mean_periods, peak_hz
+from wavebasin.analysis.window import Window
+from wavebasin.model.basin import Method
+from wavebasin.model.directional import Directional
+from wavebasin.model.result import Flag, Result
+from wavebasin.model.waves import WaveKind
+from wavebasin.waves.types import Bools, Floats
+
+BAND_SHARES = (0.0005, 0.998)  # of the energy, below each end of the default band
+ABOVE_NOISE = 5
+MIN_SEPARATED_SHARE = 0.6
+NEW_LAYOUT = "`wavebasin plan --directional` proposes a layout for these waves."
+
+
+def wave_power_m2(transform: Transform) -> Floats:
+    """The squared amplitudes that stand clear of the noise, and 0 elsewhere."""
+    power_m2 = transform.field.power_m2
+    clear = power_m2 > max(ABOVE_NOISE * transform.noise_m2, 1e-8 * power_m2.max())
+    return np.asarray(power_m2 * clear)
+
+
+def band_bins(window: Window, transform: Transform) -> Bools:
+    """As set; else where the measured or the declared energy is, and the array is long enough."""
+    field = transform.field
+    f = field.frequency_hz
+    if band_hz := window.settings.band_hz:
+        return (f >= band_hz[0] - 1e-9) & (f <= band_hz[1] + 1e-9)
+    long_enough = field.k * _span_m(field) > 2 * np.pi * SEPARATION_WAVELENGTHS[0]
+    held = np.cumsum(wave_power_m2(transform) * long_enough)
+    low_hz, high_hz = f[np.searchsorted(held, np.multiply(BAND_SHARES, held[-1]))]
+    if (target := target_of(window)) is not None:
+        held = np.cumsum(target.amplitude_m**2)
+        ends_hz = target.frequency_hz[np.searchsorted(held, np.multiply(BAND_SHARES, held[-1]))]
+        low_hz, high_hz = min(low_hz, ends_hz[0]), max(high_hz, ends_hz[1])
+    return np.asarray(long_enough & (f >= low_hz - 1e-9) & (f <= high_hz + 1e-9))
+
+
+def _span_m(field: Field) -> float:
+    return float(np.hypot(*(field.xy_m[:, :, None] - field.xy_m[:, None])).max())
+
+
+def unresolved_flag(window: Window, share: float) -> Flag:
+    return Flag(
+        code="ill_conditioned",
+        message=f"Only {share:.0%} of the wave energy lies at frequencies"
+        f"{' inside band_hz' if window.settings.band_hz else ''} that these gauges can separate."
+        f" {NEW_LAYOUT}",
+    )
+
+
+def separate_sea(window: Window, whole: Transform, kind: WaveKind, method: Method) -> Result:
+    labels: dict[str, Any] = {"waves": kind, "method": method, "t_start_s": whole.start_s}
+    power_m2, in_band = wave_power_m2(whole), band_bins(window, whole)
+    if math.sqrt(power_m2.sum() / 2) < window.settings.still_water_m:
+        return window.refusal("no_waves", "No waves stand out from the noise.", **labels)
+    if not power_m2[in_band].any():
+        return window.result(flags=[unresolved_flag(window, 0)], **labels)
+    transform = whole.at(in_band & (power_m2 > 0))
+    verdict = judge(window, transform, method, long_crested=kind != "directional")
+    window, solution = verdict.window, verdict.solution
+    fitted, f = solution.split, transform.field.frequency_hz
+    separated = window.settings.directions != "only" or kind != "directional"
+
+    ends_hz = whole.field.frequency_hz[in_band][[0, -1]]
+    band_hz = ends_hz[0] - whole.step_hz / 2, ends_hz[1] + whole.step_hz / 2
+    energies = _energies(solution, separated)
+    if not window.settings.band_hz:
+        band_hz = _trimmed(Rows.over(band_hz, whole.step_hz, GRID_ROWS), energies)
+    inside = (band_hz[0] < f) & (f < band_hz[1])
+    used = inside & solution.trusted
+    stated = in_band if window.settings.band_hz else power_m2 > 0
+    share = 2 * energies.measured_m2[used].sum() / power_m2[stated].sum()
+    labels |= {
+        "band_hz": window.settings.band_hz or band_hz,
+        "band_energy_share": min(1, 2 * energies.measured_m2[inside].sum() / power_m2.sum()),
+        "gauges": verdict.left_out,
+        "bins_used": used.sum(),
+        "bins_left_out": (inside & ~used).sum(),
+        "residual": fitted.residual,
+        "condition": np.average(
+            fitted.waves.condition, weights=energies.measured_m2 * used + 1e-99
+        ),
+    }
+    if not verdict.valid:
+        return window.result(flags=verdict.flags, **labels)
+    if share < MIN_SEPARATED_SHARE:
+        return window.result(flags=[*verdict.flags, unresolved_flag(window, share)], **labels)
+
+    incident_m2 = energies.incident_m2 * inside
+    periods = _periods(Rows(band_hz, whole.step_hz), f, incident_m2)
+    factor, chance = 1.0, 0.0
+    if whole.spectra:
+        factor, chance = match_groups(whole.spectra, window, fitted, band_hz, 1 / periods["tp_s"])
+    energies = replace(energies, reflected_m2=energies.reflected_m2 * factor**2)
+    reflected_m2 = energies.reflected_m2 * inside
+    grid = Grid.over(band_hz, whole.step_hz, target_of(window))
+    detail = grid.fields() | _incident_detail(grid, solution, incident_m2)
+    if separated:
+        k_r = math.sqrt(reflected_m2.sum() / incident_m2.sum())
+        if np.ptp(solution.interval(k_r)) > MAX_INTERVAL:
+            message = "These gauges cannot fix K_r for this sea. " + NEW_LAYOUT
+            flag = Flag(code="ill_conditioned", message=message)
+            return window.result(flags=[*verdict.flags, flag], **labels)
+        labels |= {
+            "k_r": k_r,
+            "k_r_interval": solution.interval(k_r, chance),
+            "hm0_reflected_m": 4 * math.sqrt(reflected_m2.sum()),
+        }
+        if solution.survey.turn_rad is not None:
+            labels["direction_reflected_deg"] = mean_direction_deg(
+                fitted.reflected_rad, reflected_m2
+            )
+        detail |= _reflected_detail(grid, solution, incident_m2, reflected_m2)
+        detail["series"] = gauge_series(window, transform, fitted, used, 1 / periods["tp_s"])
+        if not window.sliding:
+            waves = plane_waves(fitted, used, transform.to_elevation)
+            detail["incident_waves"], detail["reflected_waves"] = waves
+    rows = Rows.over(band_hz, whole.step_hz, SPECTRUM_POINTS)
+    return window.result(
+        valid=True,
+        flags=verdict.flags,
+        hm0_incident_m=4 * math.sqrt(incident_m2.sum()),
+        direction_incident_deg=mean_direction_deg(fitted.incident_rad, incident_m2 * used),
+        spectrum=energies.spectrum(rows, separated=separated),
+        directional=Directional(**detail),
+        **periods,
+        **labels,
+    )
+
+
+def _energies(solution: Solution, separated: bool) -> Energies:
+    field, trusted = solution.split.field, solution.trusted
+    measured = field.power_m2 / 2
+    if not separated:
+        return Energies(field.frequency_hz, measured, measured, 0 * measured, trusted)
+    parts = solution.split.energies_m2 * trusted
+    shares = parts.sum(axis=1, keepdims=True) / (parts.sum() + 1e-300)
+    incident, reflected = np.where(trusted, parts, shares * measured)
+    return Energies(field.frequency_hz, measured, incident, reflected, trusted)
+
+
+def _trimmed(rows: Rows, energies: Energies) -> tuple[float, float]:
+    """The band, less the rows at its ends that could not be separated."""
+    good = np.flatnonzero(energies.trusted_rows(rows))
+    if not len(good):
+        return rows.band_hz
+    low_hz, high_hz = rows.band_hz[0] + rows.step_hz * (good[[0, -1]] + [0, 1])
+    return float(low_hz), float(min(high_hz, rows.band_hz[1]))
+
+
+def _periods(bins: Rows, f: Floats, energy_m2: Floats) -> dict[str, float]:
+    # Neighbours go in different directions and may differ much, so the peak needs many of them.
+    least_width = min(32, bins.count // 24 + 1)
+    tp_s = 1 / peak_hz(bins.frequency_hz, bins.density(f, energy_m2), least_width)
+    return {"tp_s": tp_s} | mean_periods(f, energy_m2)
+
+
+def _incident_detail(grid: Grid, solution: Solution, energy_m2: Floats) -> dict[str, Any]:
+    fitted = solution.split
+    incident = grid.density(fitted.field.frequency_hz, energy_m2, np.degrees(fitted.incident_rad))
+    length = min(abs(resultant(fitted.incident_rad, energy_m2 * solution.trusted)), 1)
+    detail = {
+        "incident_m2_hz_deg": short(incident),
+        "spread_deg": math.degrees(math.sqrt(2 * (1 - length))),
+    }
+    if (target := grid.of_target()) is not None and target.any():
+        detail["ntd_e"] = ntd(incident, target)
+        detail["ntd_s"] = ntd(incident.sum(axis=1), target.sum(axis=1))
+    return detail
+
+
+def _reflected_detail(
+    grid: Grid, solution: Solution, incident_m2: Floats, reflected_m2: Floats
+) -> dict[str, Any]:
+    fitted, free = solution.split, solution.survey.fit.split
+    f, from_deg = fitted.field.frequency_hz, np.degrees(fitted.incident_rad)
+    by_direction = (
+        grid.density(f, energy * solution.trusted, from_deg).sum(axis=0)
+        for energy in (incident_m2, reflected_m2)
+    )
+    detail = {
+        "reflected_m2_hz_deg": short(
+            grid.density(f, reflected_m2, np.degrees(fitted.reflected_rad))
+        ),
+        "k_r_by_direction": short(k_r_of(*by_direction)),
+    }
+    if solution.survey.turn_rad is not None:
+        turned = free if solution.in_line else fitted
+        detail["turn_deg"] = mean_direction_deg(turned.turn_rad, turned.energies_m2[1])
+    return detail

@@ -1,0 +1,60 @@
+"""SPAIR: in-line reflection analysis at each frequency's own direction (Draycott et al. 2016)."""
+
+import numpy as np
+
+from wavebasin.analysis.methods.directional.field import Field, Split, split
+from wavebasin.analysis.methods.directional.scan import Sea
+from wavebasin.analysis.methods.directional.triads import Triads, directions
+from wavebasin.waves.types import Bools, Floats
+
+COHERENCE_BINS = 16
+MIN_WEIGHT = 0.02  # of the mean weight, so that no gauge drops out altogether
+
+
+def coherence(field: Field) -> Floats:
+    """Magnitude-squared coherence, (gauges, gauges, frequencies), over blocks of neighbours."""
+    z, count = field.amplitude_m, len(field.k)
+    block = np.arange(count) * max(1, count // COHERENCE_BINS) // count
+    starts = np.flatnonzero(np.diff(block, prepend=-1))
+    cross = np.abs(np.add.reduceat(z[:, None] * z.conj(), starts, axis=2))
+    auto = np.einsum("nnf->nf", cross)
+    return np.asarray((cross**2 / (auto[:, None] * auto + 1e-300))[..., block])
+
+
+def gauge_weights(field: Field, direction: Floats, coherences: Floats) -> Floats:
+    """Zelt and Skjelbreia's goodness of each projected separation, dotted with its coherence."""
+    path = field.path(direction)
+    sin, cos = np.sin(path), np.cos(path)
+    apart = path[:, None] - path
+    goodness = (sin[:, None] * cos - cos[:, None] * sin) ** 2 / (1 + (apart / np.pi) ** 2)
+    weights = (goodness * coherences).sum(axis=1) + 1e-30
+    return np.asarray(np.maximum(weights / weights.mean(axis=0), MIN_WEIGHT))
+
+
+def in_line(field: Field, direction: Floats) -> Split:
+    """Equations 7 to 12: weighted least squares on the projected positions."""
+    weights = gauge_weights(field, direction, coherence(field))
+    return split(field, direction, direction + np.pi, weights)
+
+
+def spair(field: Field, triads: Triads, sea: Sea) -> Floats:
+    """The incident directions after both passes, on frequencies that all have a valid triad.
+
+    The paper's second pass reads directions from the fitted incident wave (equation 17), which
+    can only give back the first pass's. Here it reads them from the gauges less the fitted
+    reflection.
+    """
+    first = in_line(field, directions(triads, field.amplitude_m, field.k))
+    isolated = field.amplitude_m - np.where(is_backward(first, sea), *first.at_gauges())
+    return directions(triads, isolated, field.k)
+
+
+def is_backward(fitted: Split, sea: Sea) -> Bools:
+    """Where an in-line fit has taken the reflection for the incident wave."""
+    incident_m, reflected_m = np.abs([fitted.waves.incident, fitted.waves.reflected])
+    weaker_m, stronger_m = np.sort([incident_m, reflected_m], axis=0)
+    return np.where(
+        weaker_m > sea.ambiguous_k_r * stronger_m,
+        np.cos(fitted.incident_rad - sea.toward) < 0,
+        reflected_m > incident_m,
+    )

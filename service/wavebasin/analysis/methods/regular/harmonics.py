@@ -1,0 +1,64 @@
+"""Bound and free waves at one second-order frequency (Bonnefoy 2010, 4.2)."""
+
+import math
+
+import numpy as np
+
+from wavebasin.analysis.array.medium import medium_of
+from wavebasin.analysis.methods.regular.fit import RegularFit
+from wavebasin.model.measures import BoundAndFree
+from wavebasin.waves.stokes import bound_second_harmonic
+from wavebasin.waves.types import Complexes
+
+MAX_HARMONIC_CONDITION = 10.0
+
+
+def bound_and_free(
+    frequency_hz: float,
+    measured: Complexes,
+    bound: Complexes,
+    others: Complexes,
+    free: Complexes,
+) -> BoundAndFree:
+    """Split the gauges' amplitudes by the speeds at which their parts travel.
+
+    By theory, `bound` is what the incident waves carry to each gauge, and `others` what is bound
+    to the reflected ones. `free` is as `Medium.waves`. Where the
+    array cannot tell three waves apart, the bound one is taken from theory.
+    """
+    theory_m = float(np.linalg.norm(bound)) / math.sqrt(len(bound))
+    measured_m = float(np.linalg.norm(measured)) / math.sqrt(len(bound))
+    columns = np.column_stack([free, bound / (theory_m or 1)])
+    amplitudes_m: list[float | None] = [None] * 3
+    condition = None
+    for count, rest in ((3, measured - others), (2, measured - others - bound)):
+        if len(measured) < count:
+            continue
+        waves, _, _, singular = np.linalg.lstsq(columns[:, :count], rest)
+        condition = singular[0] / max(singular[-1], 1e-6 * singular[0], 1e-300)
+        if singular[-1] and condition <= MAX_HARMONIC_CONDITION:
+            amplitudes_m[:count] = np.abs(waves).tolist()
+            break
+    incident_m, reflected_m, bound_m = amplitudes_m
+    return BoundAndFree(
+        frequency_hz=frequency_hz,
+        measured_m=measured_m,
+        bound_theory_m=theory_m,
+        bound_m=bound_m,
+        free_incident_m=incident_m,
+        free_reflected_m=reflected_m,
+        free_wave_ratio=incident_m / theory_m if incident_m is not None and theory_m else None,
+        condition=condition,
+    )
+
+
+def second_harmonic(fit: RegularFit, unit: Complexes) -> BoundAndFree | None:
+    """`unit` is as `pairs.unit_waves`."""
+    if fit.harmonics.shape[1] < 2:
+        return None
+    window, f = fit.window, fit.frequency_hz
+    incident, reflected = unit * [[fit.a_i], [fit.a_r]]
+    linear, free = medium_of(window, f), medium_of(window, 2 * f)
+    own_i, own_r = bound_second_harmonic(1.0, linear.k, linear.depth_m).tolist()
+    bound, others = own_i * incident**2, own_r * reflected**2
+    return bound_and_free(2 * f, fit.harmonics[:, 1], bound, others, free.waves)

@@ -1,6 +1,0 @@
-"""Planning a test: gauge spacing, fronts, basin modes, repeat periods and kinematics."""
-
-from wavebasin.analysis.plan.make import make_plan
-from wavebasin.analysis.plan.warnings import run_warnings
-
-__all__ = ["make_plan", "run_warnings"]

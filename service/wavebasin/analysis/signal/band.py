@@ -1,0 +1,79 @@
+"""The peak and the mean periods of a spectrum, and the band to analyse."""
+
+import math
+
+import numpy as np
+
+from wavebasin.analysis.signal.decimate import block_means
+from wavebasin.analysis.signal.transform import Transform
+from wavebasin.model.components import SEA_BAND
+from wavebasin.model.waves import IrregularWaves
+from wavebasin.waves.types import Floats
+
+LEAST_CYCLES = 3  # anything slower is drift
+SECOND_SEA = 0.15  # the share of the energy outside the band that makes it take in a second peak
+PEAK_WIDTH = 0.05  # of the smoothing, relative to the frequency
+GROUPS_PER_WIDTH = 8
+
+
+def peak_hz(frequency_hz: Floats, power: Floats, least_width: int = 1) -> float:
+    """The peak of a raw spectrum, whose single bins scatter by their own size."""
+    step_hz = frequency_hz[1] - frequency_hz[0] if len(power) > 1 else 1.0
+    # Where the smoothing spans many bins, their means in groups serve as well.
+    group = int(PEAK_WIDTH * frequency_hz[power.argmax()] / step_hz / GROUPS_PER_WIDTH)
+    if 1 < group < len(power) / GROUPS_PER_WIDTH:
+        frequency_hz, power = block_means(frequency_hz, group), block_means(power, group)
+        step_hz, least_width = step_hz * group, -(-least_width // group)
+    half = np.maximum(PEAK_WIDTH * frequency_hz / (2 * step_hz), least_width / 2).astype(int)
+    index = np.arange(len(power))
+    low, high = np.maximum(index - half, 0), np.minimum(index + half + 1, len(power))
+    total, width = np.zeros(len(power) + 1), 2.0 * half + 1
+    for _ in range(2):
+        power.cumsum(out=total[1:])
+        power = (total.take(high) - total.take(low)) / width
+    top = int(power.argmax())
+    near = np.abs(frequency_hz - frequency_hz[top]) <= 0.2 * frequency_hz[top]
+    weights = np.maximum(power[near] - 0.7 * power[top], 0) + 1e-300
+    return float(frequency_hz[near] @ weights / weights.sum())
+
+
+def mean_periods(frequency_hz: Floats, energy: Floats) -> dict[str, float]:
+    """A result's periods from the moments of the incident spectrum."""
+    below, m0, m1, m2 = (float(energy @ frequency_hz**n) for n in (-1.0, 0, 1, 2))
+    return {"tm01_s": m0 / m1, "tm02_s": math.sqrt(m0 / m2), "tm10_s": below / m0}
+
+
+def wave_bins(spectra: Transform) -> slice:
+    """All but those of drift."""
+    return spectra.bins(LEAST_CYCLES / spectra.duration_s, spectra.window.rate_hz)
+
+
+def analysis_band(spectra: Transform) -> tuple[float, float, float]:
+    """The band's two ends and the peak in it, in Hz.
+
+    As set; else half to three times the peak frequency, widened for a second sea.
+    """
+    window = spectra.window
+    bins = wave_bins(spectra)
+    f, power = spectra.frequency_hz(bins), spectra.power[bins] - spectra.noise
+    lively = power > 10 * spectra.noise
+    power *= lively
+    if window.settings.band_hz:
+        low_hz, high_hz = window.settings.band_hz
+        inside = (f >= low_hz) & (f <= high_hz)
+        peak = peak_hz(f[inside], power[inside]) if inside.any() else low_hz
+        return low_hz, max(low_hz, min(high_hz, window.rate_hz / 2)), peak
+    held = np.cumsum(power[: len(power) - lively[::-1].argmax()])  # most bins hold only noise
+    count = max(int(np.searchsorted(held, 0.999 * held[-1])) + 1, 2)
+    f, power = f[:count], power[:count]
+    peak = peak_hz(f, power)
+    # A declared peak keeps the band the same from window to window, unless the sea is another.
+    if isinstance(window.waves, IrregularWaves) and 0.7 < peak * window.waves.tp_s < 1.4:
+        peak = 1 / window.waves.tp_s
+    low_hz, high_hz = SEA_BAND[0] * peak, SEA_BAND[1] * peak
+    below, above = f < low_hz, f > high_hz
+    if power[below].sum() > SECOND_SEA * held[-1]:
+        low_hz = SEA_BAND[0] * peak_hz(f[below], power[below])
+    if power[above].sum() > SECOND_SEA * held[-1]:
+        high_hz = SEA_BAND[1] * peak_hz(f[above], power[above])
+    return float(f"{low_hz:.3g}"), float(f"{min(high_hz, 0.49 * window.rate_hz):.3g}"), peak

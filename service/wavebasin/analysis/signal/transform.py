@@ -1,0 +1,218 @@
+"""A window's Fourier amplitudes: bare if the sea repeats in it, and tapered otherwise."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from wavebasin.analysis.signal.decimate import block_gain, block_means, decimate
+from wavebasin.analysis.signal.fourier import fast_size
+from wavebasin.analysis.signal.trend import levelled
+from wavebasin.analysis.window import Window
+from wavebasin.waves.types import Complexes, Floats
+
+LOWEST_RATE_HZ = 32.0
+RAMP_S = 8.0  # for arrays up to `RAMP_SPAN_M` long; waves need longer to cross a longer one
+RAMP_SPAN_M = 2.0
+MAX_ECHO_S = 64.0  # room after the samples, into which a wave can be delayed without wrapping
+ORDER = 10  # of the prediction across a seam
+MAX_SEAM = 2.5  # in rms errors of the prediction elsewhere
+SHORT_S, MAX_SHORT_SEAM = 120.0, 1.4  # a seam that is overlooked does more harm in a short record
+MOST_M = 1e12  # the squares of a logger's overload mark, such as 9.9e37, would overflow
+
+
+def envelope(amplitudes: Complexes, steps: int) -> Complexes:
+    """The complex envelope of a band at so many steps in time, along the last axis."""
+    # NumPy's own padding would forgo its vector instructions.
+    padded = np.zeros((*amplitudes.shape[:-1], steps), amplitudes.dtype)
+    padded[..., : amplitudes.shape[-1]] = amplitudes
+    return np.fft.ifft(padded, out=padded)
+
+
+def from_envelope(in_time: Complexes) -> Complexes:
+    """The amplitudes of an envelope, which is used up."""
+    # Without a norm NumPy would work in double precision, whatever it is given.
+    amplitudes = np.fft.fft(in_time, norm="forward", out=in_time)
+    amplitudes *= in_time.shape[-1]
+    return amplitudes
+
+
+def _rise(part: Floats) -> Floats:
+    """From 0 to 1, with no jump in slope or curvature."""
+    return np.asarray(part - np.sin(2 * np.pi * part) / (2 * np.pi))
+
+
+@dataclass(frozen=True)
+class Transform:
+    """Amplitudes are scaled so that half the sum of their squares is the variance."""
+
+    window: Window
+    """Decimated, without offset and drift, and in single precision, which holds 24 bits."""
+    ramp_s: float
+    """The length of the taper's two ramps; 0 for a sea that repeats."""
+    size: int
+    """Samples and the zeros after them."""
+    repeats: int = 1
+
+    @property
+    def duration_s(self) -> float:
+        return self.window.end_s - self.window.start_s
+
+    @property
+    def step_hz(self) -> float:
+        return self.window.rate_hz / self.size
+
+    @property
+    def padding(self) -> float:
+        """Bins for each independent one."""
+        return float(self.size / self.window.samples.shape[1])
+
+    def frequency_hz(self, bins: slice) -> Floats:
+        return np.arange(bins.start, bins.stop, dtype=float) * self.step_hz
+
+    def bins(self, low_hz: float, high_hz: float) -> slice:
+        """The bins from one frequency to the other, both included."""
+        last = self.size // 2
+        first = min(max(int(np.ceil(low_hz / self.step_hz - 1e-6)), 1), last)
+        return slice(first, max(first, min(int(high_hz / self.step_hz + 1e-6) + 1, last)))
+
+    def taper(self, count: int, ramp_s: float | None = None, guard_s: float = 0) -> Floats:
+        """The taper at `count` even steps over the samples and the zeros after them.
+
+        Or another, with ramps of `ramp_s` that start `guard_s` inside the ends.
+        """
+        if not self.ramp_s:
+            return np.ones(count)
+        t_s = np.arange(count) / (count * self.step_hz) + 0.5 / self.window.rate_hz
+        inside_s = np.minimum(t_s, self.duration_s - t_s) - guard_s
+        taper = np.clip(inside_s / (ramp_s or self.ramp_s), 0, 1)
+        rising = (taper > 0) & (taper < 1)
+        taper[rising] = _rise(taper[rising])
+        return np.asarray(taper)
+
+    @cached_property
+    def _along_ramp(self) -> Floats:
+        """The samples' places on the rising ramp, from 0 to 1."""
+        width = self.ramp_s * self.window.rate_hz
+        return (np.arange(int(width)) + 0.5) / (width or 1)
+
+    @cached_property
+    def scale(self) -> float:
+        """From an `rfft` that is divided by its length to these amplitudes."""
+        weight = self.window.samples.shape[1] - 2 * np.sum(1 - _rise(self._along_ramp) ** 2)
+        return float(2 * np.sqrt(self.size / weight))
+
+    def _rfft(self, ramp: Floats, slope: bool = False) -> Complexes:
+        samples = self.window.samples
+        count, width = samples.shape[1], len(ramp)
+        if not self.ramp_s:
+            return np.fft.rfft(samples, norm="forward")
+        tapered = np.zeros((len(samples), self.size), samples.dtype)
+        if not slope:
+            tapered[:, :count] = samples
+        tapered[:, :width] = samples[:, :width] * ramp
+        tapered[:, count - width : count] = (
+            samples[:, count - width :] * (1 - 2 * slope) * ramp[::-1]
+        )
+        return np.fft.rfft(tapered, norm="forward")
+
+    @cached_property
+    def _spectrum(self) -> Complexes:
+        return self._rfft(_rise(self._along_ramp))
+
+    def gain(self, bins: slice) -> Floats | Complexes:
+        """`scale`, and what undoes the block means and the multiplexer's delays."""
+        f, window = self.frequency_hz(bins), self.window
+        gain = np.full(len(f), self.scale)
+        if window.block > 1:
+            gain /= block_gain(f, window.rate_hz * window.block, window.block)
+        if window.delays_s.any():
+            return np.asarray(gain * np.exp(-2j * np.pi * np.outer(window.delays_s, f)))
+        return gain
+
+    def tapered(self, bins: slice) -> Complexes:
+        """The amplitudes, of shape (gauges, bins)."""
+        return np.asarray(self._spectrum[:, bins] * self.gain(bins))
+
+    def amplitudes(self, bins: slice) -> list[Complexes]:
+        """Those under the taper and, if there is one, those under its derivative in time."""
+        if not self.ramp_s:
+            return [self.tapered(bins)]
+        slope = (1 - np.cos(2 * np.pi * self._along_ramp)) / self.ramp_s
+        return [self.tapered(bins), self._rfft(slope, slope=True)[:, bins] * self.gain(bins)]
+
+    @cached_property
+    def power(self) -> Floats:
+        """The squared amplitude in every bin, as a mean over the gauges."""
+        parts = self._spectrum.view(self._spectrum.real.dtype)
+        squares = np.einsum("gf,gf->f", parts, parts)
+        return np.asarray((squares[::2] + squares[1::2]) * (self.scale**2 / len(parts)), float)
+
+    @cached_property
+    def noise(self) -> float:
+        """What white noise adds to `power`, judged by the highest quarter of the frequencies."""
+        top = self.power[3 * len(self.power) // 4 :]
+        # The median overlooks hum. That of a mean of n squares is about (1 - 0.31 / n) of theirs.
+        some = np.sort(top[:: len(top) // 512 + 1])
+        return float(some[len(some) // 2] / (1 - 0.31 / len(self.window.gauges)))
+
+    def series(self, amplitudes: Complexes, bins: slice, count: int) -> Floats:
+        """Tapered elevations at the times of `taper(count)`, along the last axis."""
+        spectrum = np.zeros((*amplitudes.shape[:-1], count // 2 + 1), complex)
+        spectrum[..., bins] = amplitudes * (1 / self.scale)
+        return np.fft.irfft(spectrum, count, norm="forward")
+
+
+def transform(window: Window, ramp_s: float | None = None) -> Transform:
+    """Of the last whole repeat periods if the sea does repeat, and else of the whole window."""
+    count = window.samples.shape[1]
+    factor = max(1, min(int(window.rate_hz // LOWEST_RATE_HZ), count // 64))
+    per_repeat = (window.repeat_s or np.inf) * window.rate_hz
+    repeats = int((count + 0.5) / per_repeat)
+    if repeats or not window.sliding:  # a record may be one repeat period without saying so
+        whole = min(round(repeats * per_repeat), count) if repeats else count
+        divisor = next(d for d in range(factor, 0, -1) if whole % d == 0)
+        start_s = window.start_s + (count - whole) / window.rate_hz
+        last = replace(window, samples=window.samples[:, count - whole :], start_s=start_s)
+        level = _levelled(decimate(last, divisor))
+        doubtful = not repeats and count < SHORT_S * window.rate_hz
+        if _joins_up(level.samples, MAX_SHORT_SEAM if doubtful else MAX_SEAM):
+            return Transform(level, 0, whole // divisor, max(repeats, 1))
+        if (whole, divisor) != (count, factor):
+            level = _levelled(decimate(window, factor))
+    else:
+        level = _levelled(decimate(window, factor))
+    duration_s = level.end_s - level.start_s
+    ramp_s = ramp_s or RAMP_S * max(1, np.ptp(window.x_m) / RAMP_SPAN_M)
+    size = fast_size(round((duration_s + min(duration_s, MAX_ECHO_S)) * level.rate_hz))
+    return Transform(level, float(min(ramp_s, duration_s / 2.01)), size)
+
+
+def _levelled(window: Window) -> Window:
+    with np.errstate(over="ignore"):
+        samples: Floats = np.array(window.samples, np.float32)
+    return replace(window, samples=levelled(samples.clip(-MOST_M, MOST_M, out=samples)))
+
+
+def _joins_up(samples: Floats, most: float) -> bool:
+    """Whether the end leads into the start as smoothly as any sample leads into the next.
+
+    Each sample is predicted from those before it, which leaves a seam standing out. Noise can hide
+    it at one spacing of the samples and short waves at another, so it must pass at all.
+    """
+    if samples.shape[1] < 256:
+        return False
+    for block in (1, 2, 4, 8):
+        reach = min(64, samples.shape[1] // (2 * block))
+        ends = samples[:, -reach * block :], samples[:, : reach * block]
+        ring = block_means(np.hstack(ends, dtype=float), block)
+        runs = np.arange(reach - ORDER)[:, None] + np.arange(ORDER + 1)
+        others = ring.reshape(-1, reach).take(runs, axis=1).reshape(-1, ORDER + 1)
+        across = ring.take(runs[: ORDER // 2] + reach - ORDER, axis=1)
+        gram = others.T @ others
+        gram += np.eye(ORDER + 1) * (1e-6 * gram[0, 0] + 1e-100)
+        weights = np.append(np.linalg.solve(gram[:-1, :-1], -gram[:-1, -1]), 1)
+        seam = np.mean((across @ weights) ** 2)
+        if seam > most**2 * (weights @ gram @ weights) / max(len(others) - 2 * ORDER, 1):
+            return False
+    return True

@@ -1,0 +1,1 @@
+"""Which windows of a live stream are analysed, and the samples that are kept for them."""

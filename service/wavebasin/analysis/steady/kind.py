@@ -1,0 +1,78 @@
+"""Telling regular from irregular waves by the signal alone."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wavebasin.analysis.signal.batches import by_gauge
+from wavebasin.analysis.signal.decimate import block_means
+from wavebasin.analysis.signal.fourier import padded_size
+from wavebasin.analysis.signal.trend import detrend
+from wavebasin.waves.types import Complexes, Floats
+
+LOWEST_RATE_HZ = 32.0  # enough for waves of 10 Hz
+HIGHEST_HZ = LOWEST_RATE_HZ / 2
+MAX_FREQUENCY_SPREAD = 0.035
+MIN_PHASE_LOCK = 0.93
+LOCK_PERIODS = 30
+
+
+class Kind(NamedTuple):
+    kind: Literal["regular", "irregular"]
+    frequency_hz: float
+    """The dominant frequency."""
+
+
+def tell_kind(samples: Floats, rate_hz: float) -> Kind:
+    """The kind of the waves in gap-free `samples` of shape (gauges, n), from five periods up.
+
+    A regular wave keeps its frequency and phase while its amplitude does what it likes, so still
+    water, ramps and fronts do not mislead.
+    """
+    factor = max(1, min(int(rate_hz // LOWEST_RATE_HZ), samples.shape[1] // 64))
+    motion = block_means(samples, factor)
+    n, rate_hz = motion.shape[1], rate_hz / factor
+    if n < 16:
+        return Kind("irregular", rate_hz / 4)
+    width = min(n / 4, 8 * rate_hz)
+    ramp = np.sin(np.pi / 2 * np.arange(0.5, width) / width) ** 2
+    n = padded_size(n)
+
+    def transformed(rows: Floats) -> Complexes:
+        level = detrend(rows)
+        level[:, : len(ramp)] *= ramp
+        level[:, -len(ramp) :] *= ramp[::-1]
+        return np.fft.rfft(level, n)[:, : int(HIGHEST_HZ * n / rate_hz) + 1]
+
+    spectrum = by_gauge(transformed, motion)
+    power = np.vecdot(spectrum.T, spectrum.T).real
+    peak = 3 + int(np.argmax(power[3:]))  # fewer than three cycles are drift
+    if not power[peak] > 0:
+        return Kind("irregular", peak * rate_hz / n)
+
+    bins = np.arange(round(0.5 * peak), min(round(1.6 * peak) + 1, len(power)))
+    centre, spread, lock = _steadiness(spectrum[:, bins], bins)
+    if spread < MAX_FREQUENCY_SPREAD and lock > MIN_PHASE_LOCK:
+        return Kind("regular", centre * rate_hz / n)
+    return Kind(
+        "irregular", float(np.average(bins, weights=(power[bins] / power[peak]) ** 2)) * rate_hz / n
+    )
+
+
+def _steadiness(band: Complexes, bins: NDArray[np.intp]) -> tuple[float, float, float]:
+    """The mean frequency in bins, its relative spread over time, and how well the phase holds."""
+    size = 1 << (2 * len(bins)).bit_length()
+    signal = np.fft.ifft(band, size)
+    steps = signal[:, 1:] * signal[:, :-1].conj()
+    turn = np.angle(steps.sum())
+    to_bins = size / (2 * np.pi)
+    centre = bins[0] + turn * to_bins
+    # Weighted by the energy squared, so that the thin water before a front has no say.
+    off = np.angle(steps * np.exp(-1j * turn))
+    spread = np.sqrt(np.average(off**2, weights=np.abs(steps) ** 2)) * to_bins / centre
+
+    held = signal * np.abs(signal) * np.exp(-1j * turn * np.arange(size))
+    edges = np.linspace(0, size, max(1, round(centre / LOCK_PERIODS)), endpoint=False).astype(int)
+    lock = np.abs(np.add.reduceat(held, edges, axis=1)).sum() / np.abs(held).sum()
+    return float(centre), float(spread), float(lock)
