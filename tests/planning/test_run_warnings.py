@@ -12,7 +12,7 @@ from wavebasin.model.waves import Waves
 from wavebasin.planning import make_plan, run_warnings
 from wavebasin.waves.dispersion import wavenumber
 
-DEPLOY = Path(__file__).parents[3] / "deploy"
+DEPLOY = Path(__file__).parents[2] / "deploy"
 SEA = {"kind": "directional", "hm0_m": 0.08, "tp_s": 1.5, "repeat_s": 64}
 HALF_WAVE_APART = [{"x_m": 6}, {"x_m": 6 + np.pi / float(wavenumber(0.8, 1.2))}]
 BICHROMATIC = {"kind": "bichromatic", "periods_s": [1.6, 1.25], "heights_m": [0.03, 0.02]}
