@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     )
     from wavebasin.model.errors import InputError
     from wavebasin.model.result import Result
-    from wavebasin.pipeline.arrays import analyze
+    from wavebasin.offline.samples import analyze
     from wavebasin.store.stored_run import open_run
 
 __all__ = [
@@ -45,7 +45,7 @@ _HOMES = {
     "InputError": "model.errors",
     "Result": "model.result",
     "ServiceError": "client",
-    "analyze": "pipeline.arrays",
+    "analyze": "offline.samples",
     "open_run": "store.stored_run",
 }
 

@@ -28,10 +28,10 @@ from tests.files.samples import (
     wavenumber,
 )
 from wavebasin.analysis.live import LiveAnalysis
-from wavebasin.cli.analyze.campaign import run_campaign
-from wavebasin.cli.analyze.job import Job
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.result import Result
+from wavebasin.offline.campaign import run_campaign
+from wavebasin.offline.job import AnalysisJob
 from wavebasin.store.run_writer import RunWriter
 from wavebasin.store.stored_run import open_run
 
@@ -329,7 +329,8 @@ class Fatal:
 
 
 def test_a_campaign_outlives_a_process_that_dies(tmp_path):
-    job = Job((save(tmp_path / "a.csv"),), AnalysisRequest(depth_m=DEPTH_M, x_m=X_M))
-    dead, sound = run_campaign([replace(job, scale=Fatal()), job])
+    job = AnalysisJob((save(tmp_path / "a.csv"),), AnalysisRequest(depth_m=DEPTH_M, x_m=X_M))
+    ended = dict(run_campaign([replace(job, scale=Fatal()), job]))
+    dead, sound = ended[0], ended[1]
     assert "died" in dead.error
     assert sound.results[0].k_r == pytest.approx(K_R, abs=0.001)

@@ -19,7 +19,7 @@ from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.errors import InputError
 from wavebasin.model.record import Record
 from wavebasin.model.result import Flag
-from wavebasin.pipeline.rework import summarize
+from wavebasin.offline.stored import summarize
 from wavebasin.store import stored_run
 
 with warnings.catch_warnings():

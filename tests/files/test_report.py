@@ -16,7 +16,7 @@ from wavebasin.files.summary.results import result_sheets
 from wavebasin.files.summary.sheet import Quantity
 from wavebasin.files.summary.text import summary_text
 from wavebasin.model.result import Result
-from wavebasin.pipeline.rework import summarize
+from wavebasin.offline.stored import summarize
 from wavebasin.store.stored_run import open_run
 
 # Data that is drawn, or written by --series, and the values that only go with it.

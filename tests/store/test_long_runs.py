@@ -9,7 +9,7 @@ from tests.analysis.directional import seas as basin_seas
 from wavebasin import Basin, open_run
 from wavebasin.model.frame import RunMark
 from wavebasin.model.run import Run
-from wavebasin.pipeline import rework
+from wavebasin.offline import stored
 from wavebasin.store.run_writer import RunWriter
 
 RUN = Run(id="20260101-120000-abcd", started_at="2026-01-01T12:00:00.000+00:00")
@@ -21,11 +21,11 @@ ZERO = 1003  # on no block's edge
 def summed_up(tmp_path, monkeypatch):
     """The result, and the record that it came from."""
     records = []
-    analyze = rework.analyze_record
-    monkeypatch.setattr(rework, "MOST_VALUES", 1000)
-    monkeypatch.setattr(rework, "_PAGE_VALUES", 30_000)
+    analyze = stored.analyze_record
+    monkeypatch.setattr(stored, "MOST_VALUES", 1000)
+    monkeypatch.setattr(stored, "_PAGE_VALUES", 30_000)
     monkeypatch.setattr(
-        rework, "analyze_record", lambda r, *a, **k: records.append(r) or analyze(r, *a, **k)
+        stored, "analyze_record", lambda r, *a, **k: records.append(r) or analyze(r, *a, **k)
     )
 
     def summed_up(samples, basin, lost=(), **interval):
@@ -35,7 +35,7 @@ def summed_up(tmp_path, monkeypatch):
                 if number not in lost:
                     writer.add_frame(frame)
             writer.commit()
-        return rework.summarize(open_run(writer.path), **interval)[0], records[0]
+        return stored.summarize(open_run(writer.path), **interval)[0], records[0]
 
     return summed_up
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from wavebasin import open_run
-from wavebasin.pipeline.rework import rework
+from wavebasin.offline.stored import summarize
 from wavebasin.server.alarm_desk import AlarmDesk
 from wavebasin.store.catalog import Catalog
 
@@ -28,7 +28,7 @@ def test_a_run_of_format_1_opens_whole(folder):
     assert [window.t_end_s for window in stored.windows()] == [10, 20, 30, 40, 50, 60]
     assert [event.kind for event in stored.events()] == ["alarm"]
     assert stored.run.summary[0].k_r == pytest.approx(0.2, abs=0.002)
-    assert rework(stored)[1][0].k_r == pytest.approx(0.2, abs=0.002)
+    assert summarize(stored)[0].k_r == pytest.approx(0.2, abs=0.002)
 
 
 def test_a_catalog_of_format_1_opens_whole(folder):

@@ -11,8 +11,8 @@ from wavebasin.model.driver import SourceChannel, StreamInfo
 from wavebasin.model.frame import Context, Frame, RunMark, Scale
 from wavebasin.model.messages import Position
 from wavebasin.model.run import Run
+from wavebasin.offline.analyze import analyze_run
 from wavebasin.pipeline.finish import finish
-from wavebasin.pipeline.rework import rework
 from wavebasin.store.catalog import Catalog
 from wavebasin.store.run_writer import RunWriter
 
@@ -93,7 +93,7 @@ def test_a_run_at_a_wrong_rate_has_no_k_r_until_the_rate_is_corrected(tmp_path):
     with closing(RunWriter(tmp_path / "run.sqlite", RUN, pair)) as writer:
         writer.add_frame(Frame(A, 0, 1e9, raw, context))
         writer.commit()
-    _, (wrong,) = rework(open_run(writer.path))
-    _, (right,) = rework(open_run(writer.path), AnalysisRequest(rate_hz=12))
+    (wrong,) = analyze_run(open_run(writer.path), AnalysisRequest()).results
+    (right,) = analyze_run(open_run(writer.path), AnalysisRequest(rate_hz=12)).results
     assert (wrong.valid, wrong.k_r, wrong.flags[0].code) == (False, None, "wrong_rate")
     assert right.k_r == pytest.approx(0.3, abs=0.001)

@@ -6,7 +6,7 @@ import pytest
 
 import wavebasin
 from tests.system.harness import REGULAR, System, flume
-from wavebasin.pipeline.rework import rewindow
+from wavebasin.offline.stored import rewindow
 
 
 @pytest.fixture(scope="module")

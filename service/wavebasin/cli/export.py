@@ -23,8 +23,9 @@ def export(
     rate_hz: flags.Rate = None,
 ) -> None:
     """Write a run's samples, results, geometry and calibration for other programs."""
-    from wavebasin.cli.analyze.job import Job, analysed, check_outputs
     from wavebasin.files.export import FORMATS, check_format, format_of, write_export
+    from wavebasin.offline.analyze import analyze_files
+    from wavebasin.offline.job import check_outputs
 
     format = format or (format_of(output) if output else "csv")
     check_format(format)
@@ -32,6 +33,6 @@ def export(
         raise InputError(f"{output}: that is no name for {format}. Correct it, or drop --format.")
     output = output or Path(file.stem + FORMATS[format].suffix)
     check_outputs([output], [file, config])
-    job = Job((file,), flags.request_of({"rate_hz": rate_hz}), flags.basin_of(config))
-    write_export(analysed(job).dossier, format, output)
+    found = analyze_files([file], flags.request_of({"rate_hz": rate_hz}), flags.basin_of(config))
+    write_export(found.dossier, format, output)
     typer.echo(output)

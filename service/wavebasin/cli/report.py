@@ -20,9 +20,9 @@ def report(
     """Write a run's report: one HTML file, made to be printed."""
     request = flags.request_of(locals())
 
-    from wavebasin.cli.analyze.job import Job, analysed, check_outputs, write_report
+    from wavebasin.offline.job import AnalysisJob, check_outputs, run_job
 
     output = output or Path(f"{file.stem}.html")
     check_outputs([output], [file, config])
-    write_report(analysed(Job((file,), request, flags.basin_of(config))).dossier, scale, output)
+    run_job(AnalysisJob((file,), request, flags.basin_of(config), report=output, scale=scale))
     typer.echo(output)

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from wavebasin.model.base import Output, Value
 from wavebasin.model.driver import StreamInfo
 from wavebasin.model.record import Channel, Record
+from wavebasin.model.result import Flag, Result
 from wavebasin.model.waves import Waves
 from wavebasin.waves.types import Floats
 
@@ -135,3 +136,12 @@ class Frame:
             bool(run and run.gated),
             bool(run and run.origin == "waves"),
         )
+
+
+def at_true_rate(results: list[Result], context: Context) -> list[Result]:
+    """Every period is wrong at a wrong rate, and so every wavelength and K_r."""
+    if not (message := context.rate_fault):
+        return results
+    kept = ("array", "run_id", "waves", "t_start_s", "t_end_s", "gauges")
+    flags = [Flag(code="wrong_rate", message=message)]
+    return [Result(**{key: getattr(r, key) for key in kept}, flags=flags) for r in results]

@@ -56,7 +56,7 @@ def finish(path: Path, summed_up: bool = True) -> None:
         elif not summed_up:
             warnings.append("The summary failed. The samples are whole: see the recorder's log.")
         else:
-            from wavebasin.pipeline.rework import rewindow, summarize
+            from wavebasin.offline.stored import rewindow, summarize
 
             if not writer.has_all_windows:  # the worker was away for too long
                 writer.add_windows(rewindow(stored))

@@ -4,9 +4,6 @@ from collections import deque
 
 import numpy as np
 
-from wavebasin.model.frame import Context
-from wavebasin.model.result import Flag, Result
-
 _SPAN_S, _LEAST_SPAN_S = 30.0, 4.0
 TOLERANCE = 0.005
 _SURE_AFTER_S = 4.0
@@ -49,12 +46,3 @@ class RateMeter:
             last = len(t_s) - third + int(late_s[-third:].argmin())
         span_s = t_s[last] - t_s[first]
         return float((index[last] - index[first]) / span_s) if span_s > _LEAST_SPAN_S / 4 else None
-
-
-def at_true_rate(results: list[Result], context: Context) -> list[Result]:
-    """Every period is wrong at a wrong rate, and so every wavelength and K_r."""
-    if not (message := context.rate_fault):
-        return results
-    kept = ("array", "run_id", "waves", "t_start_s", "t_end_s", "gauges")
-    flags = [Flag(code="wrong_rate", message=message)]
-    return [Result(**{key: getattr(r, key) for key in kept}, flags=flags) for r in results]

@@ -11,7 +11,7 @@ from wavebasin.bus.subscriber import Watch
 from wavebasin.bus.wire import read_frame, results_page
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
-from wavebasin.model.frame import Frame
+from wavebasin.model.frame import Frame, at_true_rate
 from wavebasin.model.messages import (
     REPEAT_S,
     SILENT_S,
@@ -22,7 +22,6 @@ from wavebasin.model.messages import (
 )
 from wavebasin.model.result import Result
 from wavebasin.pipeline.process import Every, Stop
-from wavebasin.pipeline.rate import at_true_rate
 
 log = logging.getLogger(__name__)
 

@@ -1,8 +1,7 @@
 """`wavebasin analyze`."""
 
-import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -10,9 +9,6 @@ from wavebasin.cli.analyze import flags
 from wavebasin.cli.analyze.flags import ANALYSIS, FILE, OUTPUT, SETUP
 from wavebasin.cli.flags import Number, Text, option
 from wavebasin.model.errors import InputError
-
-if TYPE_CHECKING:
-    from wavebasin.cli.analyze.job import Outcome
 
 File = Path | None
 
@@ -85,59 +81,23 @@ def analyze(
     """Analyse saved records or stored runs: incident and reflected waves, and K_r."""
     request, basin = flags.request_of(locals()), flags.basin_of(config)
 
-    from wavebasin.cli.analyze.campaign import campaign_jobs, run_campaign
-    from wavebasin.cli.analyze.job import Job, check_outputs, run_job
+    from wavebasin.cli.analyze.output import json_of, text_of, with_progress
     from wavebasin.files.load import is_one_record
     from wavebasin.files.summary.sheet import check_scale
+    from wavebasin.offline.campaign import campaign_jobs, run_campaign
+    from wavebasin.offline.job import AnalysisJob, check_outputs, run_job, write_results_table
 
     check_scale(scale)
-    if windows and (report or series):
-        raise InputError("--report and --series cover the whole interval. Leave out --windows.")
-    job = Job(tuple(files), request, basin, windows, report, series, scale)
+    job = AnalysisJob(tuple(files), request, basin, windows, report, series, scale)
     campaign = not is_one_record(files, request, basin)
     jobs = campaign_jobs(job) if campaign else [job]
     outputs = [table, *(path for job in jobs for path in (job.report, job.series))]
     check_outputs(outputs, [*files, config, Path(target) if target else None])
-    outcomes = run_campaign(jobs) if campaign else [run_job(job)]
+    outcomes = with_progress(run_campaign(jobs), len(jobs)) if campaign else [run_job(job)]
     if all(outcome.error for outcome in outcomes):
         raise InputError(f"None of the {len(jobs)} files could be analysed.")
     for warning in filter(None, (outcome.warning for outcome in outcomes)):
         typer.echo(warning, err=True)
     if table:
-        _write_table(outcomes, table)
-    typer.echo(_json(outcomes, campaign) if as_json else _text(outcomes, campaign, scale))
-
-
-def _json(outcomes: "list[Outcome]", campaign: bool) -> str:
-    printed: dict[str, Any] = {
-        "arrays": [
-            ({"file": outcome.file} if campaign else {}) | result.model_dump(mode="json")
-            for outcome in outcomes
-            for result in outcome.results
-        ]
-    }
-    if campaign:
-        printed["errors"] = [{"file": o.file, "message": o.error} for o in outcomes if o.error]
-    return json.dumps(printed, allow_nan=False)
-
-
-def _text(outcomes: "list[Outcome]", campaign: bool, scale: float | None) -> str:
-    from wavebasin.files.summary.text import table_text
-
-    if not campaign:
-        return outcomes[0].text
-    rows = [(outcome.file, result) for outcome in outcomes for result in outcome.results]
-    text = table_text([result for _, result in rows], [file for file, _ in rows], scale)
-    if failed := sum(bool(outcome.error) for outcome in outcomes):
-        text += f"\n{failed} of the {len(outcomes)} files could not be analysed."
-    return text
-
-
-def _write_table(outcomes: "list[Outcome]", path: Path) -> None:
-    from wavebasin.files.export.csv import write_table
-    from wavebasin.files.export.tables import result_columns
-
-    rows = [(o, result) for o in outcomes for result in ([None] if o.error else o.results)]
-    columns = result_columns([result for _, result in rows])
-    files, errors = [o.file for o, _ in rows], [o.error for o, _ in rows]
-    write_table({"file": files, **columns, "error": errors}, path)
+        write_results_table(outcomes, table)
+    typer.echo(json_of(outcomes, campaign) if as_json else text_of(outcomes, campaign, scale))

@@ -12,7 +12,7 @@ from wavebasin.model.api import BasinInfo, EventPage, Results, Traces, WindowPag
 from wavebasin.model.base import Input, parse
 from wavebasin.model.basin import Method
 from wavebasin.model.waves import Period, Repeat, WaveKind
-from wavebasin.pipeline.rework import rework
+from wavebasin.offline.analyze import analyze_run
 from wavebasin.server.live.traces import run_traces
 from wavebasin.server.routes.deps import ArrayName, Offset, RunDep, ServiceDep, in_workshop
 from wavebasin.server.routes.downloads import DOWNLOADS, export_chunks, offered_as
@@ -87,8 +87,9 @@ async def analyse_again(
     run: RunDep, service: ServiceDep, request: AnalysisRequest | None = None
 ) -> Results:
     """With another interval, band, method or geometry. The stored run does not change."""
-    _, results = await in_workshop(lambda: rework(service.runs.stored(run), request))
-    return Results(arrays=results)
+    asked = request or AnalysisRequest()
+    found = await in_workshop(lambda: analyze_run(service.runs.stored(run), asked, afresh=True))
+    return Results(arrays=found.results)
 
 
 @router.get("/report", response_class=HTMLResponse)
@@ -99,10 +100,7 @@ async def get_report(
     request = parse(AnalysisRequest, query.model_dump(exclude={"scale"}), "the query")
 
     def render() -> str:
-        stored = service.runs.stored(run)
-        as_stored = stored.run.summary and not request.model_dump(exclude_defaults=True)
-        dossier = stored.dossier() if as_stored else stored.dossier(*rework(stored, request))
-        return render_report(dossier, query.scale)
+        return render_report(analyze_run(service.runs.stored(run), request).dossier, query.scale)
 
     return await in_workshop(render)
 

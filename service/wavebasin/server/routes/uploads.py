@@ -1,17 +1,20 @@
 """Analysing a laboratory's own files."""
 
-from typing import Annotated
+import json
+from typing import Annotated, BinaryIO
 
 from fastapi import APIRouter, File, Form, UploadFile
 from fastapi.responses import HTMLResponse
 
 from wavebasin.files.report import render_report
+from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.api import FileAnalysis
+from wavebasin.model.base import parse
+from wavebasin.model.errors import InputError
 from wavebasin.model.limits import MAX_CHANNELS
-from wavebasin.model.run import Dossier
+from wavebasin.offline.uploads import analyze_uploads
 from wavebasin.server.live.traces import overview
 from wavebasin.server.routes.deps import FroudeScale, ServiceDep, in_workshop
-from wavebasin.server.uploads import with_dossier
 
 router = APIRouter(prefix="/analysis", tags=["files"])
 
@@ -29,17 +32,33 @@ async def analyse_files(
 ) -> FileAnalysis:
     """Without positions in the request or the file, the live basin's are used."""
 
-    def answer(dossier: Dossier) -> FileAnalysis:
-        traces = overview(dossier.pages(), dossier.sample_count, _POINTS)
-        return FileAnalysis(arrays=dossier.results, title=dossier.title, traces=traces)
+    def answer() -> FileAnalysis:
+        with analyze_uploads(_named(files), _parsed(request), service.basin) as found:
+            dossier = found.dossier
+            traces = overview(dossier.pages(), dossier.sample_count, _POINTS)
+            return FileAnalysis(arrays=dossier.results, title=dossier.title, traces=traces)
 
-    return await in_workshop(lambda: with_dossier(files, request, service.basin, answer))
+    return await in_workshop(answer)
 
 
 @router.post("/report", response_class=HTMLResponse)
 async def report_on_files(
     files: Files, service: ServiceDep, request: RequestText = "{}", scale: FroudeScale = None
 ) -> str:
-    return await in_workshop(
-        lambda: with_dossier(files, request, service.basin, lambda d: render_report(d, scale))
-    )
+    def render() -> str:
+        with analyze_uploads(_named(files), _parsed(request), service.basin) as found:
+            return render_report(found.dossier, scale)
+
+    return await in_workshop(render)
+
+
+def _named(files: list[UploadFile]) -> list[tuple[str, BinaryIO]]:
+    return [(file.filename or "upload", file.file) for file in files]
+
+
+def _parsed(request: str) -> AnalysisRequest:
+    try:
+        given = json.loads(request)
+    except (ValueError, RecursionError):
+        raise InputError("request: not valid JSON.") from None
+    return parse(AnalysisRequest, given, "request")

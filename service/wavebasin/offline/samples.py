@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavebasin.analysis.record import analyze_record
 from wavebasin.files.request import AnalysisRequest, apply, check_interval, declared
 from wavebasin.model.base import parse
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
 from wavebasin.model.record import Channel, Record
 from wavebasin.model.result import Result
+from wavebasin.offline.analyze import analyze_loaded
 
 
 def analyze(
@@ -50,4 +50,4 @@ def analyze(
     channels = tuple(Channel(name) for name in names)
     record = Record(channels, rows, float(rate_hz), waves=declared(request, None))
     check_interval(request, 0, record.end_s, "analyze")
-    return analyze_record(record, basin, start_s=request.start_s, end_s=request.end_s)[0]
+    return analyze_loaded(record, request, basin, "samples").results[0]

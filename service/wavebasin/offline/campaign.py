@@ -9,17 +9,13 @@ from concurrent.futures.process import BrokenProcessPool
 from dataclasses import replace
 from pathlib import Path
 
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
-
-from wavebasin.cli.analyze.job import Job, Outcome, run_job
-from wavebasin.files.printable import printable
 from wavebasin.model.errors import InputError
+from wavebasin.offline.job import AnalysisJob, Outcome, run_job
 
 MAX_PROCESSES = 60  # Windows cannot wait for more
 
 
-def campaign_jobs(whole: Job) -> list[Job]:
+def campaign_jobs(whole: AnalysisJob) -> list[AnalysisJob]:
     """One job for each file. `report` and `series` name folders here."""
     for folder in filter(None, (whole.report, whole.series)):
         if folder.suffix.lower() in (".html", ".csv") or folder.is_file():
@@ -36,26 +32,12 @@ def campaign_jobs(whole: Job) -> list[Job]:
     return jobs
 
 
-def run_campaign(jobs: Sequence[Job]) -> list[Outcome]:
-    """The outcomes in the order of the jobs. Progress and errors go to standard error."""
-    console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    outcomes: dict[int, Outcome] = {}
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
-        task = bar.add_task("Analysing", total=len(jobs))
-        for number, outcome in _outcomes(dict(enumerate(jobs))):
-            outcomes[number] = outcome
-            bar.advance(task)
-            if outcome.error or not console.is_terminal:
-                line = f"[{len(outcomes)}/{len(jobs)}] {outcome.error or outcome.file}"
-                console.print(printable(line))
-    return [outcomes[number] for number in range(len(jobs))]
+def run_campaign(listed: Sequence[AnalysisJob]) -> Iterator[tuple[int, Outcome]]:
+    """Each job's place in the list and its outcome, as they end.
 
-
-def _outcomes(jobs: dict[int, Job]) -> Iterator[tuple[int, Outcome]]:
-    """A process that dies, as for want of memory, takes its pool along; then go on one by one."""
+    A process that dies, as for want of memory, takes its pool along. The rest then go one by one.
+    """
+    jobs = dict(enumerate(listed))
     processes = min(os.cpu_count() or 1, MAX_PROCESSES)
     while jobs:
         try:
@@ -70,7 +52,7 @@ def _outcomes(jobs: dict[int, Job]) -> Iterator[tuple[int, Outcome]]:
             processes = 1
 
 
-def _in_pool(jobs: dict[int, Job], processes: int) -> Iterator[tuple[int, Outcome]]:
+def _in_pool(jobs: dict[int, AnalysisJob], processes: int) -> Iterator[tuple[int, Outcome]]:
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")  # the processes fill the cores already
     # Ctrl-C ends them at once and without a traceback each.
@@ -84,7 +66,7 @@ def _in_pool(jobs: dict[int, Job], processes: int) -> Iterator[tuple[int, Outcom
         pool.shutdown(cancel_futures=True)
 
 
-def _attempt(job: Job) -> Outcome:
+def _attempt(job: AnalysisJob) -> Outcome:
     try:
         return run_job(job)
     except InputError as error:

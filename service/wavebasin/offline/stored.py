@@ -14,23 +14,14 @@ from wavebasin.files.dossier import in_basin_order
 from wavebasin.files.request import AnalysisRequest, apply, check_interval, declared, narrow
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
+from wavebasin.model.frame import at_true_rate
 from wavebasin.model.record import Record
 from wavebasin.model.result import Result
-from wavebasin.pipeline.rate import at_true_rate
 from wavebasin.store.stored_run import StoredRun
 
 MOST_VALUES = 2**22  # of one array, beyond which its samples are averaged in blocks
 LOWEST_RATE_HZ = 25
 _PAGE_VALUES = 2**19
-
-
-def rework(
-    stored: StoredRun, request: AnalysisRequest | None = None, basin: Basin | None = None
-) -> tuple[Basin, list[Result]]:
-    """The set-up that was used, and one result for each array."""
-    request = request or AnalysisRequest()
-    basin = as_requested(stored, request, basin)
-    return basin, summarize(stored, basin, request.start_s, request.end_s)
 
 
 def as_requested(stored: StoredRun, request: AnalysisRequest, basin: Basin | None = None) -> Basin:

@@ -1,0 +1,90 @@
+"""One record or stored run, from its files to its results and the files that are asked for."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from wavebasin.files.export.csv import write_table
+from wavebasin.files.export.tables import result_columns
+from wavebasin.files.replacing import replacing
+from wavebasin.files.report import render_report
+from wavebasin.files.request import AnalysisRequest
+from wavebasin.files.summary.text import summary_text, table_text
+from wavebasin.model.basin import Basin
+from wavebasin.model.errors import InputError
+from wavebasin.model.result import Result
+from wavebasin.offline.analyze import analyze_files
+from wavebasin.store.stored_run import is_run_file
+
+
+@dataclass(frozen=True)
+class AnalysisJob:
+    paths: tuple[Path, ...]
+    request: AnalysisRequest
+    basin: Basin | None = None
+    windows: bool = False
+    report: Path | None = None
+    series: Path | None = None
+    scale: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.windows and (self.report or self.series):
+            raise InputError("--report and --series cover the whole interval. Leave out --windows.")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    file: str
+    results: list[Result] = field(default_factory=list)
+    text: str = ""
+    error: str = ""
+    warning: str = ""
+
+
+def run_job(job: AnalysisJob) -> Outcome:
+    found = analyze_files(job.paths, job.request, job.basin, windows=job.windows)
+    dossier, warning = found.dossier, ""
+    if job.report:
+        with replacing(job.report) as partial:
+            page = render_report(dossier, job.scale)
+            partial.write_text(page, encoding="utf-8", errors="replace")
+    if job.series:
+        from wavebasin.analysis.derived.series import separated_columns
+
+        if columns := separated_columns(found.record(), dossier.basin, dossier.results):
+            write_table(dict(columns), job.series)
+        else:
+            warning = f"{job.series} is not written: the analysis gave no separated waves."
+    if job.windows:
+        text = table_text(dossier.results, scale=job.scale)
+    else:
+        text = summary_text(dossier, found.rate_hz, job.scale)
+    return Outcome(str(job.paths[0]), dossier.results, text, warning=warning)
+
+
+def write_results_table(outcomes: Sequence[Outcome], path: Path) -> None:
+    """A row for each result, and one for each file that failed."""
+    rows = [(o, result) for o in outcomes for result in ([None] if o.error else o.results)]
+    columns = result_columns([result for _, result in rows])
+    files, errors = [o.file for o, _ in rows], [o.error for o, _ in rows]
+    write_table({"file": files, **columns, "error": errors}, path)
+
+
+def check_outputs(outputs: Iterable[Path | None], inputs: Sequence[Path | None]) -> None:
+    """Refuse to write over a record, a run or another output."""
+    read, written = {_identity(path) for path in inputs if path}, set()
+    for path in filter(None, outputs):
+        if _identity(path) in read or is_run_file(path):
+            raise InputError(f"{path}: writing it would destroy a record. Give another name.")
+        if _identity(path) in written:
+            raise InputError(f"{path}: two outputs have this name. Give each its own.")
+        written.add(_identity(path))
+
+
+def _identity(path: Path) -> object:
+    """The same for all the names of one file."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return path.absolute()
+    return (status.st_dev, status.st_ino) if status.st_ino else path.resolve()
