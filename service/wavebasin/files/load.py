@@ -41,6 +41,9 @@ def load_for_analysis(
     if basin is None:
         _require_geometry(request, paths[0])
     else:
+        if len(paths) == 1 and (names := _gauges_named(columns, basin)):
+            basin = narrow(request.model_copy(update={"columns": names}), basin)
+            columns = tuple(g.name if manifest else g.column or g.name for g in basin.gauges)
         basin = apply(request, basin)
     options = ReadOptions(
         basin=basin,
@@ -70,6 +73,14 @@ def is_one_record(paths: Sequence[Path], request: AnalysisRequest, basin: Basin 
         except InputError:
             continue  # it is reported when its turn comes
     return False
+
+
+def _gauges_named(columns: Sequence[int | str], basin: Basin) -> tuple[str, ...]:
+    """The gauges that `columns` picks out by their name or `column`, if it picks only some."""
+    names = {key: g.name for g in basin.gauges for key in (g.column, g.name)}
+    if len(columns) >= len(basin.gauges) or not names.keys() >= set(columns):
+        return ()
+    return tuple(names[column] for column in columns)
 
 
 def _require_geometry(request: AnalysisRequest, path: Path) -> None:

@@ -1,5 +1,6 @@
 """What to analyse and how: the flags of `analyze`, and the fields of an upload."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -69,7 +70,7 @@ def apply(request: AnalysisRequest, basin: Basin) -> Basin:
 
 
 def narrow(request: AnalysisRequest, basin: Basin) -> Basin:
-    """With only the gauges that `columns` names, for a record that knows its own gauges."""
+    """With only the gauges that `columns` names, each in its array."""
     if not request.columns:
         return basin
     by_key = {key: g for at, g in enumerate(basin.gauges, 1) for key in (at, g.name)}
@@ -77,8 +78,19 @@ def narrow(request: AnalysisRequest, basin: Basin) -> Basin:
         if column not in by_key:
             known = nearest(str(column), [gauge.name for gauge in basin.gauges])
             raise InputError(f"there is no gauge {column}. {known}")
-    gauges = [by_key[column].model_dump() for column in request.columns]
-    table = basin.model_dump() | {"gauges": gauges, "arrays": (), "alarms": ()}
+    gauges = [by_key[column] for column in request.columns]
+    names = {gauge.name for gauge in gauges}
+    arrays = {a.name: a for a in basin.arrays if names.intersection(a.gauges)}
+    table = basin.model_dump()
+    table.update(gauges=gauges, arrays=[], alarms=())
+    for array in arrays.values():
+        kept = [gauge for gauge in basin.gauges_of(array) if gauge.name in names]
+        front = array.transmitted_from if array.transmitted_from in arrays else None
+        table["arrays"].append(
+            {"name": array.name, "gauges": [g.name for g in kept], "transmitted_from": front}
+        )
+        if not front and max(gauge.x_m for gauge in kept) > (basin.basin.length_m or math.inf):
+            table["basin"]["length_m"] = None  # they stand behind the model, not before it
     return parse(Basin, table, "the set-up")
 
 
