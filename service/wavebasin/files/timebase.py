@@ -91,6 +91,8 @@ def find_timebase(table: Table, time: Column | None, given: GivenRate) -> Timeba
             " Sort the rows, or split the file there."
         )
     grid = _fit(times, rows, table)
+    if grid.slots is not None or grid.uneven_at is not None:
+        grid = _unbroken(times, rows, table) or grid
     unit_s = _unit_s(time, times[rows[0]], grid.step, rate_hz)
     if unit_s is None:
         why = f"its first column counts in steps of {grid.step:.4g}, with no unit of time"
@@ -209,6 +211,32 @@ def _fit(times: Floats, rows: Ints, table: Table) -> _Grid:
             if grids[-1].uneven_at is None:
                 return grids[-1]
     return grids[0]
+
+
+def _unbroken(times: Floats, rows: Ints, table: Table) -> _Grid | None:
+    """One line through all the rows, if only their rounding to significant digits hides it.
+
+    Such times lose a decimal at 10, 100 and 1000, where the coarser rounding looks like a jump.
+    """
+    t = times[rows]
+    decade = 10 ** np.floor(np.log10(np.maximum(np.abs(t), np.abs(t).max() / 1000)))
+    shown = np.abs(t) >= decade
+    digit_sizes = (decade / 10**places for places in range(2, 7))
+    last_digit = next((size for size in digit_sizes if _multiples(t[shown], size[shown])), None)
+    if last_digit is None or _multiples(t, last_digit.max()):
+        return None
+    step, start = np.polyfit(rows, t, 1, w=1 / last_digit)
+    # A lost sample puts the rows on one side of it half a step off the line, or more.
+    if (np.abs(t - start - step * rows) > last_digit / 2 + step / 10).any():
+        return None
+    for part in (rows[decade == value] for value in np.unique(decade)):
+        if len(np.unique(times[part])) > 100 and _fit(times, part, table).slots is not None:
+            return None
+    return _Grid(float(step), None, float(last_digit.max() / step), None)
+
+
+def _multiples(values: Floats, of: Floats) -> bool:
+    return bool(np.allclose(values / of, np.rint(values / of), rtol=0, atol=1e-6))
 
 
 def _excess(elapsed: Floats, counts: Ints) -> Floats:

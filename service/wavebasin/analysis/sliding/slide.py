@@ -17,8 +17,8 @@ FRAME_S = 10
 
 def slide(record: Record, basin: Basin) -> Iterator[Result]:
     """The sliding windows from time zero on, in the record's own time and without plot data."""
-    first = round(record.start_s * record.rate_hz)
-    zero, gated = max(-first, 0), record.paddle_started_at_zero
+    # The stream starts with the record, as one that starts later would have lost samples.
+    zero, gated = -round(record.start_s * record.rate_hz), record.paddle_started_at_zero
     sources = tuple(
         SourceChannel(name=c.name, unit=c.unit, range=c.clip, delay_s=c.delay_s)
         for c in record.channels
@@ -38,6 +38,6 @@ def slide(record: Record, basin: Basin) -> Iterator[Result]:
     analysis, step = LiveAnalysis(basin), round(FRAME_S * record.rate_hz)
     for at in range(0, record.samples.shape[1], step):
         raw = record.samples[:, at : at + step].astype(np.float32)
-        for result in analysis.push(Frame("0" * 32, zero + first + at, 0, raw, context)):
+        for result in analysis.push(Frame("0" * 32, at, 0, raw, context)):
             if result.run_id:
                 yield result.brief().model_copy(update={"run_id": record.run_id})
