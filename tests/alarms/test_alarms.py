@@ -9,7 +9,7 @@ import pytest
 from wavebasin.alarms.board import Board, Kind
 from wavebasin.alarms.builtin import HealthWatch
 from wavebasin.alarms.notify import Notifier
-from wavebasin.alarms.rules import RuleWatch, merge_rules, target_height_m
+from wavebasin.alarms.rules import RuleWatch, merge_rules
 from wavebasin.model.alarm import AlarmRule
 from wavebasin.model.api import Process, Status
 from wavebasin.model.basin import Basin
@@ -128,7 +128,7 @@ def test_the_height_is_held_against_the_runs_target():
     assert desk.see(9, 0.1, h_incident_m=0.035, target_m=0.04) == {"beach": "active"}
     assert "12.5%" in desk.board.listed()[0].message
     modes = [{"hm0_m": 0.03, "tp_s": 1}, {"hm0_m": 0.04, "tp_s": 2}]
-    assert target_height_m(DirectionalWaves(modes=modes)) == pytest.approx(0.05)
+    assert DirectionalWaves(modes=modes).target_height_m == pytest.approx(0.05)
 
 
 def test_an_edit_stands_until_the_basin_file_changes_that_rule():

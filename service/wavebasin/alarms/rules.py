@@ -1,13 +1,11 @@
 """Holding results against the operators' rules. Delays count in sample time."""
 
-import math
 from collections.abc import Sequence
 
 from wavebasin.alarms.board import Board, Kind, alarm_id
 from wavebasin.model.alarm import AlarmRule, Metric
 from wavebasin.model.basin import Basin
 from wavebasin.model.result import Result
-from wavebasin.model.waves import BichromaticWaves, IrregularWaves, RegularWaves, Waves
 
 DEADBAND_SHARE = 0.05
 FAULT_S = 20.0
@@ -29,18 +27,6 @@ _WORDS: dict[Metric, tuple[str, str]] = {
     "hm0_reflected_m": ("The reflected Hm0", "{:.4f} m"),
     "height_deviation": ("The incident height's deviation from its target", "{:.1%}"),
 }
-
-
-def target_height_m(waves: Waves | None) -> float | None:
-    """H or Hm0. Bichromatic waves have no one height."""
-    if waves is None or isinstance(waves, BichromaticWaves):
-        return None
-    if isinstance(waves, RegularWaves):
-        return waves.height_m
-    if isinstance(waves, IrregularWaves):
-        return waves.hm0_m
-    listed = sum(8 * component.amplitude_m**2 for component in waves.components)
-    return math.sqrt(listed + sum(mode.hm0_m**2 for mode in waves.sea_modes)) or None
 
 
 class _Limit:

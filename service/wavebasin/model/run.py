@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, computed_field
 
 from wavebasin.model.base import Input, Output, Text
 from wavebasin.model.basin import Basin
@@ -56,6 +56,12 @@ class Run(Output):
     warnings: list[str] = []
     summary: list[Result] = []
     """One result for each array, over the steady part."""
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def target_height_m(self) -> float | None:
+        """The declared H or Hm0, of all modes or components together. Null for bichromatic."""
+        return self.waves.target_height_m if self.waves else None
 
     @property
     def is_open(self) -> bool:

@@ -10,7 +10,6 @@ from importlib.metadata import version
 
 from pydantic import BaseModel
 
-from wavebasin.alarms.rules import target_height_m
 from wavebasin.bus.wire import MalformedError, Page, parse_results
 from wavebasin.calibration.gains import calibration_warnings
 from wavebasin.model.alarm import Alarm
@@ -229,7 +228,7 @@ class Service:
         if self.control.calibrating:  # the gauges are being moved
             return
         run = self.runs.live(results[-1].run_id)
-        target_m = target_height_m(run.waves) if run else None
+        target_m = run.target_height_m if run else None
         for result in results:
             own = run is not None and result.run_id == run.id
             self.alarms.watch.judge(result, page.stream_id, target_m if own else None, time.time())

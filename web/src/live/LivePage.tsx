@@ -49,7 +49,7 @@ export function LivePage() {
   const { name, gauges } = arrays.find(({ name }) => name === chosen.value) ?? arrays[0]!;
   const result = results.value.get(name);
   const limits = limitsOf(rules.value, name);
-  const waves = result?.run_id === openRun.value?.id ? openRun.value?.waves : null;
+  const target_m = result?.run_id === openRun.value?.id ? openRun.value?.target_height_m : null;
   const old = result?.stale ? "old" : "";
   return (
     <div class="stack">
@@ -60,7 +60,7 @@ export function LivePage() {
         onChange={(array) => (chosen.value = array)}
       />
       <div class="hero">
-        <Headline array={name} result={result} limits={limits} waves={waves} />
+        <Headline array={name} result={result} limits={limits} target_m={target_m} />
         <TrendCard trend={trends.get(name)} version={result} limits={limits} ahead />
       </div>
       <div class="pair">

@@ -1,5 +1,5 @@
 // K_r, large, with all that is needed to judge it.
-import type { LiveResult, Result, Rule, Waves } from "../api/types";
+import type { LiveResult, Result, Rule } from "../api/types";
 import {
   coefficient,
   incidentHeight,
@@ -28,22 +28,13 @@ const STAGES = {
   "re-reflected": null,
 };
 
-function targetHeight(waves?: Waves | null): number | undefined {
-  if (!waves) return undefined;
-  return "height_m" in waves
-    ? waves.height_m
-    : "hm0_m" in waves
-      ? (waves.hm0_m ?? undefined)
-      : undefined;
-}
-
-function Heights({ result, waves }: { result?: Result; waves?: Waves | null }) {
+function Heights({ result, declared_m }: { result?: Result; declared_m?: number | null }) {
   const { height, period } = scaled();
   const valid = result?.valid ? result : undefined;
   const symbol = valid?.hm0_incident_m == null ? "H" : "Hm0";
   const made_m = valid && (valid.hm0_incident_m ?? valid.h_crest_trough_m ?? valid.h_incident_m);
   // Behind a model, the waves are not meant to reach the target.
-  const target_m = valid?.k_t == null ? targetHeight(waves) : undefined;
+  const target_m = valid?.k_t == null ? declared_m : undefined;
   const period_s = valid && periodOf(valid);
   return (
     <dl class="heights">
@@ -68,13 +59,13 @@ interface HeadlineProps {
   array: string;
   result?: Result | LiveResult;
   limits?: Limit[];
-  /** What the run declared. */
-  waves?: Waves | null;
+  /** The run's target height. */
+  target_m?: number | null;
   /** What to say while there is no result. */
   missing?: string;
 }
 
-export function Headline({ array, result, waves, missing, ...props }: HeadlineProps) {
+export function Headline({ array, result, target_m, missing, ...props }: HeadlineProps) {
   const lone = isLoneGauge(result);
   const limits = (!lone && props.limits) || [];
   const age_s = result && "stale" in result && result.stale ? result.age_s : null;
@@ -116,7 +107,7 @@ export function Headline({ array, result, waves, missing, ...props }: HeadlinePr
           <li>{capital(message)}</li>
         ))}
       </ul>
-      <Heights result={result} waves={waves} />
+      <Heights result={result} declared_m={target_m} />
     </section>
   );
 }

@@ -67,7 +67,7 @@ function Review({ run, basin }: { run: Run; basin: BasinInfo }) {
         <Headline
           array={array.name}
           result={result}
-          waves={run.waves}
+          target_m={run.target_height_m}
           missing="This run has no summary. It can be analysed below."
         />
         <TracesCard
