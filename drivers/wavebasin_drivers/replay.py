@@ -6,7 +6,7 @@ from pydantic import Field
 
 from wavebasin.files.dossier import in_basin_order
 from wavebasin.files.read import read_record
-from wavebasin.files.read_options import ReadOptions, Words
+from wavebasin.files.read_options import ReadOptions, SettingNames
 from wavebasin.files.request import Unit
 from wavebasin.model.base import Input, parse
 from wavebasin.model.basin import Basin
@@ -16,7 +16,7 @@ from wavebasin.model.record import Record
 from wavebasin.store.stored_run import is_run_file, open_run
 from wavebasin_drivers.pacing import Pace
 
-_WORDS = Words(
+_WORDS = SettingNames(
     rate="sample_rate_hz in [acquisition]",
     unit="unit in [acquisition.replay]",
     columns="each gauge's column",

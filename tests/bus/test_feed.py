@@ -2,7 +2,7 @@ import time
 
 import pytest
 
-from wavebasin.bus.feed import Feed, Follower
+from wavebasin.bus.feed import Feed, FeedReader
 from wavebasin.bus.node import Node, free_base_port, wait
 from wavebasin.bus.wire import Page
 from wavebasin.model.basin import Basin
@@ -38,11 +38,11 @@ def test_a_late_follower_gets_every_stream_from_its_start(nodes):
     sent = [(stream, n) for stream in (A, B) for n in range(50)]
     for stream, n in sent:
         feed.publish(page(n, stream))
-    assert follow(feed, Follower(nodes[1], "driver", str), 100) == sent
+    assert follow(feed, FeedReader(nodes[1], "driver", str), 100) == sent
 
 
 def test_a_frozen_follower_is_counted_and_then_gets_all_that_it_missed(nodes):
-    feed, follower = Feed(nodes[0], 2**28), Follower(nodes[1], "driver", lambda _: None)
+    feed, follower = Feed(nodes[0], 2**28), FeedReader(nodes[1], "driver", lambda _: None)
     count = 0
     while not nodes[0].traffic.stalled_subscribers or count % 1000:
         assert count < 50_000
@@ -55,7 +55,7 @@ def test_a_frozen_follower_is_counted_and_then_gets_all_that_it_missed(nodes):
 def test_what_has_left_the_ring_is_counted_as_lost(nodes):
     feed = Feed(nodes[0], 10 * 260)
     feed.publish(page(0))
-    follower = Follower(nodes[1], "driver", str)
+    follower = FeedReader(nodes[1], "driver", str)
     follow(feed, follower, 1)
     for n in range(1, 31):
         feed._ring.add(page(n))  # as if the network had dropped them
@@ -64,7 +64,7 @@ def test_what_has_left_the_ring_is_counted_as_lost(nodes):
 
 
 def test_a_follower_can_go_back(nodes):
-    feed, follower = Feed(nodes[0], 2**20), Follower(nodes[1], "driver", str)
+    feed, follower = Feed(nodes[0], 2**20), FeedReader(nodes[1], "driver", str)
     for n in range(10):
         feed.publish(page(n))
     follow(feed, follower, 10)

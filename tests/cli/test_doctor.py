@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from tests.drivers.stand_in import StandIn
 from wavebasin.cli.doctor import source as doctor_source
-from wavebasin.cli.doctor.source import Trial
+from wavebasin.cli.doctor.source import TrialAcquisition
 from wavebasin.cli.main import build_app
 from wavebasin.model.calibration import Calibration, GaugeCalibration
 from wavebasin.model.run import timestamp
@@ -104,7 +104,7 @@ def test_a_wrong_channel_does_not_stop_the_other_checks(doctor, daq):
 
 def test_the_rate_is_measured_through_late_blocks():
     late_s = np.random.default_rng(1).exponential(0.02, 40)
-    trial = Trial(None, [np.empty((1, 4))] * 40, list(np.arange(40) * 4 / 60 + late_s))
+    trial = TrialAcquisition(None, [np.empty((1, 4))] * 40, list(np.arange(40) * 4 / 60 + late_s))
     assert trial.measured_rate_hz == pytest.approx(60, rel=0.002)
 
 

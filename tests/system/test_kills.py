@@ -6,7 +6,7 @@ import pytest
 
 import wavebasin
 from tests.system.harness import REGULAR, System, flume
-from wavebasin.offline.stored import rewindow
+from wavebasin.offline.stored import sliding_windows
 
 
 @pytest.fixture(scope="module")
@@ -46,7 +46,7 @@ def test_a_killed_worker_recorder_or_server_loses_no_sample_and_no_window(system
     assert np.isfinite(record.samples).all()
     assert record.end_s == run["elapsed_s"] >= live["t_end_s"]
     assert not [event for event in stored.events() if event.kind == "gap"]
-    assert stored.windows() == [window.brief() for window in rewindow(stored)]
+    assert stored.windows() == [window.brief() for window in sliding_windows(stored)]
     assert not system.alarm("process-worker")["acknowledged"]  # also after the server's restart
 
 

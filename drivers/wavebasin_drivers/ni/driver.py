@@ -12,9 +12,9 @@ from wavebasin.model.basin import Basin
 from wavebasin.model.driver import Block, DriverError, Reopen, Steering, StreamInfo
 from wavebasin.waves.types import Floats
 from wavebasin_drivers.ni.connection import Connection
-from wavebasin_drivers.ni.errors import NO_SAMPLES_YET, Situation, explain
+from wavebasin_drivers.ni.errors import NO_SAMPLES_YET, ErrorContext, explain
 from wavebasin_drivers.ni.options import NiOptions, read_options, scan_list
-from wavebasin_drivers.ni.silence import SHORTEST_PAUSE_S, Silence
+from wavebasin_drivers.ni.silence import SHORTEST_PAUSE_S, SilenceTimer
 from wavebasin_drivers.ni.task import configure
 
 READS_PER_S = 20
@@ -30,7 +30,7 @@ class NiDriver:
         self._scan = scan_list(basin, self._declared)
         self._rate_hz = basin.acquisition.rate_hz
         self._options = self._declared
-        self._silence = Silence(self._rate_hz)
+        self._silence = SilenceTimer(self._rate_hz)
         self._connection: Connection | None = None
         self._task: Any = None
         self._reader: Any = None
@@ -54,7 +54,7 @@ class NiDriver:
             raise
         self._reader = AnalogMultiChannelReader(self._task.in_stream)
         self._reader.verify_array_shape = False  # it would ask the device before each read
-        self._silence = Silence(info.rate_hz)
+        self._silence = SilenceTimer(info.rate_hz)
         self._worked_before = True
         return info
 
@@ -137,7 +137,7 @@ class NiDriver:
         try:
             yield
         except Error as error:
-            situation = Situation(
+            situation = ErrorContext(
                 self._options, self._scan, self._connection, self._worked_before, reading
             )
             raise explain(error, situation) from error

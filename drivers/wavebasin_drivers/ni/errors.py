@@ -44,7 +44,7 @@ _PROPERTIES = {
 
 
 @dataclass(frozen=True)
-class Situation:
+class ErrorContext:
     """What was being tried when an error came."""
 
     options: NiOptions
@@ -54,7 +54,7 @@ class Situation:
     reading: bool
 
 
-def explain(error: Exception, situation: Situation) -> DriverError:
+def explain(error: Exception, situation: ErrorContext) -> DriverError:
     from nidaqmx import errors
 
     if isinstance(error, errors.DaqNotFoundError | errors.DaqNotSupportedError):
@@ -72,7 +72,7 @@ def explain(error: Exception, situation: Situation) -> DriverError:
     return DriverError(f"NI-DAQmx failed: {_one_line(str(error))} Install its current version.")
 
 
-def _by_code(code: int, text: str, situation: Situation) -> tuple[str, bool]:
+def _by_code(code: int, text: str, situation: ErrorContext) -> tuple[str, bool]:
     devices = ", ".join(dict.fromkeys(entry.device for entry in situation.scan))
     if code in OVERRUNS:
         return f"Samples were lost in an overrun. {OVERRUNS[code]}", True
@@ -96,7 +96,7 @@ def _by_code(code: int, text: str, situation: Situation) -> tuple[str, bool]:
     return f"The DAQ failed. {text}", situation.reading or situation.worked_before
 
 
-def _missing_input(situation: Situation) -> str | None:
+def _missing_input(situation: ErrorContext) -> str | None:
     """Names the first channel that does not exist, and what there is instead."""
     from nidaqmx.errors import Error
 

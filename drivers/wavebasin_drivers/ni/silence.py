@@ -7,7 +7,7 @@ REPORT_AFTER_S = 0.5
 SLACK_SAMPLES = 3
 
 
-class Silence:
+class SilenceTimer:
     """Follows the reads of one stream.
 
     Only reads that came back empty count as silence. So a pause always lies between two

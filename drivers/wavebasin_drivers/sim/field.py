@@ -11,15 +11,15 @@ from wavebasin.waves.dispersion import frequency, group_velocity, wavenumber
 from wavebasin.waves.stokes import steep_wavenumbers, wavenumber_on_current
 from wavebasin.waves.types import Complexes, Floats
 from wavebasin_drivers.sim.options import SimOptions, look_up
-from wavebasin_drivers.sim.tank import Crossing, Tank
-from wavebasin_drivers.sim.wavemaker import Made, make_waves
+from wavebasin_drivers.sim.tank import Propagation, Tank
+from wavebasin_drivers.sim.wavemaker import PaddleWaves, make_waves
 
 DEAD = 1e-4  # an echo this much weaker than the first wave is the last
 SLOWEST_M_S = 0.01  # a wave that makes less headway against the current is blocked
 
 
 @dataclass(frozen=True)
-class Leg:
+class FirstPass:
     """The incident or the reflected waves on their first pass, by gauge and component."""
 
     amplitude_m: Complexes
@@ -55,7 +55,7 @@ class WaveField:
             amplitudes_m[:-1, column] = bound.amplitude_m(incident) + bound.amplitude_m(reflected)
         return amplitudes_m
 
-    def _leg_at(self, leg: Leg, time_s: float, stop_s: float) -> Complexes:
+    def _leg_at(self, leg: FirstPass, time_s: float, stop_s: float) -> Complexes:
         settled = time_s >= self.settled_s
         arrived = self._all_arrived if settled else self._arrived(time_s - leg.delay_s)
         if time_s > stop_s:  # a stop is the start of the opposite waves
@@ -85,7 +85,9 @@ class WaveField:
         return np.asarray(share * share * (3 - 2 * share))
 
 
-def _legs(tank: Tank, options: SimOptions, made: Made) -> tuple[tuple[Leg, Leg], Complexes, Floats]:
+def _legs(
+    tank: Tank, options: SimOptions, made: PaddleWaves
+) -> tuple[tuple[FirstPass, FirstPass], Complexes, Floats]:
     """Both legs; then the factor on a wave after one round trip, and the time that takes."""
     heading = made.direction_rad
     returning = heading + np.radians(180 + options.reflection_turn_deg)
@@ -113,7 +115,7 @@ def _legs(tank: Tank, options: SimOptions, made: Made) -> tuple[tuple[Leg, Leg],
     trip_s = reflector_s + way_m / back.speed_m_s + back.extra_s[-1]
     # What the current blocks is NaN so far.
     legs = [
-        Leg(np.nan_to_num(amplitude_m), np.fmax(delay_s, 0))
+        FirstPass(np.nan_to_num(amplitude_m), np.fmax(delay_s, 0))
         for amplitude_m, delay_s in ((incident_m, incident_s), (reflected_m, reflected_s))
     ]
     return (legs[0], legs[1]), np.nan_to_num(echo), np.fmax(trip_s, 1e-3)
@@ -123,14 +125,14 @@ def _turn(lag_rad: Floats) -> Complexes:
     return np.asarray(np.cos(lag_rad) - 1j * np.sin(lag_rad))
 
 
-def _carried(crossing: Crossing, distance_m: Floats, sense: int) -> Complexes:
+def _carried(crossing: Propagation, distance_m: Floats, sense: int) -> Complexes:
     """The factor on a wave between the reflector and each gauge."""
     extra = sense * (crossing.extra_phase[:-1] - crossing.extra_phase[-1])
     return crossing.shoaling[:-1] * _turn(crossing.k * distance_m + extra)
 
 
 def _medium(
-    tank: Tank, made: Made, k_r: Floats, direction_rad: Floats, leg: int, depths_m: Floats
+    tank: Tank, made: PaddleWaves, k_r: Floats, direction_rad: Floats, leg: int, depths_m: Floats
 ) -> tuple[Floats, Floats]:
     """Wavenumber and group velocity of the incident (0) or the reflected (1) waves."""
     frequency_hz = made.frequency_hz

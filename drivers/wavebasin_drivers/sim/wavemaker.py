@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from wavebasin.model.components import components
-from wavebasin.model.waves import BichromaticWaves, Gains, RegularWaves, Waves
+from wavebasin.model.waves import Gains, Waves
 from wavebasin.waves.dispersion import group_velocity, wavenumber
 from wavebasin.waves.second_order import difference_transfer, sum_transfer
 from wavebasin.waves.stokes import crest_to_trough
@@ -18,7 +18,7 @@ MAX_BOUND_SHARE = 0.5  # of the fundamental; second-order theory overshoots in v
 
 
 @dataclass(frozen=True)
-class Bound:
+class BoundHarmonic:
     """A wave at the sum of some components' frequencies, less that of another."""
 
     frequency_hz: float
@@ -34,7 +34,7 @@ class Bound:
 
 
 @dataclass(frozen=True)
-class Made:
+class PaddleWaves:
     """The free waves that leave the paddle, and the waves bound to them."""
 
     period_s: float
@@ -46,12 +46,12 @@ class Made:
     """The amplitude that sets each component's wavelength; 0 for linear dispersion."""
     paddle_m: Complexes
     """The motion of a piston that makes them."""
-    bound: tuple[Bound, ...] = ()
+    bound: tuple[BoundHarmonic, ...] = ()
 
 
 def make_waves(
     tank: Tank, options: SimOptions, waves: Waves, gains: Gains | None, highest_hz: float
-) -> Made:
+) -> PaddleWaves:
     """Nothing above `highest_hz` is made, as if the gauges had anti-aliasing filters."""
     asked = components(waves, gains)
     period_s = 1 / asked.frequency_hz[asked.amplitude_m.argmax()]
@@ -63,14 +63,14 @@ def make_waves(
     paddle_m = -1j * asked.amplitude_m[kept] * phase / height_over_stroke
     amplitude_m = asked.amplitude_m[kept] * look_up(options.transfer, frequency_hz)
 
-    steep = options.nonlinear and isinstance(waves, RegularWaves | BichromaticWaves)
-    if steep and isinstance(waves, RegularWaves) and kept.all():
+    steep = options.nonlinear and not waves.is_sea
+    if steep and len(waves.trains_hz) == 1 and kept.all():
         trial_m = amplitude_m * np.linspace(0, 1, 1000)  # the height asked for is crest to trough
         amplitude_m = np.interp(2 * amplitude_m, crest_to_trough(trial_m, k, tank.depth_m), trial_m)
     steepening_m = _steepening_m(amplitude_m, frequency_hz, k) if steep else np.zeros_like(k)
     direction_rad = np.radians(asked.direction_deg[kept])
     phased_m = np.asarray(amplitude_m * phase, dtype=complex)
-    made = Made(period_s, frequency_hz, phased_m, direction_rad, steepening_m, paddle_m)
+    made = PaddleWaves(period_s, frequency_hz, phased_m, direction_rad, steepening_m, paddle_m)
     return _with_harmonics(made, tank, options.free_harmonic, highest_hz) if steep else made
 
 
@@ -84,7 +84,9 @@ def _steepening_m(amplitude_m: Floats, frequency_hz: Floats, k: Floats) -> Float
     return np.asarray(np.sqrt(weight @ amplitude_m**2 - amplitude_m**2))
 
 
-def _with_harmonics(made: Made, tank: Tank, free_share: float, highest_hz: float) -> Made:
+def _with_harmonics(
+    made: PaddleWaves, tank: Tank, free_share: float, highest_hz: float
+) -> PaddleWaves:
     """Add the bound waves, and the free ones by which the paddle fails to match them."""
     at_paddle = _bound_waves(made, np.array([tank.depth_m]), highest_hz)
     at_paddle = tuple(bound for bound in at_paddle if len(bound.added) < 3)  # to second order
@@ -101,17 +103,21 @@ def _with_harmonics(made: Made, tank: Tank, free_share: float, highest_hz: float
     )
 
 
-def _bound_waves(made: Made, depths_m: Floats, highest_hz: float) -> tuple[Bound, ...]:
+def _bound_waves(
+    made: PaddleWaves, depths_m: Floats, highest_hz: float
+) -> tuple[BoundHarmonic, ...]:
     hz = made.frequency_hz.tolist()  # rising
     limit = MAX_BOUND_SHARE / (np.abs(made.amplitude_m).sum() + 1e-12)
     bound = []
     for low, high in combinations_with_replacement(range(len(hz)), 2):
         transfer = sum_transfer(hz[high], hz[low], depths_m) / (2 if low == high else 1)
-        bound.append(Bound(hz[high] + hz[low], np.minimum(transfer, limit), (high, low)))
+        bound.append(BoundHarmonic(hz[high] + hz[low], np.minimum(transfer, limit), (high, low)))
         if low != high:
             transfer = difference_transfer(hz[high], hz[low], depths_m)
-            bound.append(Bound(hz[high] - hz[low], np.maximum(transfer, -limit), (high,), (low,)))
+            bound.append(
+                BoundHarmonic(hz[high] - hz[low], np.maximum(transfer, -limit), (high,), (low,))
+            )
     if len(hz) == 1:  # the third harmonic is what a wave's height has beyond twice its amplitude
         transfer = crest_to_trough(1.0, wavenumber(hz[0], depths_m), depths_m) / 2 - 1
-        bound.append(Bound(3 * hz[0], np.minimum(transfer, limit**2), (0, 0, 0)))
+        bound.append(BoundHarmonic(3 * hz[0], np.minimum(transfer, limit**2), (0, 0, 0)))
     return tuple(wave for wave in bound if wave.frequency_hz < highest_hz)

@@ -49,7 +49,7 @@ class Feed:
 Content = TypeVar("Content")
 
 
-class Follower(Generic[Content]):
+class FeedReader(Generic[Content]):
     """The receiving end. It leaves a hole only where the feed no longer has the pages.
 
     It starts with the oldest page kept, or with the next one if `from_now`.

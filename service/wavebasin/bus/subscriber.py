@@ -40,7 +40,7 @@ class Subscriber:
 State = TypeVar("State", bound=BaseModel)
 
 
-class Watch(Generic[State]):
+class StateReader(Generic[State]):
     """The latest state that another process has told."""
 
     def __init__(self, node: Node, source: ProcessName, model: type[State]) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wavebasin.files.columns import Source
+from wavebasin.files.columns import FileColumn
 from wavebasin.files.readers.table import check_size
 from wavebasin.files.timebase import Timebase
 from wavebasin.model.errors import InputError
@@ -12,7 +12,7 @@ from wavebasin.waves.types import Floats
 
 
 def align(
-    sources: Sequence[Source], bases: Sequence[Timebase]
+    sources: Sequence[FileColumn], bases: Sequence[Timebase]
 ) -> tuple[Floats, float, list[float]]:
     """A copy of the stretch that all the columns share, its start, and each row's delay in s."""
     first = bases[0]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from wavebasin.files.columns import (
-    Source,
+    FileColumn,
     by_name,
     likely_gauges,
     listing,
@@ -19,7 +19,7 @@ Role = Gauge | OtherChannel | None
 """None is a gauge that no basin file describes."""
 
 
-def choose(sources: Sequence[Source], options: ReadOptions) -> list[tuple[Source, Role]]:
+def choose(sources: Sequence[FileColumn], options: ReadOptions) -> list[tuple[FileColumn, Role]]:
     basin, paths = options.basin, paths_of(sources)
     count = len(basin.gauges) if basin else options.gauge_count
     if len(options.columns) == 1 < len(paths):
@@ -30,7 +30,7 @@ def choose(sources: Sequence[Source], options: ReadOptions) -> list[tuple[Source
         raise InputError(
             f"{options.words.columns} gives {len(picked)} columns for {count} gauge positions."
         )
-    chosen: list[tuple[Source, Role]]
+    chosen: list[tuple[FileColumn, Role]]
     if basin is None:
         chosen = [(source, None) for source in picked or _in_order(sources, count, options)]
     else:
@@ -44,7 +44,9 @@ def choose(sources: Sequence[Source], options: ReadOptions) -> list[tuple[Source
     return chosen
 
 
-def _in_order(sources: Sequence[Source], count: int | None, options: ReadOptions) -> list[Source]:
+def _in_order(
+    sources: Sequence[FileColumn], count: int | None, options: ReadOptions
+) -> list[FileColumn]:
     likely = likely_gauges(sources, count)
     if not likely:
         raise InputError(f"none of its columns looks like a gauge. They are {listing(sources)}.")
@@ -58,11 +60,11 @@ def _in_order(sources: Sequence[Source], count: int | None, options: ReadOptions
 
 
 def _for_gauges(
-    sources: Sequence[Source], gauges: Sequence[Gauge], options: ReadOptions
-) -> list[Source]:
+    sources: Sequence[FileColumn], gauges: Sequence[Gauge], options: ReadOptions
+) -> list[FileColumn]:
     """By `column`, else by name, else in order."""
     own = manifest_of(sources) is not None  # `column` speaks of the laboratory's files, not ours
-    found: dict[str, Source] = {}
+    found: dict[str, FileColumn] = {}
     for gauge in gauges:
         if gauge.column is not None and not (own and by_name(sources, gauge.name)):
             found[gauge.name] = pick(sources, gauge.column)
@@ -82,7 +84,7 @@ def _for_gauges(
     return [found[gauge.name] for gauge in gauges]
 
 
-def _other_channels(sources: Sequence[Source], basin: Basin) -> list[tuple[Source, Role]]:
+def _other_channels(sources: Sequence[FileColumn], basin: Basin) -> list[tuple[FileColumn, Role]]:
     """Those of the basin's other channels that the file holds."""
     own = manifest_of(sources) is not None
     return [

@@ -18,7 +18,7 @@ MAX_LISTED = 16
 
 
 @dataclass(eq=False)
-class Source:
+class FileColumn:
     """A column in its place."""
 
     path: Path
@@ -32,8 +32,8 @@ class Source:
     """Whether it is taken for a gauge when no columns are named."""
 
 
-def find_sources(files: Sequence[tuple[Path, list[Table]]]) -> list[Source]:
-    sources: list[Source] = []
+def find_sources(files: Sequence[tuple[Path, list[Table]]]) -> list[FileColumn]:
+    sources: list[FileColumn] = []
     for path, tables in files:
         before = len(sources)
         for table in tables:
@@ -42,16 +42,16 @@ def find_sources(files: Sequence[tuple[Path, list[Table]]]) -> list[Source]:
     return sources
 
 
-def paths_of(sources: Sequence[Source]) -> list[Path]:
+def paths_of(sources: Sequence[FileColumn]) -> list[Path]:
     return list(dict.fromkeys(source.path for source in sources))
 
 
-def manifest_of(sources: Sequence[Source]) -> Manifest | None:
+def manifest_of(sources: Sequence[FileColumn]) -> Manifest | None:
     """What one of our own exports says of itself."""
     return sources[0].table.manifest if len(paths_of(sources)) == 1 else None
 
 
-def _sources(path: Path, table: Table, before: int) -> list[Source]:
+def _sources(path: Path, table: Table, before: int) -> list[FileColumn]:
     axes = [] if table.manifest else [column for column in table.columns if _rises(column)]
     # A file that states its own rate needs no time column, and a ramp in it is not one.
     named = [column for column in axes if column.is_named_time]
@@ -67,7 +67,7 @@ def _sources(path: Path, table: Table, before: int) -> list[Source]:
         likely = index > first and column not in axes and _may_be_gauge(column)
         gauges_seen |= likely
         position = before + index + 1
-        sources.append(Source(path, table, column, position, time, column.name[:80], likely))
+        sources.append(FileColumn(path, table, column, position, time, column.name[:80], likely))
     return sources
 
 
@@ -99,7 +99,7 @@ def _may_be_gauge(column: Column) -> bool:
     return _has_numbers(column) or bool(column.name and not column.fault)
 
 
-def _name_apart(sources: list[Source], per_file: bool) -> None:
+def _name_apart(sources: list[FileColumn], per_file: bool) -> None:
     """Give every column a name of its own, by its file, its table or its position."""
     counts = Counter(source.name for source in sources)
     for source in sources:
@@ -115,7 +115,7 @@ def _name_apart(sources: list[Source], per_file: bool) -> None:
             source.name = f"{source.name} ({number})"
 
 
-def likely_gauges(sources: Sequence[Source], count: int | None) -> list[Source]:
+def likely_gauges(sources: Sequence[FileColumn], count: int | None) -> list[FileColumn]:
     """The columns after the time column. Volts and empty ones count only if they are needed."""
     likely = [source for source in sources if source.likely]
     filled = [source for source in likely if _has_numbers(source.column)]
@@ -126,7 +126,7 @@ def likely_gauges(sources: Sequence[Source], count: int | None) -> list[Source]:
     return lengths or filled
 
 
-def by_name(sources: Sequence[Source], name: str) -> list[Source]:
+def by_name(sources: Sequence[FileColumn], name: str) -> list[FileColumn]:
     """The columns of that name; failing that, those that differ in case and punctuation only."""
     for key in (str, _loose):
         for own in (True, False):
@@ -143,7 +143,7 @@ def _loose(name: str) -> str:
     return re.sub(r"(?<!\d)[\W_]+|[\W_]+(?!\d)", "", folded)
 
 
-def pick(sources: Sequence[Source], wanted: int | str) -> Source:
+def pick(sources: Sequence[FileColumn], wanted: int | str) -> FileColumn:
     """The column with that name or position."""
     if isinstance(wanted, int):
         found = [source for source in sources if source.position == wanted]
@@ -161,7 +161,7 @@ def pick(sources: Sequence[Source], wanted: int | str) -> Source:
     return found[0]
 
 
-def listing(sources: Sequence[Source]) -> str:
+def listing(sources: Sequence[FileColumn]) -> str:
     shown = [
         str(s.position) if s.name == f"column {s.position}" else f"{s.position} {s.name!r}"
         for s in sources[:MAX_LISTED]

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from wavebasin.files.choose import Role
-from wavebasin.files.columns import Source
-from wavebasin.files.plausible import blank_placeholders
+from wavebasin.files.columns import FileColumn
+from wavebasin.files.plausible import placeholders_to_nan
 from wavebasin.files.read_options import ReadOptions
 from wavebasin.files.readers.units import METRES, VOLTS
 from wavebasin.model.basin import OtherChannel
@@ -13,7 +13,7 @@ from wavebasin.model.record import Channel
 from wavebasin.waves.types import Floats
 
 
-def gauge_unit(source: Source, options: ReadOptions) -> str:
+def gauge_unit(source: FileColumn, options: ReadOptions) -> str:
     if source.table.manifest and options.unit not in (None, "m"):
         raise InputError(f"an export is always in metres. Leave out {options.words.unit}.")
     stated = source.column.unit if source.column.unit != "-" else None
@@ -34,12 +34,12 @@ def gauge_unit(source: Source, options: ReadOptions) -> str:
     return str(next(iter(units)))
 
 
-def convert(values: Floats, source: Source, role: Role, options: ReadOptions) -> Channel:
+def convert(values: Floats, source: FileColumn, role: Role, options: ReadOptions) -> Channel:
     """Turn a copy of the source's values into the channel that is returned, in place."""
     column, manifest = source.column, source.table.manifest
     name = role.name if role else source.name
     known = manifest.channels[source.position - 1] if manifest else Channel(name)
-    blank_placeholders(values)
+    placeholders_to_nan(values)
     if isinstance(role, OtherChannel):
         return replace(known, name=name, unit=column.unit or role.unit)
     unit = gauge_unit(source, options)

@@ -19,7 +19,7 @@ RIPPLE_M = 0.1
 PEAK_SAMPLES = 2**16
 
 
-def blank_placeholders(values: Floats) -> None:
+def placeholders_to_nan(values: Floats) -> None:
     """Put NaN for infinity, and for the likes of -9999 where they stand far outside the rest."""
     if not max(np.fmax.reduce(values), -np.fmin.reduce(values)) >= min(PLACEHOLDERS):
         return

@@ -9,7 +9,7 @@ import numpy as np
 
 from wavebasin.files.align import align
 from wavebasin.files.choose import Role, choose
-from wavebasin.files.columns import Source, find_sources, manifest_of, paths_of
+from wavebasin.files.columns import FileColumn, find_sources, manifest_of, paths_of
 from wavebasin.files.convert import convert, gauge_unit
 from wavebasin.files.manifest import FileRecord
 from wavebasin.files.plausible import check_heights
@@ -30,7 +30,7 @@ def read_record(paths: Sequence[Path], options: ReadOptions) -> Record:
     return assemble(open_sources(paths), options)
 
 
-def open_sources(paths: Sequence[Path]) -> list[Source]:
+def open_sources(paths: Sequence[Path]) -> list[FileColumn]:
     files, values = [], 0
     for path in paths:
         with _naming([path]):
@@ -40,7 +40,7 @@ def open_sources(paths: Sequence[Path]) -> list[Source]:
     return find_sources(files)
 
 
-def assemble(sources: Sequence[Source], options: ReadOptions) -> Record:
+def assemble(sources: Sequence[FileColumn], options: ReadOptions) -> Record:
     with _naming(paths_of(sources)):
         chosen = choose(sources, options)
     record = _record(chosen, options)
@@ -67,7 +67,7 @@ def assemble(sources: Sequence[Source], options: ReadOptions) -> Record:
     return replace(record, scales=scales)
 
 
-def _record(chosen: Sequence[tuple[Source, Role]], options: ReadOptions) -> FileRecord:
+def _record(chosen: Sequence[tuple[FileColumn, Role]], options: ReadOptions) -> FileRecord:
     """The samples are copied once, out of the tables, and converted where they then stand."""
     sources = [source for source, _ in chosen]
     bases = _timebases(sources, options)
@@ -81,7 +81,7 @@ def _record(chosen: Sequence[tuple[Source, Role]], options: ReadOptions) -> File
     return FileRecord(tuple(channels), samples, bases[0].rate_hz, start_s)
 
 
-def _timebases(sources: Sequence[Source], options: ReadOptions) -> list[Timebase]:
+def _timebases(sources: Sequence[FileColumn], options: ReadOptions) -> list[Timebase]:
     usual_hz = options.basin.acquisition.sample_rate_hz if options.basin else None
     rate = GivenRate(options.rate_hz, usual_hz, options.words.rate)
     found: dict[tuple[Table, Column | None], Timebase] = {}

@@ -6,7 +6,7 @@ from wavebasin.model.basin import Basin
 
 
 @dataclass(frozen=True)
-class Words:
+class SettingNames:
     """What the user calls each setting, for messages."""
 
     rate: str = "--rate"
@@ -24,4 +24,4 @@ class ReadOptions:
     unit: str | None = None
     depth_m: float | None = None
     """To check the unit by, where there is no basin."""
-    words: Words = Words()
+    words: SettingNames = SettingNames()

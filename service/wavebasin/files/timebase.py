@@ -48,7 +48,7 @@ class Timebase:
 
 
 @dataclass(frozen=True)
-class _Grid:
+class _TimeFit:
     """Rows on a line, in the column's own unit."""
 
     step: float
@@ -105,7 +105,7 @@ def find_timebase(table: Table, time: Column | None, given: GivenRate) -> Timeba
             f" evenly all the same, give {rate_word} (about {mean_hz:.3g})."
         )
     if grid.uneven_at is not None and rate_hz and _keeps_up(times[rows] * unit_s * rate_hz - rows):
-        grid, found_hz = _Grid(1 / (rate_hz * unit_s), None, 1, None), rate_hz
+        grid, found_hz = _TimeFit(1 / (rate_hz * unit_s), None, 1, None), rate_hz
     _check_agreement(found_hz, rate_hz, rate_word)
     start_s = float(times[rows[0]] - rows[0] * grid.step) * unit_s
     exact = grid.uneven_at is None and grid.wobble < 0.01
@@ -192,7 +192,7 @@ def _unwrapped(times: Floats) -> Floats:
     return times
 
 
-def _fit(times: Floats, rows: Ints, table: Table) -> _Grid:
+def _fit(times: Floats, rows: Ints, table: Table) -> _TimeFit:
     # Where times are rounded so far that they repeat, only the rows at which they tick are exact.
     ticks = np.diff(times[rows]) > 0
     repeats = ticks.mean() < 0.98
@@ -213,7 +213,7 @@ def _fit(times: Floats, rows: Ints, table: Table) -> _Grid:
     return grids[0]
 
 
-def _unbroken(times: Floats, rows: Ints, table: Table) -> _Grid | None:
+def _unbroken(times: Floats, rows: Ints, table: Table) -> _TimeFit | None:
     """One line through all the rows, if only their rounding to significant digits hides it.
 
     Such times lose a decimal at 10, 100 and 1000, where the coarser rounding looks like a jump.
@@ -232,7 +232,7 @@ def _unbroken(times: Floats, rows: Ints, table: Table) -> _Grid | None:
     for part in (rows[decade == value] for value in np.unique(decade)):
         if len(np.unique(times[part])) > 100 and _fit(times, part, table).slots is not None:
             return None
-    return _Grid(float(step), None, float(last_digit.max() / step), None)
+    return _TimeFit(float(step), None, float(last_digit.max() / step), None)
 
 
 def _multiples(values: Floats, of: Floats) -> bool:
@@ -253,7 +253,7 @@ def _advancing(step: float) -> float:
 
 def _grid(
     times: Floats, rows: Ints, jumps: Bools, wobble: float, repeats: bool, table: Table
-) -> _Grid:
+) -> _TimeFit:
     """Fit one step to all the stretches between jumps, and count the samples in each jump."""
     stretch = np.cumsum(np.append(False, jumps))
     sizes = np.bincount(stretch)
@@ -265,7 +265,7 @@ def _grid(
     off = t / step - row
     uneven_at = int(rows[np.abs(off).argmax()]) if np.ptp(off) > wobble + 0.5 else None
     if not jumps.any():
-        return _Grid(step, None, wobble, uneven_at)
+        return _TimeFit(step, None, wobble, uneven_at)
     missing = np.maximum(np.rint(np.diff(mean_t / step - mean_row)), 1)
     before, after = rows[:-1][jumps], rows[1:][jumps]
     if missing.sum() > MAX_GAP_RATIO * len(times) + 1e6:
@@ -281,7 +281,7 @@ def _grid(
     slots = np.arange(len(times)) + np.cumsum(added)
     for first, end in zip(before + (not repeats), after, strict=True):
         slots[first:end] = -1  # rows with no time of their own may lie on either side of the jump
-    return _Grid(step, slots, wobble, uneven_at)
+    return _TimeFit(step, slots, wobble, uneven_at)
 
 
 def _rounded(rate_hz: float, wobble: float, count: int) -> float:

@@ -126,22 +126,22 @@ class FileAnalysis(Results):
     traces: Traces
 
 
-class Page(Output):
+class Paged(Output):
     total: int
     offset: int
     limit: int
 
 
-class RunPage(Page):
+class RunPage(Paged):
     runs: list[Run]
     """Newest first. Their summaries lack the data for plots."""
 
 
-class WindowPage(Page):
+class WindowPage(Paged):
     windows: list[Result]
 
 
-class EventPage(Page):
+class EventPage(Paged):
     events: list[Event]
 
 

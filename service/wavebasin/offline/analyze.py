@@ -15,7 +15,7 @@ from wavebasin.model.frame import at_true_rate
 from wavebasin.model.record import Record
 from wavebasin.model.result import Result
 from wavebasin.model.run import Dossier
-from wavebasin.offline.stored import as_requested, rewindow, summarize
+from wavebasin.offline.stored import as_requested, sliding_windows, summarize
 from wavebasin.store.stored_run import StoredRun, is_run_file, open_run
 
 
@@ -87,7 +87,7 @@ def analyze_run(
         results = at_true_rate(_within(request, slide(stored.record(used), used)), stored.context)
     else:
         results = [] if afresh or asked - {"start_s", "end_s"} else stored.windows()
-        results = _within(request, results or (w.brief() for w in rewindow(stored, used)))
+        results = _within(request, results or (w.brief() for w in sliding_windows(stored, used)))
     return Analysis(stored.dossier(used, results), stored.rate_hz, lambda: stored.record(used))
 
 

@@ -86,7 +86,7 @@ def _record(
     return replace(head, samples=means, rate_hz=rate_hz / block, start_s=start_s, block=block)
 
 
-def rewindow(stored: StoredRun, basin: Basin | None = None) -> Iterator[Result]:
+def sliding_windows(stored: StoredRun, basin: Basin | None = None) -> Iterator[Result]:
     """The sliding windows. With the run's own basin, they are those that were seen live."""
     analysis = LiveAnalysis(basin or stored.basin)
     for frame in stored.frames(basin):

@@ -6,7 +6,7 @@ import time
 
 from wavebasin.bus.feed import Feed
 from wavebasin.bus.node import Node, wait
-from wavebasin.bus.subscriber import Watch
+from wavebasin.bus.subscriber import StateReader
 from wavebasin.bus.wire import frame_page
 from wavebasin.model.basin import Basin
 from wavebasin.model.driver import (
@@ -58,9 +58,9 @@ class DriverLoop:
     def __init__(self, basin: Basin, node: Node) -> None:
         self._basin, self._node, self._source = basin, node, load_driver(basin)
         self._feed = Feed(node, RING_BYTES)
-        self._server = Watch(node, "server", Control)
-        self._worker = Watch(node, "worker", WorkerStatus)
-        self._recorder = Watch(node, "recorder", RecorderStatus)
+        self._server = StateReader(node, "server", Control)
+        self._worker = StateReader(node, "worker", WorkerStatus)
+        self._recorder = StateReader(node, "recorder", RecorderStatus)
         self._tracker, self._rate, self._reports = RunTracker(basin), RateMeter(), Every(REPEAT_S)
         self._control, self._steering = Control(), Steering()
         self._framer: Framer | None = None

@@ -56,10 +56,10 @@ def finish(path: Path, summed_up: bool = True) -> None:
         elif not summed_up:
             warnings.append("The summary failed. The samples are whole: see the recorder's log.")
         else:
-            from wavebasin.offline.stored import rewindow, summarize
+            from wavebasin.offline.stored import sliding_windows, summarize
 
             if not writer.has_all_windows:  # the worker was away for too long
-                writer.add_windows(rewindow(stored))
+                writer.add_windows(sliding_windows(stored))
                 writer.analysed = writer.end
             summary = summarize(stored)
         state = "interrupted" if writer.run.end_reason == INTERRUPTED else "finished"

@@ -12,9 +12,9 @@ from pathlib import Path
 
 from filelock import BaseFileLock, Timeout
 
-from wavebasin.bus.feed import Follower
+from wavebasin.bus.feed import FeedReader
 from wavebasin.bus.node import Node
-from wavebasin.bus.subscriber import Watch
+from wavebasin.bus.subscriber import StateReader
 from wavebasin.bus.wire import Page, read_frame, read_results
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
@@ -22,7 +22,7 @@ from wavebasin.model.messages import REPEAT_S, Control, DriverStatus, RecorderSt
 from wavebasin.model.result import Result
 from wavebasin.pipeline.finish import Finisher
 from wavebasin.pipeline.process import Every, Stop
-from wavebasin.pipeline.recording import Recording
+from wavebasin.pipeline.recording import RunRecording
 from wavebasin.pipeline.settings import data_dir_of
 from wavebasin.store.run_format import recorder_lock, runs_folder
 
@@ -64,12 +64,12 @@ def run_recorder(basin: Basin, stop: Stop) -> None:
 class RecorderLoop:
     def __init__(self, basin: Basin, node: Node) -> None:
         self._basin, self._node, self._data_dir = basin, node, data_dir_of(basin)
-        self._frames = Follower(node, "driver", read_frame)
-        self._results = Follower(node, "worker", read_results)
-        self._driver = Watch(node, "driver", DriverStatus)
-        self._server = Watch(node, "server", Control)
+        self._frames = FeedReader(node, "driver", read_frame)
+        self._results = FeedReader(node, "worker", read_results)
+        self._driver = StateReader(node, "driver", DriverStatus)
+        self._server = StateReader(node, "server", Control)
         self._finisher = Finisher()
-        self._recording: Recording | None = None
+        self._recording: RunRecording | None = None
         self._early: deque[tuple[Page, list[Result]]] = deque()
         self._commits, self._reports = Every(COMMIT_S), Every(REPEAT_S)
         self._error: str | None = None
@@ -106,12 +106,12 @@ class RecorderLoop:
             with tempfile.TemporaryFile(dir=runs_folder(self._data_dir), buffering=0) as probe:
                 for _ in range(2):  # a short write is no error; the one after it is
                     probe.write(bytes(_PROBE_BYTES))
-        self._recording = Recording(self._basin, self._data_dir, self._finisher)
+        self._recording = RunRecording(self._basin, self._data_dir, self._finisher)
         self._recording.take_up_unfinished()
         self._frames.seek(None)
         self._results.seek(None)
 
-    def _settle(self, recording: Recording) -> None:
+    def _settle(self, recording: RunRecording) -> None:
         if self._commits.due():
             recording.commit()
             if self._error and self._is_up_to_date():

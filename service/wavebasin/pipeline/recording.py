@@ -38,7 +38,7 @@ class _Ending:
     """The driver's position when the end was heard of."""
 
 
-class Recording:
+class RunRecording:
     """After a `sqlite3.Error` or `OSError`, close it and give another the ring from its start."""
 
     def __init__(self, basin: Basin, data_dir: Path, finisher: Finisher) -> None:

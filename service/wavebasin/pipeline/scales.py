@@ -8,7 +8,7 @@ from wavebasin.model.driver import SourceChannel, StreamInfo
 from wavebasin.model.frame import Scale
 
 
-class InForce(NamedTuple):
+class GainInForce(NamedTuple):
     gain_m_per_v: float | None
     offset_v: float
     gain_from: str | None
@@ -16,7 +16,7 @@ class InForce(NamedTuple):
 
 def gauge_scale(
     gauge: Gauge, entry: GaugeCalibration | None, source: SourceChannel | None
-) -> InForce:
+) -> GainInForce:
     """A calibration comes first, then the basin file, then what the source itself knows."""
     gains = {
         "calibration": entry.gain_m_per_v if entry else None,
@@ -27,7 +27,7 @@ def gauge_scale(
     offset_v = gauge.offset_v or (source.offset if source else 0.0)
     if entry and entry.offset_v is not None:
         offset_v = entry.offset_v
-    return InForce(gains[origin] if origin else None, offset_v, origin)
+    return GainInForce(gains[origin] if origin else None, offset_v, origin)
 
 
 def scales_for(

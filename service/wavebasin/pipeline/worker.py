@@ -5,9 +5,9 @@ import os
 import time
 
 from wavebasin.analysis.live import LiveAnalysis
-from wavebasin.bus.feed import Feed, Follower
+from wavebasin.bus.feed import Feed, FeedReader
 from wavebasin.bus.node import Node, wait
-from wavebasin.bus.subscriber import Watch
+from wavebasin.bus.subscriber import StateReader
 from wavebasin.bus.wire import read_frame, results_page
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
@@ -39,7 +39,7 @@ class WorkerLoop:
     def __init__(self, basin: Basin, node: Node, feed: Feed, resume: Position | None) -> None:
         self._basin, self._node, self._feed, self._resume = basin, node, feed, resume
         self._analysis = LiveAnalysis(basin, background=True)
-        self._frames = Follower(node, "driver", read_frame)
+        self._frames = FeedReader(node, "driver", read_frame)
         self._frames.seek(resume)
         self._has_rewound = resume is None
         self._overlap: list[Result] = []
@@ -99,7 +99,10 @@ class WorkerLoop:
 
 def _where_to_resume(node: Node, stop: Stop) -> Position | None:
     """Where the recorder's windows end. None for the oldest frame kept."""
-    driver, recorder = Watch(node, "driver", DriverStatus), Watch(node, "recorder", RecorderStatus)
+    driver, recorder = (
+        StateReader(node, "driver", DriverStatus),
+        StateReader(node, "recorder", RecorderStatus),
+    )
     deadline_s = time.monotonic() + SILENT_S
     while time.monotonic() < deadline_s and not stop.requested:
         node.publish_state(WorkerStatus(pid=os.getpid()))

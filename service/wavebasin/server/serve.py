@@ -21,7 +21,7 @@ from wavebasin.server.service import Service
 log = logging.getLogger(__name__)
 
 
-class _Server(uvicorn.Server):
+class _Uvicorn(uvicorn.Server):
     @contextlib.contextmanager
     def capture_signals(self) -> Generator[None, None, None]:
         """`Stop` has them."""
@@ -32,7 +32,7 @@ def serve(basin: Basin, stop: Stop) -> None:
     options = listener_options(basin)
     with listen(basin) as listener, contextlib.closing(Service(basin)) as service:
         config = uvicorn_config(create_app(service), options)
-        asyncio.run(_run(_Server(config), listener, service, stop))
+        asyncio.run(_run(_Uvicorn(config), listener, service, stop))
 
 
 def uvicorn_config(app: FastAPI, tls_options: dict[str, Any]) -> uvicorn.Config:
@@ -52,7 +52,7 @@ def uvicorn_config(app: FastAPI, tls_options: dict[str, Any]) -> uvicorn.Config:
     )
 
 
-async def _run(server: _Server, listener: socket.socket, service: Service, stop: Stop) -> None:
+async def _run(server: _Uvicorn, listener: socket.socket, service: Service, stop: Stop) -> None:
     log.info("The dashboard is at %s", address(service.basin, listener.getsockname()[1]))
     working = asyncio.create_task(service.run())
     serving = asyncio.create_task(server.serve([listener]))

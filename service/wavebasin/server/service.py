@@ -23,7 +23,7 @@ from wavebasin.model.run import Event, Run, RunRequest, timestamp
 from wavebasin.pipeline.process import Every
 from wavebasin.pipeline.settings import data_dir_of
 from wavebasin.server.alarm_desk import AlarmDesk
-from wavebasin.server.live.link import Link, News
+from wavebasin.server.live.link import BusMessages, Link
 from wavebasin.server.live.peers import Peers
 from wavebasin.server.live.results import LiveResults
 from wavebasin.server.live.samples import RecentSamples
@@ -178,7 +178,7 @@ class Service:
         self.control = self.control.model_copy(update=state)
         self.link.tell(self.control, at_once=at_once)
 
-    def _hear(self, news: News) -> None:
+    def _hear(self, news: BusMessages) -> None:
         for frame in news.frames:
             self._hear_frame(frame)
         for page, texts in news.results:

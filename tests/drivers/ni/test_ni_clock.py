@@ -10,7 +10,7 @@ from tests.drivers.ni.bench import (
     read_until,
 )
 from wavebasin.model.driver import Steering
-from wavebasin_drivers.ni.silence import Silence
+from wavebasin_drivers.ni.silence import SilenceTimer
 
 
 @pytest.mark.parametrize("left", [1, 3])
@@ -50,7 +50,7 @@ def test_a_pause_too_short_for_an_alarm_is_still_marked(make, daq):
 
 
 def test_samples_that_only_come_late_are_no_pause():
-    silence = Silence(64)
+    silence = SilenceTimer(64)
     silence.note_samples(4, 10.0, lambda: 0)
     silence.note_empty(1.0)
     assert not silence.note_samples(4, 11.0, lambda: 60)
@@ -59,7 +59,7 @@ def test_samples_that_only_come_late_are_no_pause():
 
 
 def test_a_slow_sample_rate_is_no_pause():
-    silence = Silence(1)
+    silence = SilenceTimer(1)
     silence.note_samples(1, 0.0, lambda: 0)
     silence.note_empty(1.2)
     assert not silence.is_worth_reporting

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from wavebasin.calibration.gains import calibration_warnings, doubt_of_gain, listed
-from wavebasin.cli.doctor.finding import Finding
+from wavebasin.cli.doctor.finding import SetupFinding
 from wavebasin.model.basin import Array, Basin
 from wavebasin.model.driver import StreamInfo
 from wavebasin.model.errors import InputError
@@ -20,32 +20,38 @@ SCANNED_HZ = (0.1, 3.0)
 SAME_PLACE_M = 0.001
 
 
-def check_array(basin: Basin, array: Array) -> Finding:
+def check_array(basin: Basin, array: Array) -> SetupFinding:
     topic, gauges = f"array {array.name}", Gauges.of(basin, array)
     if gauges.count < 2:
         if array.transmitted_from:
-            return Finding("ok", topic, "One gauge, which gives K_t and no K_r.")
-        return Finding("fault", topic, "One gauge cannot give K_r. Add a second, better a third.")
+            return SetupFinding("ok", topic, "One gauge, which gives K_t and no K_r.")
+        return SetupFinding(
+            "fault", topic, "One gauge cannot give K_r. Add a second, better a third."
+        )
     apart_m = np.hypot(*(gauges.xy_m[:, :, None] - gauges.xy_m[:, None, :]))
     for first, second in np.argwhere(np.triu(apart_m < SAME_PLACE_M, 1)):
         pair = listed([array.gauges[first], array.gauges[second]])
-        return Finding("fault", topic, f"{pair} stand in the same place. Correct x_m or y_m.")
+        return SetupFinding("fault", topic, f"{pair} stand in the same place. Correct x_m or y_m.")
     usable_hz = judge(gauges, np.array(SCANNED_HZ), 0).usable_hz
     if not usable_hz:
         message = "Its spacing along x resolves no period from 0.3 to 10 s."
-        return Finding("fault", topic, f"{message} Positions are in metres. See `wavebasin plan`.")
+        return SetupFinding(
+            "fault", topic, f"{message} Positions are in metres. See `wavebasin plan`."
+        )
     low_hz, high_hz = usable_hz[0]
     periods = f"{gauges.count} gauges resolve periods from {1 / high_hz:.2g} to {1 / low_hz:.3g} s."
     if gauges.count == 2:
-        return Finding("warning", topic, f"{periods} Two cannot check each other: add a third.")
-    return Finding("ok", topic, periods)
+        return SetupFinding(
+            "warning", topic, f"{periods} Two cannot check each other: add a third."
+        )
+    return SetupFinding("ok", topic, periods)
 
 
-def check_gains(basin: Basin, data_dir: Path, stream: StreamInfo | None) -> Iterator[Finding]:
+def check_gains(basin: Basin, data_dir: Path, stream: StreamInfo | None) -> Iterator[SetupFinding]:
     try:
         calibration = newest_calibration(data_dir, basin.acquisition.driver)
     except InputError as error:
-        yield Finding("fault", "calibration", str(error))
+        yield SetupFinding("fault", "calibration", str(error))
         return
     now_s = time.time()
     stored = calibration.fitting(basin).gauges if calibration else {}
@@ -61,16 +67,16 @@ def check_gains(basin: Basin, data_dir: Path, stream: StreamInfo | None) -> Iter
             warnings.append(doubt)
     if lacking and stream:  # a source that did not open may know its own gains
         warnings.append(f"There is no gain for {listed(lacking)}. Run `wavebasin calibrate`.")
-    yield from (Finding("warning", "calibration", warning) for warning in warnings)
+    yield from (SetupFinding("warning", "calibration", warning) for warning in warnings)
     if not warnings and not lacking:
-        yield Finding("ok", "calibration", "Every gauge has a gain.")
+        yield SetupFinding("ok", "calibration", "Every gauge has a gain.")
 
 
-def check_notifications(basin: Basin) -> Iterator[Finding]:
+def check_notifications(basin: Basin) -> Iterator[SetupFinding]:
     """Sends nothing, and shows no URL: they hold passwords."""
     for number, url in enumerate(basin.server.notify, 1):
         import apprise
 
         if not apprise.Apprise().add(url):
             message = f"Entry {number} of notify under [server] is no Apprise URL. Correct it."
-            yield Finding("fault", "notifications", message)
+            yield SetupFinding("fault", "notifications", message)

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from wavebasin.cli.doctor.basin import check_array, check_gains, check_notifications
-from wavebasin.cli.doctor.finding import Finding
+from wavebasin.cli.doctor.finding import SetupFinding
 from wavebasin.cli.doctor.host import check_access, check_disk, check_ports
 from wavebasin.cli.doctor.source import try_source
 from wavebasin.files.basin_file import load_basin
@@ -49,10 +49,10 @@ def doctor(
     raise typer.Exit(1 if counts["fault"] else 0)
 
 
-def examine(basin: Basin, seconds: float) -> Iterator[Finding]:
+def examine(basin: Basin, seconds: float) -> Iterator[SetupFinding]:
     """Every check, whatever the ones before it found."""
     gauges = _counted(len(basin.gauges), "gauge")
-    yield Finding("ok", "basin file", f"{gauges} in {basin.basin.depth_m:g} m of water.")
+    yield SetupFinding("ok", "basin file", f"{gauges} in {basin.basin.depth_m:g} m of water.")
     yield from (check_array(basin, array) for array in basin.all_arrays)
     stream, data_dir = None, data_dir_of(basin)
     try:
@@ -60,7 +60,7 @@ def examine(basin: Basin, seconds: float) -> Iterator[Finding]:
         stream = trial.info if trial else None
         yield from findings
     except InputError as error:
-        yield Finding("fault", "source", str(error))
+        yield SetupFinding("fault", "source", str(error))
     yield from check_gains(basin, data_dir, stream)
     yield from check_notifications(basin)
     yield from check_ports(basin)

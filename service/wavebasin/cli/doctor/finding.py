@@ -5,7 +5,7 @@ from typing import Literal
 
 
 @dataclass(frozen=True)
-class Finding:
+class SetupFinding:
     status: Literal["ok", "warning", "fault"]
     """A fault stops the service or makes its numbers wrong."""
     topic: str

@@ -12,7 +12,7 @@ import psutil
 
 from wavebasin.bus import keys
 from wavebasin.bus.node import PORT_COUNT, Port, is_loopback, port_of
-from wavebasin.cli.doctor.finding import Finding
+from wavebasin.cli.doctor.finding import SetupFinding
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
 from wavebasin.model.messages import PROCESSES
@@ -24,13 +24,13 @@ WORKING_DAY_H = 8
 NETWORK_FILE_SYSTEMS = ("nfs", "cifs", "smb", "afp", "9p", "fuse.sshfs", "davfs")
 
 
-def check_ports(basin: Basin) -> Iterator[Finding]:
+def check_ports(basin: Basin) -> Iterator[SetupFinding]:
     server, bus = basin.server, basin.bus
     hosts = {name: str(getattr(bus, f"{name}_host")) for name in PROCESSES}
     shared = not all(map(is_loopback, hosts.values()))
     yield _port("server", server.host, server.port, "host or port under [server]", shared)
     if bus.base_port is None:
-        yield Finding("ok", "bus", "`wavebasin up` picks free ports.")
+        yield SetupFinding("ok", "bus", "`wavebasin up` picks free ports.")
     else:
         found = [
             _port("bus", host, port_of(basin, name, port), f"base_port or {name}_host", shared)
@@ -38,49 +38,51 @@ def check_ports(basin: Basin) -> Iterator[Finding]:
             for port in get_args(Port)
         ]
         last = bus.base_port + PORT_COUNT - 1
-        free = Finding("ok", "bus", f"Ports {bus.base_port} to {last} are free here.")
+        free = SetupFinding("ok", "bus", f"Ports {bus.base_port} to {last} are free here.")
         yield next((finding for finding in found if finding.status != "ok"), free)
     if shared:
         try:
             for name in PROCESSES:
                 keys.public_key(basin.resolve(server.secrets_dir) / "bus", name)
         except InputError as error:
-            yield Finding("fault", "bus", str(error))
+            yield SetupFinding("fault", "bus", str(error))
 
 
-def check_access(basin: Basin) -> Finding:
+def check_access(basin: Basin) -> SetupFinding:
     server = basin.server
     try:
         tokens = load_tokens(basin)
         if server.tls:
             checked_certificate(basin.resolve(server.secrets_dir))
     except InputError as error:
-        return Finding("fault", "access", str(error))
+        return SetupFinding("fault", "access", str(error))
     if not tokens.required:
-        return Finding("ok", "access", "Open to this computer only, without a token.")
+        return SetupFinding("ok", "access", "Open to this computer only, without a token.")
     if not server.tls and not is_loopback(server.host):
         message = "Tokens cross the network unencrypted. Set tls = true under [server]."
-        return Finding("warning", "access", message)
-    return Finding("ok", "access", "A token is required.")
+        return SetupFinding("warning", "access", message)
+    return SetupFinding("ok", "access", "A token is required.")
 
 
-def _port(topic: str, host: str, port: int, setting: str, may_be_elsewhere: bool) -> Finding:
+def _port(topic: str, host: str, port: int, setting: str, may_be_elsewhere: bool) -> SetupFinding:
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         socket.create_server((host, port), family=family).close()
     except (OSError, TypeError, UnicodeError) as error:  # the last two: not even a host name
         code = getattr(error, "errno", None)
         if code == errno.EADDRNOTAVAIL and may_be_elsewhere:
-            return Finding("ok", topic, f"{host} is another computer. Run the doctor there too.")
+            return SetupFinding(
+                "ok", topic, f"{host} is another computer. Run the doctor there too."
+            )
         cause = {
             errno.EADDRINUSE: "is in use, perhaps by a running wavebasin. Stop that program, or",
             errno.EACCES: "is closed to this user, so",
         }.get(code or 0, "is not an address of this computer, so")
-        return Finding("fault", topic, f"{host}:{port} {cause} change {setting}.")
-    return Finding("ok", topic, f"{host}:{port} is free.")
+        return SetupFinding("fault", topic, f"{host}:{port} {cause} change {setting}.")
+    return SetupFinding("ok", topic, f"{host}:{port} is free.")
 
 
-def check_disk(basin: Basin, data_dir: Path, rate_hz: float) -> Finding:
+def check_disk(basin: Basin, data_dir: Path, rate_hz: float) -> SetupFinding:
     """Leaves nothing behind: a folder that does not exist yet is judged by its parent."""
     cure = "Change data_dir under [recording]."
     try:
@@ -90,19 +92,19 @@ def check_disk(basin: Basin, data_dir: Path, rate_hz: float) -> Finding:
         free_mb = shutil.disk_usage(existing).free / 1e6
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", error)
-        return Finding("fault", "disk", f"{data_dir} cannot be written ({cause}). {cure}")
+        return SetupFinding("fault", "disk", f"{data_dir} cannot be written ({cause}). {cure}")
     if _is_on_network(existing):
         message = f"{folder} is on a network drive, where a crash can ruin a run."
-        return Finding("fault", "disk", f"{message} {cure}")
+        return SetupFinding("fault", "disk", f"{message} {cure}")
     mb_per_h = (len(basin.gauges) + len(basin.channels) + 1) * rate_hz * BYTES_PER_SAMPLE * 3.6e-3
     spare_mb = free_mb - basin.recording.low_disk_mb
     free = f"{folder} has {free_mb / 1000:.1f} GB free"
     if spare_mb < 0:
         limit = f"under low_disk_mb = {basin.recording.low_disk_mb:g}"
-        return Finding("fault", "disk", f"{free}, {limit}. Make room, or change data_dir.")
+        return SetupFinding("fault", "disk", f"{free}, {limit}. Make room, or change data_dir.")
     if spare_mb < WORKING_DAY_H * mb_per_h:
-        return Finding("warning", "disk", f"{free}, less than a day's samples. Make room.")
-    return Finding("ok", "disk", f"{free}. Samples take {mb_per_h:.1f} MB an hour.")
+        return SetupFinding("warning", "disk", f"{free}, less than a day's samples. Make room.")
+    return SetupFinding("ok", "disk", f"{free}. Samples take {mb_per_h:.1f} MB an hour.")
 
 
 def _is_on_network(folder: Path) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from wavebasin.calibration.still_reading import take_reading
-from wavebasin.cli.doctor.finding import Finding
+from wavebasin.cli.doctor.finding import SetupFinding
 from wavebasin.model.basin import Basin
 from wavebasin.model.driver import (
     Driver,
@@ -28,7 +28,7 @@ LITTLE_HEADROOM = 0.1  # of the converter's range
 
 
 @dataclass
-class Trial:
+class TrialAcquisition:
     """A short acquisition."""
 
     info: StreamInfo
@@ -52,7 +52,9 @@ class Trial:
         return float(1 / step_s) if step_s else None
 
 
-def try_source(driver: Driver, basin: Basin, seconds: float) -> tuple[list[Finding], Trial | None]:
+def try_source(
+    driver: Driver, basin: Basin, seconds: float
+) -> tuple[list[SetupFinding], TrialAcquisition | None]:
     findings, trial = [], None
     try:
         trial = _acquire(driver, seconds)
@@ -61,13 +63,13 @@ def try_source(driver: Driver, basin: Basin, seconds: float) -> tuple[list[Findi
             trial = _acquire_freely(driver, seconds)
         findings += _signals(basin, trial)
     except DriverError as error:
-        findings.append(Finding("fault", "source", str(error)))
+        findings.append(SetupFinding("fault", "source", str(error)))
     return findings, trial
 
 
-def _acquire(driver: Driver, seconds: float) -> Trial:
+def _acquire(driver: Driver, seconds: float) -> TrialAcquisition:
     with contextlib.closing(driver), contextlib.suppress(EndOfStream):
-        trial = Trial(driver.open())
+        trial = TrialAcquisition(driver.open())
         # A slow sample rate needs longer to show itself.
         seconds = max(seconds, (FEWEST_BLOCKS + 1) / trial.info.rate_hz)
         end_s, count = time.perf_counter() + seconds, 0
@@ -84,7 +86,7 @@ def _acquire(driver: Driver, seconds: float) -> Trial:
     return trial
 
 
-def _acquire_freely(driver: Driver, seconds: float) -> Trial:
+def _acquire_freely(driver: Driver, seconds: float) -> TrialAcquisition:
     """As for a calibration, so that the channels are checked while the wavemaker is silent."""
     assert isinstance(driver, Steerable)
     driver.steer(Steering(calibrating=True))
@@ -96,29 +98,31 @@ def _acquire_freely(driver: Driver, seconds: float) -> Trial:
     return _acquire(driver, seconds)
 
 
-def _device(basin: Basin, info: StreamInfo) -> Finding:
+def _device(basin: Basin, info: StreamInfo) -> SetupFinding:
     name = basin.acquisition.driver
     if info.source == "simulated" and name != "sim":
-        return Finding("warning", "source", "The device is a simulated one. Name the real one.")
+        return SetupFinding(
+            "warning", "source", "The device is a simulated one. Name the real one."
+        )
     what = {"live": f"The {name} driver", "simulated": "The simulator", "replay": "The record"}
-    return Finding("ok", "source", f"{what[info.source]} gives {len(info.channels)} channels.")
+    return SetupFinding("ok", "source", f"{what[info.source]} gives {len(info.channels)} channels.")
 
 
-def _clock(basin: Basin, trial: Trial) -> Iterator[Finding]:
+def _clock(basin: Basin, trial: TrialAcquisition) -> Iterator[SetupFinding]:
     info, asked_hz = trial.info, basin.acquisition.rate_hz
     rate = f"{info.rate_hz:.6g} Hz"
     if info.source != "live":
-        yield Finding("ok", "clock", f"{rate}.")
+        yield SetupFinding("ok", "clock", f"{rate}.")
         return
     if info.clock == "internal":
-        yield Finding(
+        yield SetupFinding(
             "warning",
             "clock",
             f"{rate} on the DAQ's own clock, not locked to the wavemaker. The two can drift apart"
             " by 0.4 s an hour. If the wavemaker has a clock output, wire it and set clock.",
         )
     elif abs(info.rate_hz / asked_hz - 1) > 1e-6:
-        yield Finding(
+        yield SetupFinding(
             "warning",
             "clock",
             f"The wavemaker's clock divides down to {rate}, not {asked_hz:g} Hz. Choose a"
@@ -128,7 +132,7 @@ def _clock(basin: Basin, trial: Trial) -> Iterator[Finding]:
     if trial.waiting_for == "trigger":
         return
     if not trial.blocks or trial.waiting_for == "clock" or trial.paused:
-        yield Finding(
+        yield SetupFinding(
             "fault",
             "clock",
             f"{'The clock stopped' if trial.blocks else 'No clock pulses came'}. Check the clock's"
@@ -136,7 +140,7 @@ def _clock(basin: Basin, trial: Trial) -> Iterator[Finding]:
         )
     elif measured_hz is None or abs(measured_hz / info.rate_hz - 1) > RATE_TOLERANCE:
         found = f"at {measured_hz:.3g} Hz" if measured_hz else "too seldom to be timed"
-        yield Finding(
+        yield SetupFinding(
             "fault",
             "clock",
             f"Samples come {found}, but the basin file says {rate}. Correct sample_rate_hz, or"
@@ -144,46 +148,48 @@ def _clock(basin: Basin, trial: Trial) -> Iterator[Finding]:
         )
     else:
         locked = "Locked to the wavemaker. " if info.clock == "wavemaker" else ""
-        yield Finding("ok", "clock", f"{locked}Samples come at {measured_hz:.3g} Hz.")
+        yield SetupFinding("ok", "clock", f"{locked}Samples come at {measured_hz:.3g} Hz.")
 
 
-def _trigger(trial: Trial, seconds: float) -> Iterator[Finding]:
+def _trigger(trial: TrialAcquisition, seconds: float) -> Iterator[SetupFinding]:
     if trial.info.triggered and trial.waiting_for == "trigger":
-        yield Finding(
+        yield SetupFinding(
             "warning",
             "trigger",
             f"Armed, but no pulse came in {seconds:g} s, so neither it nor the clock was tried."
             " Give --seconds 30, and start the wavemaker meanwhile.",
         )
     elif trial.info.triggered:
-        yield Finding("ok", "trigger", "A pulse came and started the samples.")
+        yield SetupFinding("ok", "trigger", "A pulse came and started the samples.")
 
 
-def _signals(basin: Basin, trial: Trial) -> Iterator[Finding]:
+def _signals(basin: Basin, trial: TrialAcquisition) -> Iterator[SetupFinding]:
     info = trial.info
     rows = {channel.name: row for row, channel in enumerate(info.channels)}
     gauges = [gauge.name for gauge in basin.gauges]
     samples = np.hstack(trial.blocks) if trial.blocks else None
     if samples is None:
-        yield Finding("fault", "channels", "No samples came, so no channel could be checked.")
+        yield SetupFinding("fault", "channels", "No samples came, so no channel could be checked.")
         return
     if info.gate:
         yield _gate(samples[rows[info.gate]])
     elif info.source == "live" and not info.triggered:
         message = "None is set, so time zero is when a run is announced, not the paddle's start."
-        yield Finding("warning", "gate", f"{message} If the wavemaker has a run output, set gate.")
+        yield SetupFinding(
+            "warning", "gate", f"{message} If the wavemaker has a run output, set gate."
+        )
     for name in [*gauges, *(channel.name for channel in basin.channels)]:
         if name not in rows:
-            yield Finding("fault", name, "The source has no such channel. Check its table.")
+            yield SetupFinding("fault", name, "The source has no such channel. Check its table.")
         else:
             yield _channel(samples[rows[name]], info.channels[rows[name]], info, name in gauges)
 
 
-def _gate(volts: Floats) -> Finding:
+def _gate(volts: Floats) -> SetupFinding:
     low, high = volts < LOW_V, volts > HIGH_V
     changes = np.count_nonzero(np.diff(high[low | high]))
     if np.mean(low | high) < 0.9 or changes > 4 or np.median(volts) < -LOW_V:
-        return Finding(
+        return SetupFinding(
             "fault",
             "gate",
             f"It reads {volts.min():.2f} to {volts.max():.2f} V, and must stay either near 0 V or"
@@ -191,23 +197,27 @@ def _gate(volts: Floats) -> Finding:
             " pull-down resistor.",
         )
     if changes:
-        return Finding("ok", "gate", "It was seen both low and high.")
+        return SetupFinding("ok", "gate", "It was seen both low and high.")
     if high.any():
         message = f"High at {volts.mean():.2f} V, which means a run."
-        return Finding("warning", "gate", f"{message} If the paddle is at rest, invert the signal.")
-    return Finding("ok", "gate", f"Low at {volts.mean():.2f} V: the wavemaker is at rest.")
+        return SetupFinding(
+            "warning", "gate", f"{message} If the paddle is at rest, invert the signal."
+        )
+    return SetupFinding("ok", "gate", f"Low at {volts.mean():.2f} V: the wavemaker is at rest.")
 
 
-def _channel(values: Floats, channel: SourceChannel, info: StreamInfo, is_gauge: bool) -> Finding:
+def _channel(
+    values: Floats, channel: SourceChannel, info: StreamInfo, is_gauge: bool
+) -> SetupFinding:
     name, reading = channel.name, take_reading(values[None], [channel], info.rate_hz)
     if not np.isfinite(values).any():
-        return Finding("fault", name, "It gives no values. Check its channel or column.")
+        return SetupFinding("fault", name, "It gives no values. Check its channel or column.")
     values = values[np.isfinite(values)]
     reads = f"{values.mean():+.3f} {channel.unit}, varying by {values.std():.2g} {channel.unit}"
     if info.source == "replay":
-        return Finding("ok", name, f"{reads}.")
+        return SetupFinding("ok", name, f"{reads}.")
     if reading.clipped[0]:
-        return Finding(
+        return SetupFinding(
             "fault",
             name,
             f"Clipped at {values.mean():+.2f} {channel.unit}. An open input drifts there: check its"
@@ -215,8 +225,8 @@ def _channel(values: Floats, channel: SourceChannel, info: StreamInfo, is_gauge:
         )
     if is_gauge and np.ptp(values) == 0:
         message = f"Exactly {values[0]:+.3f} {channel.unit}, without any noise."
-        return Finding("warning", name, f"{message} Check that its amplifier is on.")
+        return SetupFinding("warning", name, f"{message} Check that its amplifier is on.")
     low, high = channel.range or (-np.inf, np.inf)
     if is_gauge and min(values.mean() - low, high - values.mean()) < LITTLE_HEADROOM * (high - low):
-        return Finding("warning", name, f"{reads}. Waves will clip: zero its amplifier.")
-    return Finding("ok", name, f"{reads}.")
+        return SetupFinding("warning", name, f"{reads}. Waves will clip: zero its amplifier.")
+    return SetupFinding("ok", name, f"{reads}.")

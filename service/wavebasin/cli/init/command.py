@@ -18,7 +18,7 @@ EXAMPLE_X_M = (6.0, 6.17, 6.45, 6.95, 7.6)
 EXAMPLE_DEPTH_M, EXAMPLE_LENGTH_M = 1.2, 14.0
 
 
-class Source(StrEnum):
+class DriverName(StrEnum):
     sim = "sim"
     ni = "ni"
     replay = "replay"
@@ -27,7 +27,9 @@ class Source(StrEnum):
 def init(
     file: Annotated[Path | None, typer.Argument(help="Default: basin.toml. - prints it.")] = None,
     config: Annotated[Path | None, typer.Option(help="The same as FILE.")] = None,
-    driver: Annotated[Source, typer.Option(help="Where the samples come from.")] = Source.sim,
+    driver: Annotated[
+        DriverName, typer.Option(help="Where the samples come from.")
+    ] = DriverName.sim,
     depth: Annotated[float | None, typer.Option(help="Still-water depth in m.")] = None,
     length: Annotated[float | None, typer.Option(help="Wavemaker to reflector, in m.")] = None,
     x: Annotated[str | None, typer.Option(help="Gauge positions in m: 6,6.17,6.45.")] = None,
@@ -40,7 +42,7 @@ def init(
     if path.is_dir():
         path /= "basin.toml"
     # A made-up length would put a real basin's wave fronts at the wrong times.
-    if length is None and driver is Source.sim and x is None:
+    if length is None and driver is DriverName.sim and x is None:
         length = EXAMPLE_LENGTH_M
     text = _render(
         driver=driver.value,
@@ -58,7 +60,7 @@ def init(
     shown = f'"{path}"' if " " in str(path) else path
     typer.echo(f"Wrote {path}.")
     examples = [what for what, given in (("depth", depth), ("gauge positions", x)) if given is None]
-    if examples and driver is not Source.sim:
+    if examples and driver is not DriverName.sim:
         typer.echo(f"Replace the example {' and '.join(examples)} in it with your own.")
     typer.echo(f"Check it:  wavebasin doctor --config {shown}")
     typer.echo(f"Start it:  wavebasin up --config {shown}")

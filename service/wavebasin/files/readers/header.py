@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from wavebasin.files.readers import cells
-from wavebasin.files.readers.layout import Layout, is_comment, is_empty, kind_of, split
+from wavebasin.files.readers.layout import TextLayout, is_comment, is_empty, kind_of, split
 from wavebasin.files.readers.units import lengths_in, stated_lengths, unit_of
 
 MAX_HEADER_ROWS = 12
@@ -20,7 +20,7 @@ class Header:
     """Lengths that are stated, but not for one column."""
 
 
-def find_header(notes: list[str], layout: Layout) -> Header:
+def find_header(notes: list[str], layout: TextLayout) -> Header:
     """Read the block of rows that stands right above the data and is as wide as it."""
     width = len(layout.kinds)
     labels, units = [""] * width, list[str | None]([None] * width)
@@ -48,7 +48,7 @@ def _repeats(names: list[str]) -> bool:
     return len(set(filled)) < len(filled)
 
 
-def _fitted(line: str, layout: Layout) -> list[str] | None:
+def _fitted(line: str, layout: TextLayout) -> list[str] | None:
     """The line's cells, if there is a way to split it into one for each column."""
     width = len(layout.kinds)
     if is_comment(line) and not re.match(r"#[,;\t]", line):  # "#" can head a row index
@@ -74,7 +74,7 @@ def _fitted(line: str, layout: Layout) -> list[str] | None:
     return _without_one(ways, layout)
 
 
-def _without_one(ways: list[list[str]], layout: Layout) -> list[str] | None:
+def _without_one(ways: list[list[str]], layout: TextLayout) -> list[str] | None:
     """A date, a row name or the empty column after a last separator may have no heading."""
     for way in ways:
         if len(way) == len(layout.kinds) - 1 > 1 and (layout.bare_first or layout.bare_last):
@@ -111,7 +111,7 @@ def _is_units(row: list[str]) -> bool:
     return 2 * len(known) >= len(filled) and not named and not settings  # as in "40, Hz, 0.8, m"
 
 
-def _is_names(row: list[str], layout: Layout) -> bool:
+def _is_names(row: list[str], layout: TextLayout) -> bool:
     words = [
         cell
         for cell in map(cells.tidy, row)

@@ -18,7 +18,7 @@ _EMPTY = re.compile(r"[\s,;|\"\0\x1a]*")
 
 
 @dataclass(frozen=True)
-class Layout:
+class TextLayout:
     separator: str | None
     decimal: str
     kinds: tuple[Kind, ...]
@@ -72,7 +72,9 @@ def kind_of(cell: str, decimal: str) -> Kind:
     return "text" if cells.clock_s(cell) is None else "clock"
 
 
-def find_layout(head: list[str], separators: tuple[str | None, ...] = SEPARATORS) -> Layout | None:
+def find_layout(
+    head: list[str], separators: tuple[str | None, ...] = SEPARATORS
+) -> TextLayout | None:
     """The layout under which the most of the file's opening lines reads as values."""
     lines = [line for line in head if re.search(r"\d", line) and not is_comment(line)]
     lines = lines[len(lines) // 4 :]  # past most titles
@@ -89,7 +91,7 @@ def find_layout(head: list[str], separators: tuple[str | None, ...] = SEPARATORS
         for decimal in _decimal_marks(rows):
             bare_first = all(row[0].isdigit() or cells.is_date(row[0]) for row in rows)
             bare_last = not any(row[-1] for row in rows)
-            layout = Layout(separator, decimal, _kinds(rows, decimal), bare_first, bare_last)
+            layout = TextLayout(separator, decimal, _kinds(rows, decimal), bare_first, bare_last)
             score = _score(layout, rows)
             if score > best_score:
                 best, best_score = layout, score
@@ -124,7 +126,7 @@ def _kinds(rows: list[list[str]], decimal: str) -> tuple[Kind, ...]:
     return tuple(kinds)
 
 
-def _score(layout: Layout, rows: list[list[str]]) -> float:
+def _score(layout: TextLayout, rows: list[list[str]]) -> float:
     """Values read, less cells that look like several values stuck together."""
     score = 0.0
     for row in rows:
@@ -138,7 +140,7 @@ def _score(layout: Layout, rows: list[list[str]]) -> float:
     return score
 
 
-def _unless_decimal_commas(layout: Layout, rows: list[list[str]]) -> Layout:
+def _unless_decimal_commas(layout: TextLayout, rows: list[list[str]]) -> TextLayout:
     """`-0,012` is one number, not two: no whole number is written as -0 or 012."""
     flat = [cell for row in rows for cell in row]
     if "," in layout.decimal or any("." in cell for cell in flat):
@@ -147,7 +149,7 @@ def _unless_decimal_commas(layout: Layout, rows: list[list[str]]) -> Layout:
     if not (padded or "-0" in flat) or any(row[-1].startswith("-") for row in rows):
         return layout
     if len(layout.kinds) == 2:
-        return Layout(None, ",", ("number",))
+        return TextLayout(None, ",", ("number",))
     raise InputError(
         "commas stand both between the columns and inside the numbers."
         " Save it again with semicolons or tabs between the columns."

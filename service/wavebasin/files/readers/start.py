@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from wavebasin.files.readers import cells
-from wavebasin.files.readers.layout import Layout, is_comment, is_empty
+from wavebasin.files.readers.layout import TextLayout, is_comment, is_empty
 from wavebasin.files.readers.table import MIN_ROWS
 from wavebasin.waves.types import Floats
 
@@ -14,7 +14,7 @@ COMPARED_ROWS = 200
 _FAILURE = re.compile(r"err|fail|fault|bad|invalid|ov(?:er|[flr])|under|open", re.IGNORECASE)
 
 
-def find_start(head: list[str], layout: Layout) -> int | None:
+def find_start(head: list[str], layout: TextLayout) -> int | None:
     """The first row of samples, even if it has a word in place of a value."""
     start = _first_sound_row(head, layout)
     if start is None:
@@ -34,7 +34,7 @@ def find_start(head: list[str], layout: Layout) -> int | None:
     return start
 
 
-def _first_sound_row(head: list[str], layout: Layout) -> int | None:
+def _first_sound_row(head: list[str], layout: TextLayout) -> int | None:
     """The first row of values, unless a header follows it: then it was a setting."""
     start, run = None, 0
     for index, line in enumerate(head):
@@ -49,7 +49,7 @@ def _first_sound_row(head: list[str], layout: Layout) -> int | None:
     return None
 
 
-def _numbers_columns(line: str, below: list[str], layout: Layout) -> bool:
+def _numbers_columns(line: str, below: list[str], layout: TextLayout) -> bool:
     """pandas heads columns that have no names with 0, 1, 2."""
     row = [cell for cell in map(cells.tidy, layout.split(line)) if cell]
     counted = row in ([str(n + first) for n in range(len(row))] for first in (0, 1))
@@ -57,14 +57,14 @@ def _numbers_columns(line: str, below: list[str], layout: Layout) -> bool:
     return counted and marks
 
 
-def _has_values(line: str, layout: Layout) -> bool:
+def _has_values(line: str, layout: TextLayout) -> bool:
     row = [cells.tidy(cell) for cell in layout.split(line)]
     return 2 * sum(
         bool(cells.is_missing(c) or cells.number(c, layout.decimal)) for c in row
     ) >= len(row)
 
 
-def _unlabelled_values(line: str, layout: Layout) -> Floats | None:
+def _unlabelled_values(line: str, layout: TextLayout) -> Floats | None:
     """With NaN for words. None without values, or after a label, as in "x, 2.0, 2.25"."""
     split = layout.split(line)
     if len(split) < len(layout.kinds):

@@ -12,7 +12,7 @@ import numpy as np
 from wavebasin.files.readers import cells
 from wavebasin.files.readers.encoding import find_encoding
 from wavebasin.files.readers.header import find_header
-from wavebasin.files.readers.layout import SEPARATORS, Layout, find_layout, is_comment, is_empty
+from wavebasin.files.readers.layout import SEPARATORS, TextLayout, find_layout, is_comment, is_empty
 from wavebasin.files.readers.start import find_start, starts_with_setting
 from wavebasin.files.readers.table import Column, Table, check_size
 from wavebasin.files.readers.units import METRES, split_label
@@ -63,7 +63,7 @@ def parse_lines(
 class _Body:
     """Gathers the rows below the header."""
 
-    def __init__(self, layout: Layout, notes: list[str]) -> None:
+    def __init__(self, layout: TextLayout, notes: list[str]) -> None:
         self._layout = layout
         self._notes = notes
         self._known = {note.strip() for note in notes}

@@ -21,7 +21,7 @@ def render_report(dossier: Dossier, scale: float | None = None) -> str:
 
     check_scale(scale)
     first, pages = ordered_pages(dossier)
-    traces = record_plots.Traces(dossier, first, pages)
+    traces = record_plots.TraceEnvelope(dossier, first, pages)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__name__, "."),
         autoescape=True,

@@ -15,7 +15,7 @@ TRACE_POINTS = 900
 MAX_TRACES = 10
 
 
-class Traces:
+class TraceEnvelope:
     """The lowest and highest value of each gauge in each of a few hundred stretches of time."""
 
     def __init__(self, dossier: Dossier, first: Record, pages: Iterable[Record]) -> None:

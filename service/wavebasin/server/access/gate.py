@@ -70,7 +70,7 @@ def token_of(connection: HTTPConnection) -> str:
     return connection.cookies.get(cookie_name(connection), "")
 
 
-class Gate:
+class AccessGate:
     """ASGI middleware. CORS middleware would not do, as it lets every WebSocket through."""
 
     def __init__(self, app: ASGIApp, names: set[str], tokens: Tokens, refused: Counter[str]):

@@ -11,7 +11,7 @@ from wavebasin.bus.node import is_loopback
 from wavebasin.model.api import ErrorBody
 from wavebasin.model.base import Input, Output
 from wavebasin.model.basin import Basin
-from wavebasin.server.access.gate import WRONG_TOKEN, Gate, cookie_name, role_needed, token_of
+from wavebasin.server.access.gate import WRONG_TOKEN, AccessGate, cookie_name, role_needed, token_of
 from wavebasin.server.access.hosts import own_names
 from wavebasin.server.access.tls import checked_certificate
 from wavebasin.server.access.tokens import Role, Tokens, load_tokens
@@ -37,7 +37,7 @@ def guard(app: FastAPI, basin: Basin) -> None:
     """Put the gate before every route, and add the routes for signing in."""
     tokens = app.state.tokens = load_tokens(basin)
     refused = app.state.refused = Counter[str]()
-    app.add_middleware(Gate, names=own_names(basin.server), tokens=tokens, refused=refused)
+    app.add_middleware(AccessGate, names=own_names(basin.server), tokens=tokens, refused=refused)
     app.include_router(_router)
     _declare_tokens(app)
 

@@ -7,9 +7,9 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from wavebasin.bus.feed import Follower
+from wavebasin.bus.feed import FeedReader
 from wavebasin.bus.node import Node, wait
-from wavebasin.bus.subscriber import Watch
+from wavebasin.bus.subscriber import StateReader
 from wavebasin.bus.wire import Page, read_frame, result_texts
 from wavebasin.model.basin import Basin
 from wavebasin.model.frame import Frame
@@ -30,7 +30,7 @@ _BACKLOG = 20
 
 
 @dataclass
-class News:
+class BusMessages:
     results: list[tuple[Page, list[str]]]
     frames: list[Frame] = field(default_factory=list)
     states: dict[ProcessName, ProcessStatus] = field(default_factory=dict)
@@ -52,15 +52,15 @@ class Link:
     def is_running(self) -> bool:
         return bool(self._thread and self._thread.is_alive())
 
-    def start(self, hear: Callable[[News], None]) -> None:
+    def start(self, hear: Callable[[BusMessages], None]) -> None:
         """`hear` is called in the running event loop."""
         loop = asyncio.get_running_loop()
 
-        def deliver(news: News) -> None:
+        def deliver(news: BusMessages) -> None:
             self._room.release()
             hear(news)
 
-        def hand_over(news: News) -> None:
+        def hand_over(news: BusMessages) -> None:
             # While the loop is busy the backlog stays with the senders, whose rings are bounded.
             while not self._closing:
                 if self._room.acquire(timeout=REPEAT_S):
@@ -85,15 +85,15 @@ class Link:
         self._bell.close()
         self._button.close()
 
-    def _run(self, hand_over: Callable[[News], None]) -> None:
+    def _run(self, hand_over: Callable[[BusMessages], None]) -> None:
         node, repeats = self._node, Every(REPEAT_S)
         looks, overdue = Every(LOOK_S), Every(REPEAT_S)
-        frames = Follower(node, "driver", read_frame, from_now=True)
-        results = Follower(node, "worker", result_texts)
-        watches: dict[ProcessName, Watch[ProcessStatus]] = {
-            "driver": Watch(node, "driver", DriverStatus),
-            "worker": Watch(node, "worker", WorkerStatus),
-            "recorder": Watch(node, "recorder", RecorderStatus),
+        frames = FeedReader(node, "driver", read_frame, from_now=True)
+        results = FeedReader(node, "worker", result_texts)
+        watches: dict[ProcessName, StateReader[ProcessStatus]] = {
+            "driver": StateReader(node, "driver", DriverStatus),
+            "worker": StateReader(node, "worker", WorkerStatus),
+            "recorder": StateReader(node, "recorder", RecorderStatus),
         }
         while not self._closing:
             # Only results are urgent. Waking on each frame would compete with the worker.
@@ -103,7 +103,7 @@ class Link:
                 repeats.hurry()
             if self._control and repeats.due():
                 node.publish_state(self._control)
-            news = News(results=results.receive())
+            news = BusMessages(results=results.receive())
             urgent = any(texts for _, texts in news.results)
             if (not urgent and looks.due()) or overdue.due():
                 news.frames = [frame for _, frame in frames.receive()]

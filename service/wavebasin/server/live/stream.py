@@ -23,7 +23,7 @@ def _message(topic: Topic, data: BaseModel | str) -> str:
     return f'{{"type":"{topic}","data":{json}}}'
 
 
-class _Client:
+class _StreamClient:
     def __init__(self, socket: WebSocket, topics: set[str]) -> None:
         self.socket, self.topics = socket, topics
         self._changes: deque[str] = deque(maxlen=1000)
@@ -52,7 +52,7 @@ class _Client:
 
 class Hub:
     def __init__(self) -> None:
-        self._clients: set[_Client] = set()
+        self._clients: set[_StreamClient] = set()
         self.stalled = 0
 
     def __len__(self) -> int:
@@ -82,7 +82,7 @@ class Hub:
     async def serve(
         self, socket: WebSocket, topics: set[str], greeting: Iterable[tuple[Topic, BaseModel]]
     ) -> None:
-        client = _Client(socket, topics)
+        client = _StreamClient(socket, topics)
         for topic, data in greeting:
             if topic in topics:
                 client.offer(topic, _message(topic, data))

@@ -12,7 +12,7 @@ from wavebasin.model.run import Run
 from wavebasin.server.service import Service
 
 T = TypeVar("T")
-_WORKSHOP = ThreadPoolExecutor(2, thread_name_prefix="workshop")
+_BACKGROUND = ThreadPoolExecutor(2, thread_name_prefix="background")
 
 
 async def _service(connection: HTTPConnection) -> Service:
@@ -35,6 +35,6 @@ FroudeScale = Annotated[
 ]
 
 
-async def in_workshop(work: Callable[[], T]) -> T:
+async def in_background(work: Callable[[], T]) -> T:
     """Long work, two jobs at a time, so that neither the live display nor memory suffers."""
-    return await asyncio.get_running_loop().run_in_executor(_WORKSHOP, work)
+    return await asyncio.get_running_loop().run_in_executor(_BACKGROUND, work)

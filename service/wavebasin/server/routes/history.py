@@ -14,7 +14,7 @@ from wavebasin.model.basin import Method
 from wavebasin.model.waves import Period, Repeat, WaveKind
 from wavebasin.offline.analyze import analyze_run
 from wavebasin.server.live.traces import run_traces
-from wavebasin.server.routes.deps import ArrayName, Offset, RunDep, ServiceDep, in_workshop
+from wavebasin.server.routes.deps import ArrayName, Offset, RunDep, ServiceDep, in_background
 from wavebasin.server.routes.downloads import DOWNLOADS, export_chunks, offered_as
 
 router = APIRouter(prefix="/runs/{run_id}", tags=["history"])
@@ -79,7 +79,7 @@ async def get_samples(
     points: Annotated[int, Query(ge=10, le=10_000)] = 2000,
 ) -> Traces:
     """For drawing. Use /export for the samples themselves."""
-    return await in_workshop(lambda: run_traces(service.runs.stored(run), start_s, end_s, points))
+    return await in_background(lambda: run_traces(service.runs.stored(run), start_s, end_s, points))
 
 
 @router.post("/analysis")
@@ -88,7 +88,7 @@ async def analyse_again(
 ) -> Results:
     """With another interval, band, method or geometry. The stored run does not change."""
     asked = request or AnalysisRequest()
-    found = await in_workshop(lambda: analyze_run(service.runs.stored(run), asked, afresh=True))
+    found = await in_background(lambda: analyze_run(service.runs.stored(run), asked, afresh=True))
     return Results(arrays=found.results)
 
 
@@ -102,7 +102,7 @@ async def get_report(
     def render() -> str:
         return render_report(analyze_run(service.runs.stored(run), request).dossier, query.scale)
 
-    return await in_workshop(render)
+    return await in_background(render)
 
 
 @router.get(
@@ -118,5 +118,5 @@ async def export_run(
     """`csv` is the samples alone; `zip` adds the other tables; `sqlite` is the run file."""
     known = DOWNLOADS[format]
     offer = offered_as(run.name or run.id, known.suffix)
-    chunks = await in_workshop(lambda: export_chunks(service.runs.stored(run), format))
+    chunks = await in_background(lambda: export_chunks(service.runs.stored(run), format))
     return StreamingResponse(chunks, media_type=known.media_type, headers=offer)

@@ -13,7 +13,7 @@ from wavebasin.model.errors import ConflictError
 from wavebasin.model.plan import Plan, PlanRequest
 from wavebasin.model.run import Run, RunRequest
 from wavebasin.planning import make_plan, run_warnings
-from wavebasin.server.routes.deps import Offset, RunDep, ServiceDep, in_workshop
+from wavebasin.server.routes.deps import Offset, RunDep, ServiceDep, in_background
 from wavebasin.server.routes.downloads import components_csv, offered_as
 
 router = APIRouter(tags=["runs"])
@@ -69,7 +69,7 @@ async def get_correction(
     run: RunDep, array: Annotated[str | None, Query(max_length=100)] = None
 ) -> Correction:
     """Gains by frequency that bring this run's incident waves to their target."""
-    return await in_workshop(lambda: correction(run, array))
+    return await in_background(lambda: correction(run, array))
 
 
 @router.get(
@@ -93,4 +93,4 @@ def get_components(
 @router.post("/plan", tags=["planning"])
 async def plan(request: PlanRequest, service: ServiceDep) -> Plan:
     """Spacing, fronts, modes and kinematics. What is left out comes from the basin file."""
-    return await in_workshop(lambda: make_plan(request, service.basin))
+    return await in_background(lambda: make_plan(request, service.basin))

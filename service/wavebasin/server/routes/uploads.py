@@ -14,7 +14,7 @@ from wavebasin.model.errors import InputError
 from wavebasin.model.limits import MAX_CHANNELS
 from wavebasin.offline.uploads import analyze_uploads
 from wavebasin.server.live.traces import overview
-from wavebasin.server.routes.deps import FroudeScale, ServiceDep, in_workshop
+from wavebasin.server.routes.deps import FroudeScale, ServiceDep, in_background
 
 router = APIRouter(prefix="/analysis", tags=["files"])
 
@@ -38,7 +38,7 @@ async def analyse_files(
             traces = overview(dossier.pages(), dossier.sample_count, _POINTS)
             return FileAnalysis(arrays=dossier.results, title=dossier.title, traces=traces)
 
-    return await in_workshop(answer)
+    return await in_background(answer)
 
 
 @router.post("/report", response_class=HTMLResponse)
@@ -49,7 +49,7 @@ async def report_on_files(
         with analyze_uploads(_named(files), _parsed(request), service.basin) as found:
             return render_report(found.dossier, scale)
 
-    return await in_workshop(render)
+    return await in_background(render)
 
 
 def _named(files: list[UploadFile]) -> list[tuple[str, BinaryIO]]:
