@@ -29,8 +29,8 @@ from wavebasin.model.driver import (
 )
 from wavebasin.model.errors import InputError
 
-BLOCKS = 6
-PATIENCE_S = 30.0
+BLOCKS = 6  # enough reads to show that they join up, and few enough to be quick
+PATIENCE_S = 30.0  # generous, so that only a source that gives nothing fails
 LONGEST_READ_S = 5.0  # ten times the contract's, so that a busy machine passes
 
 

@@ -2,6 +2,8 @@
 
 from wavebasin.model.basin import Basin
 
+TTL_V = 5.0  # the level of a high gate
+
 
 def gate_name(basin: Basin) -> str:
     """A name that no gauge or other channel has."""

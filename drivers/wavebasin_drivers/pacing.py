@@ -4,8 +4,8 @@ import time
 
 from wavebasin.model.limits import MAX_SAMPLES_PER_S
 
-BLOCKS_PER_S = 20
-LONGEST_WAIT_S = 0.25
+BLOCKS_PER_S = 20  # a block then delays a result by 50 ms at most; more would cost more calls
+LONGEST_WAIT_S = 0.25  # half of what a read may take, so that a stop is prompt
 
 
 class Pace:

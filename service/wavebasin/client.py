@@ -17,7 +17,7 @@ from wavebasin.model.errors import InputError
 Json = dict[str, Any]
 
 _RETRY_FOR_S = 15.0  # longer than a server takes to restart
-_WAIT_S = 30.0
+_WAIT_S = 30.0  # for a run's summary; half of the longest wait that the server grants
 
 
 class ServiceError(InputError):

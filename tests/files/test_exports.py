@@ -53,7 +53,7 @@ def samples(stored):
 
 @pytest.fixture
 def exported(dossier, tmp_path, monkeypatch):
-    monkeypatch.setattr(stored_run, "_PAGE_VALUES", 3000)  # so that there are several pages
+    monkeypatch.setattr(stored_run, "PAGE_VALUES", 3000)  # so that there are several pages
 
     def export(format):
         write_export(dossier, format, path := tmp_path / f"run{FORMATS[format].suffix}")

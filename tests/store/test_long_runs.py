@@ -23,7 +23,7 @@ def summed_up(tmp_path, monkeypatch):
     records = []
     analyze = stored.analyze_record
     monkeypatch.setattr(stored, "MOST_VALUES", 1000)
-    monkeypatch.setattr(stored, "_PAGE_VALUES", 30_000)
+    monkeypatch.setattr(stored, "PAGE_VALUES", 30_000)
     monkeypatch.setattr(
         stored, "analyze_record", lambda r, *a, **k: records.append(r) or analyze(r, *a, **k)
     )

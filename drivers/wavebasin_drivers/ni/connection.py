@@ -11,7 +11,7 @@ from typing import Any
 import filelock
 
 DEADLINE_S = 10.0  # for any one call; reserving a networked chassis takes seconds
-READ_DEADLINE_S = 3.0
+READ_DEADLINE_S = 3.0  # a read returns within a second, so a longer one means a lost link
 
 
 class Connection:

@@ -16,10 +16,10 @@ from wavebasin_drivers.ni.errors import NO_SAMPLES_YET, ErrorContext, explain
 from wavebasin_drivers.ni.options import NiOptions, read_options, scan_list
 from wavebasin_drivers.ni.silence import SHORTEST_PAUSE_S, SilenceTimer
 from wavebasin_drivers.ni.task import configure
+from wavebasin_drivers.pacing import BLOCKS_PER_S
 
-READS_PER_S = 20
 READ_TIMEOUT_S = SHORTEST_PAUSE_S
-HUNG_AFTER_S = 5.0  # of silence on a clock that cannot stop
+HUNG_AFTER_S = 5.0  # of silence on a clock that cannot stop; sooner would reopen on a hiccup
 
 
 class NiDriver:
@@ -100,7 +100,7 @@ class NiDriver:
     def _fetch(self) -> Floats:
         from nidaqmx.errors import DaqReadError
 
-        rows, wanted = len(self._scan), math.ceil(self._rate_hz / READS_PER_S)
+        rows, wanted = len(self._scan), math.ceil(self._rate_hz / BLOCKS_PER_S)
         buffer = np.full((rows, wanted), np.nan)
         try:
             count = self._reader.read_many_sample(buffer, wanted, READ_TIMEOUT_S)

@@ -9,6 +9,7 @@ from wavebasin.model.driver import DriverError
 from wavebasin_drivers.ni.connection import Connection
 from wavebasin_drivers.ni.options import NiOptions, ScanEntry
 
+# DAQmx's own error codes.
 NO_SAMPLES_YET = -200284
 NOT_SUPPORTED = (-200452, -200197)
 OVERRUNS = {

@@ -9,10 +9,9 @@ from pydantic import Field, field_validator, model_validator
 from wavebasin.model.base import Input, Name, parse
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
-from wavebasin_drivers.gate import gate_name
+from wavebasin_drivers.gate import TTL_V, gate_name
 
-GRPC_PORT = 31763
-TTL_V = 5.0
+GRPC_PORT = 31763  # the default of NI's gRPC device server
 Edge = Literal["rising", "falling"]
 _ONE_INPUT = re.compile(r"/?[^/,:]+/ai\d+", re.IGNORECASE)
 _ADDRESS = re.compile(r"(?:[\w.-]+|\[[0-9a-fA-F:]+\])(?::(\d{1,5}))?")

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-SHORTEST_PAUSE_S = 0.1
-REPORT_AFTER_S = 0.5
-SLACK_SAMPLES = 3
+SHORTEST_PAUSE_S = 0.1  # a shorter pause cannot be told from late delivery over USB
+REPORT_AFTER_S = 0.5  # soon enough for an operator, and too long for a busy link to set it off
+SLACK_SAMPLES = 3  # at a low rate, a read may come back empty between two samples
 
 
 class SilenceTimer:

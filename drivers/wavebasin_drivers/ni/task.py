@@ -10,7 +10,7 @@ from wavebasin_drivers.ni.connection import Connection
 from wavebasin_drivers.ni.errors import NOT_SUPPORTED
 from wavebasin_drivers.ni.options import NiOptions, ScanEntry
 
-BUFFER_S = 60
+BUFFER_S = 60  # a stall of the computer this long loses nothing; longer only costs memory
 _WIRING = {
     "differential": "DIFF",
     "rse": "RSE",

@@ -9,14 +9,15 @@ from wavebasin.model.driver import GaugeFault, SourceChannel
 from wavebasin.waves.types import Floats
 from wavebasin_drivers.sim.options import SimOptions, TrueGauge
 
-RANGE_V = 10.0
+RANGE_V = 10.0  # the usual input range of a DAQ
 PER_METRE = {"cm": 100.0, "mm": 1000.0}
-OTHER_NOISE_V = 0.001
+OTHER_NOISE_V = 0.001  # a few steps of a 16-bit converter, so that a channel is never flat
 
+# The sizes of faults are chosen to be plain: this is 50 times the default noise.
 FAULT_NOISE_M = 0.005
-SPIKE_M, SPIKES_PER_S = 0.1, 1.0
-DRIFT_M_S = 0.001
-CLIP_HEADROOM_M = 0.003
+SPIKE_M, SPIKES_PER_S = 0.1, 1.0  # above the usual model waves, and several in each window
+DRIFT_M_S = 0.001  # a centimetre within a window of 10 s
+CLIP_HEADROOM_M = 0.003  # so that all but the smallest waves reach the end of the range
 
 
 class Instruments:

@@ -8,17 +8,17 @@ from wavebasin.model.basin import Basin
 from wavebasin.model.driver import SourceChannel, Steering, StreamInfo
 from wavebasin.model.waves import Gains, Waves
 from wavebasin.waves.types import Floats
-from wavebasin_drivers.gate import gate_name
+from wavebasin_drivers.gate import TTL_V, gate_name
 from wavebasin_drivers.sim.field import WaveField
 from wavebasin_drivers.sim.instruments import Instruments
 from wavebasin_drivers.sim.options import sim_options
 from wavebasin_drivers.sim.tank import Tank
 from wavebasin_drivers.sim.train import Train
 
-GATE_HIGH_V = 5.0
 GATE_LOW_S, GATE_LOW_SAMPLES = 0.25, 8  # the least that the gate stays low between runs
-MAX_TRAINS = 8  # runs whose waves are in the basin at once
-SETTLING_S, SLOSH_PERIOD_S = 0.3, 0.8  # of the water on a gauge that was moved
+MAX_TRAINS = 8  # runs whose waves are in the basin at once; each costs time in every block
+# Of the water on a gauge that was moved; short, to keep practice quick.
+SETTLING_S, SLOSH_PERIOD_S = 0.3, 0.8
 
 
 class Simulation:
@@ -73,7 +73,7 @@ class Simulation:
         volts = self._instruments.read(water_m[:-1] + self._level_m(count), water_m[-1], self.index)
         if self.options.gate:
             rises = math.inf if self._gate_rises is None else self._gate_rises
-            volts = np.vstack([volts, GATE_HIGH_V * (self.index + np.arange(count) >= rises)])
+            volts = np.vstack([volts, TTL_V * (self.index + np.arange(count) >= rises)])
         self.index += count
         self._trains = [train for train in self._trains if self.index < train.end_index]
         return volts

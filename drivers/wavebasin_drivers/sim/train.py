@@ -13,7 +13,7 @@ from numpy.polynomial import chebyshev
 from wavebasin.waves.types import Complexes, Floats
 from wavebasin_drivers.sim.field import WaveField
 
-CHUNK_S = (0.2, 2.0)
+CHUNK_S = (0.2, 2.0)  # shorter chunks cost more calls, and longer ones more nodes each
 SPARE_NODES = 10  # beyond pi nodes a period, the error is under a millionth
 
 

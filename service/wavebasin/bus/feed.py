@@ -15,9 +15,9 @@ from wavebasin.bus.subscriber import Subscriber
 from wavebasin.bus.wire import TOPIC, MalformedError, Page, parse_page
 from wavebasin.model.messages import Position, ProcessName
 
-KEEP_S = 600
-_REPLY_BYTES = 2**20
-_ASK_AGAIN_S = 2.0
+KEEP_S = 600  # time enough to restart a consumer or its computer; longer costs memory
+_REPLY_BYTES = 2**20  # far under the limit on a message, so that a resend holds up no new page
+_ASK_AGAIN_S = 2.0  # well over a reply's time on a busy network, so that few come twice
 _QUIET_S = 0.5  # a lost tail leaves no hole to notice, so ask when nothing comes
 
 

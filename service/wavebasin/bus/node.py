@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 
 Socket = zmq.Socket[bytes]
 Port = Literal["publish", "resend"]
-DEFAULT_BASE_PORT = 15550
+DEFAULT_BASE_PORT = 15550  # arbitrary, below the ports that systems hand out by themselves
 PORT_COUNT = 2 * len(PROCESSES)
 STATE_TOPIC = b"state"
 # As plain numbers: arithmetic on pyzmq's flags costs more than the sending itself.

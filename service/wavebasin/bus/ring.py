@@ -6,7 +6,7 @@ from itertools import islice
 from wavebasin.bus.wire import Page
 from wavebasin.model.messages import Position
 
-_PAGE_OVERHEAD_BYTES = 250
+_PAGE_OVERHEAD_BYTES = 250  # an estimate of Python's own objects for one page
 
 
 def _size(page: Page) -> int:

@@ -10,7 +10,7 @@ from wavebasin.bus.node import STATE_TOPIC, Node, Socket, receive_all
 from wavebasin.bus.wire import MalformedError
 from wavebasin.model.messages import SILENT_S, ProcessName
 
-_RENEW_AFTER_S = 5.0
+_RENEW_AFTER_S = 5.0  # 20 repeats of the state, so that a live publisher is seldom cut off
 
 
 class Subscriber:

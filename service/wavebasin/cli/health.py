@@ -19,7 +19,7 @@ from wavebasin.model.errors import InputError
 from wavebasin.model.messages import PROCESSES, ProcessName
 from wavebasin.server.access.hosts import local_host
 
-PATIENCE_S = 5
+PATIENCE_S = 5  # far longer than a live process takes to answer, even on a busy host
 
 
 def tells_its_state(basin: Basin, name: ProcessName) -> bool:

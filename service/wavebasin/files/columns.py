@@ -14,7 +14,7 @@ from wavebasin.files.readers.table import Column, Table, finite
 from wavebasin.files.readers.units import METRES, VOLTS
 from wavebasin.model.errors import InputError
 
-MAX_LISTED = 16
+MAX_LISTED = 16  # columns in a message, which has to stay readable
 
 
 @dataclass(eq=False)

@@ -8,16 +8,14 @@ from wavebasin.files.manifest import FileRecord
 from wavebasin.model.base import nearest
 from wavebasin.model.basin import Acquisition, Basin
 from wavebasin.model.errors import InputError
-from wavebasin.model.record import Record
+from wavebasin.model.record import PAGE_VALUES, Record
 from wavebasin.model.result import Result
 from wavebasin.model.run import Dossier
-
-_PAGE_VALUES = 2**18
 
 
 def dossier_of(title: str, record: Record, basin: Basin, results: list[Result]) -> Dossier:
     rows, count = record.samples.shape
-    step = max(_PAGE_VALUES // rows, 1)
+    step = max(PAGE_VALUES // rows, 1)
 
     def pages() -> Iterator[Record]:
         for first in range(0, count, step):

@@ -9,6 +9,7 @@ from wavebasin.model.record import Record
 from wavebasin.waves.dispersion import wavenumber
 from wavebasin.waves.types import Floats
 
+# What loggers commonly write for a missing value, with either sign.
 PLACEHOLDERS = (999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99999, 999999, 7999)
 HUGE = 1e30  # fill values of NetCDF and of instruments lie beyond this
 # Both are well above the highest standing wave, so that no real record is refused.
@@ -16,7 +17,7 @@ MAX_HEIGHT_OVER_DEPTH = 1.5
 MAX_HEIGHT_OVER_LENGTH = 0.35
 RIPPLE_M = 0.1
 """Noise has short periods, so steepness is held only against heights above this."""
-PEAK_SAMPLES = 2**16
+PEAK_SAMPLES = 2**16  # many wave periods at any usual rate, and still a quick transform
 
 
 def placeholders_to_nan(values: Floats) -> None:

@@ -9,13 +9,12 @@ from numpy.typing import NDArray
 from wavebasin.files.readers.table import Column, Table, check_size
 from wavebasin.files.readers.units import SECONDS
 from wavebasin.model.errors import InputError
-from wavebasin.model.limits import MAX_RATE_HZ
+from wavebasin.model.limits import MAX_RATE_HZ, RATE_TOLERANCE
 from wavebasin.waves.types import Bools, Floats
 
 Ints = NDArray[np.int64]
-MIN_RATE_HZ = 1
-RATE_TOLERANCE = 0.005
-SEAM_ORDER = 4
+MIN_RATE_HZ = 1  # slower is no record of model waves, and likely a wrong unit of time
+SEAM_ORDER = 4  # of the differences; higher cancels waves better, and raises noise more
 LATEST = 1e20  # beyond any count of nanoseconds
 EPOCH_S = 1e8  # later than this, a time is a date
 MAX_GAP_RATIO = 20

@@ -9,8 +9,8 @@ from wavebasin.model.basin import Basin
 from wavebasin.model.driver import Fault
 from wavebasin.model.limits import MAX_CHANNELS
 
-MAX_LEVELS = 25
-MAX_AVERAGE_S = 50
+MAX_LEVELS = 25  # several times what a calibration takes
+MAX_AVERAGE_S = 50  # with the settling, it must fit the minute of samples that the server keeps
 Note = Annotated[str, Field(max_length=500)]
 GaugeNames = Annotated[tuple[Name, ...], Field(min_length=1, max_length=MAX_CHANNELS)]
 Moved = Literal["water", "gauges"]

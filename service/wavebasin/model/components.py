@@ -20,7 +20,7 @@ from wavebasin.waves.types import Floats
 DIRECTION_COUNT = 32  # as in Draycott et al. 2016
 SEA_BAND = (0.5, 3.0)  # times the peak frequency: 99% of a JONSWAP spectrum
 LONG_REPEAT_PERIODS = 2048  # for a sea that declares no repeat period
-DRAWS = 24
+DRAWS = 24  # of the directions, of which the nearest to the target's mean is kept; more cost time
 GOLDEN_SECTION = (math.sqrt(5) - 1) / 2
 
 

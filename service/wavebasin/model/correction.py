@@ -3,7 +3,7 @@
 from wavebasin.model.base import Output, Value
 from wavebasin.model.waves import Gains
 
-GAIN_BOUNDS = (0.5, 2.0)
+GAIN_BOUNDS = (0.5, 2.0)  # a larger change in one step more likely comes from a bad measurement
 
 
 class Correction(Output):

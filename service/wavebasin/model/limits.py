@@ -1,4 +1,4 @@
-"""Limits on input, set above real use."""
+"""Limits on input, set above real use. They bound memory and time, and are not tuned."""
 
 MAX_CHANNELS = 256
 MAX_ARRAYS = 32
@@ -21,3 +21,6 @@ MAX_FILE_VALUES = 2**27  # 1 GiB as doubles
 MAX_FILE_LINE_CHARS = 2**16
 MAX_READER_MEMORY_BYTES = 6 * 2**30
 MAX_DIRECTIONAL_GAUGES = 32  # in one array
+
+# Two sample rates this close count as one. It is 1% of a wavelength in deep water.
+RATE_TOLERANCE = 0.005

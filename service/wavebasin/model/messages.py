@@ -12,8 +12,8 @@ PROCESSES: tuple[ProcessName, ...] = ("driver", "worker", "recorder", "server")
 SourceState = Literal[
     "starting", "acquiring", "waiting_for_clock", "waiting_for_trigger", "failed", "ended"
 ]
-REPEAT_S = 0.25
-SILENT_S = 3.0  # a process unheard for this long counts as down
+REPEAT_S = 0.25  # how soon a restarted process catches up, against traffic on the bus
+SILENT_S = 3.0  # a process that misses 12 repeats counts as down, and not merely busy
 
 
 class Position(Output):

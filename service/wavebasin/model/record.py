@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from wavebasin.model.waves import Waves
 from wavebasin.waves.types import Floats
 
+PAGE_VALUES = 2**18  # of a long record, held at once: 2 MB, and few enough pages to be quick
+
 
 @dataclass(frozen=True)
 class Channel:

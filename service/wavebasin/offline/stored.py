@@ -15,13 +15,12 @@ from wavebasin.files.request import AnalysisRequest, apply, check_interval, decl
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
 from wavebasin.model.frame import at_true_rate
-from wavebasin.model.record import Record
+from wavebasin.model.record import PAGE_VALUES, Record
 from wavebasin.model.result import Result
 from wavebasin.store.stored_run import StoredRun
 
-MOST_VALUES = 2**22  # of one array, beyond which its samples are averaged in blocks
-LOWEST_RATE_HZ = 25
-_PAGE_VALUES = 2**19
+MOST_VALUES = 2**22  # of one array, 32 MB; beyond that its samples are averaged in blocks
+LOWEST_RATE_HZ = 25  # the averaging stops here, which leaves 8 samples in a wave of 3 Hz
 
 
 def as_requested(stored: StoredRun, request: AnalysisRequest, basin: Basin | None = None) -> Basin:
@@ -78,7 +77,7 @@ def _record(
     first, end = first + -first % block, end - end % block
     head = stored.excerpt(first, first, basin, names)
     means = np.empty((len(head.channels), (end - first) // block))
-    step = _PAGE_VALUES // len(names) // block * block
+    step = PAGE_VALUES // len(names) // block * block
     for at in range(first, end, step):
         page = stored.excerpt(at, min(at + step, end), basin, names).samples
         means[:, (at - first) // block :][:, : step // block] = block_means(page, block)

@@ -4,9 +4,11 @@ from collections import deque
 
 import numpy as np
 
+from wavebasin.model.limits import RATE_TOLERANCE
+
+# Reads come milliseconds late, so it takes seconds to tell a rate to 0.5%.
 _SPAN_S, _LEAST_SPAN_S = 30.0, 4.0
-TOLERANCE = 0.005
-_SURE_AFTER_S = 4.0
+_SURE_AFTER_S = 4.0  # so that one stall of the computer voids no result
 
 
 class RateMeter:
@@ -20,11 +22,13 @@ class RateMeter:
         if rate_hz is None:
             return before_hz
         now_s = self._reads[-1][0]
-        if abs(rate_hz / declared_hz - 1) <= (0.8 * TOLERANCE if before_hz else TOLERANCE):
+        if abs(rate_hz / declared_hz - 1) <= (
+            0.8 * RATE_TOLERANCE if before_hz else RATE_TOLERANCE
+        ):
             self._off_since_s = None
             return None
         self._off_since_s = now_s if self._off_since_s is None else self._off_since_s
-        unchanged = before_hz and abs(rate_hz / before_hz - 1) <= TOLERANCE / 5
+        unchanged = before_hz and abs(rate_hz / before_hz - 1) <= RATE_TOLERANCE / 5
         return before_hz if unchanged or now_s - self._off_since_s < _SURE_AFTER_S else rate_hz
 
     def add(self, monotonic_s: float, end_index: int) -> None:

@@ -28,10 +28,10 @@ from wavebasin.store.run_format import recorder_lock, runs_folder
 
 log = logging.getLogger(__name__)
 
-POLL_S = 0.03
-COMMIT_S = 0.5
-RETRY_S = 2.0
-_PROBE_BYTES = 2**20
+POLL_S = 0.03  # about one frame, and small beside the time between commits
+COMMIT_S = 0.5  # what a power cut may lose, against the number of writes to disk
+RETRY_S = 2.0  # after a failed write; the driver's ring holds the samples meanwhile
+_PROBE_BYTES = 2**20  # a disk with less room would fail again at once
 
 
 def claim_data_dir(data_dir: Path) -> BaseFileLock:

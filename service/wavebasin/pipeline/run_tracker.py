@@ -13,14 +13,15 @@ from wavebasin.model.messages import Control, Progress
 from wavebasin.model.run import Run, new_run_id
 
 SUSTAINED_S = 6.0  # longer than the motion meter remembers a splash
-CALM_S = 10.0
-BOUNCE_S = 0.1
+CALM_S = 10.0  # of quiet ends a run: longer than a lull between groups, yet soon after the waves
+BOUNCE_S = 0.1  # a gate that is low for less has only bounced, as a relay does
 PULSE_S = 1.0  # a gate that is high for less marks a start, and says nothing of the end
+# A gate may rise this long after its run was announced, or drop this long on the way.
 SETTLE_S = 5.0
-NO_WAVES_S = 120.0
+NO_WAVES_S = 120.0  # long enough for slow waves to cross a long basin
 ECHO_S = 120.0  # after a stop, the reflection may come back to water that was calm again
 BRIEF_S = 30.0  # the waves of a shorter run may reach the gauges only after its end
-_REMEMBERED = 50
+_REMEMBERED = 50  # ended runs, for a process that was away; each is repeated in every status
 
 
 class RunTracker:

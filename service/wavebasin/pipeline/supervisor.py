@@ -15,9 +15,9 @@ from wavebasin.pipeline.process import Stop
 log = logging.getLogger(__name__)
 
 BAD_INPUT = 2  # the exit status of a process that has said what is wrong
-START_S = 10.0
-LONGEST_BACK_OFF_S = 10.0
-STOP_S = 15.0
+START_S = 10.0  # a process that dies sooner is taken to have failed at its start
+LONGEST_BACK_OFF_S = 10.0  # so that a process that keeps failing neither spins nor stays down long
+STOP_S = 15.0  # longer than the driver lingers for the recorder
 FROM_TERMINAL = tuple(name for name in ("SIGINT", "SIGHUP") if hasattr(signal, name))
 # The matrices are small; thread pools would only make the processes fight for cores.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")

@@ -25,6 +25,7 @@ from wavebasin.pipeline.process import Every, Stop
 
 log = logging.getLogger(__name__)
 
+# Results for a consumer that was away; the recorder computes any that are lost.
 RING_BYTES = 32 * 2**20
 OVERLAP_S = 20.0  # a slow window may have been under way for this long when the last worker died
 

@@ -16,8 +16,8 @@ from wavebasin.store.stored_run import StoredRun, open_run
 
 log = logging.getLogger(__name__)
 
-_ADOPTED_AT_ONCE = 10
-_POLL_S = 0.05
+_ADOPTED_AT_ONCE = 10  # run files read in one tick, so that a large folder stalls nothing
+_POLL_S = 0.05  # small beside the time that a summary takes
 
 
 class Runs:

@@ -34,8 +34,8 @@ from wavebasin.store.catalog import Catalog
 
 log = logging.getLogger(__name__)
 
-TICK_S = 0.1
-STATUS_S = 0.45
+TICK_S = 0.1  # traces go out ten times a second, which looks smooth
+STATUS_S = 0.45  # just under five ticks, so that the status goes out twice a second
 CLIENTS_FIRST_S = 0.003  # results are sent on before they are parsed and judged
 VERSION = version("wavebasin")
 

@@ -18,7 +18,7 @@ from wavebasin.model.result import Result
 from wavebasin.model.run import Event, Run, timestamp
 from wavebasin.store.run_format import RUN_FORMAT
 
-_BLOCK_VALUES = 2**18
+_BLOCK_VALUES = 2**18  # 1 MiB in a row at most, so that an excerpt reads little beyond itself
 
 
 class RunWriter:

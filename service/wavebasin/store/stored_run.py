@@ -16,12 +16,10 @@ from wavebasin.model.basin import Basin
 from wavebasin.model.calibration import Calibration
 from wavebasin.model.errors import InputError
 from wavebasin.model.frame import Context, Frame, Scale
-from wavebasin.model.record import Record
+from wavebasin.model.record import PAGE_VALUES, Record
 from wavebasin.model.result import Result
 from wavebasin.model.run import INTERRUPTED, Dossier, Event, Run
 from wavebasin.store.run_format import RUN_FORMAT, is_being_recorded
-
-_PAGE_VALUES = 2**18
 
 
 def is_run_file(path: Path) -> bool:
@@ -250,7 +248,7 @@ class StoredRun:
         self, basin: Basin | None = None, span: tuple[int, int] | None = None
     ) -> Iterator[Record]:
         first, end = span or self.span
-        step = max(_PAGE_VALUES // len(self.context.scales), 1)
+        step = max(PAGE_VALUES // len(self.context.scales), 1)
         for start in range(first, end, step):
             yield self.excerpt(start, min(start + step, end), basin)
 

@@ -13,7 +13,7 @@ FREE_FRONT_NAMES = (
     "free from the reflector",
     "free from the reflector, re-reflected",
 )
-SETTLING_PERIODS = 2.0
+SETTLING_PERIODS = 2.0  # a judgement of a usual ramp; longer would waste the steady time
 
 
 def path_length(front: int, x_m: ArrayLike, length_m: float) -> Floats:

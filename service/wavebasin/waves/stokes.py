@@ -18,7 +18,7 @@ from wavebasin.waves.dispersion import (
 )
 from wavebasin.waves.types import Floats
 
-_NEWTON_STEPS = 8
+_NEWTON_STEPS = 8  # each doubles the correct digits, so this leaves some to spare
 _Real = TypeVar("_Real", float, Floats)
 
 

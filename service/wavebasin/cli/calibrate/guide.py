@@ -18,7 +18,7 @@ Call = Callable[..., Any]
 """(method, path under the API, optional body) -> the answer's JSON."""
 
 SESSION = "/calibration/session"
-POLL_S = 0.25
+POLL_S = 0.25  # often enough for the progress to look smooth
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})?"
 _PER_M = {"m": 1, "cm": 100, "mm": 1000}
 _HELP = """\

@@ -16,8 +16,8 @@ from wavebasin.planning.spacing import judge
 from wavebasin.server.calibration.entries import in_force
 from wavebasin.store.catalog import newest_calibration
 
-SCANNED_HZ = (0.1, 3.0)
-SAME_PLACE_M = 0.001
+SCANNED_HZ = (0.1, 3.0)  # periods from 0.3 to 10 s, which span those of laboratory waves
+SAME_PLACE_M = 0.001  # no two probes can stand this close, so it is a slip in the file
 
 
 def check_array(basin: Basin, array: Array) -> SetupFinding:

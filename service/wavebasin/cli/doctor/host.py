@@ -19,7 +19,7 @@ from wavebasin.model.messages import PROCESSES
 from wavebasin.server.access.tls import checked_certificate
 from wavebasin.server.access.tokens import load_tokens
 
-BYTES_PER_SAMPLE = 4
+BYTES_PER_SAMPLE = 4  # a run file holds float32
 WORKING_DAY_H = 8
 NETWORK_FILE_SYSTEMS = ("nfs", "cifs", "smb", "afp", "9p", "fuse.sshfs", "davfs")
 

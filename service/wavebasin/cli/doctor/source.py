@@ -22,9 +22,9 @@ from wavebasin.model.driver import (
 from wavebasin.pipeline.gate import HIGH_V, LOW_V
 from wavebasin.waves.types import Floats
 
-FEWEST_BLOCKS = 6
-RATE_TOLERANCE = 0.02  # what a few seconds can tell; the service goes on to measure it finely
-LITTLE_HEADROOM = 0.1  # of the converter's range
+FEWEST_BLOCKS = 6  # fewer arrival times give no rate worth holding against the declared one
+ROUGH_RATE_TOLERANCE = 0.02  # what a few seconds can tell; the service goes on to measure it finely
+LITTLE_HEADROOM = 0.1  # of the converter's range; with less, ordinary waves are likely to clip
 
 
 @dataclass
@@ -138,7 +138,7 @@ def _clock(basin: Basin, trial: TrialAcquisition) -> Iterator[SetupFinding]:
             f"{'The clock stopped' if trial.blocks else 'No clock pulses came'}. Check the clock's"
             " cable, ground and terminal. If the wavemaker stops it between runs, try during one.",
         )
-    elif measured_hz is None or abs(measured_hz / info.rate_hz - 1) > RATE_TOLERANCE:
+    elif measured_hz is None or abs(measured_hz / info.rate_hz - 1) > ROUGH_RATE_TOLERANCE:
         found = f"at {measured_hz:.3g} Hz" if measured_hz else "too seldom to be timed"
         yield SetupFinding(
             "fault",

@@ -14,6 +14,7 @@ from wavebasin.model.base import parse
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
 
+# Unevenly spaced, so that no one wavelength defeats every pair.
 EXAMPLE_X_M = (6.0, 6.17, 6.45, 6.95, 7.6)
 EXAMPLE_DEPTH_M, EXAMPLE_LENGTH_M = 1.2, 14.0
 

@@ -10,9 +10,9 @@ from rich.table import Table
 from wavebasin.model.directional import DirectionalPlan
 from wavebasin.model.plan import FrontPlan, Kinematics, Layout, Plan
 
-BAND_ROWS = 9
+BAND_ROWS = 9  # like the next, few enough for a plan to be read in a terminal
 MODE_ROWS = 12
-PIPE_COLUMNS = 120
+PIPE_COLUMNS = 120  # wide enough for the tables where no terminal gives a width
 Cell = str | float | None
 
 

@@ -14,7 +14,7 @@ from wavebasin.files.manifest import MANIFEST_KEY, manifest_json
 from wavebasin.model.errors import InputError
 from wavebasin.model.run import Dossier
 
-MAX_VARIABLE_BYTES = 2**31 - 2**10
+MAX_VARIABLE_BYTES = 2**31 - 2**10  # MAT 5 allows 2 GiB, with the header
 _INT8, _INT32, _UINT32, _DOUBLE, _MATRIX, _DOUBLE_CLASS = 1, 5, 6, 9, 14, 6
 
 

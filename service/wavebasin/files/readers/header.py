@@ -7,7 +7,7 @@ from wavebasin.files.readers import cells
 from wavebasin.files.readers.layout import TextLayout, is_comment, is_empty, kind_of, split
 from wavebasin.files.readers.units import lengths_in, stated_lengths, unit_of
 
-MAX_HEADER_ROWS = 12
+MAX_HEADER_ROWS = 12  # names and units stand near the samples; farther up are only comments
 _SENTENCE = re.compile(r"[:=](?![^\[(]*[\])])|\bin (?:[cm]?m|ft|feet|inches|\w*met[er]+s)\b")
 
 

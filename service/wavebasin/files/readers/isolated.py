@@ -22,12 +22,13 @@ Answer = list[Table] | str
 """The tables, or why there are none."""
 
 _DAMAGED = "it is damaged, or too large to unpack{}. Save or copy it again, or split it."
+# These limits are generous: they are to stop a damaged file, and never a sound one.
 _LEAST_MEMORY_BYTES = 2**30
-_MEMORY_PER_BYTE = 200
+_MEMORY_PER_BYTE = 200  # a compressed file grows many times over when it is read
 _LEAST_TIME_S = 60
 _LEAST_CPU_S = 15
-_BYTES_PER_S = 2e5
-_WATCH_EVERY_S = 0.1
+_BYTES_PER_S = 2e5  # the slowest reading that is waited for
+_WATCH_EVERY_S = 0.1  # a runaway reader takes little memory in this time
 
 
 def read_isolated(reader: str, path: Path) -> list[Table]:

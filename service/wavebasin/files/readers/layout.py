@@ -12,7 +12,7 @@ from wavebasin.model.errors import InputError
 
 Kind = Literal["number", "clock", "text"]
 SEPARATORS = ("\t", ";", "|", None, ",")  # None is any run of spaces
-SAMPLE_LINES = 60
+SAMPLE_LINES = 60  # on which each layout is tried; more would slow every file
 _COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]{2,}[!?]?(?:[,;\t]|$))|%|//|!|```)")
 _EMPTY = re.compile(r"[\s,;|\"\0\x1a]*")
 

@@ -11,7 +11,7 @@ from wavebasin.files.readers.units import unit_of
 
 LVM_MARK = "LabVIEW Measurement"
 _ROW = re.compile(r"[\t,;]?\s*(?:[-+.\d]|NaN|Inf)")
-_CLOCK_JITTER_S = 0.05
+_CLOCK_JITTER_S = 0.05  # segments are stamped by the computer's clock, which may be this late
 
 
 def parse_lvm(chunks: Iterable[list[str]]) -> Table | None:

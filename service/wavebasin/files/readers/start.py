@@ -10,7 +10,7 @@ from wavebasin.files.readers.layout import TextLayout, is_comment, is_empty
 from wavebasin.files.readers.table import MIN_ROWS
 from wavebasin.waves.types import Floats
 
-COMPARED_ROWS = 200
+COMPARED_ROWS = 200  # enough to show how the samples vary from row to row
 _FAILURE = re.compile(r"err|fail|fault|bad|invalid|ov(?:er|[flr])|under|open", re.IGNORECASE)
 
 

@@ -13,7 +13,7 @@ from wavebasin.model.errors import InputError
 from wavebasin.model.limits import MAX_FILE_COLUMNS, MAX_FILE_VALUES
 from wavebasin.waves.types import Floats
 
-MIN_ROWS = 8
+MIN_ROWS = 8  # fewer rows of numbers are more likely settings than samples
 _TIME_NAME = re.compile(
     r"^(?:t|s|secs?|seconds?|x_value(?:_\d+)?)$|time|temps|zeit|tiempo|tempo|tijd|^tid|czas|elapsed"
     r"|\u0432\u0440\u0435\u043c\u044f|\u6642\u9593|\u65f6\u95f4|\uc2dc\uac04",

@@ -20,9 +20,9 @@ from wavebasin.model.errors import InputError
 from wavebasin.model.limits import MAX_FILE_LINE_CHARS
 from wavebasin.waves.types import Floats
 
-HEAD_LINES = 2000
-CHUNK_CHARS = 2**18
-MAX_FOOTER_LINES = 30
+HEAD_LINES = 2000  # searched for the table; a longer preamble is unlikely, and slow to search
+CHUNK_CHARS = 2**18  # parsed at once; a bad cell sends only its own chunk the slow way
+MAX_FOOTER_LINES = 30  # room for a logger's closing statistics; more is taken for damage
 
 
 def open_text(path: Path) -> TextIO:

@@ -16,7 +16,7 @@ from wavebasin.files.readers.table import Table, check_size, own_table
 from wavebasin.files.readers.text import chunks_of, parse_lines
 from wavebasin.model.errors import InputError
 
-_CHUNK_ROWS = 4096
+_CHUNK_ROWS = 4096  # held as Python objects at once, which bounds the memory
 
 
 def read(path: Path) -> list[Table]:

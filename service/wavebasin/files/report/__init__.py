@@ -10,7 +10,7 @@ from wavebasin.files.summary.setup import calibration_sheet, setup_sheets, wall_
 from wavebasin.files.summary.sheet import cell, check_scale
 from wavebasin.model.run import Dossier, timestamp
 
-MAX_EVENTS = 300
+MAX_EVENTS = 300  # a few printed pages; the API lists them all
 
 
 def render_report(dossier: Dossier, scale: float | None = None) -> str:

@@ -17,7 +17,7 @@ from wavebasin.files.summary.sheet import froude
 from wavebasin.waves.types import Floats
 
 INCIDENT, REFLECTED, NEUTRAL, BAND = "#1f5fa8", "#c2571a", "#555555", "#dfe9f5"
-HALF_IN, FULL_IN = 3.5, 7.2
+HALF_IN, FULL_IN = 3.5, 7.2  # half and all of a printed page's width, within its margins
 _STYLE: Any = {
     "font.size": 8,
     "svg.fonttype": "none",

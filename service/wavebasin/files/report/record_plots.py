@@ -11,8 +11,8 @@ from wavebasin.model.record import Record
 from wavebasin.model.result import Result
 from wavebasin.model.run import Dossier
 
-TRACE_POINTS = 900
-MAX_TRACES = 10
+TRACE_POINTS = 900  # about what a page's width can show
+MAX_TRACES = 10  # more would not fit a page
 
 
 class TraceEnvelope:

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from wavebasin.model.errors import InputError
 
-MAX_SCALE = 10_000
+MAX_SCALE = 10_000  # beyond any physical model, so a larger one is a slip
 # A field's name ends in its unit. Longer endings come first.
 _UNITS = {
     "_rad_m": "rad/m",

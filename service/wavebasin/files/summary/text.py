@@ -9,7 +9,7 @@ from wavebasin.files.summary.sheet import Cell, Quantity, Sheet, cell
 from wavebasin.model.result import Result
 from wavebasin.model.run import Dossier
 
-_WIDTH = 100
+_WIDTH = 100  # characters, to fit a usual terminal
 
 
 def summary_text(dossier: Dossier, rate_hz: float, scale: float | None = None) -> str:

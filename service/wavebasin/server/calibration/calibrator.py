@@ -39,8 +39,8 @@ if TYPE_CHECKING:
 
 IDLE_S = 1800.0  # a session that is left alone for this long stops holding runs back
 REOPEN_S = 5.0  # for a DAQ to change to its internal clock
-POLL_S = 0.1
-SHOWN_S = 0.5
+POLL_S = 0.1  # small beside the seconds that a zeroing takes
+SHOWN_S = 0.5  # averaged for the volts on the screen: steady to read, yet quick to follow
 
 
 class Calibrator:

@@ -25,8 +25,8 @@ from wavebasin.model.messages import (
 )
 from wavebasin.pipeline.process import Every
 
-LOOK_S = 0.03
-_BACKLOG = 20
+LOOK_S = 0.03  # about one frame, so that traces lag little
+_BACKLOG = 20  # batches that wait for the event loop; beyond that, the rings hold them
 
 
 @dataclass

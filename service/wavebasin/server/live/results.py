@@ -14,6 +14,7 @@ from wavebasin.model.errors import NotFoundError
 from wavebasin.model.result import Flag, Result
 from wavebasin.server.live.samples import RecentSamples
 
+# The 10 minutes that the page draws, at about a point for each pixel.
 TREND_POINTS, TREND_STEP_S = 600, 1.0
 LAG_S = 1.0  # allowed to the worker, on top of what is allowed to the samples
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from wavebasin.model.frame import Frame
 
-KEEP_S = 60.0
-STALE_S = 2.0
+KEEP_S = 60.0  # the traces that a new page shows, and a calibration's longest average
+STALE_S = 2.0  # many frames, so that a busy computer does not make the display flicker
 _DRIFT = 0.01  # how fast the estimate of the two clocks' difference may grow
 
 

@@ -14,7 +14,7 @@ from wavebasin.model.api import Topic
 
 log = logging.getLogger(__name__)
 
-STALLED_S = 5.0
+STALLED_S = 5.0  # with full buffers; longer than a browser's pause, and little memory meanwhile
 _KEPT: tuple[Topic, ...] = ("alarm", "run")  # changes, which a later message does not repeat
 
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 else:  # which one is the best depends on uvicorn's release
     from uvicorn.protocols.websockets.auto import AutoWebSocketsProtocol
 
-CLOSE_S = 2.0
+CLOSE_S = 2.0  # ample for a client that still reads to take the closing message
 _NO_LINGER = struct.pack("HH" if sys.platform == "win32" else "ii", 1, 0)
 
 

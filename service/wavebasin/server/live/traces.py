@@ -11,8 +11,8 @@ from wavebasin.model.record import Channel, Record
 from wavebasin.store.stored_run import StoredRun
 from wavebasin.waves.types import Floats
 
-LIVE_RATE_HZ = 32
-_DECIMALS = 6
+LIVE_RATE_HZ = 32  # ten points in a wave of 3 Hz, which is enough to draw it
+_DECIMALS = 6  # a micrometre, far below any gauge's noise
 _MESSAGE_S = 4  # even with the most channels, under the 1 MiB at which some clients give up
 
 

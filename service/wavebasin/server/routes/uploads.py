@@ -23,7 +23,7 @@ Files = Annotated[
     File(min_length=1, max_length=MAX_CHANNELS, description="One record, or one for each gauge."),
 ]
 RequestText = Annotated[str, Form(description="An AnalysisRequest as JSON.")]
-_POINTS = 4000
+_POINTS = 4000  # a lowest and a highest value for each pixel of a wide screen
 
 
 @router.post("")
