@@ -7,7 +7,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.screen import button, card, condition, expect_drawn, go, k_r
+from tests.browser.screen import button, card, condition, expect_drawn, go, k_r, number
 from tests.system.harness import System
 
 MIDDLE = r"""rose => {
@@ -32,6 +32,7 @@ def test_the_directional_demo_shows_three_polar_spectra(demo, visit):
         x, y = rose.evaluate(MIDDLE)
         assert math.degrees(math.atan2(-y, x)) == pytest.approx(toward_deg, abs=15)
     assert k_r(page) == pytest.approx(0.25, abs=0.1)
+    assert number(page.get_by_text("of target")) == pytest.approx(100, abs=20)
 
 
 def test_the_traces_show_what_came_before_the_page_was_opened(demo, visit):
