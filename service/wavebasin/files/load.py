@@ -56,7 +56,7 @@ def load_for_analysis(
     record = assemble(sources, options)
     check_interval(request, record.start_s, record.end_s, paths[0])
     record = replace(record, waves=declared(request, record.waves))
-    return record, basin or _basin_from_flags(request, record)
+    return record, basin or basin_from_request(request, record)
 
 
 def is_one_record(paths: Sequence[Path], request: AnalysisRequest, basin: Basin | None) -> bool:
@@ -92,7 +92,7 @@ def _require_geometry(request: AnalysisRequest, path: Path) -> None:
         )
 
 
-def _basin_from_flags(request: AnalysisRequest, record: Record) -> Basin:
+def basin_from_request(request: AnalysisRequest, record: Record) -> Basin:
     gauges = [{"name": channel.name, "x_m": 0} for channel in record.channels]
     table = {"basin": {"depth_m": request.depth_m}, "gauges": gauges}
     return apply(request, parse(Basin, table, "the set-up"))

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavebasin.files.request import AnalysisRequest, apply, check_interval, declared
+from wavebasin.files.load import basin_from_request
+from wavebasin.files.request import AnalysisRequest, check_interval, declared
 from wavebasin.model.base import parse
-from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
 from wavebasin.model.record import Channel, Record
 from wavebasin.model.result import Result
@@ -41,13 +41,8 @@ def analyze(
         )
     rows = np.ascontiguousarray(rows if len(rows) == count else rows.T)
     rows[np.isinf(rows)] = np.nan
-    names = [f"WG{number}" for number in range(1, count + 1)]
-    table = {
-        "basin": {"depth_m": request.depth_m},
-        "gauges": [{"name": n, "x_m": 0} for n in names],
-    }
-    basin = apply(request, parse(Basin, table, "analyze"))
-    channels = tuple(Channel(name) for name in names)
+    channels = tuple(Channel(f"WG{number}") for number in range(1, count + 1))
     record = Record(channels, rows, float(rate_hz), waves=declared(request, None))
+    basin = basin_from_request(request, record)
     check_interval(request, 0, record.end_s, "analyze")
     return analyze_loaded(record, request, basin, "samples").results[0]
