@@ -15,10 +15,7 @@ import sys  # noqa: E402
 import numpy as np  # noqa: E402
 
 from tests.analysis.directional import seas  # noqa: E402
-from wavebasin.analysis.methods.directional.separate import (  # noqa: E402
-    provisional_directional,
-    separate_directional,
-)
+from tests.analysis.windows import provisional_directional, separate_directional  # noqa: E402
 
 COMPLEX = [((0.5, 5, 45), (0.5, 5, 165)), ((0.45, 0.5, 120),), ((0.45, 20, 90), (0.55, 20, 270))]
 MATRIX = itertools.product((0.45, 0.6, 0.75), (5, 10, 25), (0.01, 0.02, 0.04))

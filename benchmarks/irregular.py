@@ -15,7 +15,7 @@ from functools import partial  # noqa: E402
 import numpy as np  # noqa: E402
 
 from tests.analysis.seas import DEPTH_M, as_measured, sea, steep_samples, window_of  # noqa: E402
-from wavebasin.analysis.methods.irregular import separate_irregular, survey_irregular  # noqa: E402
+from tests.analysis.windows import separate_irregular  # noqa: E402
 
 EIGHT_M = (6.0, 6.1, 6.25, 6.45, 6.7, 7.05, 7.5, 7.9)
 RATE_HZ, SAMPLES, SEEDS = 32, 32_768, 20
@@ -86,13 +86,6 @@ def speed(with_peer):
         if with_peer:
             theirs = cpu_seconds(partial(peer, window), 3)
             met.append(verdict("  times faster than the peer", theirs / ours, at_least=30))
-    window = sea().window(64, 50, EIGHT_M, sliding=True)
-    full, update = (
-        partial(survey_irregular, window),
-        partial(survey_irregular(window).update, window),
-    )
-    full_ms, update_ms = 1000 * cpu_seconds(full), 1000 * cpu_seconds(update)
-    print(f"A live window of 64 s: {full_ms:.2g} ms in full, {update_ms:.2g} ms as an update")
     return all(met)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from wavebasin.analysis.window import Window
 from wavebasin.model.basin import AnalysisSettings, Gauge, Site
+from wavebasin.model.record import Channel
 from wavebasin.waves.dispersion import wavenumber
 from wavebasin.waves.second_order import difference_transfer, sum_transfer
 from wavebasin.waves.spectra import jonswap_shape
@@ -18,6 +19,7 @@ def window_of(samples, rate_hz, x_m=X_M, *, site=None, depths_m=None, delays_s=N
     """A window of gauges WG1, WG2, ...; further keywords are its fields or analysis settings."""
     fields = {key: settings.pop(key) for key in [*settings] if key in WINDOW_FIELDS}
     depths_m = [None] * len(x_m) if depths_m is None else depths_m
+    delays_s = np.zeros(len(x_m)) if delays_s is None else delays_s
     return Window(
         array="main",
         gauges=tuple(
@@ -25,7 +27,7 @@ def window_of(samples, rate_hz, x_m=X_M, *, site=None, depths_m=None, delays_s=N
             for i, (x, depth) in enumerate(zip(x_m, depths_m, strict=True))
         ),
         samples=samples,
-        delays_s=np.zeros(len(x_m)) if delays_s is None else np.asarray(delays_s),
+        channels=tuple(Channel(f"WG{i + 1}", delay_s=delay) for i, delay in enumerate(delays_s)),
         rate_hz=rate_hz,
         site=Site(**{"depth_m": DEPTH_M, **(site or {})}),
         settings=AnalysisSettings(**settings),

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from tests.analysis.seas import sea, window_of
-from wavebasin.analysis.methods.bichromatic import separate_bichromatic, window_length_s
+from tests.analysis.windows import separate_bichromatic
+from wavebasin.analysis.sliding.lengths import span_s
 from wavebasin.model.basin import AnalysisSettings
 from wavebasin.model.waves import BichromaticWaves
 from wavebasin.waves.dispersion import wavenumber
@@ -123,6 +124,6 @@ def test_what_cannot_be_separated_is_refused(wrong, code):
 
 
 def test_the_sliding_window_holds_whole_beats():
-    assert window_length_s(WAVES, AnalysisSettings()) == pytest.approx(3 / 0.18)
+    assert span_s(AnalysisSettings(), WAVES.trains_hz) == pytest.approx(3 / 0.18)
     close = BichromaticWaves(periods_s=(1, 1.01), heights_m=(0.02, 0.02))
-    assert window_length_s(close, AnalysisSettings()) == pytest.approx(101)
+    assert span_s(AnalysisSettings(), close.trains_hz) == pytest.approx(101)

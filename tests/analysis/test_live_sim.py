@@ -10,7 +10,7 @@ import pytest
 
 from tests.analysis.flume import STREAM, basin_of, codes, followed
 from wavebasin.analysis.live import LiveAnalysis
-from wavebasin.analysis.methods.directional.separate import provisional_directional
+from wavebasin.analysis.methods.directional.provisional import ProvisionalSea
 from wavebasin.analysis.record import analyze_record
 from wavebasin.model.basin import Basin
 from wavebasin.model.driver import Steering
@@ -134,11 +134,13 @@ def test_slow_analyses_do_not_hold_up_the_frames(spread_sea, monkeypatch):
     basin, frames = spread_sea
     release, analysis = Event(), LiveAnalysis(basin, background=True)
 
-    def stalled(window):
-        release.wait(60)
-        return provisional_directional(window)
+    values = ProvisionalSea.values
 
-    monkeypatch.setattr("wavebasin.analysis.sliding.repeats.provisional_directional", stalled)
+    def stalled(self, scatter):
+        release.wait(60)
+        return values(self, scatter)
+
+    monkeypatch.setattr(ProvisionalSea, "values", stalled)
     meanwhile = [result for frame in frames for result in analysis.push(frame)]
     assert not any(result.valid for result in meanwhile)
     release.set()

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from tests.analysis.flume import STREAM, basin_of, codes, followed, record_of, regular
+from wavebasin.analysis.live import slide
 from wavebasin.analysis.record import analyze_record
-from wavebasin.analysis.sliding.slide import slide
 from wavebasin.model.basin import Basin
 from wavebasin.model.driver import Steering
 from wavebasin.model.frame import Context, Frame, RunMark, Scale

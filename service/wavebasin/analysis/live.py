@@ -2,20 +2,22 @@
 
 import math
 from collections import deque
+from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import replace
 
 import numpy as np
 
-from wavebasin.analysis.sliding.follow import Follower, Job, Tick
-from wavebasin.analysis.sliding.history import History, Tap
-from wavebasin.analysis.sliding.outlook import SLOWEST_PACE_S, reach_s
-from wavebasin.analysis.window import Window, in_order, site_of
-from wavebasin.model.base import nearest
+from wavebasin.analysis.sliding.follow import ArrayFollower, SlowAnalysis, Tick
+from wavebasin.analysis.sliding.history import ArrayHistory, StreamHistory
+from wavebasin.analysis.sliding.lengths import SLOWEST_PACE_S, reach_s
+from wavebasin.analysis.window import NO_RUN, in_order
 from wavebasin.model.basin import Basin
-from wavebasin.model.errors import InputError
-from wavebasin.model.frame import Context, Frame
+from wavebasin.model.driver import SourceChannel, StreamInfo
+from wavebasin.model.frame import Context, Frame, RunMark, Scale
+from wavebasin.model.record import Record
 from wavebasin.model.result import Result
+
+FRAME_S = 10  # of a record's samples at a time; any length gives the same results
 
 
 class LiveAnalysis:
@@ -28,42 +30,28 @@ class LiveAnalysis:
 
     def __init__(self, basin: Basin, background: bool = False) -> None:
         self._settings, self._arrays = basin.analysis, in_order(basin)
-        self._blanks = [
-            Window(
-                array=array.name,
-                gauges=basin.gauges_of(array),
-                samples=np.empty((len(array.gauges), 0)),
-                delays_s=np.zeros(len(array.gauges)),
-                rate_hz=1,
-                start_s=0,
-                site=site_of(basin, array),
-                settings=basin.analysis,
-                sliding=True,
-            )
-            for array in self._arrays
-        ]
-        self._history: History | None = None
+        self._basin = basin
+        self._history: StreamHistory | None = None
         self._context: Context | None = None
         self._keep_s = 0.0
-        self._followers: dict[int | None, list[Follower]] = {}
+        self._followers: dict[int | None, list[ArrayFollower]] = {}
         self._pool = ThreadPoolExecutor(1, "directional") if background else None
         self._pending: dict[str, deque[Future[Result]]] = {a.name: deque() for a in self._arrays}
 
     def history_for(self, context: Context | None) -> float:
         """The seconds of earlier frames that a new analysis needs to give the same windows."""
         waves = context.run.waves if context and context.run else None
-        blanks = self._blanks[0], replace(self._blanks[0], waves=waves)
-        return max(map(reach_s, blanks)) + max(SLOWEST_PACE_S, 1 / self._settings.results_per_s) + 1
+        longest_s = max(reach_s(self._settings, each) for each in (None, waves))
+        return longest_s + max(SLOWEST_PACE_S, 1 / self._settings.results_per_s) + 1
 
     def push(self, frame: Frame) -> list[Result]:
         """The windows that end in this frame, and any slow ones that have become ready."""
         history, context = self._history, frame.context
         if history is None or not history.continues_with(frame):
-            history = self._history = History(frame, bool(history or frame.first_index))
+            history = self._history = StreamHistory(frame, bool(history or frame.first_index))
             self._context = None
         if context is not self._context:
             if context != self._context:
-                self._check(context)
                 self._followers, self._keep_s = {}, self.history_for(context)
             self._context = context
         done = history.end
@@ -84,14 +72,8 @@ class LiveAnalysis:
                 future.exception()
         return self._ready()
 
-    def _check(self, context: Context) -> None:
-        names = [channel.name for channel in context.stream.channels]
-        for name in (name for array in self._arrays for name in array.gauges):
-            if name not in names:
-                raise InputError(f"The stream has no gauge {name}. {nearest(name, names)}")
-
     def _windows(
-        self, history: History, context: Context, zero: int | None, after: int, until: int
+        self, history: StreamHistory, context: Context, zero: int | None, after: int, until: int
     ) -> list[Result]:
         """Those that end after block `after`, up to block `until`."""
         origin = -(-(zero or 0) // history.block)
@@ -110,24 +92,29 @@ class LiveAnalysis:
                 results += self._tick(followers, when)
         return results
 
-    def _following(self, history: History, context: Context, zero: int | None) -> list[Follower]:
+    def _following(
+        self, history: StreamHistory, context: Context, zero: int | None
+    ) -> list[ArrayFollower]:
         if zero not in self._followers:
             self._followers[zero] = [
-                Follower(Tap(history, context, zero, blank), bool(array.transmitted_from))
-                for array, blank in zip(self._arrays, self._blanks, strict=True)
+                ArrayFollower(
+                    ArrayHistory(history, context, zero, self._basin, array),
+                    bool(array.transmitted_from),
+                )
+                for array in self._arrays
             ]
         return self._followers[zero]
 
-    def _tick(self, followers: list[Follower], tick: Tick) -> list[Result]:
+    def _tick(self, followers: list[ArrayFollower], tick: Tick) -> list[Result]:
         results: list[Result] = []
         fronts: dict[str | None, Result] = {}  # a slow result comes too late to be compared with
         for array, follower in zip(self._arrays, followers, strict=True):
             found = follower.at(tick, fronts.get(array.transmitted_from))
             queue = self._pending[array.name]
-            if isinstance(found, Job) and self._pool:
+            if isinstance(found, SlowAnalysis) and self._pool:
                 if found.needed or not queue:
                     queue.append(self._pool.submit(found.run))
-            elif isinstance(found, Job):
+            elif isinstance(found, SlowAnalysis):
                 results.append(found.run())
             elif found and queue:  # it waits its turn, so that an array's results keep their order
                 queue.append(Future())
@@ -143,3 +130,31 @@ class LiveAnalysis:
             while queue and queue[0].done():
                 results.append(queue.popleft().result())
         return results
+
+
+def slide(record: Record, basin: Basin) -> Iterator[Result]:
+    """The windows of a record that never ran live, from time zero on and without plot data."""
+    # The stream starts with the record, as one that starts later would have lost samples.
+    zero, gated = -round(record.start_s * record.rate_hz), record.paddle_started_at_zero
+    sources = tuple(
+        SourceChannel(name=c.name, unit=c.unit, range=c.clip, delay_s=c.delay_s)
+        for c in record.channels
+    )
+    context = Context(
+        stream=StreamInfo(rate_hz=record.rate_hz, channels=sources, source="replay"),
+        scales=tuple(Scale(unit=c.unit, calibrated=c.calibrated) for c in record.channels),
+        excluded=tuple(c.name for c in record.channels if c.excluded),
+        run=RunMark(
+            id=record.run_id or NO_RUN,
+            origin="waves" if record.waves_arrived_at_zero else "announced",
+            waves=record.waves,
+            zero_index=zero,
+            gated=gated,
+        ),
+    )
+    analysis, step = LiveAnalysis(basin), round(FRAME_S * record.rate_hz)
+    for at in range(0, record.samples.shape[1], step):
+        raw = record.samples[:, at : at + step].astype(np.float32)
+        for result in analysis.push(Frame("0" * 32, at, 0, raw, context)):
+            if result.run_id:
+                yield result.brief().model_copy(update={"run_id": record.run_id})

@@ -1,41 +1,82 @@
-"""What every separation method is given."""
+"""The samples of one array over some time, with all that is known of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
+from wavebasin.model.base import nearest
 from wavebasin.model.basin import AnalysisSettings, Array, Basin, Gauge, Site
+from wavebasin.model.errors import InputError
+from wavebasin.model.record import Channel, Record
 from wavebasin.model.result import Flag, FlagCode, Result
-from wavebasin.model.waves import DirectionalWaves, IrregularWaves, RegularWaves, WaveKind, Waves
+from wavebasin.model.waves import WaveKind, Waves
 from wavebasin.waves.types import Floats
 
 NO_RUN = "00000000-000000-0000"  # marks a plain file's frames, so that they can declare waves
+LARGEST_M = 1e6  # anything beyond is a logger's mark for a missing value
 
 
 @dataclass(frozen=True)
 class Window:
-    """Gap-free elevations in m of the usable gauges of one array."""
-
     array: str
     gauges: tuple[Gauge, ...]
+    channels: tuple[Channel, ...]
+    """One for each gauge."""
     samples: Floats
-    """Shape (gauges, n)."""
-    delays_s: Floats
-    """How late each gauge is sampled: multiply its Fourier amplitude by exp(-iw delay)."""
+    """Elevations in m, of shape (gauges, n). A method is given none that are NaN."""
     rate_hz: float
     start_s: float
     site: Site
     settings: AnalysisSettings
     waves: Waves | None = None
+    others: dict[str, Floats] = field(default_factory=dict)
+    """The channels that are no gauges, such as the paddle's position, at the same times."""
     run_id: str | None = None
     paddle_started_at_zero: bool = False
+    waves_arrived_at_zero: bool = False
     sliding: bool = False
     """A live window, as against the whole steady part of a record."""
     block: int = 1
     """How many acquired samples each one here is the mean of: see `decimate.block_gain`."""
-    waves_arrived_at_zero: bool = False
+
+    @classmethod
+    def of(cls, record: Record, basin: Basin, array: Array, *, sliding: bool = False) -> Self:
+        """The whole of a record, for one array."""
+        known = {channel.name: row for row, channel in enumerate(record.channels)}
+        for name in array.gauges:
+            if name not in known:
+                raise InputError(f"The samples hold no gauge {name}. {nearest(name, known)}")
+        rows = [known[name] for name in array.gauges]
+        together = rows == list(range(rows[0], rows[-1] + 1))  # then no copy is needed
+        samples = record.samples[slice(rows[0], rows[-1] + 1) if together else rows]
+        samples = np.ascontiguousarray(samples, dtype=float)
+        if (marks := (samples > LARGEST_M) | (samples < -LARGEST_M)).any():
+            samples = np.where(marks, np.nan, samples)
+        samples = samples.view()
+        samples.flags.writeable = False  # they may be the caller's
+        site = basin.basin
+        if array.transmitted_from:  # behind a model, `length_m` is not where waves are reflected
+            site = site.model_copy(update={"length_m": None})
+        return cls(
+            array.name,
+            basin.gauges_of(array),
+            tuple(record.channels[row] for row in rows),
+            samples,
+            record.rate_hz,
+            record.start_s,
+            site,
+            basin.analysis,
+            record.waves,
+            {c.name: record.samples[known[c.name]] for c in basin.channels if c.name in known},
+            record.run_id,
+            record.paddle_started_at_zero,
+            record.waves_arrived_at_zero,
+            sliding,
+            record.block,
+        )
 
     @property
     def in_run(self) -> bool:
@@ -58,33 +99,48 @@ class Window:
     def depths_m(self) -> Floats:
         return np.array([gauge.depth_m or self.site.depth_m for gauge in self.gauges])
 
-    @property
-    def repeat_s(self) -> float | None:
-        return repeat_of(self.waves, self.settings)
+    @cached_property
+    def delays_s(self) -> Floats:
+        """How late each gauge is sampled: multiply its Fourier amplitude by exp(-iw delay)."""
+        return np.array([channel.delay_s for channel in self.channels], dtype=float)
 
     @property
-    def period_s(self) -> float | None:
-        """The declared period of regular waves."""
-        if self.waves:
-            return self.waves.period_s if isinstance(self.waves, RegularWaves) else None
-        return self.settings.period_s if self.settings.waves in (None, "regular") else None
+    def duration_s(self) -> float:
+        return float(self.samples.shape[1] / self.rate_hz)
 
     @property
     def kind(self) -> WaveKind | None:
-        """As declared."""
+        """As declared, like the next three."""
         if self.waves:
             return self.waves.kind
         return self.settings.waves or ("regular" if self.settings.period_s else None)
 
-    def holding(self, samples: Floats, start_s: float) -> Self:
+    @property
+    def trains_hz(self) -> tuple[float, ...]:
+        """The frequencies of regular or bichromatic waves."""
+        if self.waves:
+            return self.waves.trains_hz
+        period_s = self.settings.period_s
+        return (1 / period_s,) if period_s and self.kind == "regular" else ()
+
+    @property
+    def peak_hz(self) -> float | None:
+        return self.waves.peak_hz if self.waves else max(self.trains_hz, default=None)
+
+    @property
+    def repeat_s(self) -> float | None:
+        return repeat_of(self.waves, self.settings)
+
+    def holding(self, samples: Floats, others: dict[str, Floats], start_s: float) -> Self:
         """With other samples. Each live result needs several, and `replace` is ten times slower."""
         window = object.__new__(type(self))
-        vars(window).update(vars(self), samples=samples, start_s=start_s)
+        vars(window).update(vars(self), samples=samples, others=others, start_s=start_s)
         return window
 
     def cut(self, first: int, end: int | None = None) -> Self:
         """The samples from `first` up to `end`."""
-        return self.holding(self.samples[:, first:end], self.start_s + first / self.rate_hz)
+        others = {name: values[first:end] for name, values in self.others.items()}
+        return self.holding(self.samples[:, first:end], others, self.start_s + first / self.rate_hz)
 
     def between(self, start_s: float, end_s: float) -> Self:
         """The samples from `start_s` up to `end_s`, as far as there are any."""
@@ -99,11 +155,15 @@ class Window:
         """The gauges in `rows`, which rise."""
         if len(rows) == len(self.gauges):
             return self
-        rows = list(rows)
-        gauges = tuple(self.gauges[row] for row in rows)
         return replace(
-            self, gauges=gauges, samples=self.samples[rows], delays_s=self.delays_s[rows]
+            self,
+            gauges=tuple(self.gauges[row] for row in rows),
+            channels=tuple(self.channels[row] for row in rows),
+            samples=self.samples[list(rows)],
         )
+
+    def without(self, names: Sequence[str | None]) -> Self:
+        return self.only([row for row, g in enumerate(self.gauges) if g.name not in names])
 
     def result(self, **fields: Any) -> Result:
         """A result labelled with this window."""
@@ -117,14 +177,7 @@ class Window:
 
 def repeat_of(waves: Waves | None, settings: AnalysisSettings) -> float | None:
     """The repeat period in s, as the run declares it or else the settings."""
-    declared = isinstance(waves, IrregularWaves | DirectionalWaves) and waves.repeat_s
-    return declared or settings.repeat_s
-
-
-def site_of(basin: Basin, array: Array) -> Site:
-    """Behind a model, `length_m` does not say where the waves are reflected."""
-    behind = array.transmitted_from is not None
-    return basin.basin.model_copy(update={"length_m": None}) if behind else basin.basin
+    return (waves.sea_repeat_s if waves else None) or settings.repeat_s
 
 
 def in_order(basin: Basin) -> list[Array]:

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from wavebasin.model import limits
 from wavebasin.model.base import Input, Name, nearest, parse
-from wavebasin.model.basin import Basin, Depth, Method, Position
+from wavebasin.model.basin import Basin, Depth, MethodName, Position
 from wavebasin.model.errors import InputError
 from wavebasin.model.waves import Frequency, Period, Repeat, WaveKind, Waves
 
@@ -36,7 +36,7 @@ class AnalysisRequest(Input):
     end_s: Time | None = None
     """In the file's own time."""
     band_hz: tuple[Frequency, Frequency] | None = None
-    method: Method | None = None
+    method: MethodName | None = None
     target: Waves | None = None
     """The waves that were played, as a run declares them."""
 

@@ -4,14 +4,25 @@ from collections import Counter
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, WithJsonSchema, model_validator
 
 from wavebasin.model import limits
 from wavebasin.model.alarm import AlarmRule
 from wavebasin.model.base import Input, Name, nearest
 from wavebasin.model.waves import Frequency, Period, Repeat, WaveKind
 
-Method = Literal["least-squares", "goda", "quarter-wave", "spair", "oblique"]
+METHOD_NAMES = ["least-squares", "goda", "quarter-wave", "spair", "oblique"]
+"""The analysis' registry adds those of further methods."""
+
+
+def _is_method(name: str) -> str:
+    if name not in METHOD_NAMES:
+        raise ValueError(f"unknown method {name[:100]}. {nearest(name, METHOD_NAMES)}")
+    return name
+
+
+StoredMethod = Annotated[str, WithJsonSchema({"type": "string", "enum": METHOD_NAMES[:]})]
+MethodName = Annotated[StoredMethod, AfterValidator(_is_method)]
 Depth = Annotated[float, Field(ge=0.005, le=100)]
 Position = Annotated[float, Field(ge=-1e5, le=1e5)]
 
@@ -100,7 +111,7 @@ class AnalysisSettings(Input):
     waves: WaveKind | None = None
     period_s: Period | None = None
     repeat_s: Repeat | None = None
-    method: Method | None = None
+    method: MethodName | None = None
     band_hz: tuple[Frequency, Frequency] | None = None
     window_periods: Annotated[int, Field(ge=2, le=limits.MAX_WINDOW_PERIODS)] = 10
     window_s: Annotated[float, Field(ge=8, le=limits.MAX_WINDOW_S)] = 64

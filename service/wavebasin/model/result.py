@@ -3,7 +3,7 @@
 from typing import Literal, Self
 
 from wavebasin.model.base import Output, Value
-from wavebasin.model.basin import Method
+from wavebasin.model.basin import StoredMethod
 from wavebasin.model.directional import Directional
 from wavebasin.model.measures import Front, Measures
 from wavebasin.model.spectrum import Spectrum
@@ -52,7 +52,7 @@ class Result(Output):
     array: str
     run_id: str | None = None
     waves: WaveKind | None = None
-    method: Method | None = None
+    method: StoredMethod | None = None
     t_start_s: float
     t_end_s: float
     """The window, in sample time from the run's start."""

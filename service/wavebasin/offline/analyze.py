@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from wavebasin.analysis.live import slide
 from wavebasin.analysis.record import analyze_record
-from wavebasin.analysis.sliding.slide import slide
 from wavebasin.files.dossier import dossier_of
 from wavebasin.files.load import load_for_analysis
 from wavebasin.files.request import AnalysisRequest

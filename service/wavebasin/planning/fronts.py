@@ -13,7 +13,7 @@ from wavebasin.waves.types import Floats
 
 
 @dataclass(frozen=True)
-class _Front:
+class _FrontPassage:
     name: str
     harmonic: Literal[1, 2]
     middle_s: Floats
@@ -29,7 +29,7 @@ def plan_fronts(
     hz = np.append(frequency_hz, wave_hz or frequency_hz[0])
     places_m = np.array([[x_m.mean()], [x_m.min()], [x_m.max()]])
 
-    def front(name: str, number: int, free_from_m: float | None = None) -> _Front:
+    def front(name: str, number: int, free_from_m: float | None = None) -> _FrontPassage:
         """It travels with the fundamental up to `free_from_m`, and as a free harmonic beyond."""
         path_m = path_length(number, places_m, length_m)
         linear_m = path_m if free_from_m is None else np.full_like(path_m, free_from_m)
@@ -38,12 +38,12 @@ def plan_fronts(
         width_s = np.hypot(*(front_width(f, depth_m, leg_m) for f, leg_m in legs))
         first_s, last_s = (t_s - width_s).min(axis=0), (t_s + width_s).max(axis=0)
         harmonic: Literal[1, 2] = 1 if free_from_m is None else 2
-        return _Front(name, harmonic, t_s[0], first_s, last_s + RAMP_PERIODS / hz)
+        return _FrontPassage(name, harmonic, t_s[0], first_s, last_s + RAMP_PERIODS / hz)
 
     def of_wave(values: Floats) -> float | None:
         return float(values[-1]) if wave_hz else None
 
-    def stage(name: str, after: list[_Front], before: list[_Front]) -> Stage:
+    def stage(name: str, after: list[_FrontPassage], before: list[_FrontPassage]) -> Stage:
         """The free fronts change their order three quarters of the way down the basin."""
         from_s = np.max([one.last_s for one in after], axis=0)
         usable_s = np.maximum(np.min([one.first_s for one in before], axis=0) - from_s, 0)

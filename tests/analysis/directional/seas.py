@@ -6,6 +6,7 @@ import numpy as np
 
 from wavebasin.analysis.window import Window
 from wavebasin.model.basin import AnalysisSettings, Gauge, Site
+from wavebasin.model.record import Channel
 from wavebasin.model.waves import Component, DirectionalWaves
 
 DEPTH_M = 2.0
@@ -149,8 +150,8 @@ def measure(
     return Window(
         "main",
         tuple(Gauge(name=f"WG{n + 1}", x_m=x, y_m=y) for n, (x, y) in enumerate(xy_m.T)),
+        tuple(Channel(f"WG{n + 1}", delay_s=delay) for n, delay in enumerate(delays_s)),
         samples,
-        delays_s,
         rate_hz,
         0.0,
         Site(depth_m=DEPTH_M, current_m_s=reflection.get("current_m_s", 0)),

@@ -13,9 +13,10 @@ from tests.analysis.directional.seas import (
     regular,
     said,
 )
-from wavebasin.analysis.methods.directional.separate import needs_directions, separate_directional
+from tests.analysis.windows import separate_directional
+from wavebasin.analysis.methods.directional.amplitudes import periodic
+from wavebasin.analysis.methods.directional.method import needs_directions
 from wavebasin.analysis.methods.directional.spair import in_line
-from wavebasin.analysis.methods.directional.transform import periodic
 from wavebasin.model.waves import IrregularWaves, RegularWaves
 
 SEA = paper_sea(repeat_s=256)

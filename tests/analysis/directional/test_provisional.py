@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.analysis.directional.seas import measure, paper_sea, said
-from wavebasin.analysis.methods.directional.separate import provisional_directional
+from tests.analysis.windows import provisional_directional
 
 
 @pytest.mark.parametrize("declare", [True, False])
@@ -29,4 +29,4 @@ def test_it_shows_the_target_and_claims_no_measured_spectrum():
 
 def test_a_few_waves_give_none_yet():
     result = provisional_directional(measure(paper_sea(), k_r=0.2, duration_s=6))
-    assert (result.valid, list(said(result))) == (False, ["transient"])
+    assert (result.valid, list(said(result))) == (False, ["short_record"])

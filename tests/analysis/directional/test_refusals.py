@@ -13,10 +13,7 @@ from tests.analysis.directional.seas import (
     regular,
     said,
 )
-from wavebasin.analysis.methods.directional.separate import (
-    provisional_directional,
-    separate_directional,
-)
+from tests.analysis.windows import provisional_directional, separate_directional
 
 SEA = paper_sea(repeat_s=128)
 

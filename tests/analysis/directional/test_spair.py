@@ -16,7 +16,7 @@ from tests.analysis.directional.seas import (
     said,
     wavenumber,
 )
-from wavebasin.analysis.methods.directional.separate import separate_directional
+from tests.analysis.windows import separate_directional
 from wavebasin.analysis.methods.directional.triads import density_peak, directions, find_triads
 from wavebasin.analysis.signal.decimate import decimate
 

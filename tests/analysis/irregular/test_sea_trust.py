@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.analysis.seas import X_M, as_measured, sea, steep_samples, window_of
-from wavebasin.analysis.methods.irregular import separate_irregular
+from tests.analysis.windows import separate_irregular
 
 
 def beach(frequency_hz):

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tests.analysis.flume import analyzed, basin_of
 from tests.analysis.seas import DEPTH_M, X_M, as_measured, sea, window_of
-from wavebasin.analysis.methods.irregular import separate_irregular, survey_irregular
-from wavebasin.analysis.methods.irregular.separate import separated_series
+from tests.analysis.windows import analysis_as, separate_irregular
 from wavebasin.analysis.signal.transform import transform
 from wavebasin.model.waves import IrregularWaves
 from wavebasin.waves.dispersion import group_velocity, wavenumber
@@ -162,7 +162,10 @@ def test_the_separated_series_are_the_two_waves_at_the_first_gauge(rate_hz, dura
     window = truth.window(duration_s, rate_hz, band_hz=(0.3, 3.2), start_s=7.0)
     turn = np.exp(-1j * truth.k * X_M[0])
     exact = truth.series(np.array([truth.incident * turn, truth.reflected / turn]), 256, rate_hz)
-    whole, shown = separated_series(window), separate_irregular(window).measures.series
+    whole, shown = (
+        analysis_as("irregular", window).separation.series(),
+        separate_irregular(window).measures.series,
+    )
     assert whole.step_s == 1 / rate_hz
     assert len(whole.incident_m) > (duration_s - 9) * rate_hz
     assert len(shown.incident_m) == 256
@@ -205,32 +208,12 @@ def test_goda_takes_the_mean_of_the_usable_pairs():
         (sea().window(64, x_m=(6, 6)), "ill_conditioned"),
         (sea().window(64, x_m=(6, 6.02, 6.03)), "ill_conditioned"),
         (sea().window(64, site={"current_m_s": 2}), "ill_conditioned"),
-        (sea().window(64, method="quarter-wave"), "poor_fit"),
         (window_of(sea().samples(64) * (np.arange(1024) > 200), 16, sliding=True), "transient"),
     ],
 )
 def test_what_cannot_be_separated_is_refused(window, code):
     result = separate_irregular(window)
     assert (result.valid, result.k_r, codes(result)) == (False, None, [code])
-    assert separated_series(window) is None
-
-
-@pytest.mark.parametrize("repeat_s", [None, 64])
-def test_an_update_agrees_with_a_full_analysis_of_the_later_window(repeat_s):
-    samples = sea(13, beach, repeat_s=repeat_s or 1024).samples(70, 50)
-    samples[2] *= 1.2
-    first, later = (
-        window_of(samples[:, at : at + 3200], 50, start_s=at / 50, sliding=True, repeat_s=repeat_s)
-        for at in (0, 100)
-    )
-    survey = survey_irregular(first)
-    updated, full = survey.update(later), separate_irregular(later)
-    assert (updated.t_start_s, updated.t_end_s) == pytest.approx((2, 66))
-    assert updated.k_r == pytest.approx(full.k_r, abs=0.001)
-    assert updated.hm0_incident_m == pytest.approx(full.hm0_incident_m, rel=0.002)
-    assert updated.gauges == full.gauges != []
-    assert not survey.update(replace(later, samples=later.samples * 0)).valid
-    assert survey.update(later.only([0, 1])) == separate_irregular(later.only([0, 1]))
 
 
 @pytest.mark.parametrize(
@@ -265,7 +248,7 @@ def test_noise_does_not_make_a_sea_seem_to_repeat(x_m, noise_m):
 def test_an_overload_mark_is_refused_without_overflow(mark):
     window = sea().window(64)
     window.samples[1, 500] = mark
-    assert not separate_irregular(window).valid
+    assert not analyzed(window.samples, basin_of(X_M), 16, start_s=0).valid
 
 
 def test_an_offset_of_metres_costs_no_precision():

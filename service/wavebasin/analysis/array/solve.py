@@ -19,7 +19,7 @@ MAX_CONDITION = 1 / math.tan(0.05 * math.pi)
 
 
 @dataclass(frozen=True)
-class Separation:
+class LeastSquares:
     incident: Complexes
     reflected: Complexes
     """Shape (frequencies,). Meaningless where `condition` is large."""
@@ -93,7 +93,7 @@ def determinant(incident: Complexes, reflected: Complexes, weights: ArrayLike = 
 
 def separate(
     amplitudes: Complexes, incident: Complexes, reflected: Complexes, weights: ArrayLike = 1.0
-) -> Separation:
+) -> LeastSquares:
     """Fit the two waves to the gauges' complex amplitudes. Weights multiply squared misfits."""
     first, second, cross = _normal(incident, reflected, weights)
     weighted = amplitudes * np.asarray(weights)
@@ -103,7 +103,7 @@ def separate(
     a_incident = (second * along - cross * against) / det
     a_reflected = (first * against - cross.conj() * along) / det
     misfit = amplitudes - a_incident * incident - a_reflected * reflected
-    return Separation(a_incident, a_reflected, misfit, condition_of_normal(first, second, cross))
+    return LeastSquares(a_incident, a_reflected, misfit, condition_of_normal(first, second, cross))
 
 
 def residual(misfit: Complexes, amplitudes: Complexes) -> float:

@@ -11,7 +11,7 @@ from functools import cache
 
 import numpy as np
 
-from wavebasin.analysis.array.medium import Medium
+from wavebasin.analysis.array.propagation import Propagation
 from wavebasin.model.basin import AnalysisSettings
 from wavebasin.waves.stokes import stretch
 from wavebasin.waves.types import Complexes, Floats
@@ -31,10 +31,10 @@ _CONVERGED_RAD = 3e-3  # the last step is taken linearly, which leaves its squar
 class TwoWaves:
     a_i: complex
     a_r: complex
-    """At the medium's centre."""
+    """At the propagation's centre."""
     k: Floats
     waves: Complexes
-    """As the medium's, with the fitted wavenumbers."""
+    """As the propagation's, with the fitted wavenumbers."""
     projector: Complexes
     """Shape (2, gauges): from the gauges' amplitudes to the two waves'."""
     misfit: Complexes
@@ -57,24 +57,24 @@ class TwoWaves:
 
 
 def weights_of(
-    amplitudes: Complexes, noise_m2: Floats, medium: Medium, settings: AnalysisSettings
+    amplitudes: Complexes, noise_m2: Floats, propagation: Propagation, settings: AnalysisSettings
 ) -> Floats:
     """One over the variance of the real or the imaginary part of each gauge's amplitude."""
-    relative = settings.gain_error**2 + (settings.position_error_m * medium.k[0]) ** 2 + 1e-8
+    relative = settings.gain_error**2 + (settings.position_error_m * propagation.k[0]) ** 2 + 1e-8
     errors_m2 = float(relative * np.vdot(amplitudes, amplitudes).real / len(noise_m2))
     return 2 / (noise_m2 + (errors_m2 + 1e-30))
 
 
 def fit_two_waves(
-    amplitudes: Complexes, weights: Floats, medium: Medium, settings: AnalysisSettings
+    amplitudes: Complexes, weights: Floats, propagation: Propagation, settings: AnalysisSettings
 ) -> TwoWaves:
     """Weighted least squares. The array must not be singular."""
     columns = np.empty((len(amplitudes), 5), complex)
     columns[:, 4] = amplitudes
     freedom = 2 * len(amplitudes) - 4 if settings.dispersion == "fitted" else 0
-    shift, waves = (0.0, 0.0), medium.waves
+    shift, waves = (0.0, 0.0), propagation.waves
     for _ in range(_MAX_STEPS):
-        columns[:, :2], columns[:, 2:4] = waves, waves * medium.turning
+        columns[:, :2], columns[:, 2:4] = waves, waves * propagation.turning
         weighted = columns.conj().T * weights
         gram = weighted @ columns
         (first, cross), (_, second) = gram[:2, :2].tolist()
@@ -82,7 +82,7 @@ def fit_two_waves(
         inverse = np.array([[second, -cross], [-cross.conjugate(), first]]) / det
         solved = inverse @ gram[:2, 2:]
         a_i, a_r = solved[:, 2].tolist()
-        theory, prior = _theory(medium, abs(a_i) ** 2, abs(a_r) ** 2, settings)
+        theory, prior = _theory(propagation, abs(a_i) ** 2, abs(a_r) ** 2, settings)
         step = theory[0] - shift[0], theory[1] - shift[1]
         allowed = 3 * math.sqrt(prior[0])
         if freedom:
@@ -91,8 +91,8 @@ def fit_two_waves(
         else:
             prior = _plus(prior, SURVEY_ERRORS[0][0])
         shift = _bounded(shift[0] + step[0]), _bounded(shift[1] + step[1])
-        waves = medium.waves * np.exp(medium.turning * shift)
-        moved_m = max(abs(step[0] * a_i), abs(step[1] * a_r)) * medium.reach_rad
+        waves = propagation.waves * np.exp(propagation.turning * shift)
+        moved_m = max(abs(step[0] * a_i), abs(step[1] * a_r)) * propagation.reach_rad
         if moved_m <= _CONVERGED_RAD * abs(a_i):
             break
     pair = solved @ (-a_i * step[0], -a_r * step[1], 1)
@@ -101,7 +101,7 @@ def fit_two_waves(
     return TwoWaves(
         complex(pair[0]),
         complex(pair[1]),
-        medium.k * (1 + shift[0], 1 + shift[1]),
+        propagation.k * (1 + shift[0], 1 + shift[1]),
         waves,
         inverse @ weighted[:2],
         misfit,
@@ -121,12 +121,12 @@ def _plus(prior: Symmetric, common: float) -> Symmetric:
 
 
 def _theory(
-    medium: Medium, incident_m2: float, reflected_m2: float, settings: AnalysisSettings
+    propagation: Propagation, incident_m2: float, reflected_m2: float, settings: AnalysisSettings
 ) -> tuple[Pair, Symmetric]:
     """The relative shifts of the two wavenumbers, and their covariance."""
     if settings.dispersion == "linear":
         return (0.0, 0.0), (0.0, 0.0, 0.0)
-    own, opposing, current = medium.shifts
+    own, opposing, current = propagation.shifts
     drift = current * (incident_m2 - reflected_m2)
     first = stretch(own * incident_m2 + opposing * reflected_m2 + drift) - 1
     second = stretch(own * reflected_m2 + opposing * incident_m2 - drift) - 1
@@ -189,7 +189,7 @@ def _posterior(
 
 
 def k_r_interval(
-    fit: TwoWaves, noise_m2: Floats, medium: Medium, settings: AnalysisSettings
+    fit: TwoWaves, noise_m2: Floats, propagation: Propagation, settings: AnalysisSettings
 ) -> Pair:
     """The 95% interval from noise, gain and position errors, and what is unknown of k.
 
@@ -198,7 +198,7 @@ def k_r_interval(
     k_r, pair = fit.k_r, np.array([fit.a_i, fit.a_r])
     along = fit.a_r.conjugate() / abs(fit.a_r) if fit.a_r else 1
     response = np.array([-k_r / fit.a_i, along / abs(fit.a_i)]) @ fit.projector
-    moved = fit.waves * medium.turning * pair
+    moved = fit.waves * propagation.turning * pair
     by_shift = (response @ moved).real
     c_ii, c_ir, c_rr = fit.prior
     prior = np.array([[c_ii, c_ir], [c_ir, c_rr]])

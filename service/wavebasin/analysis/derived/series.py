@@ -1,14 +1,16 @@
 """The incident and the reflected waves of whole results, as time series."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from wavebasin.analysis.array.medium import medium_of
-from wavebasin.analysis.methods.irregular.separate import separated_series
+from wavebasin.analysis.array.propagation import propagation_of
+from wavebasin.analysis.methods.base import Inseparable
+from wavebasin.analysis.methods.irregular.method import IrregularSeparation
 from wavebasin.analysis.window import Window
-from wavebasin.model.basin import Basin
+from wavebasin.model.basin import Array, Basin
 from wavebasin.model.record import Record
 from wavebasin.model.result import Result
 from wavebasin.waves.types import Complexes, Floats
@@ -46,23 +48,18 @@ def _at_gauges(
             for g in gauges
             if all(both)
         }
-    rows = [[channel.name for channel in record.channels].index(gauge.name) for gauge in gauges]
-    window = Window(
-        result.array,
-        gauges,
-        record.samples[rows, span],
-        np.array([record.channels[row].delay_s for row in rows]),
-        record.rate_hz,
-        float(time_s[span.start]),
-        basin.basin,
-        basin.analysis.model_copy(update={"band_hz": result.band_hz}),
-        record.waves,
-    )
-    if result.waves == "regular":
-        turns = np.exp(2j * np.pi * (result.frequency_hz or 0) * time_s[span])
+    array = Array(name=result.array, gauges=tuple(gauge.name for gauge in gauges))
+    window = Window.of(record, basin, array).cut(span.start, span.stop)
+    if result.frequency_hz:
+        turns = np.exp(2j * np.pi * result.frequency_hz * time_s[span])
         pairs = zip(gauges, _fundamentals(result, window), strict=True)
         return {g.name: np.outer(pair, turns).real for g, pair in pairs if np.isfinite(pair[0])}
-    if not np.isfinite(window.samples).all() or not (series := separated_series(window)):
+    settings = window.settings.model_copy(update={"band_hz": result.band_hz})
+    try:
+        series = IrregularSeparation(
+            replace(window, settings=settings), result.method == "goda"
+        ).series()
+    except Inseparable:
         return {}
     at_s = series.start_s + series.step_s * np.arange(len(series.incident_m))
     spline = CubicSpline(at_s, [series.incident_m, series.reflected_m], axis=1, extrapolate=False)
@@ -87,7 +84,7 @@ def _fundamentals(result: Result, window: Window) -> Complexes:
         along_m = np.outer(window.x_m, np.cos(angle)) + np.outer(window.y_m, np.sin(angle))
         return np.asarray(at_origin * np.exp(-1j * k * along_m))
     # The result holds at the array's centre. A current or a slope shapes the waves from there.
-    medium = medium_of(window, result.frequency_hz)
-    at_centre = at_origin * np.exp(np.array([-1j, 1j]) * k * medium.centre_m)
-    steepness = np.exp(medium.turning * [k / medium.k[0] - 1, 0])
-    return np.asarray(at_centre * medium.waves * steepness)
+    propagation = propagation_of(window, result.frequency_hz)
+    at_centre = at_origin * np.exp(np.array([-1j, 1j]) * k * propagation.centre_m)
+    steepness = np.exp(propagation.turning * [k / propagation.k[0] - 1, 0])
+    return np.asarray(at_centre * propagation.waves * steepness)

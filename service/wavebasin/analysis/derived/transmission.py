@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from wavebasin.analysis.methods.regular.separate import corrections
-from wavebasin.analysis.signal.decimate import block_gain
+from wavebasin.analysis.signal.decimate import block_gain, corrections
 from wavebasin.analysis.signal.periods import fit_periods, resolves
 from wavebasin.analysis.signal.trend import detrend
 from wavebasin.analysis.window import Window

@@ -1,6 +1,5 @@
 """The health of each gauge, from its own samples beside its neighbours'. No period is needed."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -12,7 +11,6 @@ from wavebasin.analysis.signal.decimate import block_size, decimate
 from wavebasin.analysis.signal.fourier import summed_power
 from wavebasin.analysis.signal.trend import detrend
 from wavebasin.analysis.window import Window
-from wavebasin.model.record import Channel
 from wavebasin.model.result import Health
 from wavebasin.waves.types import Bools, Floats
 
@@ -36,7 +34,7 @@ class Fault:
 
 
 @dataclass(frozen=True)
-class Checkup:
+class GaugeHealth:
     faults: dict[int, Fault]
     """By row."""
     motion_m: Floats
@@ -45,14 +43,14 @@ class Checkup:
     """That of the noise in one sample of the window."""
 
 
-def check_gauges(window: Window, channels: Sequence[Channel]) -> Checkup:
+def check_gauges(window: Window) -> GaugeHealth:
     """Judge the gauges of a gap-free window."""
     factor = block_size(window.rate_hz)
     window = decimate(window, factor)
     samples, still_m = window.samples, window.settings.still_water_m
     gauges, count = samples.shape
     if count < 16:
-        return Checkup({}, samples.std(axis=1) if count else np.zeros(gauges), np.zeros(gauges))
+        return GaugeHealth({}, samples.std(axis=1) if count else np.zeros(gauges), np.zeros(gauges))
     size = min(max(round(PIECE_S * window.rate_hz), 32), count - 4)
     trend = _rise(count) if count < 20_000 else _rise.__wrapped__(count)
     rise_m = samples @ trend
@@ -61,7 +59,7 @@ def check_gauges(window: Window, channels: Sequence[Channel]) -> Checkup:
     noise_m = np.sqrt(rough_m2.mean(axis=1))
     motion_m = np.sqrt(np.maximum(total_m2.mean(axis=1) - noise_m**2, 0))
 
-    faults = _clipped(window, channels)
+    faults = _clipped(window)
     faults = _dead(window, local_m2, rough_m2, size) | faults
     alive = [row for row in range(gauges) if row not in faults]
     if len(alive) > 1:
@@ -72,7 +70,7 @@ def check_gauges(window: Window, channels: Sequence[Channel]) -> Checkup:
             if not mild or np.mean(rough_m2[row] > least_m**2) > 0.05:
                 faults[row] = _noisy(_roughness(samples[[row]], size)[0, worst], window.block, mild)
         faults = _drifting(window, alive, rise_m, waves_m) | faults
-    return Checkup(faults, motion_m, noise_m * factor**0.5)
+    return GaugeHealth(faults, motion_m, noise_m * factor**0.5)
 
 
 def _roughness(samples: Floats, size: int) -> Floats:
@@ -110,12 +108,12 @@ def _rise(count: int) -> Floats:
     return np.asarray(weights / (weights @ place))
 
 
-def _clipped(window: Window, channels: Sequence[Channel]) -> dict[int, Fault]:
+def _clipped(window: Window) -> dict[int, Fault]:
     samples, faults = window.samples, {}
     lows, highs = samples.min(axis=1), samples.max(axis=1)
     at_low, at_high = samples == lows[:, None], samples == highs[:, None]
     repeats = np.maximum(np.count_nonzero(at_low, axis=1), np.count_nonzero(at_high, axis=1))
-    for row, channel in enumerate(channels):
+    for row, channel in enumerate(window.channels):
         low, high = channel.clip or (-np.inf, np.inf)
         if channel.clip:
             low, high = low + RAIL * (high - low), high - RAIL * (high - low)

@@ -4,65 +4,44 @@ A fault is the same at every frequency, which tells it from noise, and a gain fr
 """
 
 import itertools
-from dataclasses import dataclass
 
 import numpy as np
 
 from wavebasin.analysis.array.response import Response, energy, power
-from wavebasin.analysis.gauges.one_frequency import LEAST_FAULT
-from wavebasin.analysis.gauges.symptom import INVERTED, SILENT, UNCLEAR, miscalibrated, misplaced
-from wavebasin.analysis.methods.irregular.split import Split
+from wavebasin.analysis.gauges.symptom import (
+    INVERTED,
+    LEAST_FAULT,
+    SILENT,
+    UNCLEAR,
+    Suspicion,
+    miscalibrated,
+    misplaced,
+)
 from wavebasin.analysis.window import Window
-from wavebasin.model.result import Flag
 from wavebasin.waves.types import Complexes
 
-NOTED_RESIDUAL = 0.07
-MOST_RESIDUAL = 0.15
-LEAST_MOVE_M = 0.02
+HEALTHY_RESIDUAL = 0.07  # as for regular waves, and the bound waves that a sea adds
+LEAST_MOVE_M = 0.02  # ten times the usual error of a position
 STANDS_OUT = 8  # times the misfit energy that each of the other gauges leaves
-SWAP_BINS = 24
+SWAP_BINS = 24  # the strongest; each order of the gauges is tried on all of them
 
 
-@dataclass(frozen=True)
-class Finding:
-    flag: Flag
-    usable: bool = False
-    """Whether the K_r of all the gauges still stands."""
-    row: int | None = None
-    """The gauge to solve without."""
-
-
-def diagnose(window: Window, parts: Split, noise: float) -> Finding | None:
-    """What is wrong, if anything. `noise` is what noise adds to a squared amplitude."""
-    count = len(window.gauges)
-    if count < 3:
+def suspicion(
+    window: Window, response: Response, waves: Complexes, misfit: Complexes, residual: float
+) -> Suspicion | None:
+    if len(misfit) < 3 or residual < 0.005:
         return None
-    response, waves, misfit = parts.core
     measured = response.at_gauges(waves) + misfit
-    residual = np.sqrt(max(energy(misfit) - (count - 2) * noise * waves.shape[1], 0))
-    residual /= np.sqrt(energy(measured)) + 1e-300
-    if residual < 0.005:
-        return None
     if residual > 0.025 and (order := _wrong_order(window, response, measured)):
-        return Finding(order)
-    if count > 3 and (suspect := _suspect(window, response, waves, misfit)):
-        return suspect
-    if count == 3 and residual > 0.015 and (flag := _one_of_three(window, response, waves, misfit)):
-        return Finding(flag, usable=residual < NOTED_RESIDUAL)
-    if residual < NOTED_RESIDUAL:
-        return None
-    message = (
-        f"The gauges disagree by {residual:.0%}: check their positions and calibration, the depth"
-        " and the sample rate, and that the waves travel along the array."
-    )
-    if count == 3:
-        message += " Three gauges are too few to tell which of them is wrong."
-    return Finding(Flag(code="poor_fit", message=message), usable=residual < MOST_RESIDUAL)
+        return order
+    if len(misfit) > 3:
+        return _suspect(window, response, waves, misfit)
+    return _one_of_three(window, response, waves, misfit) if residual > 0.015 else None
 
 
 def _suspect(
     window: Window, response: Response, waves: Complexes, misfit: Complexes
-) -> Finding | None:
+) -> Suspicion | None:
     """Leaving a gauge out changes a least-squares fit in a closed form.
 
     Steepness or a wrong depth would look like a misplaced outermost gauge, so each fit may also
@@ -84,16 +63,12 @@ def _suspect(
         return None
     off = (misfit[row] - stretches[row] @ columns[:2, row]) / freedom[row]
     symptom, _ = _symptom(window, response, waves, row, off)
-    if not symptom:
-        return None
-    name = window.gauges[row].name
-    message = f"{name} {symptom}. It is left out."
-    return Finding(Flag(code="suspect_gauge", message=message, gauge=name), row=row)
+    return Suspicion("gauge", (row,), symptom) if symptom else None
 
 
 def _one_of_three(
     window: Window, response: Response, waves: Complexes, misfit: Complexes
-) -> Flag | None:
+) -> Suspicion | None:
     """Any two gauges fit exactly, so only the shape of the misfit over frequency is a clue."""
     off = misfit / np.maximum(response.freedom, 0.01)
     trials = [_symptom(window, response, waves, row, off[row]) for row in range(3)]
@@ -101,11 +76,7 @@ def _one_of_three(
     symptom, unexplained = trials[row]
     if not symptom or unexplained > 0.2:
         return None
-    message = (
-        "One gauge disagrees, and three are too few to tell which for sure."
-        f" Most likely {window.gauges[row].name} {symptom}."
-    )
-    return Flag(code="suspect_gauge", message=message)
+    return Suspicion("gauge", (row, (row + 1) % 3, (row + 2) % 3), symptom)
 
 
 def _symptom(
@@ -141,7 +112,7 @@ def _symptom(
     return (miscalibrated(gain) if abs(gain) > least_gain else None), by_gain
 
 
-def _wrong_order(window: Window, response: Response, measured: Complexes) -> Flag | None:
+def _wrong_order(window: Window, response: Response, measured: Complexes) -> Suspicion | None:
     """Two swapped gauges, or all in reverse, if undoing that makes the waves fit."""
     bins = np.argsort(-power(measured).sum(axis=0))[:SWAP_BINS]
     response, measured = response.of_bins(bins), measured[:, bins]
@@ -158,11 +129,6 @@ def _wrong_order(window: Window, response: Response, measured: Complexes) -> Fla
     misfits = tried * response.fade[:, None, None] - response.unit.T @ waves
     incident, reflected = power(waves).sum(axis=0)
     left = power(misfits).sum(axis=(0, 1)) * (1 + 3 * (reflected > 1.2 * incident))
-    if left.min() > min(off.sum() / 9, NOTED_RESIDUAL**2 * energy(measured)):
+    if left.min() > min(off.sum() / 9, HEALTHY_RESIDUAL**2 * energy(measured)):
         return None
-    if left[-1] == left.min():
-        message = "The gauges seem to be in reverse order: check their channels and positions."
-        return Flag(code="reversed", message=message)
-    one, other = (window.gauges[row].name for row in pairs[left.argmin()])
-    message = f"{one} and {other} seem swapped: check their channels and positions."
-    return Flag(code="poor_fit", message=message)
+    return Suspicion("order") if left[-1] == left.min() else Suspicion("swap", pairs[left.argmin()])

@@ -6,16 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavebasin.analysis.array.medium import Medium
-from wavebasin.analysis.array.solve import MAX_CONDITION, separate
+from wavebasin.analysis.array.propagation import Propagation
+from wavebasin.analysis.array.solve import MAX_CONDITION, residual, separate
 from wavebasin.analysis.array.two_waves import TwoWaves, fit_two_waves
-from wavebasin.analysis.gauges.symptom import Symptom, symptom_of
+from wavebasin.analysis.gauges.symptom import LEAST_FAULT, Suspicion, Symptom, symptom_of
 from wavebasin.model.basin import AnalysisSettings
 from wavebasin.waves.types import Complexes
 
-HEALTHY_RESIDUAL = 0.05
-LEAST_FAULT = 0.055
-"""Of a gauge's reading. Healthy gauges differ by 2 to 3%."""
+HEALTHY_RESIDUAL = 0.05  # sound laboratory arrays leave 0.01 to 0.05
+HEALTHY_STRETCH = 0.03  # of the wavenumber, from errors of depth and current
+GAUGES_FOR_ANOTHER_FAULT = 5  # as one fault takes four to find
+LEAST_SECOND_FAULT = 0.085  # the fewer gauges that are left judge each other less surely
 LEAST_MOVE_M = 0.03
 LEAST_CHI2, LEAST_ROUGH_CHI2 = 20.0, 5.5
 ROUGH_GAIN, ROUGH_PHASE_RAD, ROUGH_STRETCH = 0.02, 0.035, 0.01
@@ -55,8 +56,52 @@ class _Trial:
     faulty: bool
 
 
-def find_suspect(
-    amplitudes: Complexes, fit: TwoWaves, medium: Medium, settings: AnalysisSettings
+def suspicion(
+    amplitudes: Complexes,
+    fit: TwoWaves,
+    propagation: Propagation,
+    settings: AnalysisSettings,
+    unsteady: float,
+    again: bool,
+) -> Suspicion | None:
+    """As `judge.Fit` asks for it. `settings` must leave the wavenumber free."""
+    found = (_another if again else _find_suspect)(amplitudes, fit, propagation, settings)
+    if found and found.off_m < unsteady * (abs(fit.a_i) + abs(fit.a_r)):
+        found = None
+    if not again and (found or residual(fit.misfit, amplitudes) > HEALTHY_RESIDUAL):
+        swap = _find_swap(amplitudes, fit, propagation, settings)
+        if swap and not (found and found.explains_better(swap[2])):
+            return Suspicion("swap", swap[:2])
+    if found and _rest_fit_well(found, amplitudes, propagation, settings):
+        return Suspicion("gauge", (found.row, *found.rivals), found.symptom)
+    return None
+
+
+def _another(
+    amplitudes: Complexes, fit: TwoWaves, propagation: Propagation, settings: AnalysisSettings
+) -> Suspect | None:
+    enough = len(amplitudes) >= GAUGES_FOR_ANOTHER_FAULT
+    found = _find_suspect(amplitudes, fit, propagation, settings) if enough else None
+    return found if found and found.size > LEAST_SECOND_FAULT else None
+
+
+def _rest_fit_well(
+    suspect: Suspect, amplitudes: Complexes, propagation: Propagation, settings: AnalysisSettings
+) -> bool:
+    """If need be without a further gauge. A wrong geometry also gains by losing gauges."""
+    others = np.arange(len(amplitudes)) != suspect.row
+    amplitudes, propagation, fit = amplitudes[others], propagation.rows(others), suspect.rest
+    if (
+        residual(fit.misfit, amplitudes) <= HEALTHY_RESIDUAL
+        and abs(fit.surprise) <= HEALTHY_STRETCH
+    ):
+        return True
+    another = None if suspect.rivals else _another(amplitudes, fit, propagation, settings)
+    return another is not None and _rest_fit_well(another, amplitudes, propagation, settings)
+
+
+def _find_suspect(
+    amplitudes: Complexes, fit: TwoWaves, propagation: Propagation, settings: AnalysisSettings
 ) -> Suspect | None:
     """The one gauge that disagrees with all the others, if there is one. Needs four gauges.
 
@@ -68,7 +113,7 @@ def find_suspect(
         return None
     freedom = np.maximum(1 - (fit.waves * fit.projector.T).sum(axis=1).real, 0.02)
     gains = np.abs(fit.misfit) ** 2 / freedom * fit.weights
-    rough = _rough_chi2(fit, medium)
+    rough = _rough_chi2(fit, propagation)
     # Fits are dear, and a healthy laboratory array gets this far in every window.
     if (
         rough < LEAST_ROUGH_CHI2
@@ -77,7 +122,9 @@ def find_suspect(
     ):
         return None
     rows = np.argsort(-gains).tolist()[: count if count <= 7 else _MOST_CANDIDATES]
-    trials = [t for row in rows if (t := _leave_out(row, amplitudes, fit, rough, medium, settings))]
+    trials = [
+        t for row in rows if (t := _leave_out(row, amplitudes, fit, rough, propagation, settings))
+    ]
     trials = [t for t in trials if t.exact] or trials
     best = min((t for t in trials if t.faulty), key=lambda t: t.cost, default=None)
     if best is None:
@@ -89,11 +136,11 @@ def find_suspect(
     return Suspect(best.row, best.symptom.words, best.rest, best.size, best.off_m, rivals)
 
 
-def _rough_chi2(fit: TwoWaves, medium: Medium) -> float:
+def _rough_chi2(fit: TwoWaves, propagation: Propagation) -> float:
     """The misfit in units of a laboratory array's errors, with the waves fitted again for those."""
     reading = fit.waves @ (fit.a_i, fit.a_r)
     along = np.exp(-1j * np.angle(reading))[:, None]
-    stretched = (fit.waves * medium.turning) @ (fit.a_i, fit.a_r) * ROUGH_STRETCH
+    stretched = (fit.waves * propagation.turning) @ (fit.a_i, fit.a_r) * ROUGH_STRETCH
     misfit = fit.misfit + stretched * (fit.surprise / ROUGH_STRETCH)
     columns = np.column_stack([fit.waves, 1j * fit.waves, stretched, misfit]) * along
     squares, floor = np.abs(reading) ** 2, 1 / fit.weights + (ROUGH_GAIN * abs(fit.a_r)) ** 2
@@ -120,16 +167,16 @@ def _leave_out(
     amplitudes: Complexes,
     fit: TwoWaves,
     rough: float,
-    medium: Medium,
+    propagation: Propagation,
     settings: AnalysisSettings,
 ) -> _Trial | None:
     count = len(amplitudes)
     others = np.arange(count) != row
-    without = medium.rows(others)
+    without = propagation.rows(others)
     if without.inverse()[1] > MAX_CONDITION:
         return None
     rest = fit_two_waves(amplitudes[others], fit.weights[others], without, settings)
-    unit = medium.waves[row] * np.exp(medium.turning[row] * (rest.k / medium.k - 1))
+    unit = propagation.waves[row] * np.exp(propagation.turning[row] * (rest.k / propagation.k - 1))
     parts, reading = unit * (rest.a_i, rest.a_r), complex(amplitudes[row])
     symptom, expected = symptom_of(reading, parts, rest.k), complex(parts.sum())
     # On a node a gauge reads next to nothing, and small errors would look large.
@@ -152,8 +199,8 @@ def _leave_out(
     )
 
 
-def find_swap(
-    amplitudes: Complexes, fit: TwoWaves, medium: Medium, settings: AnalysisSettings
+def _find_swap(
+    amplitudes: Complexes, fit: TwoWaves, propagation: Propagation, settings: AnalysisSettings
 ) -> tuple[int, int, TwoWaves] | None:
     """The two gauges whose exchange makes the waves fit, and that fit."""
     count = len(amplitudes)
@@ -162,11 +209,11 @@ def find_swap(
     swapped = np.repeat(amplitudes[:, None], len(pairs), axis=1)
     for column, (one, other) in enumerate(pairs):
         swapped[[one, other], column] = amplitudes[[other, one]]
-    linear = separate(swapped, medium.waves[:, :1], medium.waves[:, 1:])
+    linear = separate(swapped, propagation.waves[:, :1], propagation.waves[:, 1:])
     backwards = np.abs(linear.reflected) > 1.1 * np.abs(linear.incident)
     column = int(np.argmin(np.linalg.norm(linear.misfit, axis=0) * (1 + 2 * backwards)))
-    mended = fit_two_waves(swapped[:, column], fit.weights, medium, settings)
+    mended = fit_two_waves(swapped[:, column], fit.weights, propagation, settings)
     share = np.linalg.norm(mended.misfit) / np.linalg.norm(amplitudes)
     if share > HEALTHY_RESIDUAL * min(1, (count - 2) / 2) or mended.chi2 > fit.chi2 / 9:
         return None
-    return (*pairs[column], mended) if abs(mended.surprise) < 0.03 else None
+    return (*pairs[column], mended) if abs(mended.surprise) < HEALTHY_STRETCH else None

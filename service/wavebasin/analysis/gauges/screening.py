@@ -1,13 +1,11 @@
 """Which gauges of an array can be used, and what to say of the rest."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from wavebasin.analysis.gauges.health import check_gauges
 from wavebasin.analysis.window import Window
-from wavebasin.model.record import Channel
 from wavebasin.model.result import Flag, FlagCode, GaugeState, Health, Result
 
 MOST_MISSING = 0.25  # of the samples that the other gauges have
@@ -34,14 +32,14 @@ class Screening:
         return result.model_copy(update={"gauges": states, "flags": flags} | fields)
 
 
-def present(window: Window, channels: Sequence[Channel]) -> Screening:
+def present(window: Window) -> Screening:
     """Leaves out the gauges that are excluded, uncalibrated or without samples."""
     missing = np.isnan(window.samples)
-    shares = np.zeros(len(channels))
+    shares = np.zeros(len(window.channels))
     if missing.any() and (taken := ~missing.all(axis=0)).any():
         shares = missing[:, taken].mean(axis=1)
     found = Screening([], [], [])
-    for row, channel in enumerate(channels):
+    for row, channel in enumerate(window.channels):
         why: tuple[Health, FlagCode, str] | None = None
         if channel.excluded:
             why = "excluded", "excluded_gauge", "is excluded by the operator"
@@ -60,15 +58,15 @@ def present(window: Window, channels: Sequence[Channel]) -> Screening:
     return found
 
 
-def healthy(window: Window, channels: Sequence[Channel], before: Screening) -> Screening:
+def healthy(window: Window, before: Screening) -> Screening:
     """Also leaves out the gauges that have failed. Those of `before` must be free of gaps."""
     if not before.rows:
         return before
-    checkup = check_gauges(window.only(before.rows), [channels[row] for row in before.rows])
+    health = check_gauges(window.only(before.rows))
     states, flags, kept = list(before.states), list(before.flags), []
-    spare = len(before.rows) - len(checkup.faults) >= ENOUGH_GAUGES
+    spare = len(before.rows) - len(health.faults) >= ENOUGH_GAUGES
     for place, row in enumerate(before.rows):
-        fault, name = checkup.faults.get(place), channels[row].name
+        fault, name = health.faults.get(place), window.channels[row].name
         used = not fault or (fault.mild and not spare)
         if used:
             kept.append(place)
@@ -77,7 +75,7 @@ def healthy(window: Window, channels: Sequence[Channel], before: Screening) -> S
             message = f"{name} {fault.symptom}." + ("" if used else " It is left out.")
             code = _CODES.get(fault.health, "suspect_gauge")
             flags.append(Flag(code=code, message=message, gauge=name))
-    noise_m2 = float(np.square(checkup.noise_m[kept]).sum()) / max(len(kept), 1)
+    noise_m2 = float(np.square(health.noise_m[kept]).sum()) / max(len(kept), 1)
     return Screening([before.rows[place] for place in kept], states, flags, noise_m2)
 
 

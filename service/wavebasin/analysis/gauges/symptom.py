@@ -8,11 +8,22 @@ import numpy as np
 
 from wavebasin.waves.types import Complexes, Floats
 
+LEAST_FAULT = 0.055  # of a reading: twice the 2 to 3% by which sound laboratory gauges differ
 INVERTED = "seems inverted: check the sign of its gain"
 SILENT = "hardly follows the waves: check its cable and calibration"
 UNCLEAR = "disagrees with the others: check its calibration, position and channel"
 _MOVES_RAD = np.linspace(-math.pi, math.pi, 629)
 _TURNED = np.exp(np.outer(_MOVES_RAD, (-1j, 1j)))
+
+
+@dataclass(frozen=True)
+class Suspicion:
+    """The simplest fault of the gauges that would explain a misfit."""
+
+    cause: Literal["gauge", "swap", "order"]
+    rows: tuple[int, ...] = ()
+    """The two swapped gauges; or the likeliest faulty one, and any that are about as likely."""
+    symptom: str = UNCLEAR
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ import numpy as np
 from wavebasin.analysis.signal.decimate import block_means
 from wavebasin.analysis.signal.transform import Transform
 from wavebasin.model.components import SEA_BAND
-from wavebasin.model.waves import IrregularWaves
 from wavebasin.waves.types import Floats
 
 LEAST_CYCLES = 3  # anything slower is drift
@@ -68,8 +67,8 @@ def analysis_band(spectra: Transform) -> tuple[float, float, float]:
     f, power = f[:count], power[:count]
     peak = peak_hz(f, power)
     # A declared peak keeps the band the same from window to window, unless the sea is another.
-    if isinstance(window.waves, IrregularWaves) and 0.7 < peak * window.waves.tp_s < 1.4:
-        peak = 1 / window.waves.tp_s
+    if window.peak_hz and 0.7 < peak / window.peak_hz < 1.4:
+        peak = window.peak_hz
     low_hz, high_hz = SEA_BAND[0] * peak, SEA_BAND[1] * peak
     below, above = f < low_hz, f > high_hz
     if power[below].sum() > SECOND_SEA * held[-1]:

@@ -1,11 +1,12 @@
 """Fewer samples of the same waves."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from wavebasin.analysis.window import Window
-from wavebasin.waves.types import Floats
+from wavebasin.waves.types import Complexes, Floats
 
 KEPT_RATE_HZ = 50
 
@@ -41,7 +42,25 @@ def decimate(window: Window, factor: int) -> Window:
     return replace(
         window,
         samples=block_means(window.samples, factor),
+        others={name: block_means(values, factor) for name, values in window.others.items()},
         rate_hz=window.rate_hz / factor,
         start_s=window.start_s + first / window.rate_hz,
         block=window.block * factor,
     )
+
+
+def corrections(window: Window, frequency_hz: float, harmonics: int) -> Complexes:
+    """Factors by gauge and harmonic that undo the multiplexer's delay and the block means."""
+    delays_s = tuple(channel.delay_s for channel in window.channels)
+    return _corrections(delays_s, window.rate_hz, window.block, frequency_hz, harmonics)
+
+
+@lru_cache(maxsize=64)
+def _corrections(
+    delays_s: tuple[float, ...], rate_hz: float, block: int, frequency_hz: float, harmonics: int
+) -> Complexes:
+    f = frequency_hz * np.arange(1.0, harmonics + 1)
+    undo: Complexes = np.exp(-2j * np.pi * np.outer(delays_s, f))
+    undo /= block_gain(f, rate_hz * block, block)
+    undo.flags.writeable = False
+    return undo

@@ -16,6 +16,7 @@ from wavebasin.analysis.signal.batches import by_gauge
 from wavebasin.waves.types import Complexes, Floats
 
 MIN_SAMPLES_PER_PERIOD = 3.5
+LEAST_SHARE = 0.25  # of the motion's variance: a fundamental with less is not the waves
 _MAX_HARMONICS = 5
 _KEPT_HARMONICS = 3
 _PER_CYCLE = -2j * np.pi * np.arange(1, _KEPT_HARMONICS + 1)
@@ -42,7 +43,7 @@ class Periods:
 
 
 @dataclass(frozen=True)
-class _Layout:
+class _PeriodBasis:
     starts: NDArray[np.intp]
     count: int
     projector: Floats
@@ -54,7 +55,7 @@ class _Layout:
 
 
 @lru_cache(maxsize=64)
-def _layout(step: int, periods: int) -> _Layout:
+def _period_basis(step: int, periods: int) -> _PeriodBasis:
     per_period = math.exp(step * _FREQUENCY_STEP)
     size, count = round(per_period), round(periods * per_period)
     starts = np.minimum(np.round(np.arange(periods) * per_period), count - size).astype(np.intp)
@@ -66,7 +67,7 @@ def _layout(step: int, periods: int) -> _Layout:
     kept = 2 * min(harmonics, _KEPT_HARMONICS)
     projector = np.ascontiguousarray(rows[[*range(kept), -1]].T)
     drift_leak = (index @ projector)[:kept].view(complex)
-    return _Layout(starts, count, projector, _slope(starts), drift_leak)
+    return _PeriodBasis(starts, count, projector, _slope(starts), drift_leak)
 
 
 def _slope(starts: NDArray[np.intp]) -> Floats:
@@ -86,22 +87,22 @@ def fit_periods(
     available = samples.shape[1]
     whole = int(available * frequency_hz / rate_hz + _OVERLAP)
     periods = max(1, min(whole, most or available))
-    layout = _layout(round(math.log(rate_hz / frequency_hz) / _FREQUENCY_STEP), periods)
-    size, count = len(layout.projector), min(layout.count, available)
-    starts, slope = layout.starts, layout.slope
-    if count < layout.count:
+    each_period = _period_basis(round(math.log(rate_hz / frequency_hz) / _FREQUENCY_STEP), periods)
+    size, count = len(each_period.projector), min(each_period.count, available)
+    starts, slope = each_period.starts, each_period.slope
+    if count < each_period.count:
         starts = np.minimum(starts, count - size)
         slope = _slope(starts)
 
     def projected(rows: Floats) -> Floats:
         shape, strides = (len(rows), count - size + 1, size), (*rows.strides, rows.strides[1])
-        return np.asarray(as_strided(rows, shape, strides)[:, starts] @ layout.projector)
+        return np.asarray(as_strided(rows, shape, strides)[:, starts] @ each_period.projector)
 
     terms = by_gauge(projected, samples[:, available - count :])
     means = terms[:, :, -1]
     amplitudes: Complexes = np.ascontiguousarray(terms[:, :, :-1]).view(complex)
     drift = means @ slope
-    amplitudes -= drift[:, None, None] * layout.drift_leak
+    amplitudes -= drift[:, None, None] * each_period.drift_leak
     amplitudes *= _turns(starts * (frequency_hz / rate_hz), amplitudes.shape[2])
     return Periods(frequency_hz, available - count, starts, amplitudes)
 
@@ -150,4 +151,27 @@ def resolves(count: int, rate_hz: float, frequency_hz: float) -> bool:
     return (
         0 < frequency_hz * MIN_SAMPLES_PER_PERIOD <= rate_hz
         and whole_periods(count, rate_hz, frequency_hz) >= 2
+    )
+
+
+def period_noise_m2(periods: Periods) -> float:
+    """The variance that white noise gives one gauge's amplitude in one period.
+
+    It is read off the highest harmonic, which a front hardly disturbs.
+    """
+    highest = periods.amplitudes[:, :, -1]
+    steps = highest[:, 1:] - highest[:, :-1]
+    noise_m2 = float(np.vdot(steps, steps).real) / (2 * steps.size or 1)
+    if periods.amplitudes.shape[2] > 1:
+        return noise_m2
+    return min(noise_m2, 4e-4 * float(np.vdot(highest, highest).real) / highest.size)
+
+
+def dominant(samples: Floats, periods: Periods) -> bool:
+    """Whether the fundamental is much of the motion, going by the last period."""
+    last = samples[:, periods.first + periods.starts[-1] :]
+    moving = last - last.sum(axis=1, keepdims=True) / last.shape[1]
+    wave = periods.fundamental[:, -1]
+    return bool(
+        np.vdot(wave, wave).real / 2 * last.shape[1] > LEAST_SHARE * np.vdot(moving, moving)
     )

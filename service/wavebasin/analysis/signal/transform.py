@@ -172,9 +172,7 @@ def transform(window: Window, ramp_s: float | None = None) -> Transform:
     if repeats or not window.sliding:  # a record may be one repeat period without saying so
         whole = min(round(repeats * per_repeat), count) if repeats else count
         divisor = next(d for d in range(factor, 0, -1) if whole % d == 0)
-        start_s = window.start_s + (count - whole) / window.rate_hz
-        last = replace(window, samples=window.samples[:, count - whole :], start_s=start_s)
-        level = _levelled(decimate(last, divisor))
+        level = _levelled(decimate(window.cut(count - whole), divisor))
         doubtful = not repeats and count < SHORT_S * window.rate_hz
         if _joins_up(level.samples, MAX_SHORT_SEAM if doubtful else MAX_SEAM):
             return Transform(level, 0, whole // divisor, max(repeats, 1))

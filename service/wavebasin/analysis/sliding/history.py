@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 from wavebasin.analysis.signal.decimate import block_size
 from wavebasin.analysis.window import Window
+from wavebasin.model.basin import Array, Basin
 from wavebasin.model.frame import Context, Frame
 from wavebasin.waves.types import Floats
 
 GATE_LOW_V = 0.8  # TTL
 
 
-class History:
+class StreamHistory:
     """One unbroken stretch. Blocks are numbered from the stream's start.
 
     It holds raw values, so that a new calibration applies to a whole window at once.
@@ -65,33 +66,30 @@ class History:
         return np.pad(kept, ((0, 0), (lost, 0)), constant_values=np.nan) if lost else kept
 
 
-class Tap:
+class ArrayHistory:
     """One array's view of the history, under one context and within one run or outside any."""
 
-    def __init__(self, history: History, context: Context, zero: int | None, blank: Window) -> None:
-        self.history, self.rate_hz = history, history.rate_hz
+    def __init__(
+        self, stream: StreamHistory, context: Context, zero: int | None, basin: Basin, array: Array
+    ) -> None:
+        self._stream, self.rate_hz = stream, stream.rate_hz
+        run = context.run if zero is not None else None
+        nothing = np.empty((len(context.channels), 0), np.float32)
+        record = Frame(stream.stream_id, 0, 0, nothing, context.changed(run=run)).record()
+        record = replace(record, rate_hz=stream.rate_hz, block=stream.block)
+        self.template = Window.of(record, basin, array, sliding=True)
+        """A window with all but the samples."""
         names = [channel.name for channel in context.channels]
-        self._rows = np.array([names.index(gauge.name) for gauge in blank.gauges])
-        self.channels = [context.channels[row] for row in self._rows]
+        self._rows = np.array(
+            [names.index(name) for name in (*array.gauges, *self.template.others)]
+        )
         scales = [context.scales[row] for row in self._rows]
         self._gain, self._offset = np.array([(s.gain, s.offset) for s in scales]).T[:, :, None]
-        run = context.run if zero is not None else None
-        self.blank = replace(
-            blank,
-            delays_s=np.array([channel.delay_s for channel in self.channels]),
-            rate_hz=history.rate_hz,
-            waves=run.waves if run else None,
-            run_id=run.id if run else None,
-            paddle_started_at_zero=bool(run and run.gated),
-            waves_arrived_at_zero=bool(run and run.origin == "waves"),
-            block=history.block,
-        )
-        """A window with all but the samples."""
-        self.origin = -(-(zero or 0) // history.block)
+        self.origin = -(-(zero or 0) // stream.block)
         """The first block of the run, or else of the stream."""
-        self.first = max(history.first, self.origin)
-        self.after_gap = history.after_gap and history.first >= self.origin + (zero is not None)
-        self._zero_block = ((zero or 0) - (history.block - 1) / 2) / history.block
+        self.first = max(stream.first, self.origin)
+        self.after_gap = stream.after_gap and stream.first >= self.origin + (zero is not None)
+        self._zero_block = ((zero or 0) - (stream.block - 1) / 2) / stream.block
         self._metres: Floats = np.empty((len(self._rows), 0))
         self._start = self._end = self._longest = 0
         gate = context.stream.gate
@@ -107,12 +105,16 @@ class Tap:
         """The `seconds` up to block `end`, or as many as there are. It may hold NaN."""
         first = max(end - round(seconds * self.rate_hz), self.first, not_before)
         if first >= end:
-            return replace(self.blank, start_s=self.time_s(end))
+            return self.template.holding(
+                self.template.samples, self.template.others, self.time_s(end)
+            )
         if first < self._start or end > self._end:
             self._scale(first, end)
         samples = self._metres[:, first - self._start : end - self._start]
         samples.flags.writeable = False
-        return self.blank.holding(samples, self.time_s(first))
+        count = len(self.template.gauges)
+        others = dict(zip(self.template.others, samples[count:], strict=True))
+        return self.template.holding(samples[:count], others, self.time_s(first))
 
     def _scale(self, first: int, end: int) -> None:
         """Windows are views, so that a long one costs no copy. Nothing in them is overwritten."""
@@ -120,7 +122,7 @@ class Tap:
             self._longest = max(self._longest, end - first)
             self._start = self._end = max(min(first, end - self._longest), self.first)
             self._metres = np.empty((len(self._rows), self._longest * 5 // 4 + 256))
-        raw = self.history.raw(self._rows, self._end, end)
+        raw = self._stream.raw(self._rows, self._end, end)
         self._metres[:, self._end - self._start : end - self._start] = (
             raw - self._offset
         ) * self._gain
@@ -130,5 +132,5 @@ class Tap:
         """Whether the gate of a gated run has been low for the last quarter of a second."""
         if self._gate is None:
             return False
-        volts = self.history.raw(self._gate, end - math.ceil(self.rate_hz / 4), end)
+        volts = self._stream.raw(self._gate, end - math.ceil(self.rate_hz / 4), end)
         return bool(volts.size and volts.max() < GATE_LOW_V)

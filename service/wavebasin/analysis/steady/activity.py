@@ -18,7 +18,7 @@ STILL = "The water is still."
 
 
 @dataclass(frozen=True)
-class Spell:
+class WaveTrain:
     """A stretch of waves."""
 
     start_s: float
@@ -49,16 +49,16 @@ def _least_mean(values: Floats, count: int) -> float:
     return float(np.convolve(values, np.full(count, 1 / count), "valid").min())
 
 
-def spells(
+def wave_trains(
     window: Window, frequency_hz: float, noise_m2: float, own_s: float = -np.inf
-) -> list[Spell]:
+) -> list[WaveTrain]:
     """In order of time. There is at least one.
 
     Waves before `own_s` may be another run's, so they do not set what counts as still water.
     """
     count = window.samples.shape[1]
     size = max(round(window.rate_hz / frequency_hz), 2)
-    whole = [Spell(window.start_s, window.end_s, False, False)]
+    whole = [WaveTrain(window.start_s, window.end_s, False, False)]
     if count < 3 * size:
         return whole
     energy = _energies(window, size)
@@ -79,6 +79,8 @@ def spells(
         return window.end_s - (len(energy) - piece) * size / window.rate_hz
 
     return [
-        Spell(time_s(first) if first else window.start_s, time_s(end), first > 0, end < len(energy))
+        WaveTrain(
+            time_s(first) if first else window.start_s, time_s(end), first > 0, end < len(energy)
+        )
         for first, end in runs(waves)
     ] or whole

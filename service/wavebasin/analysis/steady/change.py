@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavebasin.analysis.signal.periods import Periods
+from wavebasin.analysis.signal.decimate import corrections
+from wavebasin.analysis.signal.periods import Periods, period_noise_m2
 from wavebasin.analysis.signal.stretches import longest, runs
-from wavebasin.model.result import Flag
+from wavebasin.analysis.window import Window
 from wavebasin.waves.types import Complexes, Floats
 
 STRONGER_CHANGE = 0.05
@@ -17,8 +18,16 @@ SENT_CHANGE = 0.03
 """What the incident height may change by during the reflected wave's round trip."""
 NOISE_SIGMAS = 3.0
 LEAST_PERIODS = 5
-TOLERATED_CHANGE = 1.8, 0.2
-"""The rms and the worst change that the chosen part of a record may have, with a flag."""
+
+
+@dataclass(frozen=True)
+class Amplitudes:
+    """A regular train and its reflection over a window, as a method has separated them."""
+
+    pair: Complexes
+    """Shape (2, steps in time). Constant for steady waves."""
+    noise_m: float
+    """The scatter that noise gives to one."""
 
 
 @dataclass(frozen=True)
@@ -32,28 +41,12 @@ class Change:
     of_ratio: float
     """The standard deviation of the waves' ratio, without the noise."""
 
-    def judged(self, sliding: bool) -> tuple[list[Flag], bool]:
-        """What to say of it, and whether a K_r may still be given."""
-        # Among the many periods of a record, a few stray ones change nothing.
-        if not (self.worst > 1 and (sliding or self.rms > 1 or self.worst > 3)):
-            return [], True
-        unusable = sliding or self.rms > TOLERATED_CHANGE[0] or self.share > TOLERATED_CHANGE[1]
-        then = ": a ramp or a front is passing." if unusable else ", so K_r is only their mean."
-        message = f"The waves change by {self.share:.0%} within the window{then}"
-        return [Flag(code="transient", message=message)], not unusable
 
-
-def period_noise_m2(periods: Periods) -> float:
-    """The variance that white noise gives one gauge's amplitude in one period.
-
-    It is read off the highest harmonic, which a front hardly disturbs.
-    """
-    highest = periods.amplitudes[:, :, -1]
-    steps = highest[:, 1:] - highest[:, :-1]
-    noise_m2 = float(np.vdot(steps, steps).real) / (2 * steps.size or 1)
-    if periods.amplitudes.shape[2] > 1:
-        return noise_m2
-    return min(noise_m2, 4e-4 * float(np.vdot(highest, highest).real) / highest.size)
+def pair_by_period(window: Window, periods: Periods, projector: Complexes) -> Amplitudes:
+    """`projector` turns the gauges' amplitudes into the two waves'."""
+    undo = corrections(window, periods.frequency_hz, 1)[:, 0]
+    noise_m2 = period_noise_m2(periods) * np.vdot(projector[0], projector[0]).real
+    return Amplitudes((projector * undo) @ periods.fundamental, math.sqrt(noise_m2))
 
 
 def _aligned(pair: Complexes) -> Complexes:
@@ -70,9 +63,8 @@ def steady_limits_m(level: Complexes) -> Floats:
     return np.array([STRONGER_CHANGE * stronger, base * stronger + more * weaker])
 
 
-def change_of(pair: Complexes, noise_m: float) -> Change:
-    """`pair` holds both waves' amplitudes by period, and `noise_m` is the scatter of one."""
-    waves = _aligned(pair)
+def change_of(train: Amplitudes) -> Change:
+    waves, noise_m = _aligned(train.pair), train.noise_m
     count = waves.shape[1]
     level = waves.sum(axis=1) / count
     off = waves - level[:, None]

@@ -7,16 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from wavebasin.analysis.steady.activity import Spell
+from wavebasin.analysis.steady.activity import WaveTrain
 from wavebasin.analysis.steady.change import SENT_CHANGE
+from wavebasin.analysis.steady.judge import not_steady
 from wavebasin.analysis.window import Window
 from wavebasin.model.measures import Front
-from wavebasin.model.result import Flag, Result, Stage
-from wavebasin.model.waves import BichromaticWaves, DirectionalWaves, IrregularWaves
+from wavebasin.model.result import Result, Stage
 from wavebasin.waves import fronts as theory
 from wavebasin.waves.dispersion import group_velocity
 
-SEA_REACH = 1.5  # times the peak frequency: slower waves hold little of a sea's energy
 REPEAT_REACH = 2.2  # a sea only repeats once these have arrived too
 HARMLESS_K_R = 0.003
 _FREQUENCY_STEP = 5e-3
@@ -24,7 +23,7 @@ _STAGES: tuple[Stage, ...] = ("before waves", "incident only", "reflected", "re-
 
 
 @dataclass(frozen=True)
-class Timetable:
+class FrontArrivals:
     fronts: tuple[Front, ...]
     passages_s: tuple[tuple[float, float], ...]
     """When each linear front reaches the array, and when it has cleared it."""
@@ -43,30 +42,18 @@ class Timetable:
         return None if passed and len(self.passages_s) == 1 else _STAGES[passed]
 
 
-def declared_hz(window: Window) -> float | None:
-    """The frequency of the declared waves: a sea's peak, or the higher of two."""
-    waves = window.waves
-    if isinstance(waves, IrregularWaves):
-        return 1 / waves.tp_s
-    if isinstance(waves, BichromaticWaves):
-        return 1 / min(waves.periods_s)
-    if isinstance(waves, DirectionalWaves) and waves.sea_modes:
-        return 1 / min(mode.tp_s for mode in waves.sea_modes)
-    return 1 / window.period_s if window.period_s else None
-
-
-def timetable(window: Window, frequency_hz: float, reach: float = 1) -> Timetable:
+def front_arrivals(window: Window, frequency_hz: float, reach: float = 1) -> FrontArrivals:
     """Fronts have cleared once waves of `reach` times the frequency have passed."""
     x_m = tuple(gauge.x_m for gauge in window.gauges)
-    if frequency_hz != declared_hz(window):  # so that the markers hold still
+    if frequency_hz != window.peak_hz:  # so that the markers hold still
         frequency_hz = math.exp(round(math.log(frequency_hz) / _FREQUENCY_STEP) * _FREQUENCY_STEP)
-    return _timetable(frequency_hz, reach, window.site.depth_m, window.site.length_m, x_m)
+    return _front_arrivals(frequency_hz, reach, window.site.depth_m, window.site.length_m, x_m)
 
 
 @lru_cache(maxsize=256)
-def _timetable(
+def _front_arrivals(
     f: float, reach: float, depth_m: float, length_m: float | None, x_m: tuple[float, ...]
-) -> Timetable:
+) -> FrontArrivals:
     ends_m, middle_m = np.maximum([min(x_m), max(x_m)], 0), max(float(np.mean(x_m)), 0)
     passages = []
     for number in range(3 if length_m else 1):
@@ -86,12 +73,14 @@ def _timetable(
             Front(name=name, harmonic=2, t_s=t_s)
             for name, t_s in zip(theory.FREE_FRONT_NAMES, free_s, strict=False)
         ]
-    return Timetable(tuple(sorted(fronts, key=lambda front: front.t_s)), tuple(passages))
+    return FrontArrivals(tuple(sorted(fronts, key=lambda front: front.t_s)), tuple(passages))
 
 
 def round_trip_s(window: Window, frequency_hz: float) -> float:
     """From the array to the reflector and back; 0 if that is not placed."""
-    linear = [front.t_s for front in timetable(window, frequency_hz).fronts if front.harmonic == 1]
+    linear = [
+        front.t_s for front in front_arrivals(window, frequency_hz).fronts if front.harmonic == 1
+    ]
     return linear[1] - linear[0] if len(linear) > 1 else 0
 
 
@@ -103,23 +92,23 @@ def cleared_s(window: Window, frequency_hz: float, reach: float = 1) -> tuple[fl
     """
     if not window.in_run:
         return -math.inf, -math.inf
-    table = timetable(window, frequency_hz, reach)
+    table = front_arrivals(window, frequency_hz, reach)
     lead_s = table.fronts[0].t_s if window.waves_arrived_at_zero else 0
     return table.passages_s[0][1] - lead_s, table.settled_s - lead_s
 
 
-def settled_s(window: Window, spell: Spell, frequency_hz: float, reach: float) -> float:
-    """When the waves of a spell have set in, by time zero or else by their own arrival."""
-    table = timetable(window, frequency_hz, reach)
-    arrived_s = spell.start_s + table.settled_s - table.fronts[0].t_s
+def settled_s(window: Window, train: WaveTrain, frequency_hz: float, reach: float) -> float:
+    """When the waves of a train have set in, by time zero or else by their own arrival."""
+    table = front_arrivals(window, frequency_hz, reach)
+    arrived_s = train.start_s + table.settled_s - table.fronts[0].t_s
     if window.paddle_started_at_zero:
-        late = spell.began and spell.start_s > table.passages_s[0][1] + 3 / frequency_hz
-        return arrived_s if late else max(table.settled_s, spell.start_s)
+        late = train.began and train.start_s > table.passages_s[0][1] + 3 / frequency_hz
+        return arrived_s if late else max(table.settled_s, train.start_s)
     soonest_s = cleared_s(window, frequency_hz, reach)[1]
-    return max(arrived_s if spell.began else spell.start_s, soonest_s)
+    return max(arrived_s if train.began else train.start_s, soonest_s)
 
 
-def labels(result: Result, table: Timetable) -> dict[str, Any]:
+def labels(result: Result, table: FrontArrivals) -> dict[str, Any]:
     return {
         "stage": table.stage(result.t_start_s, result.t_end_s, result.valid),
         "fronts": table.fronts,
@@ -140,6 +129,6 @@ def before_reflection(result: Result, due_s: float | None = None) -> Result:
     message = "The reflection of the present waves has not reached the array yet."
     if due_s is not None:
         message = f"K_r needs a window from {due_s:.0f} s on, when the reflected waves have set in."
-    flags = [Flag(code="transient", message=message), *result.flags]
+    flags = [not_steady(message), *result.flags]
     void = dict.fromkeys(("k_r", "k_r_interval", "phase_lag_deg", "measures", "spectrum"))
     return result.model_copy(update={"valid": False, "flags": flags} | void)

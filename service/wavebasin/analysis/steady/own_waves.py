@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable
 
-from wavebasin.analysis.dispatch import identify
 from wavebasin.analysis.gauges.screening import Screening
 from wavebasin.analysis.steady.change import LEAST_PERIODS
-from wavebasin.analysis.steady.fronts import cleared_s, declared_hz, round_trip_s
+from wavebasin.analysis.steady.fronts import cleared_s, round_trip_s
+from wavebasin.analysis.steady.kind import identify
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Result
 from wavebasin.model.waves import IrregularWaves, RegularWaves
@@ -20,7 +20,7 @@ Found = tuple[Result, Screening]
 
 def own_waves(window: Window, steady_from: Callable[[float], Found]) -> Found:
     """The summary of a run. `steady_from` analyses the steady part of all after a time."""
-    frequency_hz = declared_hz(window) or identify(window).frequency_hz
+    frequency_hz = window.peak_hz or identify(window).frequency_hz
     least_s = max(LEAST_PERIODS / frequency_hz, LEAST_SAMPLES / window.rate_hz)
     incident_s, settled_s = cleared_s(window, frequency_hz)
 

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wavebasin.analysis.array.medium import medium_of
+from wavebasin.analysis.array.propagation import propagation_of
 from wavebasin.analysis.array.solve import MAX_CONDITION
-from wavebasin.analysis.dispatch import Seen
-from wavebasin.analysis.methods.regular.separate import corrections
-from wavebasin.analysis.signal.periods import fit_periods, resolves, tune_periods
-from wavebasin.analysis.steady.activity import RAMP_PERIODS, Spell, spells
-from wavebasin.analysis.steady.change import LEAST_PERIODS, period_noise_m2, steady_periods
+from wavebasin.analysis.sea_state import SeaState
+from wavebasin.analysis.signal.decimate import corrections
+from wavebasin.analysis.signal.periods import fit_periods, period_noise_m2, resolves, tune_periods
+from wavebasin.analysis.steady.activity import RAMP_PERIODS, WaveTrain, wave_trains
+from wavebasin.analysis.steady.change import LEAST_PERIODS, steady_periods
 from wavebasin.analysis.steady.fronts import REPEAT_REACH, round_trip_s, settled_s
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Result
@@ -27,22 +27,22 @@ class Part(NamedTuple):
     """When the reflection of its waves has set in."""
 
 
-def steady_part(window: Window, seen: Seen, noise_m2: float, own_s: float = -math.inf) -> Part:
+def steady_part(window: Window, seen: SeaState, noise_m2: float, own_s: float = -math.inf) -> Part:
     """Without still water, ramps, the wait for the reflected waves, and all before `own_s`."""
-    found = spells(window, seen.frequency_hz, noise_m2, own_s)
-    spell = max(found, key=lambda spell: spell.end_s - max(spell.start_s, own_s))
-    due_s = settled_s(window, spell, seen.frequency_hz, 1)
+    found = wave_trains(window, seen.frequency_hz, noise_m2, own_s)
+    train = max(found, key=lambda train: train.end_s - max(train.start_s, own_s))
+    due_s = settled_s(window, train, seen.frequency_hz, 1)
     own = window.between(own_s, math.inf)
-    if seen.kind == "regular":
-        return Part(*_plateau(own, spell, seen.frequency_hz), due_s)
-    return Part(*_developed(own, spell, seen), due_s)
+    if seen.is_regular:
+        return Part(*_plateau(own, train, seen.frequency_hz), due_s)
+    return Part(*_developed(own, train, seen), due_s)
 
 
 def sent_share(window: Window, result: Result) -> float:
     """Regular waves: the incident height a round trip before a result, over that in it."""
     if not (f := result.frequency_hz) or not (trip_s := round_trip_s(window, f)):
         return 1
-    projector, condition = medium_of(window, f).inverse()
+    projector, condition = propagation_of(window, f).inverse()
     pairs = []
     for back_s in (trip_s, 0):
         part = window.between(result.t_start_s - back_s, result.t_end_s - back_s)
@@ -57,16 +57,16 @@ def sent_share(window: Window, result: Result) -> float:
     return float(nearest_m / incident_m) if incident_m else 1
 
 
-def _plateau(window: Window, spell: Spell, frequency_hz: float) -> tuple[float, float]:
-    start_s = max(settled_s(window, spell, frequency_hz, 1), window.start_s)
+def _plateau(window: Window, train: WaveTrain, frequency_hz: float) -> tuple[float, float]:
+    start_s = max(settled_s(window, train, frequency_hz, 1), window.start_s)
     least = LEAST_RUN_PERIODS if window.in_run else LEAST_PERIODS
-    if (spell.end_s - start_s) * frequency_hz < least + spell.ended * RAMP_PERIODS:
-        start_s = spell.start_s
-    part = window.between(start_s, spell.end_s)
+    if (train.end_s - start_s) * frequency_hz < least + train.ended * RAMP_PERIODS:
+        start_s = train.start_s
+    part = window.between(start_s, train.end_s)
     if not resolves(part.samples.shape[1], part.rate_hz, frequency_hz):
         return window.start_s, window.end_s
     periods = tune_periods(part.samples, part.rate_hz, frequency_hz)
-    projector, condition = medium_of(part, periods.frequency_hz).inverse()
+    projector, condition = propagation_of(part, periods.frequency_hz).inverse()
     each = periods.fundamental * corrections(part, periods.frequency_hz, 1)
     if condition > MAX_CONDITION:  # along x; the waves may yet be separated at an angle
         projector = np.eye(2, len(each), dtype=complex)
@@ -79,14 +79,14 @@ def _plateau(window: Window, spell: Spell, frequency_hz: float) -> tuple[float, 
     return start_s, end_s
 
 
-def _developed(window: Window, spell: Spell, seen: Seen) -> tuple[float, float]:
+def _developed(window: Window, train: WaveTrain, seen: SeaState) -> tuple[float, float]:
     ramp_s = RAMP_PERIODS / seen.frequency_hz
-    end_s = spell.end_s - spell.ended * 2 * ramp_s
-    soonest_s = max(settled_s(window, spell, seen.frequency_hz, 1), window.start_s)
-    start_s = settled_s(window, spell, seen.frequency_hz, seen.reach)
+    end_s = train.end_s - train.ended * 2 * ramp_s
+    soonest_s = max(settled_s(window, train, seen.frequency_hz, 1), window.start_s)
+    start_s = settled_s(window, train, seen.frequency_hz, seen.reach)
     if window.repeat_s and end_s - soonest_s >= window.repeat_s:
-        start_s = settled_s(window, spell, seen.frequency_hz, REPEAT_REACH)
+        start_s = settled_s(window, train, seen.frequency_hz, REPEAT_REACH)
         return max(min(start_s, end_s - window.repeat_s), soonest_s), end_s
-    if end_s - start_s > (spell.end_s - spell.start_s) / 2:
+    if end_s - start_s > (train.end_s - train.start_s) / 2:
         return max(start_s, soonest_s), end_s
-    return (soonest_s if window.in_run else spell.start_s + ramp_s), end_s
+    return (soonest_s if window.in_run else train.start_s + ramp_s), end_s

@@ -10,7 +10,7 @@ from wavebasin.files.report import render_report
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.api import BasinInfo, EventPage, Results, Traces, WindowPage
 from wavebasin.model.base import Input, parse
-from wavebasin.model.basin import Method
+from wavebasin.model.basin import MethodName
 from wavebasin.model.waves import Period, Repeat, WaveKind
 from wavebasin.offline.analyze import analyze_run
 from wavebasin.server.live.traces import run_traces
@@ -31,7 +31,7 @@ class ReportQuery(Input):
     band_hz: list[float] | None = None
     """Given twice: low, then high."""
     waves: WaveKind | None = None
-    method: Method | None = None
+    method: MethodName | None = None
     period_s: Period | None = None
     repeat_s: Repeat | None = None
 

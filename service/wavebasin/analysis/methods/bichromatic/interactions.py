@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from wavebasin.analysis.array.medium import medium_of
+from wavebasin.analysis.array.propagation import propagation_of
 from wavebasin.analysis.array.response import energy
 from wavebasin.analysis.array.solve import MAX_CONDITION
 from wavebasin.analysis.methods.bichromatic.lines import Lines, Order
@@ -36,7 +36,7 @@ def second_order(
         bound = sum_transfer(one_hz, other_hz, depth_m) * one * other / max(order)
     if measured is None:
         return BoundAndFree(frequency_hz=frequency_hz, bound_theory_m=_rms_m(bound[:, 0]))
-    free = medium_of(window, frequency_hz).waves
+    free = propagation_of(window, frequency_hz).waves
     return bound_and_free(frequency_hz, measured, bound[:, 0], bound[:, 1], free)
 
 
@@ -45,7 +45,7 @@ def sideband(window: Window, lines: Lines, order: Order) -> Sideband:
     frequency_hz, measured = lines.frequency_hz(order), lines.amplitudes.get(order)
     incident_m = reflected_m = None
     if measured is not None:
-        projector, condition = medium_of(window, frequency_hz).inverse()
+        projector, condition = propagation_of(window, frequency_hz).inverse()
         if condition <= MAX_CONDITION:
             incident_m, reflected_m = np.abs(projector @ measured).tolist()
     return Sideband(

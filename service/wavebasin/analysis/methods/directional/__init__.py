@@ -1,1 +1,1 @@
-"""Directional seas and oblique waves on a 2-D array. `separate` is the way in."""
+"""Directional seas and oblique waves on a 2-D array. `method` is the way in."""

@@ -6,18 +6,12 @@ from functools import lru_cache
 import numpy as np
 
 from wavebasin.analysis.methods.directional.field import positions
-from wavebasin.analysis.methods.directional.scan import Sea
+from wavebasin.analysis.methods.directional.scan import KnownDirections
 from wavebasin.analysis.methods.directional.triads import is_line
 from wavebasin.analysis.window import Window
 from wavebasin.model.components import Components, components
-from wavebasin.model.waves import IrregularWaves, RegularWaves, Waves
+from wavebasin.model.waves import Waves
 from wavebasin.waves.types import Floats
-
-
-def declared_direction_deg(window: Window) -> float | None:
-    """That of long-crested waves."""
-    waves = window.waves
-    return waves.direction_deg if isinstance(waves, RegularWaves | IrregularWaves) else None
 
 
 def target_of(window: Window) -> Components | None:
@@ -39,7 +33,9 @@ def _components(key: _ByIdentity) -> Components:
     return components(key.waves)
 
 
-def sea_of(window: Window, frequency_hz: Floats, *, long_crested: bool) -> Sea:
+def known_directions(
+    window: Window, frequency_hz: Floats, *, long_crested: bool
+) -> KnownDirections:
     target, xy_m = target_of(window), positions(window)
     toward = np.zeros_like(frequency_hz)
     if target is not None:
@@ -50,6 +46,6 @@ def sea_of(window: Window, frequency_hz: Floats, *, long_crested: bool) -> Sea:
     # Three gauges give six numbers a frequency, and two free plane waves would take them all.
     few = xy_m.shape[1] < 4 and len(frequency_hz) == 1
     known = target is not None and (line or few or window.settings.directions == "known")
-    sea = Sea(toward, known, long_crested, in_line=line or (few and not known))
+    sea = KnownDirections(toward, known, long_crested, in_line=line or (few and not known))
     # Parts of a spread sea may well run toward -x, so there +x only breaks a tie.
     return sea if target or long_crested else replace(sea, ambiguous_k_r=0.95)

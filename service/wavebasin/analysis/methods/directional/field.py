@@ -87,13 +87,13 @@ class Field:
 
 
 @dataclass(frozen=True)
-class Split:
+class WavePair:
     """One incident and one reflected plane wave at each frequency of a field."""
 
     field: Field
     incident_rad: Floats
     reflected_rad: Floats
-    waves: solve.Separation
+    waves: solve.LeastSquares
     max_condition: float = solve.MAX_CONDITION
 
     @property
@@ -133,10 +133,10 @@ class Split:
         )
 
 
-def split(field: Field, incident: Floats, reflected: Floats, weights: ArrayLike = 1.0) -> Split:
+def split(field: Field, incident: Floats, reflected: Floats, weights: ArrayLike = 1.0) -> WavePair:
     """Fit two plane waves with given directions at each frequency."""
     bases = field.plane_wave(incident), field.plane_wave(reflected)
-    return Split(field, incident, reflected, solve.separate(field.amplitude_m, *bases, weights))
+    return WavePair(field, incident, reflected, solve.separate(field.amplitude_m, *bases, weights))
 
 
 def positions(window: Window) -> Floats:

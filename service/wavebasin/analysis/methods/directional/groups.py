@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from wavebasin.analysis.array.response import energy, inverted
-from wavebasin.analysis.methods.directional.field import Field, Split, resultant
+from wavebasin.analysis.methods.directional.field import Field, WavePair, resultant
 from wavebasin.analysis.methods.irregular.echo import compare
 from wavebasin.analysis.methods.irregular.split import steps_for
 from wavebasin.analysis.signal.transform import Transform
@@ -18,16 +18,16 @@ from wavebasin.waves.dispersion import group_velocity
 
 
 def match_groups(
-    spectra: Transform, window: Window, fitted: Split, band_hz: tuple[float, float], peak_hz: float
+    spectra: Transform,
+    window: Window,
+    fitted: WavePair,
+    band_hz: tuple[float, float],
+    peak_hz: float,
 ) -> tuple[float, float]:
-    """The factor on K_r, and the 95% half-width that chance leaves it.
-
-    `window` holds the gauges in use, which may be fewer than those of `spectra`.
-    """
+    """The factor on K_r, and the 95% half-width that chance leaves it."""
     bins = spectra.bins(*band_hz)
     frequency_hz = spectra.frequency_hz(bins)
-    rows = [spectra.window.gauges.index(gauge) for gauge in window.gauges]
-    field = Field.of(window, frequency_hz, spectra.tapered(bins)[rows])
+    field = Field.of(window, frequency_hz, spectra.tapered(bins))
     ways = zip((fitted.incident_rad, fitted.reflected_rad), fitted.energies_m2, strict=True)
     directions = [np.full_like(field.k, np.angle(resultant(*way))) for way in ways]
     response = inverted(

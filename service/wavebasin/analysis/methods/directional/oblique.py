@@ -2,7 +2,7 @@
 
 On an array that is small beside the wavelength, one frequency fixes that direction poorly, and
 small gauge errors bend it. So all frequencies are fitted together, by Gauss-Newton steps. Each
-has two amplitudes, an incident direction, and a deviation from the reflector's `Law`. They share
+has two amplitudes, an incident direction, and a deviation from the `ReflectionLaw`. They share
 that law, and the errors of the gauges, for which the basin file's tolerances are the prior.
 """
 
@@ -11,8 +11,13 @@ from functools import cached_property
 
 import numpy as np
 
-from wavebasin.analysis.methods.directional.field import Field, Split, split, wrap
-from wavebasin.analysis.methods.directional.scan import Law, Sea, best_directions, likely_laws
+from wavebasin.analysis.methods.directional.field import Field, WavePair, split, wrap
+from wavebasin.analysis.methods.directional.scan import (
+    KnownDirections,
+    ReflectionLaw,
+    best_directions,
+    likely_laws,
+)
 from wavebasin.model.basin import AnalysisSettings
 from wavebasin.waves.types import Complexes, Floats
 
@@ -26,12 +31,12 @@ _FIXED = 1e-9  # the prior width of an unknown that is not free
 
 
 @dataclass(frozen=True)
-class Oblique:
+class ObliqueFit:
     """The state of the fit."""
 
     measured: Field
-    sea: Sea
-    law: Law
+    sea: KnownDirections
+    law: ReflectionLaw
     incident_rad: Floats
     deviation_rad: Floats
     scatter_rad: float
@@ -42,12 +47,12 @@ class Oblique:
     """Whether the reflection's direction is fitted, or held straight back."""
 
     @classmethod
-    def start(cls, field: Field, sea: Sea, law: Law) -> "Oblique":
+    def start(cls, field: Field, sea: KnownDirections, law: ReflectionLaw) -> "ObliqueFit":
         incident, errors = best_directions(field, sea, law), np.zeros(3 * field.xy_m.shape[1] + 1)
         turns = not sea.in_line
         return cls(field, sea, law, incident, 0 * incident, FIRST_SCATTER_RAD, errors, turns)
 
-    def extended(self, field: Field, sea: Sea) -> "Oblique":
+    def extended(self, field: Field, sea: KnownDirections) -> "ObliqueFit":
         """The fit of more frequencies, under the law and gauge errors that these have taught."""
         fit = replace(self, measured=field, sea=sea)
         if sea.long_crested:
@@ -71,7 +76,7 @@ class Oblique:
         )
 
     @cached_property
-    def split(self) -> Split:
+    def split(self) -> WavePair:
         reflected = self.law.reflected(self.incident_rad) + self.deviation_rad
         fitted = split(self.corrected, self.incident_rad, reflected)
         # Many frequencies tell the gauges' errors, which is what a poor condition would amplify.
@@ -89,7 +94,7 @@ class Oblique:
         return waves, by_turn, -1j * (vectors * waves).sum(axis=1)
 
     @property
-    def raw(self) -> Split:
+    def raw(self) -> WavePair:
         """The same directions on the gauges as declared, where a faulty one shows."""
         return split(self.measured, self.incident_rad, self.split.reflected_rad)
 
@@ -97,7 +102,7 @@ class Oblique:
 class _LocalStep:
     """The linear problem of each frequency's own unknowns, counted in widths of their priors."""
 
-    def __init__(self, fit: Oblique) -> None:
+    def __init__(self, fit: ObliqueFit) -> None:
         self.fit = fit
         sea, count = fit.sea, fit.measured.xy_m.shape[1]
         self.local_width = np.array(
@@ -118,7 +123,7 @@ class _LocalStep:
         self.own_step = self.local_covariance @ pull
         self.local_step = self.own_step[..., 0]
 
-    def taken(self) -> Oblique:
+    def taken(self) -> ObliqueFit:
         turn = np.clip(self.local_step[:, 4:] * self.local_width, -MAX_STEP_RAD, MAX_STEP_RAD)
         return replace(
             self.fit,
@@ -133,7 +138,7 @@ class Step(_LocalStep):
     The shared unknowns are the gauge errors, the law's offset and a long-crested sea's direction.
     """
 
-    def __init__(self, fit: Oblique, settings: AnalysisSettings) -> None:
+    def __init__(self, fit: ObliqueFit, settings: AnalysisSettings) -> None:
         super().__init__(fit)
         sea, count = fit.sea, fit.measured.xy_m.shape[1]
         self.shared_width = _FIXED + np.concatenate(
@@ -154,7 +159,7 @@ class Step(_LocalStep):
         self.shared_step = self.shared_covariance @ (gradient - self.shared_now)
         self.local_step = self.local_step - self.response @ self.shared_step
 
-    def taken(self) -> Oblique:
+    def taken(self) -> ObliqueFit:
         fit = super().taken()
         shared = np.clip(self.shared_step * self.shared_width, -MAX_STEP_RAD, MAX_STEP_RAD)
         # MacKay's rule: the deviations' mean square, counting each as far as it was measured.
@@ -162,7 +167,7 @@ class Step(_LocalStep):
         scatter = np.sqrt((fit.deviation_rad**2).sum() / max(measured, 1.0))
         return replace(
             fit,
-            law=Law(fit.law.sense, fit.law.offset + shared[-2]),
+            law=ReflectionLaw(fit.law.sense, fit.law.offset + shared[-2]),
             incident_rad=fit.incident_rad + shared[-1],
             scatter_rad=float(np.clip(scatter, FIRST_SCATTER_RAD / 4, 1)),
             errors=np.clip(fit.errors + shared[:-2], -0.3, 0.3),
@@ -202,11 +207,11 @@ class Step(_LocalStep):
         return float(np.sqrt(self._widening * self.shared_covariance[-2, -2]))
 
 
-def fit_oblique(field: Field, sea: Sea, settings: AnalysisSettings) -> Step:
+def fit_oblique(field: Field, sea: KnownDirections, settings: AnalysisSettings) -> Step:
     """The last step of the fit, which holds its state and its covariance."""
     steps = []
     for law in likely_laws(field, sea):
-        steps.append(refine(Oblique.start(field, sea, law), settings))
+        steps.append(refine(ObliqueFit.start(field, sea, law), settings))
         fit = steps[-1].fit
         if fit.scatter_rad < 2 * FIRST_SCATTER_RAD and fit.split.residual < CLOSE_FIT:
             break
@@ -215,11 +220,11 @@ def fit_oblique(field: Field, sea: Sea, settings: AnalysisSettings) -> Step:
     if best.sees_reflection or sea.in_line:
         return best
     # A law that was fitted to noise may run beside the incident waves, and swap the two.
-    straight = refine(replace(Oblique.start(field, sea, Law()), turns=False), settings)
+    straight = refine(replace(ObliqueFit.start(field, sea, ReflectionLaw()), turns=False), settings)
     return straight if straight.fit.split.residual < best.fit.split.residual + CLOSE_FIT else best
 
 
-def refine(start: Oblique, settings: AnalysisSettings) -> Step:
+def refine(start: ObliqueFit, settings: AnalysisSettings) -> Step:
     step = Step(start, settings)
     for _ in range(MAX_STEPS):
         before, step = step.fit.split, Step(step.taken(), settings)
@@ -229,7 +234,7 @@ def refine(start: Oblique, settings: AnalysisSettings) -> Step:
     return step
 
 
-def _noise_m(fitted: Split) -> Floats:
+def _noise_m(fitted: WavePair) -> Floats:
     """The error of one part of one gauge's amplitude: from its own misfit, or the typical one."""
     count, power = fitted.field.xy_m.shape[1], fitted.field.power_m2
     power = power + 1e-12 * power.max() + 1e-60
@@ -239,7 +244,7 @@ def _noise_m(fitted: Split) -> Floats:
     return np.asarray(np.sqrt(np.maximum(variance, typical * power)))
 
 
-def _local_derivatives(fit: Oblique) -> Floats:
+def _local_derivatives(fit: ObliqueFit) -> Floats:
     """Of the gauges' amplitudes, with the shape (frequency, 2N, unknown)."""
     forth = fit.corrected.plane_wave(fit.split.incident_rad)
     back = fit.corrected.plane_wave(fit.split.reflected_rad)
@@ -248,7 +253,7 @@ def _local_derivatives(fit: Oblique) -> Floats:
     return _real(np.array([forth, 1j * forth, back, 1j * back, by_direction, by_reflected]).T)
 
 
-def _shared_derivatives(fit: Oblique) -> Floats:
+def _shared_derivatives(fit: ObliqueFit) -> Floats:
     """Likewise."""
     waves, (by_incident, by_reflected), (by_x, by_y) = fit.slopes
     x_m, y_m = fit.corrected.xy_m[..., None]

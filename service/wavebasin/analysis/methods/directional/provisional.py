@@ -12,19 +12,23 @@ from typing import Any
 
 import numpy as np
 
-from wavebasin.analysis.methods.directional.checks import array_fault
+from wavebasin.analysis.methods.base import Inseparable, Separation
+from wavebasin.analysis.methods.directional.amplitudes import MIN_SAMPLES, tapered
 from wavebasin.analysis.methods.directional.declared import target_of
-from wavebasin.analysis.methods.directional.field import Field, positions, resultant
-from wavebasin.analysis.methods.directional.scan import Law, Sea, best_directions
-from wavebasin.analysis.methods.directional.sea import band_bins, unresolved_flag, wave_power_m2
+from wavebasin.analysis.methods.directional.field import Field, resultant
+from wavebasin.analysis.methods.directional.scan import (
+    KnownDirections,
+    ReflectionLaw,
+    best_directions,
+)
+from wavebasin.analysis.methods.directional.sea import band_bins, unresolved, wave_power_m2
 from wavebasin.analysis.methods.directional.spectra import Grid
-from wavebasin.analysis.methods.directional.transform import MIN_SAMPLES, tapered
 from wavebasin.analysis.signal import transform as flume
 from wavebasin.analysis.signal.band import peak_hz
 from wavebasin.analysis.window import Window
 from wavebasin.model.components import GOLDEN_SECTION, Components
 from wavebasin.model.directional import Directional
-from wavebasin.model.result import Flag, Result
+from wavebasin.model.result import Flag
 from wavebasin.waves.types import Complexes, Floats
 
 MIN_PERIODS = 6
@@ -33,7 +37,11 @@ BLUR_BINS = 3.5
 """How far the taper spreads a component, in steps of 1 / duration."""
 K_R = np.concatenate([[0.002], np.geomspace(0.01, 1.1, 48)])
 MODEL_ERRORS = (0.012, 0.05)  # of the amplitude at a gauge
-LAWS = (Law(), Law(-1), *(Law(1, math.radians(180 + turn)) for turn in (-55, -25, 25, 55)))
+LAWS = (
+    ReflectionLaw(),
+    ReflectionLaw(-1),
+    *(ReflectionLaw(1, math.radians(180 + turn)) for turn in (-55, -25, 25, 55)),
+)
 FAN_SPREADS_DEG = (10, 22, 40, 60)
 FAN_SIZE = 24
 MAX_INTERVAL = 0.5
@@ -55,60 +63,56 @@ class _Blur:
         return np.asarray((waves * self.share[:, None]) @ waves.conj().swapaxes(1, 2))
 
 
-def provisional_directional(window: Window) -> Result:
+class ProvisionalSea(Separation):
     """A K_r that is marked as provisional, from at least six peak periods of a directional sea."""
-    method = "oblique" if window.settings.method == "oblique" else "spair"
-    labels: dict[str, Any] = {"waves": "directional", "method": method}
-    if fault := array_fault(positions(window)):
-        return window.result(flags=[fault], **labels)
-    waiting = window.refusal("transient", "Too few waves have passed for a first K_r.", **labels)
-    if window.samples.shape[1] < MIN_SAMPLES:
-        return waiting
-    spectra = flume.transform(replace(window, sliding=True))
-    spectra = replace(spectra, ramp_s=spectra.duration_s / 2.01)
-    whole = tapered(spectra)
-    power_m2, f = wave_power_m2(whole), whole.field.frequency_hz
-    if math.sqrt(power_m2.sum() / 2) < window.settings.still_water_m:
-        return window.refusal("no_waves", "No waves stand out from the noise.", **labels)
-    if peak_hz(f, power_m2) * spectra.duration_s < MIN_PERIODS:
-        return waiting
-    in_band = band_bins(window, whole) & (power_m2 > 0)
-    if (share := power_m2[in_band].sum() / power_m2.sum()) < 0.01 or (
-        share < 0.5 and not window.settings.band_hz
-    ):
-        return window.result(flags=[unresolved_flag(window, share)], **labels)
 
-    band = whole.field.at(in_band)
-    field, target = band.at(band.strongest(BINS)), target_of(window)
-    sea = Sea(np.zeros_like(field.k))
-    mean_rad = float(np.angle(resultant(best_directions(field, sea, Law()), field.power_m2)))
-    blurs = [_fan(window, spectra, field, mean_rad, spread) for spread in FAN_SPREADS_DEG]
-    if target is not None:
-        blurs = [_declared(window, spectra, field, target), blurs[1]]
-    k_r, interval = _likeliest(field, blurs, whole.step_hz * spectra.duration_s)
-    if interval[1] - interval[0] > max(MAX_INTERVAL, MAX_INTERVAL_SHARE * k_r) or k_r >= K_R[-1]:
-        message = "This sea gives no K_r from so small a part of its repeat period."
-        return window.refusal("transient", message, **labels)
+    def values(self, scatter: float) -> dict[str, Any]:
+        window = self.window
+        too_soon = Inseparable("short_record", "Too few waves have passed for a first K_r.")
+        if window.samples.shape[1] < MIN_SAMPLES:
+            raise too_soon
+        spectra = flume.transform(replace(window, sliding=True))
+        spectra = replace(spectra, ramp_s=spectra.duration_s / 2.01)
+        whole = tapered(spectra)
+        power_m2, f = wave_power_m2(whole), whole.field.frequency_hz
+        if math.sqrt(power_m2.sum() / 2) < window.settings.still_water_m:
+            raise Inseparable("no_waves", "No waves stand out from the noise.")
+        if peak_hz(f, power_m2) * spectra.duration_s < MIN_PERIODS:
+            raise too_soon
+        in_band = band_bins(window, whole) & (power_m2 > 0)
+        share = power_m2[in_band].sum() / power_m2.sum()
+        if share < (0.01 if window.settings.band_hz else 0.5):
+            raise unresolved(window, share)
 
-    band_hz = (band.frequency_hz[0] - whole.step_hz / 2, band.frequency_hz[-1] + whole.step_hz / 2)
-    hm0_m = 4 * math.sqrt(band.power_m2.sum() / 2 / (1 + k_r**2))
-    message = (
-        f"Provisional, from {spectra.duration_s:.0f} s of waves. The full result needs a whole"
-    )
-    message += f" repeat period of {window.repeat_s:g} s." if window.repeat_s else " repeat period."
-    return window.result(
-        valid=True,
-        flags=[Flag(code="provisional", message=message)],
-        k_r=k_r,
-        k_r_interval=interval,
-        hm0_incident_m=hm0_m,
-        hm0_reflected_m=k_r * hm0_m,
-        tp_s=1 / peak_hz(f, power_m2),
-        band_hz=band_hz,
-        band_energy_share=share,
-        directional=_target_only(window, target),
-        **labels,
-    )
+        band = whole.field.at(in_band)
+        field, target = band.at(band.strongest(BINS)), target_of(window)
+        directions = best_directions(field, KnownDirections(0 * field.k), ReflectionLaw())
+        mean_rad = float(np.angle(resultant(directions, field.power_m2)))
+        blurs = [_fan(window, spectra, field, mean_rad, spread) for spread in FAN_SPREADS_DEG]
+        if target is not None:
+            blurs = [_declared(window, spectra, field, target), blurs[1]]
+        k_r, (low, high) = _likeliest(field, blurs, whole.step_hz * spectra.duration_s)
+        if high - low > max(MAX_INTERVAL, MAX_INTERVAL_SHARE * k_r) or k_r >= K_R[-1]:
+            message = "This sea gives no K_r from so small a part of its repeat period."
+            raise Inseparable("short_record", message)
+
+        hm0_m = 4 * math.sqrt(band.power_m2.sum() / 2 / (1 + k_r**2))
+        length = f" of {window.repeat_s:g} s" if window.repeat_s else ""
+        message = (
+            f"Provisional, from {spectra.duration_s:.0f} s of waves. The full result needs a whole"
+            f" repeat period{length}."
+        )
+        return {
+            "flags": [Flag(code="provisional", message=message)],
+            "k_r": k_r,
+            "k_r_interval": (low, high),
+            "hm0_incident_m": hm0_m,
+            "hm0_reflected_m": k_r * hm0_m,
+            "tp_s": 1 / peak_hz(f, power_m2),
+            "band_hz": tuple(band.frequency_hz[[0, -1]] + np.array([-0.5, 0.5]) * whole.step_hz),
+            "band_energy_share": share,
+            "directional": _target_only(window, target),
+        }
 
 
 def _target_only(window: Window, target: Components | None) -> Directional | None:
@@ -164,7 +168,7 @@ def _likeliest(
     independent = weights.sum() ** 2 / (weights**2).sum() * spacing / 2  # for the taper
     weights *= independent / weights.sum()
 
-    def support(blur: _Blur, error: float, laws: tuple[Law, ...]) -> Floats:
+    def support(blur: _Blur, error: float, laws: tuple[ReflectionLaw, ...]) -> Floats:
         return _log_likelihood(field, blur, error, laws) @ weights
 
     trials = [(blur, error) for blur in blurs for error in MODEL_ERRORS]
@@ -181,7 +185,9 @@ def _likeliest(
     return float(k_r), (float(max(low - margin, 0)), float(high + margin))
 
 
-def _log_likelihood(field: Field, blur: _Blur, error: float, laws: tuple[Law, ...]) -> Floats:
+def _log_likelihood(
+    field: Field, blur: _Blur, error: float, laws: tuple[ReflectionLaw, ...]
+) -> Floats:
     """By law, K_r and bin, with each bin's own height left free."""
     count = len(field.amplitude_m)
     lower = np.linalg.cholesky(blur.covariance(blur.direction_rad) + error**2 * np.eye(count))

@@ -20,7 +20,7 @@ CLEARLY_BETTER = 0.7  # the share of a simpler law's misfit that another must ge
 
 
 @dataclass(frozen=True)
-class Law:
+class ReflectionLaw:
     """How a reflector sends waves back: reflected = sense * incident + offset."""
 
     sense: int = 1
@@ -32,7 +32,7 @@ class Law:
 
 
 @dataclass(frozen=True)
-class Sea:
+class KnownDirections:
     """What is known of the incident directions before they are measured."""
 
     toward: Floats
@@ -44,12 +44,17 @@ class Sea:
     ambiguous_k_r: float = 0.7
     """Above this, the incident wave is the one nearer `toward`, and not the stronger one."""
 
-    def at(self, bins: Index) -> "Sea":
+    def at(self, bins: Index) -> "KnownDirections":
         return replace(self, toward=self.toward[bins])
 
 
 def _misfits(
-    field: Field, sea: Sea, incident: Floats, reflected: Floats, beams: Complexes, cross: Complexes
+    field: Field,
+    sea: KnownDirections,
+    incident: Floats,
+    reflected: Floats,
+    beams: Complexes,
+    cross: Complexes,
 ) -> Floats:
     """The squared misfit of pairs of plane waves; all the energy where a pair is not admitted.
 
@@ -73,7 +78,7 @@ def _beam(field: Field, waves: Complexes) -> Complexes:
     return np.asarray(np.einsum("n...f,nf->...f", waves.conj(), field.amplitude_m))
 
 
-def _candidates(field: Field, sea: Sea) -> Floats:
+def _candidates(field: Field, sea: KnownDirections) -> Floats:
     return sea.toward[None] if sea.known else np.tile(GRID[:, None], len(field.k))
 
 
@@ -81,10 +86,10 @@ def _parts(field: Field) -> Sequence[Index]:
     return np.array_split(np.arange(len(field.k)), len(field.k) // BINS_AT_ONCE + 1)
 
 
-def likely_laws(field: Field, sea: Sea) -> list[Law]:
+def likely_laws(field: Field, sea: KnownDirections) -> list[ReflectionLaw]:
     """The best law of each sense, the likelier first. It is straight back unless clearly not."""
     if sea.in_line:
-        return [Law()]
+        return [ReflectionLaw()]
     some = np.arange(len(field.k))[:: 1 + (len(field.k) - 1) // SCAN_BINS]
     field, sea = field.at(some), sea.at(some)
     incident = _candidates(field, sea)
@@ -100,14 +105,19 @@ def likely_laws(field: Field, sea: Sea) -> list[Law]:
 
     turned = costs(1)
     if sea.long_crested:
-        return [Law(1, GRID[turned.argmin()])]
+        return [ReflectionLaw(1, GRID[turned.argmin()])]
     mirrored, clear = costs(-1), turned.min() < CLEARLY_BETTER * turned[STEPS // 2]
-    laws = [Law(1, GRID[turned.argmin()]) if clear else Law(), Law(-1, GRID[mirrored.argmin()])]
+    laws = [
+        ReflectionLaw(1, GRID[turned.argmin()]) if clear else ReflectionLaw(),
+        ReflectionLaw(-1, GRID[mirrored.argmin()]),
+    ]
     laws = laws[::-1] if mirrored.min() < CLEARLY_BETTER * turned.min() else laws
-    return laws if Law(-1) in laws else [*laws, Law(-1)]  # the grid can miss a weak end wall
+    return (
+        laws if ReflectionLaw(-1) in laws else [*laws, ReflectionLaw(-1)]
+    )  # the grid can miss a weak end wall
 
 
-def best_directions(field: Field, sea: Sea, law: Law) -> Floats:
+def best_directions(field: Field, sea: KnownDirections, law: ReflectionLaw) -> Floats:
     """The incident direction that fits best under a law, at each frequency."""
     if sea.known:
         return sea.toward

@@ -1,4 +1,4 @@
-"""The result for a sea of many frequencies, spread or long-crested."""
+"""A sea of many frequencies, spread or long-crested."""
 
 import math
 from dataclasses import replace
@@ -6,9 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from wavebasin.analysis.methods.base import Inseparable
+from wavebasin.analysis.methods.directional.amplitudes import GaugeSpectra
 from wavebasin.analysis.methods.directional.declared import target_of
 from wavebasin.analysis.methods.directional.field import Field, resultant
 from wavebasin.analysis.methods.directional.groups import match_groups
+from wavebasin.analysis.methods.directional.separation import PlaneWaveSeparation
 from wavebasin.analysis.methods.directional.series import gauge_series, plane_waves
 from wavebasin.analysis.methods.directional.solution import MAX_INTERVAL, Solution
 from wavebasin.analysis.methods.directional.spectra import (
@@ -22,15 +25,11 @@ from wavebasin.analysis.methods.directional.spectra import (
     ntd,
     short,
 )
-from wavebasin.analysis.methods.directional.transform import Transform
 from wavebasin.analysis.methods.directional.triads import SEPARATION_WAVELENGTHS
-from wavebasin.analysis.methods.directional.verdict import judge
 from wavebasin.analysis.signal.band import mean_periods, peak_hz
 from wavebasin.analysis.window import Window
-from wavebasin.model.basin import Method
 from wavebasin.model.directional import Directional
-from wavebasin.model.result import Flag, Result
-from wavebasin.model.waves import WaveKind
+from wavebasin.model.waves import KINDS, WaveKind
 from wavebasin.waves.types import Bools, Floats
 
 BAND_SHARES = (0.0005, 0.998)  # of the energy, below each end of the default band
@@ -39,14 +38,14 @@ MIN_SEPARATED_SHARE = 0.6
 NEW_LAYOUT = "`wavebasin plan --directional` proposes a layout for these waves."
 
 
-def wave_power_m2(transform: Transform) -> Floats:
+def wave_power_m2(transform: GaugeSpectra) -> Floats:
     """The squared amplitudes that stand clear of the noise, and 0 elsewhere."""
     power_m2 = transform.field.power_m2
     clear = power_m2 > max(ABOVE_NOISE * transform.noise_m2, 1e-8 * power_m2.max())
     return np.asarray(power_m2 * clear)
 
 
-def band_bins(window: Window, transform: Transform) -> Bools:
+def band_bins(window: Window, transform: GaugeSpectra) -> Bools:
     """As set; else where the measured or the declared energy is, and the array is long enough."""
     field = transform.field
     f = field.frequency_hz
@@ -66,93 +65,89 @@ def _span_m(field: Field) -> float:
     return float(np.hypot(*(field.xy_m[:, :, None] - field.xy_m[:, None])).max())
 
 
-def unresolved_flag(window: Window, share: float) -> Flag:
-    return Flag(
-        code="ill_conditioned",
-        message=f"Only {share:.0%} of the wave energy lies at frequencies"
+def unresolved(window: Window, share: float, **labels: Any) -> Inseparable:
+    message = (
+        f"Only {share:.0%} of the wave energy lies at frequencies"
         f"{' inside band_hz' if window.settings.band_hz else ''} that these gauges can separate."
-        f" {NEW_LAYOUT}",
     )
+    return Inseparable("ill_conditioned", f"{message} {NEW_LAYOUT}", **labels)
 
 
-def separate_sea(window: Window, whole: Transform, kind: WaveKind, method: Method) -> Result:
-    labels: dict[str, Any] = {"waves": kind, "method": method, "t_start_s": whole.start_s}
-    power_m2, in_band = wave_power_m2(whole), band_bins(window, whole)
-    if math.sqrt(power_m2.sum() / 2) < window.settings.still_water_m:
-        return window.refusal("no_waves", "No waves stand out from the noise.", **labels)
-    if not power_m2[in_band].any():
-        return window.result(flags=[unresolved_flag(window, 0)], **labels)
-    transform = whole.at(in_band & (power_m2 > 0))
-    verdict = judge(window, transform, method, long_crested=kind != "directional")
-    window, solution = verdict.window, verdict.solution
-    fitted, f = solution.split, transform.field.frequency_hz
-    separated = window.settings.directions != "only" or kind != "directional"
+class DirectionalSea(PlaneWaveSeparation):
+    def __init__(self, window: Window, whole: GaugeSpectra, kind: WaveKind, name: str) -> None:
+        labels: dict[str, Any] = {"waves": kind, "method": name, "t_start_s": whole.start_s}
+        power_m2, in_band = wave_power_m2(whole), band_bins(window, whole)
+        if math.sqrt(power_m2.sum() / 2) < window.settings.still_water_m:
+            raise Inseparable("no_waves", "No waves stand out from the noise.", **labels)
+        if not power_m2[in_band].any():
+            raise unresolved(window, 0, **labels)
+        self._spectra = spectra = whole.at(in_band & (power_m2 > 0))
+        super().__init__(window, spectra, name, long_crested=not KINDS[kind].is_spread)
+        solution, f, set_hz = self.solution, spectra.field.frequency_hz, window.settings.band_hz
 
-    ends_hz = whole.field.frequency_hz[in_band][[0, -1]]
-    band_hz = ends_hz[0] - whole.step_hz / 2, ends_hz[1] + whole.step_hz / 2
-    energies = _energies(solution, separated)
-    if not window.settings.band_hz:
-        band_hz = _trimmed(Rows.over(band_hz, whole.step_hz, GRID_ROWS), energies)
-    inside = (band_hz[0] < f) & (f < band_hz[1])
-    used = inside & solution.trusted
-    stated = in_band if window.settings.band_hz else power_m2 > 0
-    share = 2 * energies.measured_m2[used].sum() / power_m2[stated].sum()
-    labels |= {
-        "band_hz": window.settings.band_hz or band_hz,
-        "band_energy_share": min(1, 2 * energies.measured_m2[inside].sum() / power_m2.sum()),
-        "gauges": verdict.left_out,
-        "bins_used": used.sum(),
-        "bins_left_out": (inside & ~used).sum(),
-        "residual": fitted.residual,
-        "condition": np.average(
-            fitted.waves.condition, weights=energies.measured_m2 * used + 1e-99
-        ),
-    }
-    if not verdict.valid:
-        return window.result(flags=verdict.flags, **labels)
-    if share < MIN_SEPARATED_SHARE:
-        return window.result(flags=[*verdict.flags, unresolved_flag(window, share)], **labels)
-
-    incident_m2 = energies.incident_m2 * inside
-    periods = _periods(Rows(band_hz, whole.step_hz), f, incident_m2)
-    factor, chance = 1.0, 0.0
-    if whole.spectra:
-        factor, chance = match_groups(whole.spectra, window, fitted, band_hz, 1 / periods["tp_s"])
-    energies = replace(energies, reflected_m2=energies.reflected_m2 * factor**2)
-    reflected_m2 = energies.reflected_m2 * inside
-    grid = Grid.over(band_hz, whole.step_hz, target_of(window))
-    detail = grid.fields() | _incident_detail(grid, solution, incident_m2)
-    if separated:
-        k_r = math.sqrt(reflected_m2.sum() / incident_m2.sum())
-        if np.ptp(solution.interval(k_r)) > MAX_INTERVAL:
-            message = "These gauges cannot fix K_r for this sea. " + NEW_LAYOUT
-            flag = Flag(code="ill_conditioned", message=message)
-            return window.result(flags=[*verdict.flags, flag], **labels)
-        labels |= {
-            "k_r": k_r,
-            "k_r_interval": solution.interval(k_r, chance),
-            "hm0_reflected_m": 4 * math.sqrt(reflected_m2.sum()),
+        ends_hz = whole.field.frequency_hz[in_band][[0, -1]]
+        band_hz = ends_hz[0] - whole.step_hz / 2, ends_hz[1] + whole.step_hz / 2
+        self._energies = energies = _energies(solution, self.reflects)
+        if not set_hz:
+            band_hz = _trimmed(Rows.over(band_hz, whole.step_hz, GRID_ROWS), energies)
+        self._band_hz, self._inside = band_hz, (band_hz[0] < f) & (f < band_hz[1])
+        used, measured_m2 = self._inside & solution.trusted, energies.measured_m2
+        self._share = 2 * measured_m2[used].sum() / power_m2[in_band if set_hz else ...].sum()
+        condition = solution.split.waves.condition
+        self.labels = labels | {
+            "band_hz": set_hz or band_hz,
+            "band_energy_share": min(1, 2 * measured_m2[self._inside].sum() / power_m2.sum()),
+            "bins_used": used.sum(),
+            "bins_left_out": (self._inside & ~used).sum(),
+            "residual": solution.split.residual,
+            "condition": np.average(condition, weights=measured_m2 * used + 1e-99),
         }
-        if solution.survey.turn_rad is not None:
-            labels["direction_reflected_deg"] = mean_direction_deg(
-                fitted.reflected_rad, reflected_m2
-            )
-        detail |= _reflected_detail(grid, solution, incident_m2, reflected_m2)
-        detail["series"] = gauge_series(window, transform, fitted, used, 1 / periods["tp_s"])
-        if not window.sliding:
-            waves = plane_waves(fitted, used, transform.to_elevation)
-            detail["incident_waves"], detail["reflected_waves"] = waves
-    rows = Rows.over(band_hz, whole.step_hz, SPECTRUM_POINTS)
-    return window.result(
-        valid=True,
-        flags=verdict.flags,
-        hm0_incident_m=4 * math.sqrt(incident_m2.sum()),
-        direction_incident_deg=mean_direction_deg(fitted.incident_rad, incident_m2 * used),
-        spectrum=energies.spectrum(rows, separated=separated),
-        directional=Directional(**detail),
-        **periods,
-        **labels,
-    )
+
+    def values(self, scatter: float) -> dict[str, Any]:
+        window, solution, spectra, band_hz = (
+            self.window,
+            self.solution,
+            self._spectra,
+            self._band_hz,
+        )
+        flags, fitted, used = self.remarks(), solution.split, self._inside & solution.trusted
+        if self._share < MIN_SEPARATED_SHARE:
+            raise unresolved(window, self._share, flags=flags)
+        energies, step_hz = self._energies, spectra.step_hz
+        incident_m2 = energies.incident_m2 * self._inside
+        values: dict[str, Any] = _periods(
+            Rows(band_hz, step_hz), energies.frequency_hz, incident_m2
+        )
+        factor, chance, tp_s = 1.0, 0.0, values["tp_s"]
+        if spectra.spectra:
+            factor, chance = match_groups(spectra.spectra, window, fitted, band_hz, 1 / tp_s)
+        energies = replace(energies, reflected_m2=energies.reflected_m2 * factor**2)
+        reflected_m2 = energies.reflected_m2 * self._inside
+        grid = Grid.over(band_hz, step_hz, target_of(window))
+        detail = grid.fields() | _incident_detail(grid, solution, incident_m2)
+        if self.reflects:
+            k_r = math.sqrt(reflected_m2.sum() / incident_m2.sum())
+            if np.ptp(solution.interval(k_r)) > MAX_INTERVAL:
+                message = "These gauges cannot fix K_r for this sea. " + NEW_LAYOUT
+                raise Inseparable("ill_conditioned", message, flags=flags)
+            values["k_r"], values["k_r_interval"] = k_r, solution.interval(k_r, chance)
+            values["hm0_reflected_m"] = 4 * math.sqrt(reflected_m2.sum())
+            if solution.peak.turn_rad is not None:
+                back_deg = mean_direction_deg(fitted.reflected_rad, reflected_m2)
+                values["direction_reflected_deg"] = back_deg
+            detail |= _reflected_detail(grid, solution, incident_m2, reflected_m2)
+            detail["series"] = gauge_series(window, spectra, fitted, used, 1 / tp_s)
+            if not window.sliding:
+                waves = plane_waves(fitted, used, spectra.to_elevation)
+                detail["incident_waves"], detail["reflected_waves"] = waves
+        rows = Rows.over(band_hz, step_hz, SPECTRUM_POINTS)
+        return values | {
+            "flags": flags,
+            "hm0_incident_m": 4 * math.sqrt(incident_m2.sum()),
+            "direction_incident_deg": mean_direction_deg(fitted.incident_rad, incident_m2 * used),
+            "spectrum": energies.spectrum(rows, separated=self.reflects),
+            "directional": Directional(**detail),
+        }
 
 
 def _energies(solution: Solution, separated: bool) -> Energies:
@@ -199,7 +194,7 @@ def _incident_detail(grid: Grid, solution: Solution, energy_m2: Floats) -> dict[
 def _reflected_detail(
     grid: Grid, solution: Solution, incident_m2: Floats, reflected_m2: Floats
 ) -> dict[str, Any]:
-    fitted, free = solution.split, solution.survey.fit.split
+    fitted, free = solution.split, solution.peak.fit.split
     f, from_deg = fitted.field.frequency_hz, np.degrees(fitted.incident_rad)
     by_direction = (
         grid.density(f, energy * solution.trusted, from_deg).sum(axis=0)
@@ -211,7 +206,7 @@ def _reflected_detail(
         ),
         "k_r_by_direction": short(k_r_of(*by_direction)),
     }
-    if solution.survey.turn_rad is not None:
+    if solution.peak.turn_rad is not None:
         turned = free if solution.in_line else fitted
         detail["turn_deg"] = mean_direction_deg(turned.turn_rad, turned.energies_m2[1])
     return detail

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from wavebasin.analysis.methods.directional.field import Split
+from wavebasin.analysis.methods.directional.amplitudes import GaugeSpectra
+from wavebasin.analysis.methods.directional.field import WavePair
 from wavebasin.analysis.methods.directional.spectra import short
-from wavebasin.analysis.methods.directional.transform import Transform
 from wavebasin.analysis.window import Window
 from wavebasin.model.components import wrap_deg
 from wavebasin.model.directional import GaugeSeries, PlaneWaves
@@ -18,7 +18,7 @@ SERIES_PERIODS = 10
 
 
 def gauge_series(
-    window: Window, transform: Transform, fitted: Split, used: Bools, peak_hz: float
+    window: Window, transform: GaugeSpectra, fitted: WavePair, used: Bools, peak_hz: float
 ) -> list[GaugeSeries]:
     """The last untapered periods at each gauge."""
     end_s = window.end_s - transform.fade_s
@@ -38,7 +38,7 @@ def gauge_series(
     ]
 
 
-def plane_waves(fitted: Split, used: Bools, scale: float) -> tuple[PlaneWaves, PlaneWaves]:
+def plane_waves(fitted: WavePair, used: Bools, scale: float) -> tuple[PlaneWaves, PlaneWaves]:
     """The incident and the reflected components, with phases at the basin's origin."""
     field, lists = fitted.field.at(used), []
     for amplitude_m, direction in (

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from wavebasin.analysis.methods.directional.field import Field, Split, split
-from wavebasin.analysis.methods.directional.scan import Sea
+from wavebasin.analysis.methods.directional.field import Field, WavePair, split
+from wavebasin.analysis.methods.directional.scan import KnownDirections
 from wavebasin.analysis.methods.directional.triads import Triads, directions
 from wavebasin.waves.types import Bools, Floats
 
@@ -31,13 +31,13 @@ def gauge_weights(field: Field, direction: Floats, coherences: Floats) -> Floats
     return np.asarray(np.maximum(weights / weights.mean(axis=0), MIN_WEIGHT))
 
 
-def in_line(field: Field, direction: Floats) -> Split:
+def in_line(field: Field, direction: Floats) -> WavePair:
     """Equations 7 to 12: weighted least squares on the projected positions."""
     weights = gauge_weights(field, direction, coherence(field))
     return split(field, direction, direction + np.pi, weights)
 
 
-def spair(field: Field, triads: Triads, sea: Sea) -> Floats:
+def spair(field: Field, triads: Triads, sea: KnownDirections) -> Floats:
     """The incident directions after both passes, on frequencies that all have a valid triad.
 
     The paper's second pass reads directions from the fitted incident wave (equation 17), which
@@ -49,7 +49,7 @@ def spair(field: Field, triads: Triads, sea: Sea) -> Floats:
     return directions(triads, isolated, field.k)
 
 
-def is_backward(fitted: Split, sea: Sea) -> Bools:
+def is_backward(fitted: WavePair, sea: KnownDirections) -> Bools:
     """Where an in-line fit has taken the reflection for the incident wave."""
     incident_m, reflected_m = np.abs([fitted.waves.incident, fitted.waves.reflected])
     weaker_m, stronger_m = np.sort([incident_m, reflected_m], axis=0)

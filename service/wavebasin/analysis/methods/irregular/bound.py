@@ -25,7 +25,7 @@ STRONG_REFLECTION = 0.4  # below this K_r the reflected waves carry under a sixt
 
 
 @dataclass(frozen=True)
-class Bound:
+class BoundWaves:
     carriers: slice
     """The bins of the free waves whose sums fall in the band, as far as they count."""
     start: int

@@ -94,13 +94,13 @@ def _elevations(
     Returns the time of the first step as well.
     """
     response, step_s = parts.response, 1 / (count * spectra.step_hz)
-    sieve = parts.sieve
-    there = parts.bare * sieve.response.unit[:, 0]
-    if sieve.turn is not None:
-        there *= sieve.turn[0].conj()
-    if sieve.bound:  # they are part of the incident waves' shape
-        there[0] += replace(sieve.bound, unit=sieve.bound.unit[:1, :1]).at_gauges(parts.bare)[0]
-    there = there[:, sieve.band] * parts.used
+    filter = parts.filter
+    there = parts.bare * filter.response.unit[:, 0]
+    if filter.turn is not None:
+        there *= filter.turn[0].conj()
+    if filter.bound:  # they are part of the incident waves' shape
+        there[0] += replace(filter.bound, unit=filter.bound.unit[:1, :1]).at_gauges(parts.bare)[0]
+    there = there[:, filter.band] * parts.used
     if shift_s:
         there *= np.exp(2j * np.pi * shift_s * response.frequency_hz)
     first, end = 0, count

@@ -13,7 +13,7 @@ import numpy as np
 
 from wavebasin.analysis.array.response import Response, energy, phasors, power, response_of, single
 from wavebasin.analysis.array.two_waves import THEORY_ERROR
-from wavebasin.analysis.methods.irregular.bound import STRONG_REFLECTION, Bound, fitted_size
+from wavebasin.analysis.methods.irregular.bound import STRONG_REFLECTION, BoundWaves, fitted_size
 from wavebasin.analysis.signal.fourier import fast_size
 from wavebasin.analysis.signal.transform import Transform, envelope, from_envelope
 from wavebasin.waves.stokes import return_current, self_interaction
@@ -44,7 +44,7 @@ def under(taper: Floats, amplitudes: Complexes) -> Complexes:
 
 
 @dataclass(frozen=True)
-class Sieve:
+class BandFilter:
     """What separates the waves of any window of one length."""
 
     bins: slice
@@ -60,14 +60,14 @@ class Sieve:
     """What undoes that in the band."""
     turn: Complexes | None = None
     """The factor on the gauges' amplitudes that takes out what steepness does to their phases."""
-    bound: Bound | None = None
+    bound: BoundWaves | None = None
     """The bound waves to take out."""
 
     @cached_property
     def in_band(self) -> Response:
         return self.response.of_bins(self.band)
 
-    def sift(
+    def apply(
         self, amplitudes: Complexes, carried: Complexes | None = None
     ) -> tuple[Complexes, Complexes]:
         """From the gauges' amplitudes in `bins` under the short taper.
@@ -101,11 +101,11 @@ class Sieve:
 class Split:
     """Amplitudes are those at the middle of the array, and 0 in the bins left out."""
 
-    sieve: Sieve
+    filter: BandFilter
     bins: slice
     response: Response
     bare: Complexes
-    """The incident and the reflected waves in the sieve's bins, under the short taper alone."""
+    """The incident and the reflected waves in the filter's bins, under the short taper alone."""
     waves: Complexes
     """Shape (2, bins): the same under the long one."""
     measured: Complexes
@@ -144,20 +144,20 @@ def split(
     taper = _long_taper(spectra, response, peak_hz) if spectra.ramp_s else None
     band = slice(bins.start - wide.start, bins.stop - wide.start)
     amplitudes = single(spectra.tapered(wide))
-    sieve = Sieve(wide, band, response, taper, *_softening(response, band, taper))
+    filter = BandFilter(wide, band, response, taper, *_softening(response, band, taper))
     if not steep or spectra.window.settings.dispersion == "linear":
-        return _sift(amplitudes, bins, sieve)
-    first = sieve
+        return _filtered(amplitudes, bins, filter)
+    first = filter
     if taper is not None and _is_long_and_steep(spectra, bins, response, peak_hz):
-        first = Sieve(wide, band, response, None, *_softening(response, band, None))
-    parts = _sift(amplitudes, bins, first)
+        first = BandFilter(wide, band, response, None, *_softening(response, band, None))
+    parts = _filtered(amplitudes, bins, first)
     if not parts.waves.any():
-        return _sift(amplitudes, bins, sieve)
+        return _filtered(amplitudes, bins, filter)
     turn, stretch_doubt = _stretch(spectra, parts, peak_hz)
     bound, carried, bound_doubt = _bound_waves(spectra, parts, turn, peak_hz)
-    if bound or turn is not None or first is not sieve:
+    if bound or turn is not None or first is not filter:
         known = carried if first.taper is None else None  # else it has the long taper twice
-        parts = _sift(amplitudes, bins, replace(sieve, turn=turn, bound=bound), known)
+        parts = _filtered(amplitudes, bins, replace(filter, turn=turn, bound=bound), known)
     return replace(parts, stretch_doubt=stretch_doubt, bound_doubt=bound_doubt)
 
 
@@ -168,16 +168,18 @@ def _is_long_and_steep(spectra: Transform, bins: slice, response: Response, peak
     return bool(steepness > STEEP and spectra.duration_s * peak_hz > LONG_PERIODS)
 
 
-def _sift(
-    amplitudes: Complexes, bins: slice, sieve: Sieve, carried: Complexes | None = None
+def _filtered(
+    amplitudes: Complexes, bins: slice, filter: BandFilter, carried: Complexes | None = None
 ) -> Split:
-    response, (bare, measured) = sieve.in_band, sieve.sift(amplitudes, carried)
-    waves = bare[:, sieve.band] * response.used if sieve.taper is None else response.solve(measured)
-    return Split(sieve, bins, response, bare, waves, measured, response.misfit(measured, waves))
+    response, (bare, measured) = filter.in_band, filter.apply(amplitudes, carried)
+    waves = (
+        bare[:, filter.band] * response.used if filter.taper is None else response.solve(measured)
+    )
+    return Split(filter, bins, response, bare, waves, measured, response.misfit(measured, waves))
 
 
 def _softening(response: Response, band: slice, taper: Floats | None) -> tuple[Floats, Floats]:
-    """`Sieve.gain` and `Sieve.undo`."""
+    """`BandFilter.gain` and `BandFilter.undo`."""
     used, condition = response.used, single(response.condition)
     gain = np.ones_like(condition)
     if taper is not None:
@@ -200,8 +202,8 @@ def _long_taper(spectra: Transform, response: Response, peak_hz: float) -> Float
 def _stretch(
     spectra: Transform, parts: Split, peak_hz: float
 ) -> tuple[Complexes | None, Floats | float]:
-    """`Sieve.turn` and `Split.stretch_doubt`."""
-    window, response = spectra.window, parts.sieve.response
+    """`BandFilter.turn` and `Split.stretch_doubt`."""
+    window, response = spectra.window, parts.filter.response
     speed = _steepness_speed(parts.response, parts.waves, window.depths_m.mean())
     whole = abs(speed) * _per_speed(parts.response)
     fitted = window.settings.dispersion == "fitted"
@@ -219,22 +221,22 @@ def _stretch(
 
 def _bound_waves(
     spectra: Transform, parts: Split, turn: Complexes | None, peak_hz: float
-) -> tuple[Bound | None, Complexes | None, float]:
-    """`Sieve.bound`, what the gauges read of it with `parts.waves`, and `Split.bound_doubt`."""
-    sieve, response = parts.sieve, parts.response
+) -> tuple[BoundWaves | None, Complexes | None, float]:
+    """`BandFilter.bound`, what the gauges read of it with these waves, and `Split.bound_doubt`."""
+    filter, response = parts.filter, parts.response
     strong = energy(parts.waves[1]) > STRONG_REFLECTION**2 * energy(parts.waves[0])
-    bound = Bound.of(spectra, sieve.bins, sieve.response.unit[: 1 + strong], peak_hz)
+    bound = BoundWaves.of(spectra, filter.bins, filter.response.unit[: 1 + strong], peak_hz)
     if bound is None:
         return None, None, 0
     if turn is not None:
         bound = replace(bound, unit=bound.unit * turn[:, bound.carriers].conj())
     free = np.zeros_like(parts.bare)
-    free[:, sieve.band] = parts.waves
+    free[:, filter.band] = parts.waves
     in_theory = bound.at_gauges(free)
-    carried = in_theory[:, sieve.band] * parts.used
-    if sieve.taper is not None:  # made from tapered waves, they have the taper twice
-        squares = sieve.taper**2
-        carried *= float((squares @ sieve.taper) / (squares @ squares))
+    carried = in_theory[:, filter.band] * parts.used
+    if filter.taper is not None:  # made from tapered waves, they have the taper twice
+        squares = filter.taper**2
+        carried *= float((squares @ filter.taper) / (squares @ squares))
     waves = response.solve(carried)
     evidence = [(waves[1], parts.waves[1])]
     if len(carried) > 2:

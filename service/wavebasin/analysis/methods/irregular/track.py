@@ -28,8 +28,8 @@ class Solved:
 class Tracker:
     def __init__(self, window: Window, solved: Solved) -> None:
         """`window` is what `solved` came from, with any gauge that was left out."""
-        spectra, sieve = solved.spectra, solved.parts.sieve
-        most = max(spectra.size // (SAMPLES_PER_SHORTEST_WAVE * sieve.bins.stop), 1)
+        spectra, filter = solved.spectra, solved.parts.filter
+        most = max(spectra.size // (SAMPLES_PER_SHORTEST_WAVE * filter.bins.stop), 1)
         factor = next(each for each in range(most, 0, -1) if spectra.size % each == 0)
         lean = replace(
             spectra, window=decimate(spectra.window, factor), size=spectra.size // factor
@@ -38,13 +38,13 @@ class Tracker:
         self._factor = lean.window.block // window.block
         self._rows = [window.gauges.index(gauge) for gauge in spectra.window.gauges]
         self._short = lean.taper(lean.size)[: lean.window.samples.shape[1]]
-        self._gain = lean.gain(sieve.bins)
+        self._gain = lean.gain(filter.bins)
         self.count = len(self._short) * self._factor
 
     def squares(self, samples: Floats) -> Floats:
         """The squared amplitudes of the two waves in the last `count` samples."""
-        sieve, echo = self._solved.parts.sieve, self._solved.compared.echo
+        filter, echo = self._solved.parts.filter, self._solved.compared.echo
         level = levelled(block_means(samples[:, -self.count :], self._factor)[self._rows])
-        amplitudes = np.fft.rfft(level * self._short, self._size, norm="forward")[:, sieve.bins]
-        waves = sieve.in_band.solve(sieve.sift(amplitudes * self._gain)[1])
+        amplitudes = np.fft.rfft(level * self._short, self._size, norm="forward")[:, filter.bins]
+        waves = filter.in_band.solve(filter.apply(amplitudes * self._gain)[1])
         return power(echo.align(waves) if echo else waves) - self._solved.noise

@@ -1,10 +1,10 @@
-"""Bound and free waves at one second-order frequency (Bonnefoy 2010, 4.2)."""
+"""BoundWaves and free waves at one second-order frequency (Bonnefoy 2010, 4.2)."""
 
 import math
 
 import numpy as np
 
-from wavebasin.analysis.array.medium import medium_of
+from wavebasin.analysis.array.propagation import propagation_of
 from wavebasin.analysis.methods.regular.fit import RegularFit
 from wavebasin.model.measures import BoundAndFree
 from wavebasin.waves.stokes import bound_second_harmonic
@@ -23,7 +23,7 @@ def bound_and_free(
     """Split the gauges' amplitudes by the speeds at which their parts travel.
 
     By theory, `bound` is what the incident waves carry to each gauge, and `others` what is bound
-    to the reflected ones. `free` is as `Medium.waves`. Where the
+    to the reflected ones. `free` is as `Propagation.waves`. Where the
     array cannot tell three waves apart, the bound one is taken from theory.
     """
     theory_m = float(np.linalg.norm(bound)) / math.sqrt(len(bound))
@@ -58,7 +58,7 @@ def second_harmonic(fit: RegularFit, unit: Complexes) -> BoundAndFree | None:
         return None
     window, f = fit.window, fit.frequency_hz
     incident, reflected = unit * [[fit.a_i], [fit.a_r]]
-    linear, free = medium_of(window, f), medium_of(window, 2 * f)
+    linear, free = propagation_of(window, f), propagation_of(window, 2 * f)
     own_i, own_r = bound_second_harmonic(1.0, linear.k, linear.depth_m).tolist()
     bound, others = own_i * incident**2, own_r * reflected**2
     return bound_and_free(2 * f, fit.harmonics[:, 1], bound, others, free.waves)

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from wavebasin.analysis.array.medium import medium_of
+from wavebasin.analysis.array.propagation import propagation_of
 from wavebasin.analysis.methods.regular.fit import RegularFit
 from wavebasin.analysis.signal.batches import by_gauge
 from wavebasin.analysis.signal.crossings import crossings
@@ -21,7 +21,7 @@ MOST_K_R = 0.3
 def phase_speed(fit: RegularFit, unit: Complexes, level: Floats, rate_hz: float) -> PhaseSpeed:
     """`unit` is as `pairs.unit_waves`, and `level` the samples without offset and drift."""
     window, omega = fit.window, 2 * math.pi * fit.frequency_hz
-    linear_m_s = omega / medium_of(window, fit.frequency_hz).k[0]
+    linear_m_s = omega / propagation_of(window, fit.frequency_hz).k[0]
     x_m = window.x_m - window.x_m.mean()
 
     def speed(phasors: Complexes) -> float:

@@ -21,7 +21,7 @@ REPEAT_MISMATCH = 0.05  # of the energy, between a stretch and the same one a re
 
 
 @dataclass(frozen=True)
-class Transform:
+class GaugeSpectra:
     """Amplitudes at evenly spaced frequencies."""
 
     field: Field
@@ -41,11 +41,11 @@ class Transform:
     spectra: flume.Transform | None = None
     """What these came from, if it was tapered."""
 
-    def at(self, bins: Index) -> "Transform":
+    def at(self, bins: Index) -> "GaugeSpectra":
         slope = None if self.slope_m_s is None else self.slope_m_s[:, bins]
         return replace(self, field=self.field.at(bins), slope_m_s=slope)
 
-    def following(self, direction_rad: float, depth_m: float) -> "Transform":
+    def following(self, direction_rad: float, depth_m: float) -> "GaugeSpectra":
         """With each gauge's taper delayed as the incident groups are, to first order.
 
         Otherwise the waves that enter and leave the array at the window's ends read as reflection.
@@ -65,7 +65,7 @@ def whole_repeats(window: Window, repeat_s: float) -> int:
     return int((window.samples.shape[1] + 1.01) / (repeat_s * window.rate_hz))
 
 
-def periodic(window: Window, repeat_s: float) -> Transform:
+def periodic(window: Window, repeat_s: float) -> GaugeSpectra:
     """Of the last whole repeat periods, with no taper."""
     repeats = whole_repeats(window, repeat_s)
     exact = repeats * repeat_s * window.rate_hz
@@ -87,17 +87,17 @@ def periodic(window: Window, repeat_s: float) -> Transform:
     noise_m2, repeating = _noise_m2(amplitude_m), number % repeats == 0
     power_m2 = every.power_m2 * (every.power_m2 > 10 * noise_m2)
     share = float(power_m2[repeating].sum() / (power_m2.sum() + 1e-300))
-    return Transform(every.at(repeating), 1 / repeat_s, start_s, noise_m2, share)
+    return GaugeSpectra(every.at(repeating), 1 / repeat_s, start_s, noise_m2, share)
 
 
-def tapered(spectra: flume.Transform) -> Transform:
+def tapered(spectra: flume.Transform) -> GaugeSpectra:
     """From the transform of long-crested seas, at independent frequencies only."""
     window, stride = spectra.window, int(spectra.padding + 1e-6)
     bins = spectra.bins(LOWEST_CYCLES / spectra.duration_s, HIGHEST_HZ)
     frequency_hz = spectra.frequency_hz(bins)[::stride]
     turn = math.sqrt(stride) * np.exp(-2j * np.pi * frequency_hz * window.start_s)
     amplitude_m, *slopes = (part[:, ::stride] * turn for part in spectra.amplitudes(bins)[:2])
-    return Transform(
+    return GaugeSpectra(
         Field.of(window, frequency_hz, amplitude_m),
         spectra.step_hz * stride,
         window.start_s,

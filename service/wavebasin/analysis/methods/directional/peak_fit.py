@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavebasin.analysis.methods.directional.field import Field, Split, split
-from wavebasin.analysis.methods.directional.oblique import Oblique, Step, fit_oblique
-from wavebasin.analysis.methods.directional.scan import Sea
+from wavebasin.analysis.methods.directional.field import Field, WavePair, split
+from wavebasin.analysis.methods.directional.oblique import ObliqueFit, Step, fit_oblique
+from wavebasin.analysis.methods.directional.scan import KnownDirections
 from wavebasin.analysis.methods.directional.triads import is_line
 from wavebasin.model.basin import AnalysisSettings
 from wavebasin.waves.types import Floats
 
-SURVEY_BINS = 96
+PEAK_BINS = 96
 HEALTHY_RESIDUAL = 0.02
 MAX_RESIDUAL = 0.15
 # The misfit over the phase that a wave gathers across the array is an angle: about half the
@@ -24,16 +24,16 @@ VISIBLE_K_R = 0.03
 
 
 @dataclass(frozen=True)
-class Survey:
+class PeakFit:
     step: Step
     bins: np.typing.NDArray[np.intp]
     noise_m2: float
 
     @property
-    def fit(self) -> Oblique:
+    def fit(self) -> ObliqueFit:
         return self.step.fit
 
-    def excess(self, fitted: Split) -> float:
+    def excess(self, fitted: WavePair) -> float:
         """The residual, less what white noise explains."""
         misfit_m2 = fitted.misfit_m2.mean() - self.noise_m2
         return float(np.sqrt(max(misfit_m2, 0) / (fitted.field.power_m2.mean() + 1e-300)))
@@ -70,12 +70,14 @@ class Survey:
         return float(np.sqrt(_mean(fitted.turn_rad**2, fitted.energies_m2[1])))
 
 
-def survey(field: Field, sea: Sea, settings: AnalysisSettings, noise_m2: float) -> Survey:
-    bins = field.strongest(SURVEY_BINS)
-    return Survey(fit_oblique(field.at(bins), sea.at(bins), settings), bins, noise_m2)
+def fit_peak(
+    field: Field, sea: KnownDirections, settings: AnalysisSettings, noise_m2: float
+) -> PeakFit:
+    bins = field.strongest(PEAK_BINS)
+    return PeakFit(fit_oblique(field.at(bins), sea.at(bins), settings), bins, noise_m2)
 
 
-def faulty_gauge(whole: Survey, settings: AnalysisSettings) -> int | None:
+def faulty_gauge(whole: PeakFit, settings: AnalysisSettings) -> int | None:
     """The one gauge without which the others agree."""
     field, raw = whole.fit.measured, whole.fit.raw
     count, residual = field.xy_m.shape[1], whole.excess(raw)
@@ -93,7 +95,7 @@ def faulty_gauge(whole: Survey, settings: AnalysisSettings) -> int | None:
     return None
 
 
-def _runs_alongside(fitted: Split) -> bool:
+def _runs_alongside(fitted: WavePair) -> bool:
     energy = fitted.energies_m2[1]
     near = np.abs(fitted.turn_rad) > np.pi - SAME_WAY_RAD
     same_way = np.cos(fitted.incident_rad) * np.cos(fitted.reflected_rad) > 0

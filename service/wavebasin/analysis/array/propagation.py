@@ -17,7 +17,7 @@ _FREQUENCY_STEP = 1e-3  # theory is worked out on this relative grid, and extend
 
 
 @dataclass(frozen=True)
-class Medium:
+class Propagation:
     """Pairs are (incident, reflected). Phases refer to `centre_m`."""
 
     centre_m: float
@@ -30,10 +30,10 @@ class Medium:
     shifts: tuple[float, float, float]
     """As `stokes.wavenumber_shifts`."""
 
-    def rows(self, rows: ArrayLike) -> "Medium":
+    def rows(self, rows: ArrayLike) -> "Propagation":
         chosen = np.asarray(rows)
         waves, turning = self.waves[chosen], self.turning[chosen]
-        return Medium(self.centre_m, self.depth_m, waves, turning, self.k, self.shifts)
+        return Propagation(self.centre_m, self.depth_m, waves, turning, self.k, self.shifts)
 
     def inverse(self) -> tuple[Complexes, float]:
         """From the gauges' amplitudes to the two linear waves', and the condition number."""
@@ -54,20 +54,20 @@ class Medium:
         return inverse @ back, largest / math.sqrt(det) if largest else 1e6
 
 
-def medium_of(window: Window, frequency_hz: float) -> Medium:
+def propagation_of(window: Window, frequency_hz: float) -> Propagation:
     places = tuple((g.x_m, g.depth_m or window.site.depth_m) for g in window.gauges)
-    return _medium(frequency_hz, places, window.site.current_m_s)
+    return _propagation(frequency_hz, places, window.site.current_m_s)
 
 
 @lru_cache(maxsize=64)  # a declared frequency comes back in every window
-def _medium(
+def _propagation(
     frequency_hz: float, places: tuple[tuple[float, float], ...], current_m_s: float
-) -> Medium:
+) -> Propagation:
     steps = math.log(frequency_hz) / _FREQUENCY_STEP
     near, growth = _on_grid(round(steps), places, current_m_s)
     change = growth * (steps - round(steps))
     waves = near.waves * np.exp(near.turning * change)
-    return Medium(
+    return Propagation(
         near.centre_m, near.depth_m, waves, near.turning, near.k * (1 + change), near.shifts
     )
 
@@ -75,8 +75,8 @@ def _medium(
 @lru_cache(maxsize=512)
 def _on_grid(
     step: int, places: tuple[tuple[float, float], ...], current_m_s: float
-) -> tuple[Medium, Floats]:
-    """The medium, and the relative growth of its wavenumbers over one step."""
+) -> tuple[Propagation, Floats]:
+    """The propagation, and the relative growth of its wavenumbers over one step."""
     x_m, depths_m = np.array(places).T
     centre_m, depth_m = float(x_m.mean()), float(depths_m.mean())
     both_hz = np.exp(np.array([step, step + 1]) * _FREQUENCY_STEP)
@@ -89,4 +89,4 @@ def _on_grid(
     turning = np.outer(x_m - centre_m, k * (-1j, 1j))
     intrinsic_hz = frequency(k[0], depth_m) if k[0] else both_hz[0]
     own, opposing, current = map(float, wavenumber_shifts(intrinsic_hz, depth_m))
-    return Medium(centre_m, depth_m, waves, turning, k, (own, opposing, current)), growth
+    return Propagation(centre_m, depth_m, waves, turning, k, (own, opposing, current)), growth

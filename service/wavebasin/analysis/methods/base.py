@@ -1,0 +1,100 @@
+"""What a method must offer, and what it hands to the judges."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from wavebasin.analysis.gauges.symptom import Suspicion
+from wavebasin.analysis.sea_state import SeaState
+from wavebasin.analysis.steady.change import Amplitudes
+from wavebasin.analysis.window import Window
+from wavebasin.model.result import Flag, FlagCode, Result
+from wavebasin.model.waves import WaveKind
+from wavebasin.waves.dispersion import wavenumber
+
+WIDEST_PAIR = 2  # wavelengths; a 1% error in their length then reads as a K_r of 0.06 or more
+OTHER_PERIOD = 0.03  # no wavemaker's clock is so far off, so other waves are being played
+
+
+class Inseparable(Exception):
+    """These samples hold no such waves, or these gauges cannot separate them."""
+
+    def __init__(self, code: FlagCode, message: str, **labels: Any) -> None:
+        self.flags = [Flag(code=code, message=message), *labels.pop("flags", ())]
+        self.labels = labels
+
+
+@dataclass
+class Separation:
+    """The waves of one window. A method overrides whatever it can report."""
+
+    window: Window
+    labels: dict[str, Any] = field(default_factory=dict)
+    """The fields of the result that stand even if it is refused."""
+    flags: list[Flag] = field(default_factory=list)
+    trains: Sequence[Amplitudes] = ()
+    coherent: bool = True
+    """For the judge of steadiness: each regular train in time, and whether they are the motion."""
+    residual: float = 0
+    tolerances: tuple[float, float] = (math.inf, math.inf)
+    stretch: float = 0
+    """For the judge of gauges, like `suspicion`: see `gauges.judge.Fit`."""
+
+    def suspicion(self, unsteady: float, again: bool) -> Suspicion | None:
+        return None
+
+    @property
+    def k_r(self) -> float | None:
+        """Even if it makes no sense, as when the array is reversed."""
+        return None
+
+    def values(self, scatter: float) -> dict[str, Any]:
+        """K_r, its interval and the heights. `scatter` is that of K_r from period to period."""
+        raise NotImplementedError
+
+    def details(self, result: Result) -> dict[str, Any]:
+        """Spectra and further measurements, which a live array renews less often."""
+        return {}
+
+    def moved_to(self, window: Window, result: Result) -> Result | None:
+        """The result of a slightly later window, where a short cut gives it."""
+        return None
+
+
+class Method(Protocol):
+    names: tuple[str, ...]
+    """The values of the setting `method` that it serves. The first is its default."""
+    kinds: tuple[WaveKind, ...]
+    directional: bool
+    """It takes waves at an angle. That is costly, so live it runs on a thread of its own."""
+    every_second: bool
+    """Live, it gives one result a second."""
+
+    def separate(self, window: Window, sea: SeaState, name: str) -> Separation:
+        """By the variant `name`. It and `Separation.values` may raise `Inseparable`."""
+
+
+def check_spacing(window: Window, frequency_hz: float, /, **labels: Any) -> None:
+    """Two gauges fit any waves, so nothing else would show positions in the wrong unit."""
+    if len(window.gauges) != 2:
+        return
+    span_m = abs(window.gauges[1].x_m - window.gauges[0].x_m)
+    count = span_m * float(wavenumber(frequency_hz, window.site.depth_m)) / math.tau
+    if count > WIDEST_PAIR:
+        message = (
+            f"The two gauges stand {span_m:g} m apart, which is {count:.1f} wavelengths. Positions"
+            " are in metres. If they are right, add a gauge between them."
+        )
+        raise Inseparable("ill_conditioned", message, **labels)
+
+
+def other_periods(window: Window, found_hz: Sequence[float]) -> list[Flag]:
+    """A remark if regular trains do not have their declared periods."""
+    pairs = list(zip(found_hz, window.trains_hz, strict=False))
+    if all(abs(found / declared - 1) < OTHER_PERIOD for found, declared in pairs):
+        return []
+    found, declared = (" and ".join(f"{1 / f:.3g}" for f in hz) for hz in zip(*pairs, strict=True))
+    subject = "periods are" if len(pairs) > 1 else "period is"
+    message = f"The {subject} {found} s, and not the declared {declared} s."
+    return [Flag(code="poor_fit", message=message)]

@@ -1,0 +1,120 @@
+"""Which directional analysis a window needs, and why it may get none."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wavebasin.analysis.array import solve
+from wavebasin.analysis.methods.base import Inseparable, Separation
+from wavebasin.analysis.methods.directional.amplitudes import (
+    MIN_SAMPLES,
+    find_repeat_s,
+    periodic,
+    tapered,
+    whole_repeats,
+)
+from wavebasin.analysis.methods.directional.checks import array_fault, sea_fault
+from wavebasin.analysis.methods.directional.declared import target_of
+from wavebasin.analysis.methods.directional.field import positions, split
+from wavebasin.analysis.methods.directional.provisional import ProvisionalSea
+from wavebasin.analysis.methods.directional.regular import ObliqueTrain
+from wavebasin.analysis.methods.directional.sea import DirectionalSea
+from wavebasin.analysis.methods.directional.triads import is_line
+from wavebasin.analysis.sea_state import SeaState
+from wavebasin.analysis.signal.transform import transform
+from wavebasin.analysis.window import Window
+from wavebasin.model.waves import WaveKind
+
+MIN_REPEATING_SHARE = 0.9  # of the energy; a sea that does not repeat has a half at most
+MIN_CROSS_SHARE = 0.035  # of the amplitude; gauge errors give about 0.01
+MIN_SEA_PERIODS = 10  # fewer leave too few independent frequencies to fit a direction
+
+
+def needs_directions(window: Window) -> bool:
+    """Whether the waves travel at an angle, which the methods that look along x cannot take."""
+    if window.waves and (window.waves.heading_deg or 0) % 360:
+        return True
+    flat = len({gauge.y_m for gauge in window.gauges}) == 1
+    return not flat and not array_fault(positions(window)) and _changes_across(window)
+
+
+def _changes_across(window: Window) -> bool:
+    """Whether much of what waves along x leave unexplained is a gradient in y."""
+    if window.samples.shape[1] < MIN_SAMPLES:
+        return False
+    whole = tapered(transform(window)).field
+    field = whole.at(whole.strongest(16))
+    along = np.zeros_like(field.k)
+    forth, back = field.plane_wave(along), field.plane_wave(along + np.pi)
+    misfit = split(field, along, along + np.pi).waves.misfit
+    sloping = (
+        solve.separate(field.xy_m[1, :, None] * w, forth, back).misfit for w in (forth, back)
+    )
+    explained = misfit - solve.separate(misfit, *sloping).misfit
+    share = solve.residual(explained, field.amplitude_m)
+    return share > max(MIN_CROSS_SHARE, 0.7 * solve.residual(misfit, field.amplitude_m))
+
+
+@dataclass
+class DirectionalMethod:
+    names: tuple[str, ...]
+    kinds: tuple[WaveKind, ...]
+    directional = every_second = True
+
+    def separate(self, window: Window, sea: SeaState, name: str) -> Separation:
+        xy_m, chosen = positions(window), window.settings.method in self.names
+        headed = window.waves and window.waves.heading_deg is not None
+        if headed and len(window.gauges) > 1 and is_line(xy_m) and not chosen:
+            name = "least-squares"  # along the declared direction
+        elif fault := array_fault(xy_m):
+            raise Inseparable(fault.code, fault.message)
+        if sea.is_spread:
+            return _spread(window, name) if sea.repeats else ProvisionalSea(window)
+        if window.samples.shape[1] < MIN_SAMPLES:
+            raise Inseparable("short_record", "The record is too short.")
+        if sea.is_regular:
+            return ObliqueTrain(window, sea.frequency_hz, name)
+        if window.duration_s * sea.frequency_hz < MIN_SEA_PERIODS:
+            message = f"The record holds fewer than {MIN_SEA_PERIODS} peak periods."
+            raise Inseparable("short_record", message)
+        found = DirectionalSea(window, tapered(transform(window)), sea.kind, name)
+        may_be_spread = not window.kind and (window.repeat_s or not window.sliding)
+        doubtful = found.solution.peak.mixed or found.solution.doubt_flag()
+        if may_be_spread and doubtful and found.faulty_row is None:
+            return _spread(window, name if chosen else "spair")
+        return found
+
+
+def _spread(window: Window, name: str) -> Separation:
+    labels: dict[str, Any] = {"waves": "directional", "method": name}
+    length_s, target = window.duration_s, target_of(window)
+    known_s = window.repeat_s or find_repeat_s(window)
+    repeat_s = known_s or length_s
+    if target and (fault := sea_fault(target, repeat_s)):
+        raise Inseparable(fault.code, fault.message, **labels)
+    if not whole_repeats(window, repeat_s) or repeat_s * window.rate_hz < MIN_SAMPLES:
+        message = (
+            f"The record holds {length_s:.4g} s of steady waves, which is shorter than the repeat"
+            f" period of {repeat_s:g} s. Directions need a whole one after the reflection has"
+            " arrived: run for longer."
+            if repeat_s > length_s
+            else "The repeat period holds too few samples."
+        )
+        raise Inseparable("short_record", message, **labels)
+    whole = periodic(window, repeat_s)
+    if 0 < whole.repeating < MIN_REPEATING_SHARE:
+        message = (
+            f"Only {whole.repeating:.0%} of the wave energy repeats every {repeat_s:g} s. Check the"
+            " repeat period, and that the waves are steady throughout."
+        )
+        raise Inseparable("poor_fit", message, **labels)
+    found = DirectionalSea(window, whole, "directional", name)
+    unexplained = found.solution.peak.mixed and found.faulty_row is None
+    if unexplained and not known_s and transform(window).ramp_s:  # its end leads not to its start
+        message = (
+            f"The waves do not repeat within these {length_s:.4g} s, so the record is shorter than"
+            " the repeat period, or the sea has none. Directions need a whole repeat period."
+        )
+        raise Inseparable("short_record", message, flags=found.mixed().flags, **found.labels)
+    return found

@@ -1,0 +1,47 @@
+"""The methods, and the one place where a window's method is chosen."""
+
+from typing import NamedTuple
+
+from wavebasin.analysis.methods.base import Method
+from wavebasin.analysis.methods.bichromatic.method import BichromaticMethod
+from wavebasin.analysis.methods.directional.method import DirectionalMethod, needs_directions
+from wavebasin.analysis.methods.irregular.method import IrregularMethod
+from wavebasin.analysis.methods.regular.method import RegularMethod
+from wavebasin.analysis.sea_state import SeaState
+from wavebasin.analysis.window import Window
+from wavebasin.model.basin import METHOD_NAMES
+from wavebasin.model.result import Flag
+
+METHODS: list[Method] = [
+    RegularMethod(),
+    BichromaticMethod(),
+    IrregularMethod(),
+    DirectionalMethod(("oblique", "spair"), ("regular", "irregular")),
+    DirectionalMethod(("spair", "oblique"), ("directional",)),
+]
+
+
+class Choice(NamedTuple):
+    method: Method
+    name: str
+    flags: list[Flag]
+
+
+def register(method: Method) -> None:
+    """Add a method, and let the settings name it."""
+    METHODS.append(method)
+    METHOD_NAMES.extend(name for name in method.names if name not in METHOD_NAMES)
+
+
+def choose(window: Window, sea: SeaState) -> Choice:
+    """The method that the settings name. If that does not suit the waves, the first that does."""
+    able = [method for method in METHODS if sea.kind in method.kinds]
+    if any(method.directional for method in able) and needs_directions(window):
+        able = [method for method in able if method.directional]
+    wanted = window.settings.method
+    for method in able:
+        if not wanted or wanted in method.names:
+            return Choice(method, wanted or method.names[0], [])
+    name = able[0].names[0]
+    message = f"The method {wanted} does not suit these waves, so {name} is used."
+    return Choice(able[0], name, [Flag(code="poor_fit", message=message)])

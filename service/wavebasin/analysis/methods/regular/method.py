@@ -1,0 +1,147 @@
+"""Regular waves by least squares over all gauges, by Goda's pairs, or by a quarter-wave pair."""
+
+import cmath
+import math
+from typing import Any
+
+import numpy as np
+
+from wavebasin.analysis.array.propagation import Propagation, propagation_of
+from wavebasin.analysis.array.solve import MAX_CONDITION
+from wavebasin.analysis.array.two_waves import fit_two_waves, k_r_interval
+from wavebasin.analysis.gauges.symptom import Suspicion
+from wavebasin.analysis.methods.base import Inseparable, Separation, check_spacing, other_periods
+from wavebasin.analysis.methods.regular.fit import RegularFit
+from wavebasin.analysis.methods.regular.measures import by_pairs, measure
+from wavebasin.analysis.methods.trains import (
+    TOLERANCES,
+    TrainFit,
+    is_coherent,
+    last_periods,
+    phase_lag_deg,
+)
+from wavebasin.analysis.sea_state import SeaState
+from wavebasin.analysis.signal.decimate import corrections
+from wavebasin.analysis.steady.change import pair_by_period
+from wavebasin.analysis.window import Window
+from wavebasin.model.result import Result
+from wavebasin.model.waves import WaveKind
+from wavebasin.waves.stokes import crest_to_trough
+
+WIDEST_INTERVAL = 0.5  # half of all that K_r can be
+
+
+class RegularMethod:
+    names: tuple[str, ...] = "least-squares", "goda", "quarter-wave"
+    kinds: tuple[WaveKind, ...] = ("regular",)
+    directional = every_second = False
+
+    def separate(self, window: Window, sea: SeaState, name: str) -> Separation:
+        return RegularSeparation(window, sea.frequency_hz, name)
+
+
+class RegularSeparation(Separation):
+    def __init__(self, window: Window, guess_hz: float, name: str) -> None:
+        periods, labels = last_periods(window, guess_hz)
+        frequency_hz = labels["frequency_hz"]
+        propagation = propagation_of(window, frequency_hz)
+        projector, labels["condition"] = propagation.inverse()
+        if labels["condition"] > MAX_CONDITION:
+            message = _spacing_message(propagation, frequency_hz)
+            raise Inseparable("ill_conditioned", message, **labels)
+        check_spacing(window, frequency_hz, **labels)
+        each, count = periods.fundamental, len(periods.starts)
+        undo = corrections(window, frequency_hz, periods.amplitudes.shape[2])
+        self._harmonics = periods.amplitudes.sum(axis=1) * (undo / count)
+        steps = each[:, 1:] - each[:, :-1]
+        noise_m2 = np.full(len(each), np.vdot(steps, steps).real / (2 * steps.size * count))
+        self._train = fit = TrainFit(self._harmonics[:, 0], noise_m2, propagation, window.settings)
+        self._name, self._tuned_hz = name, periods.frequency_hz
+        super().__init__(
+            window.cut(periods.first),
+            labels | {"residual": fit.residual},
+            other_periods(window, [frequency_hz]),
+            [pair_by_period(window, periods, projector)],
+            is_coherent(periods),
+            fit.free_residual,
+            TOLERANCES,
+            fit.free.surprise,
+        )
+
+    def suspicion(self, unsteady: float, again: bool) -> Suspicion | None:
+        return self._train.suspicion(unsteady, again)
+
+    @property
+    def k_r(self) -> float:
+        return self._train.free.k_r
+
+    def values(self, scatter: float) -> dict[str, Any]:
+        low, high = self._interval(scatter)
+        if high - low > WIDEST_INTERVAL:
+            message = "Noise and gauge errors leave K_r wide open for these waves."
+            raise Inseparable("poor_fit", message)
+        fit = self._at_origin()
+        values = {"k_r": self._train.waves.k_r, "k_r_interval": (low, high)}
+        values |= _waves(fit, self._train.propagation, placed=low > 0)
+        return values if self._name == "least-squares" else by_pairs(self._name, values, fit)
+
+    def details(self, result: Result) -> dict[str, Any]:
+        return {"measures": measure(result, self._at_origin())}
+
+    def _interval(self, scatter: float) -> tuple[float, float]:
+        train, settings = self._train, self.window.settings
+        fit, noise_m2, propagation = train.waves, train.noise_m2, train.propagation
+        low, high = k_r_interval(fit, noise_m2, propagation, settings)
+        half = math.hypot(high - fit.k_r, scatter)
+        low, high = (max(fit.k_r - half, 0.0) if low else 0.0), fit.k_r + half
+        if fit.surprise and len(noise_m2) < 5:
+            # So few gauges can pass off an error of their own as another wavelength.
+            theory = settings.model_copy(update={"dispersion": "nonlinear"})
+            other = fit_two_waves(train.amplitudes, fit.weights, propagation, theory)
+            least, most = k_r_interval(other, noise_m2, propagation, theory)
+            return min(low, least), max(high, most)
+        return low, high
+
+    def _at_origin(self) -> RegularFit:
+        window, fit, frequency_hz = self.window, self._train.waves, self.labels["frequency_hz"]
+        cycles = frequency_hz * window.start_s
+        cycles += (frequency_hz - self._tuned_hz) * window.duration_s / 2
+        turn = cmath.exp(-2j * math.pi * cycles)
+        (k_i, k_r), centre_m = fit.k.tolist(), self._train.propagation.centre_m
+        return RegularFit(
+            window,
+            frequency_hz,
+            self._harmonics * [turn, turn**2, turn**3][: self._harmonics.shape[1]],
+            fit.a_i * turn * cmath.exp(1j * k_i * centre_m),
+            fit.a_r * turn * cmath.exp(-1j * k_r * centre_m),
+            k_i,
+            k_r,
+        )
+
+
+def _spacing_message(propagation: Propagation, frequency_hz: float) -> str:
+    if not propagation.k.all():
+        return f"The current is too strong for a {1 / frequency_hz:.3g} s wave to travel against."
+    return (
+        f"The gauges in use cannot separate waves {2 * math.pi / propagation.k[0]:.3g} m long: they"
+        " stand too close, or a multiple of half a wavelength apart. Move or add a gauge."
+    )
+
+
+def _waves(fit: RegularFit, propagation: Propagation, placed: bool) -> dict[str, Any]:
+    """`placed` says that the reflected wave stands out enough to have a phase."""
+    a_i, a_r = abs(fit.a_i), abs(fit.a_r)
+    lag_deg = phase_lag_deg(fit.window, fit.a_i / fit.a_r, fit.k_i + fit.k_r) if placed else None
+    # A result has one wavenumber. With it, this phase gives the right wave at the array.
+    reflected = fit.a_r * cmath.exp(1j * (fit.k_r - fit.k_i) * propagation.centre_m)
+    return {
+        "a_incident_m": a_i,
+        "a_reflected_m": a_r,
+        "h_incident_m": 2 * a_i,
+        "h_reflected_m": 2 * a_r,
+        "h_crest_trough_m": float(crest_to_trough(a_i, fit.k_i, propagation.depth_m)),
+        "phase_incident_deg": math.degrees(cmath.phase(fit.a_i)),
+        "phase_reflected_deg": math.degrees(cmath.phase(reflected)),
+        "wavenumber_rad_m": fit.k_i,
+        "phase_lag_deg": lag_deg,
+    }

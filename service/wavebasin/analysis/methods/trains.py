@@ -1,0 +1,98 @@
+"""What the methods for regular trains share: the periods of a window, and one train's fit."""
+
+import cmath
+import math
+from typing import Any
+
+import numpy as np
+
+from wavebasin.analysis.array.propagation import Propagation
+from wavebasin.analysis.array.solve import residual
+from wavebasin.analysis.array.two_waves import fit_two_waves, weights_of
+from wavebasin.analysis.gauges import one_frequency
+from wavebasin.analysis.gauges.symptom import Suspicion
+from wavebasin.analysis.methods.base import Inseparable
+from wavebasin.analysis.signal.periods import (
+    MIN_SAMPLES_PER_PERIOD,
+    Periods,
+    dominant,
+    period_noise_m2,
+    resolves,
+    tune_periods,
+)
+from wavebasin.analysis.window import Window
+from wavebasin.model.basin import AnalysisSettings
+from wavebasin.waves.types import Complexes, Floats
+
+TOLERANCES = one_frequency.HEALTHY_RESIDUAL, 0.1  # a wrong spacing leaves about 0.17
+LEAST_COHERENCE = 0.9  # of the fundamental's energy, in its mean; a sea's is under a half
+SAME_FREQUENCY_CYCLES = 0.003  # over the window: a degree of phase
+
+
+def last_periods(window: Window, guess_hz: float) -> tuple[Periods, dict[str, Any]]:
+    """The last whole periods, at the frequency that the waves have, and the labels for those."""
+    if not resolves(window.samples.shape[1], window.rate_hz, guess_hz):
+        sparse = guess_hz * MIN_SAMPLES_PER_PERIOD > window.rate_hz
+        lack = "too few samples in each period" if sparse else "fewer than two periods"
+        raise Inseparable("short_record", f"There are {lack} of {1 / guess_hz:.3g} s.")
+    most = window.settings.window_periods if window.sliding else None
+    periods = tune_periods(window.samples, window.rate_hz, guess_hz, most)
+    start_s, each = window.start_s + periods.first / window.rate_hz, periods.fundamental
+    still = np.vdot(each, each).real / each.size / 2 < window.settings.still_water_m**2
+    if still or not dominant(window.samples, periods):
+        message = f"There are no waves with a period near {1 / guess_hz:.3g} s."
+        raise Inseparable("no_waves", message, t_start_s=start_s)
+    frequency_hz = periods.frequency_hz
+    # Where the waves keep the declared frequency, its phases hold over a whole run.
+    for declared_hz in window.trains_hz:
+        if abs(frequency_hz / declared_hz - 1) * len(periods.starts) < SAME_FREQUENCY_CYCLES:
+            frequency_hz = declared_hz
+    return periods, {"t_start_s": start_s, "frequency_hz": frequency_hz}
+
+
+def is_coherent(periods: Periods) -> bool:
+    """Whether the fundamental keeps its phase from period to period, noise aside."""
+    each = periods.fundamental
+    total, total_m2 = each.sum(axis=1), float(np.vdot(each, each).real) / each.size
+    steady_m2 = np.vdot(total, total).real / (each.size * each.shape[1])
+    noise_m2 = min(period_noise_m2(periods), total_m2 / 2)
+    return bool(steady_m2 >= LEAST_COHERENCE * (total_m2 - noise_m2))
+
+
+def phase_lag_deg(window: Window, ratio: complex, both_k: float, x_m: float = 0) -> float | None:
+    """At the reflector, from the incident over the reflected wave at `x_m`. Needs a level bed."""
+    site = window.site
+    if not site.length_m or any(g.depth_m not in (None, site.depth_m) for g in window.gauges):
+        return None
+    return math.degrees(cmath.phase(ratio) - both_k * (site.length_m - x_m)) % 360
+
+
+class TrainFit:
+    """The two waves of one frequency at the gauges."""
+
+    def __init__(
+        self,
+        amplitudes: Complexes,
+        noise_m2: Floats,
+        propagation: Propagation,
+        settings: AnalysisSettings,
+    ) -> None:
+        self.amplitudes, self.noise_m2, self.propagation = amplitudes, noise_m2, propagation
+        weights = weights_of(amplitudes, noise_m2, propagation, settings)
+        self.waves = self.free = fit_two_waves(amplitudes, weights, propagation, settings)
+        self._settings = settings
+        if settings.dispersion != "fitted":
+            # Under a fixed law, a steep wave's true length would be blamed on the outermost gauge.
+            self._settings = settings.model_copy(update={"dispersion": "fitted"})
+            self.free = fit_two_waves(amplitudes, weights, propagation, self._settings)
+        self.free_residual = residual(self.free.misfit, amplitudes)
+
+    @property
+    def residual(self) -> float:
+        same = self.free is self.waves
+        return self.free_residual if same else residual(self.waves.misfit, self.amplitudes)
+
+    def suspicion(self, unsteady: float, again: bool) -> Suspicion | None:
+        return one_frequency.suspicion(
+            self.amplitudes, self.free, self.propagation, self._settings, unsteady, again
+        )

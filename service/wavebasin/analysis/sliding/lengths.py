@@ -1,0 +1,46 @@
+"""How long a live window is, how often it is looked at in full, and how far back that looks."""
+
+import math
+
+from wavebasin.analysis.window import Window, repeat_of
+from wavebasin.model.basin import AnalysisSettings
+from wavebasin.model.limits import MAX_WINDOW_S
+from wavebasin.model.waves import Waves
+
+BEATS = 3  # of bichromatic waves, to tell a trend from a beat
+SLOWEST_PACE_S = 4.0  # a failed gauge should be named while the operator still looks
+SPARE = 1.02  # times the samples of a regular window, for a period that is a little longer
+LOOKBACK_S = 90.0  # before a window, for the arrival of its waves
+LONGEST_TOLD_PERIOD_S = 6.4  # windows of longer waves hold fewer periods, unless declared
+
+
+def span_s(settings: AnalysisSettings, trains_hz: tuple[float, ...]) -> float:
+    """Whole periods of one train, whole beats of two, and else the window of a sea."""
+    if not trains_hz:
+        return settings.window_s
+    periods_s = settings.window_periods / trains_hz[0]
+    if len(trains_hz) == 1:
+        return min(SPARE * periods_s, MAX_WINDOW_S)
+    beat_s = 1 / (trains_hz[1] - trains_hz[0])
+    least = min(BEATS, max(settings.window_s // beat_s, 1))
+    return min(max(least, math.ceil(periods_s / beat_s - 1e-9)) * beat_s, MAX_WINDOW_S)
+
+
+def regular_span_s(template: Window, frequency_hz: float) -> float:
+    """For regular waves that may not be the declared ones."""
+    lowest_hz = min((*template.trains_hz, 1 / LONGEST_TOLD_PERIOD_S)) / 1.1
+    return span_s(template.settings, (max(frequency_hz, lowest_hz),))
+
+
+def pace_s(template: Window) -> float:
+    """The time from one look to the next. A long window changes more slowly."""
+    return min(max(span_s(template.settings, template.trains_hz) / 20, 1), SLOWEST_PACE_S)
+
+
+def reach_s(settings: AnalysisSettings, waves: Waves | None) -> float:
+    """How far back any result may look."""
+    trains_hz = waves.trains_hz if waves else ()
+    lowest_hz = min(*trains_hz, 1 / LONGEST_TOLD_PERIOD_S, 1 / (settings.period_s or 1)) / 1.1
+    longest_s = max(span_s(settings, each) for each in ((), trains_hz, (lowest_hz,)))
+    spread = waves.is_spread if waves else True
+    return max(longest_s + LOOKBACK_S, 2 * (repeat_of(waves, settings) or 0) * spread)
