@@ -11,7 +11,7 @@ from wavebasin.waves.dispersion import frequency, group_velocity, wavenumber
 from wavebasin.waves.stokes import steep_wavenumbers, wavenumber_on_current
 from wavebasin.waves.types import Complexes, Floats
 from wavebasin_drivers.sim.options import SimOptions, look_up
-from wavebasin_drivers.sim.tank import Propagation, Tank
+from wavebasin_drivers.sim.tank import Tank, TankResponse
 from wavebasin_drivers.sim.wavemaker import PaddleWaves, make_waves
 
 DEAD = 1e-4  # an echo this much weaker than the first wave is the last
@@ -125,7 +125,7 @@ def _turn(lag_rad: Floats) -> Complexes:
     return np.asarray(np.cos(lag_rad) - 1j * np.sin(lag_rad))
 
 
-def _carried(crossing: Propagation, distance_m: Floats, sense: int) -> Complexes:
+def _carried(crossing: TankResponse, distance_m: Floats, sense: int) -> Complexes:
     """The factor on a wave between the reflector and each gauge."""
     extra = sense * (crossing.extra_phase[:-1] - crossing.extra_phase[-1])
     return crossing.shoaling[:-1] * _turn(crossing.k * distance_m + extra)

@@ -16,7 +16,7 @@ Medium = Callable[[Floats], tuple[Floats, Floats]]
 
 
 @dataclass(frozen=True)
-class Propagation:
+class TankResponse:
     """A wave's way over the bed. The last row is the reflector; the others are the gauges."""
 
     k: Floats
@@ -57,12 +57,12 @@ class Tank:
         """The same in every direction, as in a round basin."""
         return float(self.length_m - self._centre_m[0])
 
-    def cross(self, medium: Medium) -> Propagation:
+    def cross(self, medium: Medium) -> TankResponse:
         """The bed runs straight from the wavemaker through each gauge, and is level beyond."""
         k, speed = medium(np.array([[self.depth_m]]))
         if np.all(self.depths_m == self.depth_m):
             nothing = np.zeros((len(self.x_m) + 1, 1))
-            return Propagation(k[0], speed[0], nothing, nothing, nothing + 1)
+            return TankResponse(k[0], speed[0], nothing, nothing, nothing + 1)
         by_x = np.argsort(self.x_m)
         stops_m = np.append(self.x_m, self.length_m)
         x_m = np.append(self.paddle_m, np.sort(stops_m))
@@ -77,7 +77,7 @@ class Tank:
 
         extra_phase, extra_s = integral(local_k - k), integral(1 / local_speed - 1 / speed)
         shoaling = np.sqrt(speed / local_speed[2::2][rows])
-        return Propagation(k[0], speed[0], extra_phase, extra_s, shoaling)
+        return TankResponse(k[0], speed[0], extra_phase, extra_s, shoaling)
 
 
 def _likely_length_m(basin: Basin) -> float:

@@ -17,7 +17,7 @@ BUFFER_SIZE = 1024  # NumPy copies rows that are shorter than its buffer before 
 
 
 @dataclass(frozen=True)
-class Analysis:
+class WindowAnalysis:
     result: Result
     separation: Separation | None = None
     """That of a valid result."""
@@ -26,8 +26,11 @@ class Analysis:
 
 
 def analyze_window(
-    window: Window, sea: SeaState, choice: Choice | None = None, earlier: Analysis | None = None
-) -> Analysis:
+    window: Window,
+    sea: SeaState,
+    choice: Choice | None = None,
+    earlier: WindowAnalysis | None = None,
+) -> WindowAnalysis:
     """`earlier` is that of a moment ago. Its blame and details stand while the fit is no worse."""
     choice, found = choice or choose(window, sea), None
     with np.errstate():  # which restores the size
@@ -45,16 +48,16 @@ def _attempt(
     sea: SeaState,
     choice: Choice,
     blamed: list[Flag],
-    earlier: Analysis | None = None,
-) -> Analysis | None:
+    earlier: WindowAnalysis | None = None,
+) -> WindowAnalysis | None:
     """None if a gauge is added to `blamed`, or the fit is worse than the `earlier` one."""
     out = [flag.gauge for flag in blamed if flag.gauge]
     states = [GaugeState(name=name, health="suspect", used=False) for name in out]
     fields: dict[str, Any] = {"waves": sea.kind, "method": choice.name, "gauges": states}
     remarks = [*blamed, *choice.flags]
 
-    def refused(reasons: list[Flag]) -> Analysis:
-        return Analysis(window.result(flags=[*reasons, *remarks], **fields))
+    def refused(reasons: list[Flag]) -> WindowAnalysis:
+        return WindowAnalysis(window.result(flags=[*reasons, *remarks], **fields))
 
     try:
         found = choice.method.separate(window.without(out) if out else window, sea, choice.name)
@@ -86,4 +89,6 @@ def _attempt(
     flags = [*remarks, *values.pop("flags", ())]
     result = window.result(valid=True, flags=flags, **fields | values)
     details = earlier.details if earlier else found.details(result)
-    return Analysis(result.model_copy(update=details), found, [*blamed, *suspected.flags], details)
+    return WindowAnalysis(
+        result.model_copy(update=details), found, [*blamed, *suspected.flags], details
+    )

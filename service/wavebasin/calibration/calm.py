@@ -7,10 +7,10 @@ import numpy as np
 from wavebasin.model.messages import Water
 from wavebasin.waves.types import Floats
 
-MOTION_WINDOW_S = 4.0
+MOTION_WINDOW_S = 4.0  # longer than the period of most waves in a basin
 _SMOOTHED_HZ = 16  # averaging down to this takes out electrical noise and keeps the waves
-_DECAY_WINDOW_S = 60.0
-_UPDATE_S = 0.5
+_DECAY_WINDOW_S = 60.0  # long enough to see a decay through the groups
+_UPDATE_S = 0.5  # as often as an operator can read it
 
 
 class MotionMeter:

@@ -10,12 +10,12 @@ from wavebasin.model.calibration import Calibration, GaugeFit, Level
 from wavebasin.model.driver import SourceChannel
 from wavebasin.waves.types import Floats
 
-LEAST_RESPONSE_V = 0.01
-LEAST_R_SQUARED = 0.8
-RESIDUAL_OF_SPAN = 0.005
+LEAST_RESPONSE_V = 0.01  # a thousandth of the usual range: an open input drifts as much
+LEAST_R_SQUARED = 0.8  # a sound gauge has over 0.999, so this only catches nonsense
+RESIDUAL_OF_SPAN = 0.005  # the gain error that the analysis assumes
 RESIDUAL_FLOOR_M = 0.0003  # about what a meniscus does
-LARGE_DRIFT = 0.05
-USUAL_RANGE_V = (-10.0, 10.0)
+LARGE_DRIFT = 0.05  # twice what a degree of water temperature does
+USUAL_RANGE_V = (-10.0, 10.0)  # of most DAQ inputs
 FURTHEST_REACH_M = 20.0  # of any gauge in a basin, unless the water is deeper
 
 

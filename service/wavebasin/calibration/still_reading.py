@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wavebasin.analysis.gauges.health import RAIL
 from wavebasin.analysis.signal.decimate import block_means
 from wavebasin.model.basin import Site
 from wavebasin.model.calibration import MAX_AVERAGE_S
@@ -14,10 +15,9 @@ from wavebasin.waves.dispersion import GRAVITY_M_S2
 from wavebasin.waves.types import Floats
 
 SMOOTHED_HZ = 10  # whole cycles of both 50 and 60 Hz hum fall in each mean
-SHORTEST_AVERAGE_S = 5.0
-USUAL_AVERAGE_S = 10.0
-USUAL_M_PER_V = 0.05
-RAIL = 0.002  # of the converter's range
+SHORTEST_AVERAGE_S = 5.0  # a few periods of any ripples that are left
+USUAL_AVERAGE_S = 10.0  # one sloshing of a 15 m flume with 1 m of water
+USUAL_M_PER_V = 0.05  # half a metre over 10 V
 
 
 @dataclass(frozen=True)

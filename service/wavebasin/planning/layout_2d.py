@@ -16,10 +16,10 @@ from wavebasin.model.limits import MAX_DIRECTIONAL_GAUGES
 from wavebasin.waves.dispersion import wavenumber
 from wavebasin.waves.types import Floats
 
-CURVE_POINTS = 96
+CURVE_POINTS = 96  # enough for a smooth plot
 LEAST_SPACING_M = 0.05  # room for the probes and their clamps
-SEARCH_STEPS = 1200
-ENOUGH_TRIADS = 4
+SEARCH_STEPS = 1200  # a better layout against a wait of about a second
+ENOUGH_TRIADS = 4  # so that one that is misled is outvoted
 
 
 def plan_directional(

@@ -28,9 +28,9 @@ from wavebasin.planning.warnings import (
 from wavebasin.waves.dispersion import group_velocity, wavenumber
 from wavebasin.waves.types import Floats
 
-CURVE_POINTS = 241
-USUAL_GAUGES = 5
-USUAL_GAP_M = 0.05
+CURVE_POINTS = 241  # enough for a smooth plot
+USUAL_GAUGES = 5  # the fewest that find a faulty one and still have one to spare
+USUAL_GAP_M = 0.05  # room for the probes and their clamps
 EVANESCENT_DEPTHS = 2  # the wavemaker's local disturbance reaches this many depths, or a wavelength
 
 

@@ -10,10 +10,10 @@ from wavebasin.model.plan import RepeatPeriod, TransverseMode
 from wavebasin.model.waves import BichromaticWaves, RegularWaves, Waves
 from wavebasin.waves.dispersion import frequency, wavenumber
 
-NEAR_SHARE = 0.03  # of a mode's frequency
+NEAR_SHARE = 0.03  # of a mode's frequency: a judgement of how sharply a basin resonates
 NEAR_GAP_SHARE = 0.2  # of the step to the next mode, or in a wide basin every wave would be near
-MOST_MODES = 200
-SHORTEST_REPEAT_S = 16
+MOST_MODES = 200  # bounds the size of a plan
+SHORTEST_REPEAT_S = 16  # a shorter one holds too few waves to be a sea
 
 
 def transverse_mode(

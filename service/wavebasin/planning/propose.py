@@ -10,7 +10,7 @@ from wavebasin.waves.stokes import wavenumber_on_current
 from wavebasin.waves.types import Floats
 
 DRAWS, POLISHED = 3000, 24  # random layouts tried, and the best of them refined
-POINTS_PER_CYCLE, POINTS = 16, (24, 400)
+POINTS_PER_CYCLE, POINTS = 16, (24, 400)  # of the condition number over the band
 MOST_WORK = 4e6  # gauges times wavenumbers times draws; bounds the time of a request
 AS_GOOD = 1.03  # condition numbers within this factor count as equal
 

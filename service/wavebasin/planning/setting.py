@@ -14,7 +14,7 @@ from wavebasin.waves.dispersion import frequency
 
 AROUND_WAVE = 1.5  # the default band reaches this factor either side of a wave's frequency
 USUAL_KH, USUAL_DEPTH_M = (0.7, 10), 5  # without a wave; deeper basins make no longer waves
-USUAL_CLOCK_HZ = 32
+USUAL_CLOCK_HZ = 32  # that of the wavemaker in Draycott et al. 2016
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from wavebasin.planning.gauges import SINGULAR, Gauges
 from wavebasin.waves.dispersion import frequency, wavenumber
 from wavebasin.waves.types import Complexes, Floats
 
-SCAN_POINTS = 4000
+SCAN_POINTS = 4000  # so that the narrow singular bands of a long array are not missed
 
 
 def judge(gauges: Gauges, frequency_hz: Floats, position_error_m: float) -> Layout:

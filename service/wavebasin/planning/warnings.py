@@ -25,11 +25,11 @@ from wavebasin.waves.dispersion import wavenumber
 from wavebasin.waves.stokes import wavenumber_on_current
 from wavebasin.waves.types import Bools, Floats
 
-SEA_POINTS = 256
+SEA_POINTS = 256  # each stands for 0.4% of the energy
 LOST_SHARE = 0.15  # of a sea's energy; even a good array loses a little at the ends
 SEA_MODES = 3  # higher modes lie so close together that a sea spans several wherever its peak is
-MICHE_STEEPNESS = 0.142
-FEWEST_SAMPLES_PER_PERIOD = 4
+MICHE_STEEPNESS = 0.142  # Miche's limit of H / L in deep water
+FEWEST_SAMPLES_PER_PERIOD = 4  # a little more than the analysis needs
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from wavebasin.analysis.array.response import Response, energy, power, single
 from wavebasin.model.basin import AnalysisSettings
 from wavebasin.waves.types import Complexes, Floats
 
-Z_95 = 1.96
-SAMPLED_BINS = 256
+Z_95 = 1.96  # standard deviations of a normal law, on either side
+SAMPLED_BINS = 256  # for the second-order terms, which vary slowly over frequency
 
 
 def student_95(freedom: float) -> float:

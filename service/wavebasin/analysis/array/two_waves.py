@@ -20,10 +20,10 @@ Pair = tuple[float, float]
 Symmetric = tuple[float, float, float]
 """A symmetric 2 by 2 matrix: first, off-diagonal, second."""
 
-THEORY_ERROR = 0.5  # of the shift that steepness causes
+THEORY_ERROR = 0.5  # of the shift that steepness causes; it covers stream-function waves
 SURVEY_ERRORS = ((0.002, 0.0), (0.03, 6.0))
 """How far depth and current may put k off, and the cost in -2 log odds of supposing so."""
-_MAX_STEPS = 8
+_MAX_STEPS = 8  # a fit that converges does so in a few
 _CONVERGED_RAD = 3e-3  # the last step is taken linearly, which leaves its square
 
 

@@ -14,14 +14,14 @@ from wavebasin.analysis.window import Window
 from wavebasin.model.result import Health
 from wavebasin.waves.types import Bools, Floats
 
-PIECE_S = 2.0
-QUIET = 0.04  # of the other gauges' motion
-NODE = 0.2
-ROUGH = 5.0  # times the other gauges' noise
-NOISE_SHARE = 0.02
-HARMFUL_NOISE_SHARE = 0.1
-DRIFT_SHARE = 0.15
-RAIL = 0.001  # of the converter's range
+PIECE_S = 2.0  # a wave or two, so that a fault is found soon after it starts
+QUIET = 0.04  # of the other gauges' motion: a node keeps more unless K_r is over 0.95
+NODE = 0.2  # of the other gauges' motion: 0 but for the errors of the fit
+ROUGH = 5.0  # times the other gauges' noise, which differs by less between sound channels
+NOISE_SHARE = 0.02  # of the waves: less is not worth a remark
+HARMFUL_NOISE_SHARE = 0.1  # of the waves: it adds 1% to the energy
+DRIFT_SHARE = 0.15  # of the waves: a smaller drift is lost among a sea's long waves
+RAIL = 0.002  # of the converter's range, whose ends are not reached exactly
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from wavebasin.waves.types import Complexes
 
 HEALTHY_RESIDUAL = 0.07  # as for regular waves, and the bound waves that a sea adds
 LEAST_MOVE_M = 0.02  # ten times the usual error of a position
-STANDS_OUT = 8  # times the misfit energy that each of the other gauges leaves
+STANDS_OUT = 8  # times the misfit energy of each other gauge, which sound ones do not reach
 SWAP_BINS = 24  # the strongest; each order of the gauges is tried on all of them
 
 

@@ -17,12 +17,12 @@ HEALTHY_RESIDUAL = 0.05  # sound laboratory arrays leave 0.01 to 0.05
 HEALTHY_STRETCH = 0.03  # of the wavenumber, from errors of depth and current
 GAUGES_FOR_ANOTHER_FAULT = 5  # as one fault takes four to find
 LEAST_SECOND_FAULT = 0.085  # the fewer gauges that are left judge each other less surely
-LEAST_MOVE_M = 0.03
-LEAST_CHI2, LEAST_ROUGH_CHI2 = 20.0, 5.5
+LEAST_MOVE_M = 0.03  # one frequency tells a move less surely than a sea does
+LEAST_CHI2, LEAST_ROUGH_CHI2 = 20.0, 5.5  # set with the LHEEA and NTNU records in view
 ROUGH_GAIN, ROUGH_PHASE_RAD, ROUGH_STRETCH = 0.02, 0.035, 0.01
 """The errors of a healthy laboratory array. Cross waves and bent supports turn the phases."""
-_CLEARLY_BETTER = 2.5
-_MOST_CANDIDATES = 4
+_CLEARLY_BETTER = 2.5  # in chi2: odds of 3.5 to 1
+_MOST_CANDIDATES = 4  # of a large array, as each costs a fit
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from wavebasin.analysis.gauges.health import check_gauges
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag, FlagCode, GaugeState, Health, Result
 
-MOST_MISSING = 0.25  # of the samples that the other gauges have
+MOST_MISSING = 0.25  # of the samples: then its gaps would cost the others most windows
 ENOUGH_GAUGES = 3  # with fewer sound ones, a gauge with a mild fault stays in
 _CODES: dict[Health, FlagCode] = {"dead": "dead_gauge", "clipped": "clipped"}
 

@@ -12,7 +12,9 @@ from wavebasin.waves.types import Floats
 LEAST_CYCLES = 3  # anything slower is drift
 SECOND_SEA = 0.15  # the share of the energy outside the band that makes it take in a second peak
 PEAK_WIDTH = 0.05  # of the smoothing, relative to the frequency
-GROUPS_PER_WIDTH = 8
+GROUPS_PER_WIDTH = 8  # of bins, in a long record: more do not move the peak
+SPECTRUM_POINTS = 128  # as many as a plot shows; each stored result carries them
+LEAST_DENSITY = 1e-3  # of the peak's: below it, leakage and noise outweigh the waves in a K_r(f)
 
 
 def peak_hz(frequency_hz: Floats, power: Floats, least_width: int = 1) -> float:

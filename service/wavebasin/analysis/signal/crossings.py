@@ -9,7 +9,7 @@ from wavebasin.analysis.signal.batches import batches
 from wavebasin.model.measures import CrossingWaves, Exceedance, WaveByWave
 from wavebasin.waves.types import Floats
 
-EXCEEDANCE_POINTS = 40
+EXCEEDANCE_POINTS = 40  # enough for a plot; each stored result carries them
 RIPPLE = 0.05  # of the rms elevation: a lesser excursion about zero is noise, and not a wave
 
 

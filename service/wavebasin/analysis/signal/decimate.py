@@ -8,7 +8,7 @@ import numpy as np
 from wavebasin.analysis.window import Window
 from wavebasin.waves.types import Complexes, Floats
 
-KEPT_RATE_HZ = 50
+KEPT_RATE_HZ = 50  # it keeps the third harmonic of the shortest waves of a basin
 
 
 def block_means(samples: Floats, factor: int) -> Floats:

@@ -15,13 +15,13 @@ from numpy.typing import NDArray
 from wavebasin.analysis.signal.batches import by_gauge
 from wavebasin.waves.types import Complexes, Floats
 
-MIN_SAMPLES_PER_PERIOD = 3.5
+MIN_SAMPLES_PER_PERIOD = 3.5  # a mean and one harmonic take three
 LEAST_SHARE = 0.25  # of the motion's variance: a fundamental with less is not the waves
-_MAX_HARMONICS = 5
-_KEPT_HARMONICS = 3
+_MAX_HARMONICS = 5  # fitted, so that those of a steep wave do not leak
+_KEPT_HARMONICS = 3  # as far as the measurements use them
 _PER_CYCLE = -2j * np.pi * np.arange(1, _KEPT_HARMONICS + 1)
 _FREQUENCY_STEP = 2e-4  # projectors are made on this relative grid; it leaks 5e-5 at most
-_MAX_RETUNINGS = 3
+_MAX_RETUNINGS = 3  # each leaves about the square of the error
 _OVERLAP = 0.15  # of a period: the last may overlap the one before, rather than be dropped
 
 

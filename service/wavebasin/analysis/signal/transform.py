@@ -11,12 +11,14 @@ from wavebasin.analysis.signal.trend import levelled
 from wavebasin.analysis.window import Window
 from wavebasin.waves.types import Complexes, Floats
 
-LOWEST_RATE_HZ = 32.0
+LOWEST_RATE_HZ = 32.0  # enough for waves of 10 Hz, which are shorter than any gauge resolves
+HIGHEST_HZ = LOWEST_RATE_HZ / 2
+MIN_SAMPLES = 32  # fewer give no spectrum that has a peak and two flanks
 RAMP_S = 8.0  # for arrays up to `RAMP_SPAN_M` long; waves need longer to cross a longer one
 RAMP_SPAN_M = 2.0
 MAX_ECHO_S = 64.0  # room after the samples, into which a wave can be delayed without wrapping
 ORDER = 10  # of the prediction across a seam
-MAX_SEAM = 2.5  # in rms errors of the prediction elsewhere
+MAX_SEAM = 2.5  # in rms errors of the prediction elsewhere; a sea that repeats gives 1
 SHORT_S, MAX_SHORT_SEAM = 120.0, 1.4  # a seam that is overlooked does more harm in a short record
 MOST_M = 1e12  # the squares of a logger's overload mark, such as 9.9e37, would overflow
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from wavebasin.analysis.chain import Analysis, analyze_window
+from wavebasin.analysis.chain import WindowAnalysis, analyze_window
 from wavebasin.analysis.derived.transmission import lone_gauge, with_k_t
 from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.sliding.history import ArrayHistory
@@ -54,7 +54,7 @@ class _Look:
 
     end: int
     state: ArrayState
-    analysis: Analysis | None = None
+    analysis: WindowAnalysis | None = None
 
 
 class ArrayFollower:

@@ -20,7 +20,7 @@ from wavebasin.analysis.window import Window
 from wavebasin.model.result import Result
 
 MOST_DIFFERENCE = 0.04  # of the waves' amplitude; it could hide about as much in K_r
-COMPARED_S = 16.0
+COMPARED_S = 16.0  # about two wave groups
 USUAL_HZ = 0.7  # for the fronts of a sea whose peak is not declared
 
 

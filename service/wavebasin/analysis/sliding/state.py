@@ -23,8 +23,8 @@ from wavebasin.analysis.steady.kind import identify, tell_kind
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag
 
-LEAST_HEALTH_S = 8.0
-STILL_S = 4.0
+LEAST_HEALTH_S = 8.0  # four of the pieces that a gauge's health is judged on
+STILL_S = 4.0  # longer than the period of most waves in a basin
 
 
 @dataclass(frozen=True)

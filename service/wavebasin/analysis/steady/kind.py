@@ -8,16 +8,15 @@ from wavebasin.analysis.signal.batches import batches, by_gauge
 from wavebasin.analysis.signal.decimate import block_means
 from wavebasin.analysis.signal.fourier import padded_size, summed_power
 from wavebasin.analysis.signal.periods import detuning, dominant, fit_periods, resolves
+from wavebasin.analysis.signal.transform import HIGHEST_HZ, LOWEST_RATE_HZ
 from wavebasin.analysis.signal.trend import detrend
 from wavebasin.analysis.window import Window
 from wavebasin.waves.types import Complexes, Floats
 
-LOWEST_RATE_HZ = 32.0  # enough for waves of 10 Hz
-HIGHEST_HZ = LOWEST_RATE_HZ / 2
-MAX_FREQUENCY_SPREAD = 0.035
-MIN_PHASE_LOCK = 0.93
-LOCK_PERIODS = 30
-BURST_PERIODS = 12
+MAX_FREQUENCY_SPREAD = 0.035  # a sea's frequency wanders by about a tenth
+MIN_PHASE_LOCK = 0.93  # set so that short, narrow seas do not pass
+LOCK_PERIODS = 30  # a wavemaker's clock need not hold the phase for longer
+BURST_PERIODS = 12  # about the shortest train that is tested with
 
 
 def identify(window: Window) -> SeaState:

@@ -14,9 +14,9 @@ Order = tuple[int, int]
 """How many times f1 and f2 a line's frequency is."""
 PRIMARIES: tuple[Order, Order] = ((1, 0), (0, 1))
 ORDERS: tuple[Order, ...] = (*PRIMARIES, (2, 0), (1, 1), (0, 2), (-1, 1), (2, -1), (-1, 2))
-LEAST_CYCLES_APART = 0.7  # over the window
-MOST_RETUNINGS = 6
-TUNED_CYCLES = 1e-3
+LEAST_CYCLES_APART = 0.7  # over the window: nearer lines amplify each other's noise
+MOST_RETUNINGS = 6  # each moves a line by 0.4 cycles at most
+TUNED_CYCLES = 1e-3  # over the window: a third of a degree
 
 
 @dataclass(frozen=True)

@@ -7,16 +7,14 @@ import numpy as np
 
 from wavebasin.analysis.methods.directional.field import Field, Index
 from wavebasin.analysis.signal import transform as flume
+from wavebasin.analysis.signal.band import LEAST_CYCLES
 from wavebasin.analysis.signal.decimate import block_gain, block_means
 from wavebasin.analysis.signal.trend import detrend
 from wavebasin.analysis.window import Window
 from wavebasin.waves.dispersion import group_velocity
 from wavebasin.waves.types import Complexes, Floats
 
-HIGHEST_HZ = 16.0
-MIN_SAMPLES = 32
-LOWEST_CYCLES = 3  # fewer in a window are drift
-MIN_REPEAT_S = 8.0
+MIN_REPEAT_S = 8.0  # a narrow sea resembles itself over shorter lags
 REPEAT_MISMATCH = 0.05  # of the energy, between a stretch and the same one a repeat later
 
 
@@ -71,7 +69,7 @@ def periodic(window: Window, repeat_s: float) -> GaugeSpectra:
     exact = repeats * repeat_s * window.rate_hz
     count = min(round(exact), window.samples.shape[1])
     samples = window.samples[:, -count:]
-    size = min((count + 1) // 2, int(HIGHEST_HZ * count / window.rate_hz))
+    size = min((count + 1) // 2, int(flume.HIGHEST_HZ * count / window.rate_hz))
     rows = (row - row.mean() for row in samples)
     if abs(exact - count) < 0.01:
         spectrum = np.array([np.fft.rfft(row)[:size].copy() for row in rows])
@@ -81,8 +79,8 @@ def periodic(window: Window, repeat_s: float) -> GaugeSpectra:
         at_harmonics = CZT(count, size, np.exp(-2j * np.pi / exact))
         spectrum = np.array([at_harmonics(row) for row in rows])
     start_s = window.end_s - count / window.rate_hz
-    number = np.arange(LOWEST_CYCLES, size)
-    amplitude_m = spectrum[:, LOWEST_CYCLES:] * (2 / count)
+    number = np.arange(LEAST_CYCLES, size)
+    amplitude_m = spectrum[:, LEAST_CYCLES:] * (2 / count)
     every = at_time_zero(window, number / (repeats * repeat_s), amplitude_m, start_s)
     noise_m2, repeating = _noise_m2(amplitude_m), number % repeats == 0
     power_m2 = every.power_m2 * (every.power_m2 > 10 * noise_m2)
@@ -93,7 +91,7 @@ def periodic(window: Window, repeat_s: float) -> GaugeSpectra:
 def tapered(spectra: flume.Transform) -> GaugeSpectra:
     """From the transform of long-crested seas, at independent frequencies only."""
     window, stride = spectra.window, int(spectra.padding + 1e-6)
-    bins = spectra.bins(LOWEST_CYCLES / spectra.duration_s, HIGHEST_HZ)
+    bins = spectra.bins(LEAST_CYCLES / spectra.duration_s, flume.HIGHEST_HZ)
     frequency_hz = spectra.frequency_hz(bins)[::stride]
     turn = math.sqrt(stride) * np.exp(-2j * np.pi * frequency_hz * window.start_s)
     amplitude_m, *slopes = (part[:, ::stride] * turn for part in spectra.amplitudes(bins)[:2])

@@ -8,8 +8,8 @@ from wavebasin.model.limits import MAX_DIRECTIONAL_GAUGES
 from wavebasin.model.result import Flag
 from wavebasin.waves.types import Floats
 
-OFF_GRID_BINS = 0.05
-NEGLIGIBLE_SHARE = 0.01  # of the declared energy
+OFF_GRID_BINS = 0.05  # a component so far off leaks 1% of its energy
+NEGLIGIBLE_SHARE = 0.01  # of the declared energy: half a percent of the height
 
 
 def array_fault(xy_m: Floats) -> Flag | None:

@@ -8,7 +8,6 @@ import numpy as np
 from wavebasin.analysis.array import solve
 from wavebasin.analysis.methods.base import Inseparable, Separation
 from wavebasin.analysis.methods.directional.amplitudes import (
-    MIN_SAMPLES,
     find_repeat_s,
     periodic,
     tapered,
@@ -22,7 +21,7 @@ from wavebasin.analysis.methods.directional.regular import ObliqueTrain
 from wavebasin.analysis.methods.directional.sea import DirectionalSea
 from wavebasin.analysis.methods.directional.triads import is_line
 from wavebasin.analysis.sea_state import SeaState
-from wavebasin.analysis.signal.transform import transform
+from wavebasin.analysis.signal.transform import MIN_SAMPLES, transform
 from wavebasin.analysis.window import Window
 from wavebasin.model.waves import WaveKind
 

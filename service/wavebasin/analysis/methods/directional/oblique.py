@@ -23,10 +23,10 @@ from wavebasin.waves.types import Complexes, Floats
 
 WAVENUMBER_ERROR = 0.01  # from steepness, depth and currents
 MODEL_ERROR = 0.001  # no frequency is trusted beyond this share of its amplitude
-FIRST_SCATTER_RAD = np.radians(2)
-MAX_STEP_RAD = 0.2
-MAX_STEPS = 12
-CLOSE_FIT = 0.01
+FIRST_SCATTER_RAD = np.radians(2)  # a start only: the fit learns it
+MAX_STEP_RAD = 0.2  # beyond it the linearisation fails
+MAX_STEPS = 12  # bounds the time; the fit stops when the residual holds
+CLOSE_FIT = 0.01  # the residual that sound gauges leave
 _FIXED = 1e-9  # the prior width of an unknown that is not free
 
 

@@ -11,16 +11,16 @@ from wavebasin.analysis.methods.directional.triads import is_line
 from wavebasin.model.basin import AnalysisSettings
 from wavebasin.waves.types import Floats
 
-PEAK_BINS = 96
-HEALTHY_RESIDUAL = 0.02
-MAX_RESIDUAL = 0.15
+PEAK_BINS = 96  # enough to learn the gauges' errors; the cost grows with them
+HEALTHY_RESIDUAL = 0.02  # twice what sound gauges leave
+MAX_RESIDUAL = 0.15  # as for a long-crested sea
 # The misfit over the phase that a wave gathers across the array is an angle: about half the
 # spread of the directions that one frequency holds.
 DOUBTFUL_SPREAD_RAD = 0.045
 MAX_SPREAD_RAD = 0.08
-MAX_SCATTER_RAD = np.radians(25)
-SAME_WAY_RAD = np.radians(80)
-VISIBLE_K_R = 0.03
+MAX_SCATTER_RAD = np.radians(25)  # no one reflector scatters its directions so widely
+SAME_WAY_RAD = np.radians(80)  # nearer to the incident direction, it is a second incident wave
+VISIBLE_K_R = 0.03  # a weaker wave's direction is that of the gauges' errors
 
 
 @dataclass(frozen=True)

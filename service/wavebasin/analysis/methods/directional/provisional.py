@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from wavebasin.analysis.methods.base import Inseparable, Separation
-from wavebasin.analysis.methods.directional.amplitudes import MIN_SAMPLES, tapered
+from wavebasin.analysis.methods.directional.amplitudes import tapered
 from wavebasin.analysis.methods.directional.declared import target_of
 from wavebasin.analysis.methods.directional.field import Field, resultant
 from wavebasin.analysis.methods.directional.scan import (
@@ -31,20 +31,20 @@ from wavebasin.model.directional import Directional
 from wavebasin.model.result import Flag
 from wavebasin.waves.types import Complexes, Floats
 
-MIN_PERIODS = 6
-BINS = 32
+MIN_PERIODS = 6  # about one wave group
+BINS = 32  # the strongest; each costs an eigenvalue problem
 BLUR_BINS = 3.5
 """How far the taper spreads a component, in steps of 1 / duration."""
 K_R = np.concatenate([[0.002], np.geomspace(0.01, 1.1, 48)])
-MODEL_ERRORS = (0.012, 0.05)  # of the amplitude at a gauge
+MODEL_ERRORS = (0.012, 0.05)  # of the amplitude at a gauge: of a sound array, and of a rough one
 LAWS = (
     ReflectionLaw(),
     ReflectionLaw(-1),
     *(ReflectionLaw(1, math.radians(180 + turn)) for turn in (-55, -25, 25, 55)),
 )
-FAN_SPREADS_DEG = (10, 22, 40, 60)
-FAN_SIZE = 24
-MAX_INTERVAL = 0.5
+FAN_SPREADS_DEG = (10, 22, 40, 60)  # from a swell to a broad wind sea
+FAN_SIZE = 24  # three times the usual gauges, so that its covariance has full rank
+MAX_INTERVAL = 0.5  # set with the benchmark's seas in view
 MAX_INTERVAL_SHARE = 0.9  # of K_r: a strong reflection is worth an alarm, however rough
 
 
@@ -69,7 +69,7 @@ class ProvisionalSea(Separation):
     def values(self, scatter: float) -> dict[str, Any]:
         window = self.window
         too_soon = Inseparable("short_record", "Too few waves have passed for a first K_r.")
-        if window.samples.shape[1] < MIN_SAMPLES:
+        if window.samples.shape[1] < flume.MIN_SAMPLES:
             raise too_soon
         spectra = flume.transform(replace(window, sliding=True))
         spectra = replace(spectra, ramp_s=spectra.duration_s / 2.01)

@@ -9,13 +9,13 @@ from wavebasin.analysis.array.band_interval import Z_95
 from wavebasin.analysis.methods.directional.field import Field, Index, split, wrap
 from wavebasin.waves.types import Bools, Complexes, Floats
 
-STEPS = 72
-SCAN_BINS = 20
+STEPS = 72  # of 5 degrees, from which the fit converges
+SCAN_BINS = 20  # each costs a table of all pairs of directions
 BINS_AT_ONCE = 256  # bounds the memory of a search
 GRID = np.linspace(0, 2 * np.pi, STEPS, endpoint=False)
 MAX_TURN = np.radians(141)  # a wall's reflection at 70 degrees of incidence
 _FINE_TURNS = np.linspace(-MAX_TURN, MAX_TURN, 95)
-ALIAS_LIKENESS = 0.95
+ALIAS_LIKENESS = 0.95  # the errors of gauges can hide the rest
 CLEARLY_BETTER = 0.7  # the share of a simpler law's misfit that another must get under
 
 

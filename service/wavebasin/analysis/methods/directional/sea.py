@@ -16,7 +16,6 @@ from wavebasin.analysis.methods.directional.series import gauge_series, plane_wa
 from wavebasin.analysis.methods.directional.solution import MAX_INTERVAL, Solution
 from wavebasin.analysis.methods.directional.spectra import (
     GRID_ROWS,
-    SPECTRUM_POINTS,
     Energies,
     Grid,
     Rows,
@@ -26,15 +25,15 @@ from wavebasin.analysis.methods.directional.spectra import (
     short,
 )
 from wavebasin.analysis.methods.directional.triads import SEPARATION_WAVELENGTHS
-from wavebasin.analysis.signal.band import mean_periods, peak_hz
+from wavebasin.analysis.signal.band import SPECTRUM_POINTS, mean_periods, peak_hz
 from wavebasin.analysis.window import Window
 from wavebasin.model.directional import Directional
 from wavebasin.model.waves import KINDS, WaveKind
 from wavebasin.waves.types import Bools, Floats
 
 BAND_SHARES = (0.0005, 0.998)  # of the energy, below each end of the default band
-ABOVE_NOISE = 5
-MIN_SEPARATED_SHARE = 0.6
+ABOVE_NOISE = 5  # times the noise floor, which a mean over several gauges rarely passes
+MIN_SEPARATED_SHARE = 0.6  # of the energy: with less, K_r would not be that of the sea
 NEW_LAYOUT = "`wavebasin plan --directional` proposes a layout for these waves."
 
 

@@ -12,7 +12,7 @@ from wavebasin.model.components import wrap_deg
 from wavebasin.model.directional import GaugeSeries, PlaneWaves
 from wavebasin.waves.types import Bools
 
-SERIES_GAUGES = 16
+SERIES_GAUGES = 16  # like the next two, it bounds the size of a result
 SERIES_POINTS = 160
 SERIES_PERIODS = 10
 

@@ -14,11 +14,11 @@ from wavebasin.analysis.methods.directional.triads import directions, find_triad
 from wavebasin.model.result import Flag
 from wavebasin.waves.types import Bools
 
-MAX_BIN_MISFIT = 0.35
-MIN_GAUGES_TO_SEARCH = 5
+MAX_BIN_MISFIT = 0.35  # of the amplitude: a wrong direction leaves more
+MIN_GAUGES_TO_SEARCH = 5  # fewer can fit a wrong pair of directions as well
 MISLED = 3  # times the misfit that the strongest frequencies have
-IN_LINE_RAD = math.radians(10)
-TOLERATED_K_R_BIAS = 0.01
+IN_LINE_RAD = math.radians(10)  # a lesser turn hardly changes an in-line K_r
+TOLERATED_K_R_BIAS = 0.01  # the accuracy that the method is held to
 MAX_INTERVAL = 0.3  # a K_r that is known no better is not given
 
 

@@ -7,7 +7,7 @@ from wavebasin.analysis.methods.directional.scan import KnownDirections
 from wavebasin.analysis.methods.directional.triads import Triads, directions
 from wavebasin.waves.types import Bools, Floats
 
-COHERENCE_BINS = 16
+COHERENCE_BINS = 16  # one bin alone always has a coherence of 1
 MIN_WEIGHT = 0.02  # of the mean weight, so that no gauge drops out altogether
 
 

@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 
 from wavebasin.analysis.methods.directional.field import resultant
+from wavebasin.analysis.signal.band import LEAST_DENSITY
 from wavebasin.model.components import DIRECTION_COUNT, Components, wrap_deg
 from wavebasin.model.spectrum import Spectrum
 from wavebasin.waves.types import Bools, Floats
 
-GRID_ROWS = 32
-SPECTRUM_POINTS = 128
+GRID_ROWS = 32  # few enough that each row holds all the directions of a sea
 DIRECTION_STEP_DEG = 360 / DIRECTION_COUNT
-MIN_TRUSTED_SHARE = 0.8  # of the energy in a row
-LITTLE_ENERGY = 1e-3  # of the greatest
+MIN_TRUSTED_SHARE = 0.8  # of a row's energy: the rest is shared out, which is a guess
 
 
 def ntd(measured: Floats, target: Floats) -> float:
@@ -130,7 +129,7 @@ class Energies:
 
 def k_r_of(incident: Floats, reflected: Floats) -> Floats:
     """From energies; NaN where there is little."""
-    enough = incident > LITTLE_ENERGY * incident.max()
+    enough = incident > LEAST_DENSITY * incident.max()
     return np.where(enough, np.sqrt(reflected / (incident + 1e-300)), np.nan)
 
 

@@ -17,10 +17,10 @@ from wavebasin.analysis.signal.transform import Transform, envelope, from_envelo
 from wavebasin.waves.second_order import sum_transfer
 from wavebasin.waves.types import Complexes
 
-NODES = 24
+NODES = 24  # the transfer is smooth, and is interpolated between them
 LOWEST_CARRIER = 0.65  # of the peak frequency; below it the waves are mostly bound themselves
-LEAST_SIGMAS = 3.0
-MOST_SIZE = 1.5  # of what theory gives
+LEAST_SIGMAS = 3.0  # so that a linear sea seldom gets a correction
+MOST_SIZE = 1.5  # of what theory gives: more is something else
 STRONG_REFLECTION = 0.4  # below this K_r the reflected waves carry under a sixth as much
 
 

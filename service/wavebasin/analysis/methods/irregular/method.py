@@ -24,19 +24,18 @@ from wavebasin.analysis.methods.irregular.track import Solved, Tracker
 from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.signal.band import analysis_band, mean_periods, wave_bins
 from wavebasin.analysis.signal.band import peak_hz as find_peak_hz
-from wavebasin.analysis.signal.transform import Transform, transform
+from wavebasin.analysis.signal.transform import MIN_SAMPLES, Transform, transform
 from wavebasin.analysis.window import Window
 from wavebasin.model.measures import Measures, SeparatedSeries
 from wavebasin.model.result import Flag, Result
 from wavebasin.model.waves import WaveKind
 from wavebasin.waves.types import Floats
 
-LEAST_SAMPLES = 32
-LEAST_PERIODS = 12
-ENOUGH_PERIODS = 25
+LEAST_PERIODS = 12  # two wave groups, under the taper
+ENOUGH_PERIODS = 25  # with fewer, Hm0 scatters by more than a fifth
 NOTED_LOSS = 0.05  # of the band's energy, in the bins left out
-MOST_LOSS = 0.5
-TOLERANCES = many_frequencies.HEALTHY_RESIDUAL, 0.15
+MOST_LOSS = 0.5  # then K_r would not be that of the sea
+TOLERANCES = many_frequencies.HEALTHY_RESIDUAL, 0.15  # a wrong spacing leaves about 0.17
 SUDDEN_CHANGE = 0.15
 
 
@@ -54,7 +53,7 @@ class IrregularSeparation(Separation):
         if len(window.gauges) < 2:
             message = "One gauge cannot tell incident from reflected waves."
             raise Inseparable("ill_conditioned", message)
-        if window.samples.shape[1] < LEAST_SAMPLES:
+        if window.samples.shape[1] < MIN_SAMPLES:
             raise Inseparable("short_record", "There are too few samples for a spectrum.")
         spectra = self._spectra = transform(window, SHORT_RAMP_S)
         low_hz, high_hz, peak_hz = analysis_band(spectra)

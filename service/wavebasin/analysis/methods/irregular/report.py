@@ -10,7 +10,7 @@ from wavebasin.analysis.array.response import energy, lowest_resolved_hz, power
 from wavebasin.analysis.methods.irregular.echo import Compared
 from wavebasin.analysis.methods.irregular.split import Split, split
 from wavebasin.analysis.methods.regular.pairs import closest_pairs, pair_result
-from wavebasin.analysis.signal.band import LEAST_CYCLES
+from wavebasin.analysis.signal.band import LEAST_CYCLES, LEAST_DENSITY, SPECTRUM_POINTS
 from wavebasin.analysis.signal.crossings import wave_by_wave
 from wavebasin.analysis.signal.fourier import fast_size
 from wavebasin.analysis.signal.transform import Transform
@@ -19,12 +19,10 @@ from wavebasin.model.measures import Goda, SeparatedSeries, WaveByWave
 from wavebasin.model.spectrum import LongWaves, Spectrum
 from wavebasin.waves.types import Bools, Floats
 
-SPECTRUM_POINTS = 128
-LEAST_BINS_PER_POINT = 3
-LEAST_DENSITY = 1e-3  # of the peak's, for a K_r(f)
+LEAST_BINS_PER_POINT = 3  # independent ones, as one scatters by its own size
 LEAST_LONG_WAVES = 0.02  # of the whole height, for them to be separated
-SERIES_POINTS = 256
-POINTS_PER_PERIOD = 12
+SERIES_POINTS = 256  # about 20 periods; each stored result carries them
+POINTS_PER_PERIOD = 12  # a parabola through three then finds a crest closely
 
 
 def hm0_m(squares: Floats) -> float:

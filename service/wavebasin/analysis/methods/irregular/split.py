@@ -19,15 +19,15 @@ from wavebasin.analysis.signal.transform import Transform, envelope, from_envelo
 from wavebasin.waves.stokes import return_current, self_interaction
 from wavebasin.waves.types import Bools, Complexes, Floats
 
-SHORT_RAMP_S = 2.0
+SHORT_RAMP_S = 2.0  # about the time in which a group crosses an array
 LONG_RAMP_S = 12.0  # at least, like the next two
 LONG_RAMP_CROSSINGS = 3  # of the time in which the band's shortest waves cross the array
-LONG_RAMP_PERIODS = 8
-MARGIN_HZ = 0.15
-CORE_BINS = 256
-STEEP = 0.2  # Hm0 times the wavenumber at the peak
+LONG_RAMP_PERIODS = 8  # so that the taper does not smear the peak
+MARGIN_HZ = 0.15  # wider than the long taper spreads a frequency
+CORE_BINS = 256  # enough to blame a gauge; the cost grows with them
+STEEP = 0.2  # Hm0 times the peak's wavenumber; with the next it chooses a short cut
 LONG_PERIODS = 200
-LEAST_TURN_RAD = 3e-4
+LEAST_TURN_RAD = 3e-4  # across the array: less changes K_r in the fourth decimal
 BOUND_LEFT = 0.9  # of what is taken out: mainly the waves at the differences of frequencies
 
 

@@ -9,7 +9,7 @@ from wavebasin.analysis.methods.regular.fit import RegularFit
 from wavebasin.model.measures import ComplexReflection, Envelope, StandingWave
 from wavebasin.model.result import Result
 
-ENVELOPE_POINTS = (48, 256)
+ENVELOPE_POINTS = (48, 256)  # like the next, enough for a smooth plot
 POINTS_PER_WAVELENGTH = 32
 
 

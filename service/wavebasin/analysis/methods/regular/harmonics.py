@@ -10,7 +10,7 @@ from wavebasin.model.measures import BoundAndFree
 from wavebasin.waves.stokes import bound_second_harmonic
 from wavebasin.waves.types import Complexes
 
-MAX_HARMONIC_CONDITION = 10.0
+MAX_HARMONIC_CONDITION = 10.0  # looser than for K_r, as three waves are fitted
 
 
 def bound_and_free(

@@ -11,8 +11,8 @@ from wavebasin.analysis.window import Window
 from wavebasin.model.measures import Goda, GodaPair, QuarterWave
 from wavebasin.waves.types import Complexes, Floats
 
-MOST_PAIRS = 28
-QUARTER_TOLERANCE = 0.05  # in wavelengths
+MOST_PAIRS = 28  # all those of 8 gauges
+QUARTER_TOLERANCE = 0.05  # in wavelengths; `error_bound` says what the spacing costs
 
 
 def closest_pairs(x_m: Floats) -> list[list[int]]:

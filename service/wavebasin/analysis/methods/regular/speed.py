@@ -14,8 +14,8 @@ from wavebasin.analysis.signal.crossings import crossings
 from wavebasin.model.measures import PhaseSpeed
 from wavebasin.waves.types import Complexes, Floats
 
-MOST_BIAS = 0.02
-MOST_K_R = 0.3
+MOST_BIAS = 0.02  # what the reflection may do to the speed: the size of a steepness effect
+MOST_K_R = 0.3  # beyond it, crests no longer pass each gauge in turn at one speed
 
 
 def phase_speed(fit: RegularFit, unit: Complexes, level: Floats, rate_hz: float) -> PhaseSpeed:
