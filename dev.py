@@ -1,4 +1,4 @@
-"""Set up, run and test wavebasin from a checkout. It needs only Python 3.11 or later.
+"""Set up, run and test wavebasin from a checkout. It needs only a 64-bit Python 3.11 or later.
 
 python3 dev.py demo [OPTIONS]   run `wavebasin demo`
 python3 dev.py test             run lint, types, layers and all tests
@@ -116,6 +116,10 @@ def demo(args: list) -> int:
 def main() -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this is the file that an old Python may run
         sys.exit(f"wavebasin needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    if sys.maxsize < 2**32:
+        sys.exit(
+            "wavebasin needs a 64-bit Python, and this one is 32-bit. SciPy has no such build."
+        )
     task, *args = sys.argv[1:] or [""]
     if task == "demo":
         return demo(args)

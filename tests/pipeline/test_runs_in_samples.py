@@ -54,10 +54,18 @@ class Rig:
 def test_time_zero_is_the_edge_however_the_samples_are_cut(block, edge):
     rig = Rig()
     run_id = rig.announce()
-    volts = np.where(np.arange(400) < edge, 1.5, 5.0)  # 1.5 V is neither low nor high
+    volts = np.where(np.arange(400) < edge, 1.9, 5.0)  # 1.9 V is neither low nor high
     volts[0] = 0
     mark = rig.play(8, gate=volts, block=block)
     assert (mark.id, mark.zero_index, mark.gated) == (run_id, edge, True)
+
+
+def test_an_open_gate_input_neither_begins_a_run_nor_keeps_one_going():
+    rig = Rig()
+    open_v = np.random.default_rng(1).normal(1.4, 0.05, 20 * RATE)
+    assert rig.play(20, open_v) is None
+    assert rig.play(10, 5, 0.02).gated
+    assert rig.play(20, open_v) is None and rig.reasons == ["the gate dropped"]
 
 
 def test_a_gate_opens_a_run_and_its_bounces_open_no_more():

@@ -1,5 +1,6 @@
 """CURVE keys for a bus that leaves the machine."""
 
+import stat
 from pathlib import Path
 
 import zmq.auth
@@ -11,6 +12,14 @@ from wavebasin.model.messages import PROCESSES
 
 def folder_of(basin: Basin) -> Path:
     return basin.resolve(basin.server.secrets_dir) / "bus"
+
+
+def exist(folder: Path) -> bool:
+    """A folder that is closed to us counts, or this process alone would go without keys."""
+    try:
+        return stat.S_ISDIR(folder.stat().st_mode)
+    except OSError as error:
+        return isinstance(error, PermissionError)
 
 
 def create_keys(folder: Path) -> None:
@@ -35,7 +44,13 @@ def key_pair(folder: Path, name: str) -> tuple[bytes, bytes]:
 
 def _load(path: Path) -> tuple[bytes, bytes | None]:
     try:
+        path.open("rb").close()  # pyzmq reports a file that is closed to us as missing
         return zmq.auth.load_certificate(path)
+    except PermissionError:
+        raise InputError(
+            f"{path}: this account may not read the key. As an administrator, run"
+            " `wavebasin secrets --account NAME` with this account's name."
+        ) from None
     except (OSError, ValueError):
         raise InputError(
             f"{path}: a bus beyond this machine needs this key. Run `wavebasin secrets` once,"

@@ -7,13 +7,15 @@ import random
 import socket
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Literal, Self
 
 import zmq
 from pydantic import BaseModel
-from zmq.auth.thread import ThreadAuthenticator
 
 from wavebasin.bus import keys
+from wavebasin.bus.addresses import HostAddress
+from wavebasin.bus.admission import Admission
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
 from wavebasin.model.limits import MAX_BUS_MESSAGE_BYTES
@@ -78,6 +80,15 @@ def endpoint(basin: Basin, name: ProcessName, port: Port) -> str:
     return f"tcp://{host_of(basin, name)}:{port_of(basin, name, port)}"
 
 
+@dataclass
+class _Peer:
+    socket: Socket
+    host: HostAddress
+    port: int
+    address: str | None = None
+    """To which the socket is connected."""
+
+
 class Node:
     """Not thread-safe: all calls come from the process's bus thread."""
 
@@ -87,15 +98,13 @@ class Node:
         self._basin = basin
         self._keys = keys.folder_of(basin)
         local = all(is_loopback(host_of(basin, other)) for other in PROCESSES)
-        secured = not local or self._keys.is_dir()
+        secured = not local or keys.exist(self._keys)
         self._pair = keys.key_pair(self._keys, name) if secured else None
         self._context: zmq.Context[Socket] = zmq.Context()
         self._sockets: list[Socket] = []  # held here, so that they close with the node
-        self._authenticator = None
-        if secured:  # without one, CURVE admits anyone who knows our public key
-            self._authenticator = ThreadAuthenticator(self._context)
-            self._authenticator.start()
-            self._authenticator.configure_curve(location=self._keys)
+        self._hosts = {other: HostAddress(host_of(basin, other)) for other in PROCESSES}
+        self._connections: list[_Peer] = []
+        self._admission = Admission(self._context, self._keys) if secured else None
         try:
             self._publisher = self.listen(zmq.PUB, "publish")
             self._publisher.set(zmq.XPUB_NODROP, 1)
@@ -110,8 +119,8 @@ class Node:
         self.close()
 
     def close(self) -> None:
-        if self._authenticator:
-            self._authenticator.stop()
+        if self._admission:
+            self._admission.stop()
         self._context.destroy(linger=200)
 
     @property
@@ -151,8 +160,21 @@ class Node:
             sock.curve_serverkey = keys.public_key(self._keys, name)
         if kind == zmq.DEALER:
             sock.immediate = True  # requests must not pile up while the other end is down
-        sock.connect(endpoint(self._basin, name, port))
+        self._hosts[name].look_up()
+        self._connections = [peer for peer in self._connections if not peer.socket.closed]
+        self._connections.append(_Peer(sock, self._hosts[name], port_of(self._basin, name, port)))
+        self.follow_addresses()
         return sock
+
+    def follow_addresses(self) -> None:
+        """Connect the sockets whose host has been found, or has moved. Call it often."""
+        for peer in self._connections:
+            if (address := peer.host.address) != peer.address and not peer.socket.closed:
+                if peer.address:
+                    with contextlib.suppress(zmq.ZMQError):  # libzmq may have given it up
+                        peer.socket.disconnect(f"tcp://{peer.address}:{peer.port}")
+                peer.socket.connect(f"tcp://{address}:{peer.port}")
+                peer.address = address
 
     def publish(self, parts: list[bytes]) -> None:
         """Never waits. ZeroMQ drops silently for a full subscriber, so first try without loss."""

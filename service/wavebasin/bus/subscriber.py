@@ -27,6 +27,7 @@ class Subscriber:
         return sock
 
     def receive(self) -> list[list[bytes]]:
+        self._node.follow_addresses()
         messages = receive_all(self.socket)
         if messages:
             self._heard = time.monotonic()

@@ -15,6 +15,7 @@ COMMANDS = {
     "init": "init.command",
     "doctor": "doctor.command",
     "up": "processes",
+    "stop": "stop",
     "calibrate": "calibrate.command",
     "analyze": "analyze.command",
     "export": "export",

@@ -10,6 +10,7 @@ from wavebasin.model.basin import Basin
 from wavebasin.model.messages import ProcessName
 from wavebasin.pipeline.process import Stop, start_log
 from wavebasin.pipeline.settings import data_dir_of, overridden
+from wavebasin.pipeline.stop_file import watch_for_request
 from wavebasin.pipeline.supervisor import FROM_TERMINAL, basin_file_from_supervisor, supervise
 
 Config = Annotated[Path, typer.Option(metavar="FILE", help="The basin file.")]
@@ -27,6 +28,7 @@ def _begin(name: str, config: Path, supervised: bool = False) -> tuple[bytes, St
     stop.on_signals("SIGTERM", "SIGBREAK", *(() if supervised else FROM_TERMINAL))
     start_log(name)
     if not supervised:
+        watch_for_request(config, name, stop)
         return read_basin_file(config), stop
     content = basin_file_from_supervisor()
     stop.on_closed_input()
@@ -36,7 +38,7 @@ def _begin(name: str, config: Path, supervised: bool = False) -> tuple[bytes, St
 def up(
     config: Config = _DEFAULT, host: Host = None, port: Port = None, data_dir: DataDir = None
 ) -> None:
-    """Start all four processes, and restart one that dies. Ctrl-C stops them."""
+    """Start all four processes, and restart one that dies. Ctrl-C or `stop` ends them."""
     from wavebasin.bus.node import free_base_port
 
     content, stop = _begin("up", config)

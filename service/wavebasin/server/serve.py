@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import logging
+import mimetypes
 import socket
 from collections.abc import Generator
 from typing import Any
@@ -29,10 +30,19 @@ class _Uvicorn(uvicorn.Server):
 
 
 def serve(basin: Basin, stop: Stop) -> None:
+    _use_standard_media_types()
     options = listener_options(basin)
     with listen(basin) as listener, contextlib.closing(Service(basin)) as service:
         config = uvicorn_config(create_app(service), options)
-        asyncio.run(_run(_Uvicorn(config), listener, service, stop))
+        # The default loop of Windows closes a listener for good after one reset during accept.
+        with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+            runner.run(_run(_Uvicorn(config), listener, service, stop))
+
+
+def _use_standard_media_types() -> None:
+    """The registry of Windows often calls `.js` plain text, which a browser then will not run."""
+    for suffix, media_type in mimetypes.MimeTypes().types_map[True].items():
+        mimetypes.add_type(media_type, suffix)
 
 
 def uvicorn_config(app: FastAPI, tls_options: dict[str, Any]) -> uvicorn.Config:

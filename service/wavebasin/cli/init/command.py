@@ -55,7 +55,7 @@ def init(
     )
     parse(Basin, tomllib.loads(text), "init")
     if str(path) == "-":
-        typer.echo(text, nl=False)
+        typer.echo(text.encode(), nl=False)  # a basin file is UTF-8, whatever the console is
         return
     _write(path, text, force)
     shown = f'"{path}"' if " " in str(path) else path

@@ -79,7 +79,8 @@ def _read(path: Path) -> str | None:
         return None
     except OSError as error:
         raise InputError(
-            f"{path}: cannot read the token ({error.strerror}). Give this user access to it."
+            f"{path}: cannot read the token ({error.strerror}). Give this user access to it,"
+            " with `wavebasin secrets --account NAME`."
         ) from None
     if not _TOKEN.fullmatch(token):
         raise InputError(
