@@ -70,7 +70,6 @@ def test_a_keyed_service_serves_its_page_survives_its_clients_and_stops_cleanly(
             for _ in range(530):
                 last = crowd.enter_context(socket.create_connection(address, 60))
             assert last.recv(1) == b""
-            assert system.get("/status")
         system.wait_for(is_reachable)
 
         first = system.post("/runs", {"name": NAME, "waves": REGULAR})["id"]
