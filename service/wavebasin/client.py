@@ -115,6 +115,18 @@ class Client:
     def report(self, run_id: str, path: str | PathLike[str]) -> None:
         self._download(f"{_run(run_id)}/report", {}, Path(path))
 
+    def interlock(self, timeout_s: float = 2) -> Json:
+        """`ok`, `reasons` and `run_id`. It never raises: without a prompt answer, it is not ok."""
+        try:
+            response = self._http.get("/interlock", timeout=timeout_s)
+            if response.is_success:
+                answer = response.json()
+                return {**answer, "ok": answer["ok"] is True}
+            reason = _message(response)
+        except (httpx.HTTPError, ValueError, LookupError, TypeError) as error:
+            reason = f"No answer from {self._url} ({error})."
+        return {"ok": False, "reasons": [reason], "run_id": None}
+
     def alarms(self) -> list[Json]:
         return list(self._json("GET", "/alarms")["alarms"])
 

@@ -1,22 +1,18 @@
-import json
-import queue
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
-
 import numpy as np
 import pytest
 
 from wavebasin.alarms.board import Board, Kind
 from wavebasin.alarms.builtin import HealthWatch
-from wavebasin.alarms.notify import Notifier
-from wavebasin.alarms.rules import RuleWatch, merge_rules
+from wavebasin.alarms.edits import merge_rules
+from wavebasin.alarms.metrics import blind_rules
+from wavebasin.alarms.rules import RuleWatch
 from wavebasin.model.alarm import AlarmRule
 from wavebasin.model.api import Process, Status
 from wavebasin.model.basin import Basin
 from wavebasin.model.messages import PROCESSES
 from wavebasin.model.result import Flag, Result
 from wavebasin.model.run import Run, new_run_id
-from wavebasin.model.waves import DirectionalWaves
+from wavebasin.model.waves import DirectionalWaves, IrregularWaves, RegularWaves
 
 BASIN = Basin(basin={"depth_m": 1}, gauges=[{"name": "WG1", "x_m": 1}])
 KIND = Kind("a", "A", "warning")
@@ -84,9 +80,10 @@ def test_a_shelved_alarm_returns_by_itself(cause_gone, after):
     desk.board.shelve("a", 60, 0)
     if cause_gone:
         desk.board.clear("a")
-    desk.board.tick(59)
+    desk.board.tick(0, 1000)
+    desk.board.tick(7200, 1059)  # the wall clock was set forward
     assert desk.states == {"A": "shelved"}
-    desk.board.tick(60)
+    desk.board.tick(-7200, 1060)  # and back
     assert desk.states == after
 
 
@@ -123,6 +120,7 @@ def test_still_water_is_abnormal_only_in_a_run():
 
 def test_the_height_is_held_against_the_runs_target():
     desk = Desk(metric="height_deviation", above=0.1)
+    assert desk.see(9, h_incident_m=0.01, target_m=0.04) == {}  # the ramp
     assert desk.see(9, 0.1, h_incident_m=0.03) == {}
     assert desk.see(9, 0.1, h_incident_m=0.037, target_m=0.04) == {}
     assert desk.see(9, 0.1, h_incident_m=0.035, target_m=0.04) == {"beach": "active"}
@@ -211,24 +209,87 @@ def test_a_resting_clock_hides_no_dead_acquisition_nor_its_recovery(fields, name
     assert set(desk.feel(4, **NO_CLOCK).values()) == {"returned"}
 
 
-def test_a_notification_is_retried_in_the_background():
-    heard, may_answer = queue.Queue(), threading.Event()
+def test_the_waves_that_a_run_leaves_behind_raise_nothing_but_later_ones_do():
+    desk = Desk()
+    desk.see(3, 0.3)
+    assert desk.see(100, 0.3, run_id=None) == {"beach": "returned"}
+    desk.see(30, 0.3, run_id=None)
+    assert [(a.run_id, a.active) for a in desk.board.listed()] == [(None, True), ("run", False)]
+    desk.see(1, flag="no_waves", run_id=None)
+    assert not any(alarm.active for alarm in desk.board.listed())
 
-    class Hook(BaseHTTPRequestHandler):
-        codes = iter([500, 200])
 
-        def do_POST(self):
-            may_answer.wait(60)
-            heard.put(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(next(self.codes))
-            self.end_headers()
+def test_results_that_come_after_the_end_of_their_run_raise_one_alarm():
+    desk = Desk()
+    for t_s in range(10):
+        result = Result(array="main", run_id="run", t_start_s=0, t_end_s=t_s, valid=True, k_r=0.3)
+        desk.watch.judge(result, "stream", None, 0, run_has_ended=True)
+    assert desk.changes == [("beach", "raised"), ("beach", "returned")]
 
-    with HTTPServer(("127.0.0.1", 0), Hook) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        notifier = Notifier([f"json://127.0.0.1:{server.server_port}/hook"])
-        notifier.send("beach", "K_r is 0.3")
-        may_answer.set()  # so `send` did not wait for the answer
-        first, second = heard.get(timeout=60), heard.get(timeout=60)
-        notifier.close()
-        server.shutdown()
-    assert first == second and (first["title"], first["message"]) == ("beach", "K_r is 0.3")
+
+def test_the_alarms_of_earlier_runs_stay_listed_up_to_a_bound_behind_the_active_one():
+    desk = Desk()
+    for number in range(150):
+        desk.board.clear("a")
+        desk.board.set(KIND, "", number, run_id=str(number))
+    assert [alarm.run_id for alarm in desk.board.listed()] == [str(n) for n in range(149, 48, -1)]
+    desk.board.acknowledge("a")
+    assert desk.board.listed()[0].id == "a"
+
+
+@pytest.mark.parametrize(
+    ("edit", "state"),
+    [
+        ({"above": 0.2}, "active"),
+        ({"severity": "critical"}, "active"),
+        ({"guidance": "Rake it.", "delay_s": 9}, "acknowledged"),
+        ({"above": 0.31}, None),
+        ({"metric": "incident_height_m"}, None),
+    ],
+)
+def test_an_edit_takes_effect_on_a_standing_alarm_at_once(edit, state):
+    desk, rule = Desk(), {"name": "beach", "above": 0.25}
+    desk.see(3, 0.3)
+    desk.board.acknowledge(desk.board.listed()[0].id)
+    desk.watch.use([AlarmRule(**rule | edit)], [AlarmRule(**rule)])
+    assert desk.states.get("beach") == state
+
+
+def test_an_alarm_says_so_when_its_value_is_no_longer_measured():
+    desk = Desk()
+    desk.see(3, 0.3)
+    desk.see(1)
+    assert desk.board.listed()[0].message == "K_r was last 0.300, above the limit of 0.250."
+
+
+@pytest.mark.parametrize("field", ["h_reflected_m", "hm0_reflected_m"])
+def test_a_height_serves_all_waves_and_needs_no_k_r(field):
+    desk = Desk(metric="reflected_height_m", above=0.01, below=0.002)
+    assert desk.see(30, **{field: 0.001}) == {}
+    assert desk.see(3, **{field: 0.02}) == {"beach": "active"}
+
+
+def test_a_rule_that_cannot_fire_is_named():
+    gauges = [{"name": name, "x_m": x_m} for x_m, name in enumerate("ABC")]
+    arrays = [{"name": "front", "gauges": ["A", "B"]}]
+    arrays += [{"name": "lee", "gauges": ["C"], "transmitted_from": "front"}]
+    basin = Basin(basin={"depth_m": 1}, gauges=gauges, arrays=arrays)
+    metrics = ("k_r", "h_incident_m", "hm0_incident_m", "incident_height_m", "height_deviation")
+
+    def blind(waves=None, kind=None, array=None):
+        rules = [AlarmRule(name=name, metric=name, above=1, array=array) for name in metrics]
+        return [warning.split()[3] for warning in blind_rules(basin, rules, waves, kind)]
+
+    regular = RegularWaves(period_s=1, height_m=0.1)
+    assert blind(regular) == ["hm0_incident_m"]
+    assert blind(IrregularWaves(tp_s=1, hm0_m=0.1)) == ["h_incident_m"]
+    assert blind(kind="irregular") == ["h_incident_m", "height_deviation"]
+    assert blind(regular, array="lee") == ["k_r", "hm0_incident_m", "height_deviation"]
+
+
+def test_an_interlock_rule_is_blind_once_a_fault_has_lasted():
+    desk = Desk(interlock=True)
+    desk.see(19, flag="poor_fit")
+    assert not desk.watch.blind_interlocks()
+    desk.see(2, flag="poor_fit")
+    assert desk.watch.blind_interlocks()

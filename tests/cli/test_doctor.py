@@ -7,10 +7,13 @@ import pytest
 from typer.testing import CliRunner
 
 from tests.drivers.stand_in import StandIn
+from tests.system.listener import Listener
 from wavebasin.cli.doctor import source as doctor_source
 from wavebasin.cli.doctor.source import TrialAcquisition
 from wavebasin.cli.main import build_app
+from wavebasin.files.basin_file import load_basin
 from wavebasin.model.calibration import Calibration, GaugeCalibration
+from wavebasin.model.errors import InputError
 from wavebasin.model.run import timestamp
 from wavebasin.store.catalog import Catalog
 
@@ -38,7 +41,7 @@ def doctor(tmp_path):
 
 @pytest.fixture
 def daq(monkeypatch, own_locks):
-    monkeypatch.setattr(doctor_source, "RATE_TOLERANCE", 0.3)  # for a loaded test machine
+    monkeypatch.setattr(doctor_source, "ROUGH_RATE_TOLERANCE", 0.3)  # for a loaded test machine
 
     def signal(channel, t_s):
         return device.volts.get(channel, 0) + 0.001 * np.sin(90 * t_s)
@@ -51,10 +54,26 @@ def daq(monkeypatch, own_locks):
         yield device
 
 
+def test_a_control_character_in_the_basin_file_is_refused(tmp_path):
+    (tmp_path / "basin.toml").write_text('[basin]\nname = "a\\u001b[2J"')
+    with pytest.raises(InputError, match=r"name holds a control character, \\x1b"):
+        load_basin(tmp_path / "basin.toml")
+
+
 def test_a_sound_set_up_passes_and_leaves_nothing_behind(doctor, tmp_path):
     found = doctor(SIM + "[recording]\nlow_disk_mb = 0")
     assert {line.split()[0] for line in found.splitlines()} == {"ok"}
     assert [path.name for path in tmp_path.iterdir()] == ["basin.toml"]
+
+
+def test_a_test_message_goes_to_each_address_and_one_that_fails_is_a_fault(doctor):
+    with Listener() as sound, Listener() as broken:
+        broken.refusing = True
+        tables = f"{SIM}[server]\nnotify = {json.dumps([sound.url, broken.url])}\n"
+        assert "Nothing was sent" in doctor(tables, "--no-notify") and not sound.taken
+        found = doctor(tables)
+    assert sound.about("test message") and "s3cret" not in found
+    assert "ok notifications: Entry 1" in found and "fault notifications: Entry 2" in found
 
 
 def test_a_well_wired_daq_is_locked_and_lacks_only_its_calibration(doctor, daq):

@@ -1,4 +1,4 @@
-"""Files as a release wrote them, of a simulated run. They never change, and must always open."""
+"""Files in each stored format, of a simulated run. They never change, and must always open."""
 
 import shutil
 from contextlib import closing
@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from wavebasin import open_run
+from wavebasin.model.alarm import Delivery
 from wavebasin.offline.stored import summarize
 from wavebasin.server.alarm_desk import AlarmDesk
 from wavebasin.store.catalog import Catalog
@@ -41,3 +42,26 @@ def test_a_catalog_of_format_1_opens_whole(folder):
         desk = AlarmDesk(stored.basin, catalog, print)
         assert [rule.above for rule in desk.rules] == [0.1]
         assert [alarm.state for alarm in desk.listed()] == ["active"]
+
+
+def test_a_catalog_of_format_1_is_upgraded_and_a_run_file_is_left_as_it_is(folder):
+    before = (folder / "run.sqlite").read_bytes()
+    delivery = Delivery(id=1, at="", address=1, service="json", title="beach", body="")
+    with closing(Catalog(folder)) as catalog:
+        catalog.put_delivery(delivery)
+    with closing(Catalog(folder)) as catalog:
+        assert (catalog.deliveries(10), catalog.loss) == ([delivery], None)
+    assert open_run(folder / "run.sqlite").windows()
+    assert (folder / "run.sqlite").read_bytes() == before
+
+
+def test_files_of_format_2_open_whole(tmp_path):
+    folder = shutil.copytree(Path(__file__).with_name("format_2"), tmp_path / "data")
+    stored = open_run(folder / "run.sqlite")
+    assert stored.basin.alarms[0].interlock and stored.record().end_s == 60
+    assert summarize(stored)[0].k_r == pytest.approx(stored.run.summary[0].k_r, abs=0.002)
+    with closing(Catalog(folder)) as catalog:
+        assert catalog.run(stored.run.id).summary == stored.run.summary
+        assert [delivery.state for delivery in catalog.deliveries(10)] == ["waiting"]
+        (alarm,) = [a for a in AlarmDesk(stored.basin, catalog, print).listed() if a.interlock]
+        assert (alarm.run_id, alarm.state) == (stored.run.id, "returned")

@@ -1,11 +1,13 @@
 """`wavebasin up` as a user runs it, on real processes and sockets."""
 
 import contextlib
+import os
 import re
 import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import httpx
 import psutil
@@ -52,9 +54,17 @@ def flume(reflection=0.2, speed=10, sim="", rest=""):
 
 
 class System:
-    """With `toml_text` None, `command` is run as it is, as for `demo`."""
+    """With `toml_text` None, `command` is run as it is, as for `demo`.
 
-    def __init__(self, folder, toml_text, command=("up",)):
+    With `faults`, files in `folder` switch on those of `faults/sitecustomize.py`.
+    """
+
+    def __init__(self, folder, toml_text, command=("up",), faults=False):
+        self._env = dict(os.environ)
+        if faults:
+            paths = [str(Path(__file__).with_name("faults")), os.environ.get("PYTHONPATH")]
+            self._env |= {"PYTHONPATH": os.pathsep.join(filter(None, paths))}
+            self._env |= {"TEST_FAULTS": str(folder)}
         self.folder, self.data_dir = folder, folder / "data"
         self.config, self._log_path = folder / "basin.toml", folder / "up.log"
         self._command = [sys.executable, "-m", "wavebasin", *command]
@@ -65,7 +75,7 @@ class System:
 
     def __enter__(self):
         with self._log_path.open("wb") as log:
-            self.process = subprocess.Popen(self._command, stdout=log, stderr=log)
+            self.process = subprocess.Popen(self._command, stdout=log, stderr=log, env=self._env)
         self.http = httpx.Client(timeout=60, trust_env=False)
         try:
             self.url = self.wait_for(lambda: re.search(r"dashboard is at (\S+)", self.log))[1]
@@ -115,6 +125,15 @@ class System:
 
     def pid(self, name):
         return next(p["pid"] for p in self.get("/status")["processes"] if p["name"] == name)
+
+    def restart(self, name):
+        """Kill one process, and wait for the next of its name."""
+        pid = self.pid(name)
+        psutil.Process(pid).kill()
+        self.wait_for(lambda: self.pid(name) not in (pid, None))
+
+    def use_rules(self, *rules):
+        _json(self.http.put("/alarms/rules", json={"rules": rules}))
 
     def wait_for(self, condition, timeout_s=60, needs_up=True):
         """The first true value of `condition()`. The server may be away meanwhile."""

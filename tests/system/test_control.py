@@ -179,6 +179,7 @@ def test_a_k_r_that_hovers_at_the_limit_raises_one_alarm(system, client):
 
     events = [e for e in system.get("/alarms/history")["events"] if e["alarm_id"] == alarm["id"]]
     assert [e["message"].split(".")[0] for e in events] == [
+        "hover (main): returned",  # with its run
         "hover (main): acknowledged",
         "hover (main): raised",
     ]

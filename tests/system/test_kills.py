@@ -1,7 +1,6 @@
 """kill -9 in mid-run."""
 
 import numpy as np
-import psutil
 import pytest
 
 import wavebasin
@@ -15,18 +14,12 @@ def system(tmp_path_factory):
         yield system
 
 
-def kill_and_wait(system, name):
-    pid = system.pid(name)
-    psutil.Process(pid).kill()
-    system.wait_for(lambda: system.pid(name) != pid)
-
-
 def test_a_killed_worker_recorder_or_server_loses_no_sample_and_no_window(system):
     run_id = system.post("/runs", {"waves": REGULAR, "name": "kept"})["id"]
     system.run_until(10)
     system.config.write_text("half an edit, which no restarted process may read")
     for name in ("worker", "recorder", "server"):
-        kill_and_wait(system, name)
+        system.restart(name)
         if name != "server":
             system.alarm(f"process-{name}")
         now_s = system.wait_for(lambda: system.get("/status")["t_s"])
@@ -53,7 +46,7 @@ def test_a_killed_worker_recorder_or_server_loses_no_sample_and_no_window(system
 def test_a_killed_driver_leaves_a_marked_gap_that_no_window_spans(system):
     run_id = system.post("/runs", {"waves": REGULAR})["id"]
     system.valid_result(lambda result: result["run_id"] == run_id)
-    kill_and_wait(system, "driver")
+    system.restart("driver")
     assert "missing" in system.alarm("gap")["message"]
     now_s = system.get("/status")["t_s"]
     system.valid_result(lambda result: result["run_id"] == run_id and result["t_end_s"] > now_s)

@@ -12,8 +12,10 @@ from wavebasin.model.errors import NotFoundError
 from wavebasin.model.run import timestamp
 
 Change = Literal[
-    "raised", "active again", "returned", "acknowledged", "shelved", "unshelved", "removed"
+    "raised", "active again", "returned", "acknowledged", "shelved", "unshelved", "removed", "kept"
 ]
+"""`kept`: an earlier run's alarm goes on under an id of its own, as a later run has raised it."""
+MOST_KEPT = 100  # more than a night's campaign leaves; the history has all of them
 _URGENCY = {"critical": 0, "warning": 1, "info": 2}
 _STATE = {  # by (active, acknowledged)
     (True, False): "active",
@@ -32,6 +34,7 @@ class Kind:
     severity: Severity
     guidance: str = ""
     array: str | None = None
+    interlock: bool = False
 
 
 def alarm_id(*names: str) -> str:
@@ -41,49 +44,88 @@ def alarm_id(*names: str) -> str:
 
 
 class Board:
-    """`changed` hears of each change, with the operator's note if there is one."""
+    """`changed` hears of each change, with words on it for the history."""
 
     def __init__(
         self, stored: Iterable[Alarm], changed: Callable[[Alarm, Change, str], None]
     ) -> None:
         self._alarms = {alarm.id: alarm for alarm in stored}
         self._changed = changed
+        self._shelved_until_s: dict[str, float] = {}  # by the monotonic clock
 
     def listed(self) -> list[Alarm]:
         """Those that are not normal, the most urgent first."""
         standing = [alarm for alarm in self._alarms.values() if alarm.state != "normal"]
+        standing.sort(key=lambda alarm: alarm.raised_at or "", reverse=True)
         return sorted(
             standing,
             key=lambda a: (
                 a.state == "shelved",
-                a.acknowledged,
                 not a.active,
+                a.acknowledged,
                 _URGENCY[a.severity],
             ),
         )
 
-    def is_active(self, alarm_id: str) -> bool:
-        return alarm_id in self._alarms and self._alarms[alarm_id].active
+    def active(self, alarm_id: str) -> Alarm | None:
+        alarm = self._alarms.get(alarm_id)
+        return alarm if alarm and alarm.active else None
 
-    def set(self, kind: Kind, message: str, now_s: float, value: float | None = None) -> None:
+    def was_raised_in(self, alarm_id: str, run_id: str | None) -> bool:
+        return alarm_id in self._alarms and self._alarms[alarm_id].run_id == run_id
+
+    def set(
+        self,
+        kind: Kind,
+        message: str,
+        now_s: float,
+        value: float | None = None,
+        run_id: str | None = None,
+    ) -> None:
         """The cause is present."""
-        before = self._alarms.get(kind.id) or Alarm(**vars(kind))
-        alarm = before.model_copy(update={**vars(kind), "message": message, "value": value})
-        if before.active:
-            self._alarms[kind.id] = alarm
-        elif before.state == "returned":  # still latched, so it is the same alarm
-            self._put(alarm, "active again", active=True)
+        before = self._alarms.get(kind.id)
+        fields = {**vars(kind), "message": message, "value": value}
+        if before and before.active:
+            self._alarms[kind.id] = before.model_copy(update=fields)
+        elif (
+            before
+            and before.state == "returned"
+            and (before.run_id, before.severity) == (run_id, kind.severity)
+        ):  # still latched, so it is the same alarm
+            self._put(before, "active again", message, active=True, **fields)
         else:
-            shelved = before.shelved_until is not None
-            self._put(
-                alarm, "raised", active=True, acknowledged=shelved, raised_at=timestamp(now_s)
-            )
+            self.raise_anew(kind, message, now_s, value, run_id)
 
-    def clear(self, alarm_id: str) -> None:
+    def raise_anew(
+        self, kind: Kind, message: str, now_s: float, value: float | None, run_id: str | None
+    ) -> None:
+        before = self._alarms.get(kind.id)
+        if before and before.state == "returned" and before.run_id != run_id:
+            self._keep(before)
+        shelved_until = before.shelved_until if before else None
+        alarm = Alarm(
+            **vars(kind),
+            run_id=run_id,
+            message=message,
+            value=value,
+            raised_at=timestamp(now_s),
+            shelved_until=shelved_until,
+        )
+        self._put(alarm, "raised", message, active=True, acknowledged=bool(shelved_until))
+
+    def _keep(self, alarm: Alarm) -> None:
+        stamp = re.sub(r"\D", "", alarm.raised_at or "")
+        self._put(alarm, "kept", id=f"{alarm.id}.{stamp}")
+        kept = [alarm for alarm in self._alarms.values() if "." in alarm.id]
+        kept.sort(key=lambda alarm: (not alarm.acknowledged, alarm.raised_at or ""))
+        for old in kept[:-MOST_KEPT]:
+            self._remove(old, f"Only the latest {MOST_KEPT} of earlier runs stay listed.")
+
+    def clear(self, alarm_id: str, why: str = "Cleared.") -> None:
         """The cause is known to have gone."""
-        if self.is_active(alarm_id):
-            alarm = self._alarms[alarm_id]
-            self._put(alarm, "returned", active=False, message=f"Cleared. It read: {alarm.message}")
+        if alarm := self.active(alarm_id):
+            message = f"{why} It read: {alarm.message}"
+            self._put(alarm, "returned", message, active=False, message=message)
 
     def acknowledge(self, alarm_id: str, note: str = "") -> Alarm:
         alarm = self._get(alarm_id)
@@ -93,36 +135,43 @@ class Board:
 
     def shelve(self, alarm_id: str, duration_s: float, now_s: float, note: str = "") -> Alarm:
         alarm = self._get(alarm_id)
+        self._shelved_until_s.pop(alarm_id, None)
         if duration_s:
-            until = timestamp(now_s + duration_s)
-            return self._put(alarm, "shelved", note, acknowledged=True, shelved_until=until)
+            until, detail = timestamp(now_s + duration_s), f"For {duration_s / 60:.4g} min. {note}"
+            return self._put(alarm, "shelved", detail, acknowledged=True, shelved_until=until)
         if alarm.shelved_until is None:
             return alarm
         return self._put(
             alarm, "unshelved", note, acknowledged=not alarm.active, shelved_until=None
         )
 
-    def tick(self, now_s: float) -> None:
+    def tick(self, now_s: float, clock_s: float) -> None:
+        """`clock_s` is monotonic, so that a step of the wall clock prolongs no silence."""
         for alarm in list(self._alarms.values()):
-            until = alarm.shelved_until
-            if until and datetime.fromisoformat(until).timestamp() <= now_s:
-                self.shelve(alarm.id, 0, now_s)
+            if until := alarm.shelved_until:
+                left_s = datetime.fromisoformat(until).timestamp() - now_s
+                if self._shelved_until_s.setdefault(alarm.id, clock_s + left_s) <= clock_s:
+                    self.shelve(alarm.id, 0, now_s)
 
     def keep_only(self, alarm_ids: Iterable[str]) -> None:
         """Drop the alarms whose rules have gone."""
-        for gone in self._alarms.keys() - set(alarm_ids):
-            if (alarm := self._alarms[gone]).state != "normal":
-                self._put(alarm, "removed", active=False, acknowledged=True, shelved_until=None)
-            del self._alarms[gone]
+        known = set(alarm_ids)
+        for alarm in [a for a in self._alarms.values() if a.id.partition(".")[0] not in known]:
+            self._remove(alarm, "Its rule or its array has gone.")
+
+    def _remove(self, alarm: Alarm, why: str) -> None:
+        if alarm.state != "normal":
+            self._put(alarm, "removed", why, active=False, acknowledged=True, shelved_until=None)
+        del self._alarms[alarm.id]
 
     def _get(self, alarm_id: str) -> Alarm:
         if alarm_id not in self._alarms:
             raise NotFoundError(f"There is no alarm {alarm_id:.100}. GET /alarms lists them.")
         return self._alarms[alarm_id]
 
-    def _put(self, alarm: Alarm, change: Change, note: str = "", **fields: object) -> Alarm:
+    def _put(self, alarm: Alarm, change: Change, detail: str = "", **fields: object) -> Alarm:
         alarm = alarm.model_copy(update=fields)
         state = "shelved" if alarm.shelved_until else _STATE[alarm.active, alarm.acknowledged]
         alarm = self._alarms[alarm.id] = alarm.model_copy(update={"state": state})
-        self._changed(alarm, change, note)
+        self._changed(alarm, change, detail)
         return alarm

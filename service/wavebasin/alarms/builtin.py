@@ -9,8 +9,8 @@ from wavebasin.model.basin import Basin
 from wavebasin.model.messages import PROCESSES
 
 START_S = 30.0  # processes that were never heard of get this long to start
-DELAY_S = 1.5
-HOLD_S = 3.0
+DELAY_S = 1.5  # a busy computer can be this late with a status
+HOLD_S = 3.0  # a passing event stays active this long, so that the page sounds its tone once
 
 _AT_REST = ("waiting_for_clock", "waiting_for_trigger", "ended")
 _RESTARTS = "`wavebasin up` restarts it. If it stays down, read the log."
@@ -26,6 +26,8 @@ KINDS = {
         Kind("low-disk", "Low disk", "warning", "Move old runs out of the data folder."),
         Kind("recording", "Recording failed", "critical", "Free some space within 10 minutes."),
         Kind("catalog", "Catalog not saved", "warning", "Free some space before a restart."),
+        Kind("catalog-rebuilt", "Catalog rebuilt", "warning", "Check the gauges and the rules."),
+        Kind("notify", "Notifications fail", "warning", "Check the network, and send a test."),
         Kind("malformed", "Malformed message", "warning", "Run one release on every host."),
         Kind("stalled-subscriber", "Frozen subscriber", "warning", "Others are not affected."),
         Kind("stalled-client", "Stalled browser", "info", "Others are not affected."),
@@ -65,7 +67,9 @@ class HealthWatch:
         due = {k: m for k, m in causes.items() if clock_s - self._present[k] >= DELAY_S}
         for key, message in (self._happened | due).items():
             self._seen_s[key] = clock_s
-            self._board.set(KINDS[key], message, now_s)
+            self._board.set(
+                KINDS[key], message, now_s, run_id=status.run.id if status.run else None
+            )
         self._happened = {}
         for key in KINDS.keys() - causes.keys():
             if clock_s - self._seen_s.get(key, self._began_s) >= HOLD_S and _is_known(key, status):

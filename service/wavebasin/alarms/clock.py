@@ -2,7 +2,7 @@
 
 from wavebasin.model.api import Status
 
-PATIENCE_S = 120.0
+PATIENCE_S = 120.0  # a clock that rests between runs has stopped by then, and a start has come
 
 
 class ClockWatch:

@@ -1,63 +1,65 @@
-"""Notifications through apprise. Each address has a thread, so a dead one delays no other."""
+"""The addresses to which notifications go, through apprise."""
 
 import logging
-import threading
-from collections import deque
+import re
 from collections.abc import Sequence
+from contextvars import ContextVar
 
+from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
 
-log = logging.getLogger(__name__)
-
-RETRIES_S = (1, 5, 15, 60, 300)
-_BACKLOG = 100
+TEST_BODY = "This is a test. Alarms will come to this address."
 
 
-class Notifier:
-    def __init__(self, urls: Sequence[str]) -> None:
-        self._senders = [_Sender(url, number) for number, url in enumerate(urls, 1)]
-
-    def send(self, title: str, body: str) -> None:
-        """Never waits."""
-        for sender in self._senders:
-            sender.backlog.append((title, body))
-            sender.wake.set()
-
-    def close(self) -> None:
-        for sender in self._senders:
-            sender.closed.set()
-            sender.wake.set()
+def title_of_test(basin: Basin) -> str:
+    return f"{place_of(basin)}, test message"
 
 
-class _Sender:
-    """Addresses hold passwords, so messages name them by their number."""
+def place_of(basin: Basin) -> str:
+    return basin.basin.name or "wavebasin"
+
+
+_complaints: ContextVar[list[str]] = ContextVar("complaints")
+
+
+class _KeepsComplaints(logging.Handler):
+    """Apprise tells why it failed to its log. This hands that to the caller who is sending."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        _complaints.get([]).append(record.getMessage())
+
+
+_HANDLER = _KeepsComplaints(logging.WARNING)
+
+
+class Address:
+    """Addresses hold passwords, so messages name them by their number, counted from 1."""
 
     def __init__(self, url: str, number: int) -> None:
         from apprise import Apprise
 
-        logging.getLogger("apprise").setLevel(logging.CRITICAL)
+        logging.getLogger("apprise").addHandler(_HANDLER)
+        logging.getLogger("apprise").propagate = False
         self._apprise: Apprise = Apprise()
         if not self._apprise.add(url):
             raise InputError(
                 f"server.notify #{number} is not an address that apprise knows, such as"
                 " mailto://user:password@host or json://host/path."
             )
-        self._number = number
-        self.backlog: deque[tuple[str, str]] = deque(maxlen=_BACKLOG)
-        self.wake, self.closed = threading.Event(), threading.Event()
-        threading.Thread(target=self._run, daemon=True).start()
+        self.number = number
+        self.service, _, rest = url.partition("://")
+        self._secrets = sorted(re.findall(r"[^/:@?&=,]{3,}", rest), key=len, reverse=True)
 
-    def _run(self) -> None:
-        while self.wake.wait() and not self.closed.is_set():
-            self.wake.clear()
-            while self.backlog and not self.closed.is_set():
-                self._deliver(*self.backlog.popleft())
+    def send(self, title: str, body: str) -> str | None:
+        """Waits for the answer. Gives the cause if the message was not taken."""
+        _complaints.set([])
+        if self._apprise.notify(title=title, body=body, body_format="text"):
+            return None
+        cause = " ".join(_complaints.get()[:1]) or "It was not taken."
+        for secret in self._secrets:
+            cause = cause.replace(secret, "***")
+        return cause[:300]
 
-    def _deliver(self, title: str, body: str) -> None:
-        for pause_s in (0, *RETRIES_S):
-            if self.closed.wait(pause_s):
-                return
-            if self._apprise.notify(title=title, body=body, body_format="text"):
-                return
-            log.warning("Notification address #%d did not take: %s", self._number, title)
-        log.error("Gave up on notification address #%d for: %s", self._number, title)
+
+def addresses(urls: Sequence[str]) -> list[Address]:
+    return [Address(url, number) for number, url in enumerate(urls, 1)]

@@ -64,6 +64,8 @@ class FeedReader(Generic[Content]):
         from_now: bool = False,
     ) -> None:
         self._node, self._read, self._from_now = node, read, from_now
+        # Only frames hold samples. A hole in the results is made up from them.
+        self._holds_samples = source == "driver"
         self._live = Subscriber(node, source, TOPIC)
         self._asker = node.connect(zmq.DEALER, source, "resend")
         self._held: deque[tuple[Page, Content]] = deque(maxlen=200)
@@ -142,7 +144,7 @@ class FeedReader(Generic[Content]):
 
     def _take(self, item: tuple[Page, Content], taken: list[tuple[Page, Content]]) -> None:
         page, at = item[0], self.position
-        if at and at.stream_id == page.stream_id and not self._sought:
+        if at and at.stream_id == page.stream_id and self._holds_samples and not self._sought:
             self._node.counts["lost_samples"] += max(page.first_index - at.index, 0)
         self.position, self.at_end, self._sought = page.end, False, False
         taken.append(item)

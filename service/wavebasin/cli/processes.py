@@ -54,14 +54,14 @@ def up(
 
 def _check(basin: Basin) -> int:
     """Say once what each process would say of a bad set-up. Gives the server's port."""
-    from wavebasin.alarms.notify import Notifier
+    from wavebasin.alarms.notify import addresses
     from wavebasin.bus.node import check_ports
     from wavebasin.pipeline.recorder import claim_data_dir
     from wavebasin.pipeline.sources import load_driver
     from wavebasin.server.access.listener import listen
 
     load_driver(basin)
-    Notifier(basin.server.notify).close()
+    addresses(basin.server.notify)
     with listen(basin) as listener:
         port: int = listener.getsockname()[1]
     check_ports(basin)

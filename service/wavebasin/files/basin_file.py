@@ -7,6 +7,7 @@ from pathlib import Path
 from wavebasin.model.base import parse
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
+from wavebasin.model.text import refuse_control_characters
 
 
 def load_basin(path: Path) -> Basin:
@@ -32,4 +33,9 @@ def parse_basin(data: bytes, path: Path) -> Basin:
     except tomllib.TOMLDecodeError as error:
         hint = " Write Windows paths in 'single quotes'." if b"\\" in data else ""
         raise InputError(f"{path}: not valid TOML: {error}.{hint}") from None
+    try:
+        refuse_control_characters(table)
+    except ValueError as error:
+        hint = " Write Windows paths in 'single quotes'." if b"\\" in data else ""
+        raise InputError(f"{path}: {error}{hint}") from None
     return parse(Basin, table, str(path)).located_in(path.resolve().parent)

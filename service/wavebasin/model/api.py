@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from wavebasin.model.alarm import Alarm, AlarmRule
-from wavebasin.model.base import Input, Output, Text, Value
+from wavebasin.model.alarm import Alarm, AlarmRule, Delivery
+from wavebasin.model.base import Output, Request, Text, Value
 from wavebasin.model.basin import AnalysisSettings, Array, Basin, Gauge, OtherChannel, Site
 from wavebasin.model.limits import MAX_ALARM_RULES
 from wavebasin.model.messages import ProcessName, SourceState, Traffic, Water
@@ -13,7 +13,7 @@ from wavebasin.model.result import Result
 from wavebasin.model.run import Event, Run
 from wavebasin.model.waves import Component
 
-Topic = Literal["reflection", "alarm", "status", "run", "traces"]
+Topic = Literal["reflection", "alarm", "status", "run", "traces", "alarms", "interlock"]
 
 
 class Problem(Output):
@@ -145,7 +145,7 @@ class EventPage(Paged):
     events: list[Event]
 
 
-class RunChange(Input):
+class RunChange(Request):
     """Only the keys that are given change."""
 
     name: Annotated[str, Field(max_length=200)] | None = None
@@ -158,8 +158,10 @@ class ComponentList(Output):
 
 class Liveness(Output):
     ok: bool
-    """Whether all four processes answer."""
+    """Whether all four processes answer, and no analysis has failed."""
     processes: dict[str, bool]
+    failures: list[str] = []
+    """Each array whose analysis has failed, with the error."""
 
 
 class AlarmList(Output):
@@ -167,11 +169,18 @@ class AlarmList(Output):
     """Those that are not normal, the most urgent first."""
 
 
-class AlarmRules(Input):
+class Deliveries(Output):
+    addresses: int
+    """How many the basin file gives."""
+    deliveries: list[Delivery]
+    """Newest first."""
+
+
+class AlarmRules(Request):
     rules: Annotated[tuple[AlarmRule, ...], Field(max_length=MAX_ALARM_RULES)]
 
 
-class Acknowledgement(Input):
+class Acknowledgement(Request):
     note: Annotated[str, Field(max_length=500)] = ""
 
 

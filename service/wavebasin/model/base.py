@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationErr
 
 from wavebasin.model.errors import InputError
 from wavebasin.model.limits import MAX_COMPONENTS
+from wavebasin.model.text import refuse_control_characters
 
 # An unknown value is None; NaN and infinity become None on the way in.
 Value = Annotated[
@@ -43,6 +44,16 @@ class Input(BaseModel):
                 # Before its items are checked, which would take long if each were wrong.
                 if isinstance(value, list | dict) and len(value) > MAX_COMPONENTS:
                     raise ValueError(f"{key} is too long. No list may pass {MAX_COMPONENTS} items.")
+        return data
+
+
+class Request(Input):
+    """Input with names or notes. It is never read back from storage, so it can be stricter."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_plain_text(cls, data: Any) -> Any:
+        refuse_control_characters(data)
         return data
 
 

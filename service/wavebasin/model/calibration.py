@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator
 
-from wavebasin.model.base import Input, Name, Output, Value
+from wavebasin.model.base import Input, Name, Output, Request, Value
 from wavebasin.model.basin import Basin
 from wavebasin.model.driver import Fault
 from wavebasin.model.limits import MAX_CHANNELS
@@ -76,7 +76,7 @@ class LevelRequest(Input):
     """Average at once, without waiting for still water."""
 
 
-class AcceptRequest(Input):
+class AcceptRequest(Request):
     gauges: GaugeNames | None = None
     """Default: those whose fit is good. A poor one is taken only if it is named."""
     note: Note = ""
@@ -100,7 +100,7 @@ class TypedGain(Input):
         return gain
 
 
-class GainsRequest(Input):
+class GainsRequest(Request):
     gauges: Annotated[dict[Name, TypedGain], Field(min_length=1, max_length=MAX_CHANNELS)]
     note: Note = ""
 

@@ -39,6 +39,8 @@ class Control(Output):
     progress: Progress | None = None
     events: list[Event] = []
     """The latest events of those runs."""
+    unsummed: list[str] = []
+    """Stored runs whose summary failed, and is to be tried again."""
     calibration: Calibration | None = None
     excluded: tuple[str, ...] = ()
     calibrating: bool = False
@@ -79,6 +81,8 @@ class DriverStatus(ProcessStatus):
     measured_rate_hz: Value = None
     gate_high: bool | None = None
     water: Water = Water()
+    clock_step_s: float = 0
+    """How far its host's wall clock has been set forward of the frames' times, which never step."""
     run_id: str | None = None
     ended: dict[str, str] = {}
     """The latest runs to end, with their reasons."""
@@ -92,5 +96,7 @@ class RecorderStatus(ProcessStatus):
     results_from: Position | None = None
     """Where a restarted worker must resume for no window to be lost."""
     open_runs: list[str] = []
+    unreadable: dict[str, str] = {}
+    """The runs whose files it can neither finish nor rescue, with the causes."""
     position: Position | None = None
     free_disk_mb: Value = None

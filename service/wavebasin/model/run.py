@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, computed_field
 
-from wavebasin.model.base import Input, Output, Text
+from wavebasin.model.base import Output, Request, Text
 from wavebasin.model.basin import Basin
 from wavebasin.model.frame import RunId, Scale
 from wavebasin.model.record import Record
@@ -17,6 +17,8 @@ from wavebasin.model.waves import Gains, Waves
 
 INTERRUPTED = "wavebasin stopped before the run's end"
 """The one reason to end that leaves a run `interrupted`."""
+SUMMARY_FAILED = "The summary failed."
+"""How the warning begins that marks a run to be summed up again."""
 
 
 def new_run_id() -> str:
@@ -28,7 +30,7 @@ def timestamp(unix_s: float) -> str:
     return datetime.fromtimestamp(unix_s, UTC).isoformat(timespec="milliseconds")
 
 
-class RunRequest(Input):
+class RunRequest(Request):
     name: Annotated[str, Field(max_length=200)] = ""
     notes: Text = ""
     waves: Waves | None = None
@@ -66,6 +68,10 @@ class Run(Output):
     @property
     def is_open(self) -> bool:
         return self.state in ("waiting", "running")
+
+    @property
+    def summary_failed(self) -> bool:
+        return any(warning.startswith(SUMMARY_FAILED) for warning in self.warnings)
 
 
 class Event(Output):

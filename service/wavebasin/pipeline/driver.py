@@ -69,6 +69,7 @@ class DriverLoop:
         self._state: SourceState = "starting"
         self._error: str | None = None
         self._is_open, self._failures = False, 0
+        self._epoch_s = time.time() - time.monotonic()
         self._open_at_s = time.monotonic() + WAIT_FOR_SERVER_S
 
     def step(self) -> None:
@@ -141,13 +142,15 @@ class DriverLoop:
         log.info("Sampling %d channels at %g Hz.", len(stream.channels), stream.rate_hz)
 
     def _begin_stream(self, stream: StreamInfo) -> Framer:
-        before = self._framer
+        before, in_run = self._framer, self._tracker.started
         self._framer = Framer(self._basin, stream, self._tracker, self._control)
         if before and before.stream.clock == stream.clock:
             self._framer.wrong_rate_hz = before.wrong_rate_hz
         self._rate = RateMeter()
-        # Wall time within a stream follows the monotonic clock, so that it never steps.
-        self._epoch_s = time.time() - time.monotonic()
+        # Wall time within a stream follows the monotonic clock, so that it never steps. Nor may
+        # it within a run, whose gap is measured by it.
+        if not (before and in_run):
+            self._epoch_s = time.time() - time.monotonic()
         return self._framer
 
     def _take(self, block: Block) -> None:
@@ -222,6 +225,7 @@ class DriverLoop:
             measured_rate_hz=rate_hz / speed if rate_hz and speed else None,
             gate_high=self._tracker.gate_high if flowing else None,
             water=flowing.water if flowing else Water(),
+            clock_step_s=time.time() - time.monotonic() - self._epoch_s,
             run_id=mark.id if mark else None,
             ended=self._tracker.ended,
         )

@@ -10,8 +10,16 @@ import threading
 import time
 from logging.handlers import QueueHandler, QueueListener
 
+from wavebasin.model.text import escaped
+
 
 class _NeverWaits(QueueHandler):
+    def prepare(self, record: logging.LogRecord) -> object:
+        """A message is one line, whatever names it quotes. A traceback or a warning has several."""
+        if record.name != "py.warnings":
+            record.msg, record.args = escaped(record.getMessage()), None
+        return super().prepare(record)
+
     def enqueue(self, record: logging.LogRecord) -> None:
         with contextlib.suppress(queue.Full):
             self.queue.put_nowait(record)

@@ -151,6 +151,7 @@ class RecorderLoop:
             error=self._error,
             results_from=unfinished[0] if unfinished else self._frames.position,
             open_runs=[*writers, *self._finisher.run_ids],
+            unreadable=self._finisher.unreadable,
             position=self._frames.position,
             free_disk_mb=free_mb,
         )

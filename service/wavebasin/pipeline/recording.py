@@ -7,6 +7,8 @@ from collections import deque
 from dataclasses import dataclass
 from pathlib import Path
 
+from pydantic import ValidationError
+
 from wavebasin.bus.wire import Page
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
@@ -15,7 +17,9 @@ from wavebasin.model.messages import Control, DriverStatus, Position
 from wavebasin.model.result import Result
 from wavebasin.model.run import INTERRUPTED, Run, timestamp
 from wavebasin.pipeline.finish import Finisher
+from wavebasin.store.damage import is_damaged, means_damage
 from wavebasin.store.run_format import run_path, runs_folder, unfinished_paths
+from wavebasin.store.run_rescue import rescue_run
 from wavebasin.store.run_writer import RunWriter
 from wavebasin.store.stored_run import open_run
 
@@ -62,21 +66,30 @@ class RunRecording:
         if run.id in self.writers or run.id in self._closed:
             return self.writers.get(run.id)
         path = run_path(self._data_dir, run.id)
-        if not _is_complete(path):
-            try:
-                writer = RunWriter(path, run, self._basin)
-            except sqlite3.OperationalError:
-                raise
-            except (InputError, sqlite3.DatabaseError, ValueError) as error:
-                log.error("Left %s as it is: %s", path.name, error)
-            else:
-                if writer.run.state != "finishing":
-                    self.writers[run.id] = writer
-                    return writer
-                writer.close()
-                self._finisher.add(path)
+        if not _is_complete(path) and (writer := self._open(path, run)):
+            if writer.run.state != "finishing":
+                self.writers[run.id] = writer
+                return writer
+            writer.close()
+            self._finisher.add(path)
         self._closed.add(run.id)
         return None
+
+    def _open(self, path: Path, run: Run) -> RunWriter | None:
+        """None if it cannot be mended. One bad file must not stop the recording of others."""
+        try:
+            if is_damaged(path):
+                log.error("%s: %s", run.id, rescue_run(path, run, self._basin))
+            try:
+                return RunWriter(path, run, self._basin)
+            except (KeyError, ValidationError):  # sound pages, but spoilt text in them
+                log.error("%s: %s", run.id, rescue_run(path, run, self._basin))
+                return RunWriter(path, run, self._basin)
+        except (sqlite3.Error, ValueError) as error:
+            if isinstance(error, sqlite3.Error) and not means_damage(error):
+                raise
+            self._finisher.give_up(path, error)
+            return None
 
     def add_frame(self, frame: Frame) -> None:
         self._reached[frame.stream_id], self._frame_unix_s = frame.end_index, frame.unix_s
@@ -118,6 +131,8 @@ class RunRecording:
 
     def follow(self, control: Control) -> None:
         before, self._control = self._control, control
+        for run_id in control.unsummed:
+            self._finisher.try_again(run_path(self._data_dir, run_id))
         for run in control.runs:
             is_new = run.id not in self.writers or not before.run(run.id)
             if not (writer := self._writer(run.model_copy(update={"state": "waiting"}))):
@@ -144,7 +159,7 @@ class RunRecording:
             if (ending.reason, ending.wait_s) != (heard.reason, heard.wait_s):
                 ending = self._endings[run_id] = heard
             if now_s - ending.since_s >= ending.wait_s and self._is_whole(writer, ending, driver):
-                self._hand_on(writer, ending)
+                self._hand_on(writer, ending, driver)
 
     def _ending(self, run_id: str, driver: DriverStatus | None) -> _Ending | None:
         run, now_s = self._control.run(run_id), time.monotonic()
@@ -168,9 +183,12 @@ class RunRecording:
             return True
         return time.monotonic() - max(self._windows_heard_s, ending.since_s) > WAIT_FOR_WINDOWS_S
 
-    def _hand_on(self, writer: RunWriter, ending: _Ending) -> None:
+    def _hand_on(self, writer: RunWriter, ending: _Ending, driver: DriverStatus | None) -> None:
         writer.commit()
-        ended_at = timestamp(writer.end_unix_s or time.time())
+        head, end = driver.position if driver else None, writer.end
+        same_stream = head and end and head.stream_id == end.stream_id
+        step_s = driver.clock_step_s if driver and same_stream else 0
+        ended_at = timestamp(writer.end_unix_s + step_s if end else time.time())
         writer.update(state="finishing", ended_at=ended_at, end_reason=ending.reason)
         writer.commit()
         writer.close()

@@ -48,9 +48,11 @@ def create_routes(basin: Basin) -> FastAPI:
     @app.head("/healthz", include_in_schema=False)
     @app.get("/healthz", tags=["live"])
     async def healthz(service: ServiceDep) -> Liveness:
-        """200 for as long as the server itself works."""
+        """200 for as long as the server itself works. `ok` speaks for the whole service."""
         alive = {str(process.name): process.alive for process in service.status().processes}
-        return Liveness(ok=all(alive.values()), processes=alive)
+        failures = [f"{alarm.title}: {alarm.message}" for alarm in service.alarms.watch.failures()]
+        ok = all(alive.values()) and not failures
+        return Liveness(ok=ok, processes=alive, failures=failures)
 
     @app.get("/docs", include_in_schema=False)
     async def docs() -> Response:

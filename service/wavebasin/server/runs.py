@@ -1,7 +1,6 @@
 """The runs as the server knows them, from their announcement until their files are whole."""
 
 import asyncio
-import logging
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -10,13 +9,11 @@ from wavebasin.model.errors import ConflictError, InputError, NotFoundError
 from wavebasin.model.frame import Frame
 from wavebasin.model.messages import DriverStatus, Progress, RecorderStatus
 from wavebasin.model.run import INTERRUPTED, Run, RunRequest, new_run_id, timestamp
+from wavebasin.server.runs_on_disk import RunsOnDisk
 from wavebasin.store.catalog import Catalog
-from wavebasin.store.run_format import run_path, run_paths, runs_folder
+from wavebasin.store.run_format import run_path
 from wavebasin.store.stored_run import StoredRun, open_run
 
-log = logging.getLogger(__name__)
-
-_ADOPTED_AT_ONCE = 10  # run files read in one tick, so that a large folder stalls nothing
 _POLL_S = 0.05  # small beside the time that a summary takes
 
 
@@ -34,15 +31,24 @@ class Runs:
         self._live = {run.id: run for run in catalog.unfinished_runs()}
         # Open when the server last stopped. Only a driver that still has it can keep it open.
         self._unconfirmed = {run.id for run in self._live.values() if run.is_open}
-        self._keys: dict[str, str] = {}
         self._settled: set[str] = set()
-        known = catalog.run_ids()
-        self._unlisted = [p.stem for p in run_paths(runs_folder(data_dir)) if p.stem not in known]
-        self.progress: Progress | None = None
+        self.on_disk = RunsOnDisk(catalog, data_dir)
+        self._progress: Progress | None = None
+        self._clock_step_s = 0.0
+
+    @property
+    def progress(self) -> Progress | None:
+        """By the wall clock as it stands, which is what a restarted driver will read."""
+        at = self._progress
+        return at and at.model_copy(update={"unix_s": at.unix_s + self._clock_step_s})
 
     @property
     def open_run(self) -> Run | None:
         return next((run for run in self._live.values() if run.is_open), None)
+
+    @property
+    def unfinished(self) -> list[Run]:
+        return list(self._live.values())
 
     @property
     def to_tell(self) -> list[Run]:
@@ -51,6 +57,11 @@ class Runs:
 
     def live(self, run_id: str | None) -> Run | None:
         return self._live.get(run_id or "")
+
+    def has_ended(self, run_id: str | None) -> bool:
+        """False for a run that is not known yet: its results may come before its frames."""
+        run = (self._live.get(run_id) or self._catalog.run(run_id)) if run_id else None
+        return bool(run and not run.is_open)
 
     def get(self, run_id: str) -> Run:
         if run := self._live.get(run_id) or self._catalog.run(run_id):
@@ -79,7 +90,7 @@ class Runs:
         if key is None:
             run = self.open_run
             return run if run and run.origin == "announced" and _asks_for(request, run) else None
-        if not (run_id := self._keys.get(key) or self._catalog.run_id_for(key)):
+        if not (run_id := self._catalog.run_id_for(key)):
             return None
         run = self.get(run_id)
         if (request.waves, request.gains) != (run.waves, run.gains):
@@ -97,8 +108,6 @@ class Runs:
             started_at=timestamp(time.time()),
             warnings=warnings + self._warn(),
         )
-        if key is not None:
-            self._keys = {key: run.id}  # the catalog has the earlier ones
         return self._put(run, key)
 
     def stop(self, run_id: str) -> Run:
@@ -112,8 +121,8 @@ class Runs:
             await asyncio.sleep(_POLL_S)
         return self.get(run_id)
 
-    def rename(self, run_id: str, **texts: str) -> Run:
-        return self._put(self.get(run_id).model_copy(update=texts))
+    def change(self, run_id: str, **fields: object) -> Run:
+        return self._put(self.get(run_id).model_copy(update=fields))
 
     def see_frame(self, frame: Frame) -> None:
         context, mark = frame.context, frame.context.run
@@ -128,7 +137,7 @@ class Runs:
                     return  # the driver is about to hear of that one; this is adopted later
                 self._end(running, "another run began")
             ago_s = max(context.time_s(frame.end_index), 0) / (context.stream.speed or float("inf"))
-            at = timestamp(frame.unix_s - (ago_s if context.started_run else 0))
+            at = timestamp(frame.unix_s + self._clock_step_s - ago_s * bool(context.started_run))
             # Only the simulator declares waves that nobody announced.
             name = "Simulated test" if mark.waves and mark.origin != "announced" else ""
             run = Run(id=mark.id, name=name, origin=mark.origin, waves=mark.waves, started_at=at)
@@ -137,12 +146,14 @@ class Runs:
                 self._put(run)
         if context.started_run and run.is_open:
             elapsed_s = context.time_s(frame.end_index)
-            self.progress = Progress(elapsed_s=elapsed_s, unix_s=frame.unix_s, gated=mark.gated)
+            self._progress = Progress(elapsed_s=elapsed_s, unix_s=frame.unix_s, gated=mark.gated)
             self._live[run.id] = run.model_copy(update={"state": "running", "elapsed_s": elapsed_s})
             if run.state == "waiting":
                 self._put(self._live[run.id])
 
     def see_driver(self, driver: DriverStatus) -> None:
+        if driver.position:  # one that has only just started has stamped no frame
+            self._clock_step_s = driver.clock_step_s
         for run in [run for run in self._live.values() if run.is_open]:
             if run.id in driver.ended:
                 self._end(run, driver.ended[run.id])
@@ -154,30 +165,29 @@ class Runs:
                 self._unconfirmed.discard(run.id)
 
     def see_recorder(self, recorder: RecorderStatus) -> None:
-        self._unlisted += [run_id for run_id in recorder.open_runs if self._is_unknown(run_id)]
-
-    def _is_unknown(self, run_id: str) -> bool:
-        return not (run_id in self._live or run_id in self._unlisted or self._catalog.run(run_id))
+        for run_id in recorder.open_runs:
+            self.on_disk.expect(run_id)
 
     def settle(self, recorder: RecorderStatus | None) -> None:
         """Take over the outcome of the runs whose files have become whole."""
-        if self._catalog.error:
-            return
         busy = set(recorder.open_runs if recorder else ())
         ended = [run for run in self._live.values() if not run.is_open and run.id not in busy]
         for run in ended:
             if (stored := self._read(run.id)) and stored.complete:
-                own = {"name": run.name, "notes": run.notes, "started_at": run.started_at}
-                self._put(stored.run.model_copy(update=own), whole=True)
-        for run_id in [i for i in self._unlisted if i not in busy][:_ADOPTED_AT_ONCE]:
-            self._unlisted.remove(run_id)
-            if self._is_unknown(run_id) and (stored := self._read(run_id)):
-                if stored.run.id != run_id:
-                    log.warning("%s was renamed, and is left out of the list.", stored.path.name)
-                elif stored.complete:
-                    self._put(stored.run, whole=True)
-                else:
-                    self._unlisted.append(run_id)
+                self._take(stored.run)
+            elif recorder and (cause := recorder.unreadable.get(run.id)):
+                warnings = [*run.warnings, f"The run's file cannot be read: {cause}"]
+                self._take(run.model_copy(update={"state": "interrupted", "warnings": warnings}))
+        for run in self.on_disk.news(busy | self._live.keys()):
+            self._take(run)
+
+    def _take(self, whole: Run) -> None:
+        if known := self._live.get(whole.id) or self._catalog.run(whole.id):
+            own = {"name": known.name, "notes": known.notes, "started_at": known.started_at}
+            whole = whole.model_copy(update=own)
+        if whole.summary_failed:
+            self.on_disk.expect_summary(whole.id)
+        self._put(whole, whole=True)
 
     def _read(self, run_id: str) -> StoredRun | None:
         try:
@@ -187,7 +197,7 @@ class Runs:
 
     def _end(self, run: Run, reason: str) -> Run:
         self._unconfirmed.discard(run.id)
-        self.progress = None
+        self._progress = None
         ended = {"state": "finishing", "end_reason": reason, "ended_at": timestamp(time.time())}
         return self._put(run.model_copy(update=ended))
 

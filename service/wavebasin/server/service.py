@@ -10,10 +10,12 @@ from importlib.metadata import version
 
 from pydantic import BaseModel
 
+from wavebasin.alarms.interlock import interlock
+from wavebasin.alarms.metrics import BLIND, blind_rules
 from wavebasin.bus.wire import MalformedError, Page, parse_results
 from wavebasin.calibration.gains import calibration_warnings
-from wavebasin.model.alarm import Alarm
-from wavebasin.model.api import Process, Status, Topic
+from wavebasin.model.alarm import Alarm, Interlock
+from wavebasin.model.api import AlarmList, Process, Status, Topic
 from wavebasin.model.base import Output
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import ConflictError
@@ -25,7 +27,7 @@ from wavebasin.pipeline.settings import data_dir_of
 from wavebasin.server.alarm_desk import AlarmDesk
 from wavebasin.server.live.link import BusMessages, Link
 from wavebasin.server.live.peers import Peers
-from wavebasin.server.live.results import LiveResults
+from wavebasin.server.live.results import LAGGING, LiveResults
 from wavebasin.server.live.samples import RecentSamples
 from wavebasin.server.live.stream import Hub
 from wavebasin.server.live.traces import live_traces
@@ -34,8 +36,8 @@ from wavebasin.store.catalog import Catalog
 
 log = logging.getLogger(__name__)
 
-TICK_S = 0.1  # traces go out ten times a second, which looks smooth
-STATUS_S = 0.45  # just under five ticks, so that the status goes out twice a second
+TICK_S = 0.1  # how often the page redraws its traces
+STATUS_S = 0.45  # on every fifth tick, so twice a second
 CLIENTS_FIRST_S = 0.003  # results are sent on before they are parsed and judged
 VERSION = version("wavebasin")
 
@@ -52,13 +54,15 @@ class Service:
         self.hub, self.samples, self._peers = Hub(), RecentSamples(), Peers()
         self.results = LiveResults(basin, self.samples)
         self.runs = Runs(self.catalog, data_dir, self._run_changed, self._warnings)
-        self.alarms = AlarmDesk(basin, self.catalog, self._alarm_changed)
+        self.alarms = AlarmDesk(basin, self.catalog, self._note_alarm, self._show_alarm)
         self.on_tick: list[Callable[[], None]] = []
         self._events: deque[Event] = deque(maxlen=100)
         self._undrawn: list[Frame] = []
         self._unparsed: deque[tuple[Page, list[str], bool]] = deque()
         self._began_s, self._status_due = time.monotonic(), Every(STATUS_S)
         self._logged: dict[str, str] = {}
+        self._shown_alarms: list[Alarm] = []
+        self._shown_interlock: Interlock | None = None
         self._excluded_key = f"excluded/{basin.acquisition.driver}"
         excluded = self.catalog.setting(self._excluded_key, _Excluded) or _Excluded(gauges=())
         self.control = Control(
@@ -68,12 +72,15 @@ class Service:
 
     async def run(self) -> None:
         """Until cancelled, or until the bus fails."""
+        for run in self.runs.unfinished:
+            self.alarms.see_run(run)
         self.alarms.start()
         self._tell()
         self.link.start(self._hear)
         while self.link.is_running:
             await asyncio.sleep(TICK_S)
-            for work in (self._draw, self._keep_runs, *self.on_tick, self._judge):
+            alarms = self._judge, self.alarms.tick, self._show_interlock
+            for work in (self._draw, self._keep_runs, *self.on_tick, *alarms):
                 try:
                     work()
                 except Exception:  # the others must go on, and the alarms above all
@@ -81,7 +88,6 @@ class Service:
 
     def close(self) -> None:
         self.link.close()
-        self.alarms.close()
         self.catalog.close()
 
     def steer(self, **fields: object) -> None:
@@ -93,18 +99,25 @@ class Service:
             self.catalog.put_setting(self._excluded_key, _Excluded(gauges=self.control.excluded))
         self._tell()
 
-    def note(self, kind: str, message: str, alarm_id: str | None = None) -> None:
+    def note(self, kind: str, message: str) -> None:
         """For the log, the history, and the open run's file."""
         run = self.runs.open_run
+        self._note(kind, message, None, run.id if run else None)
+
+    def _note_alarm(self, message: str, alarm_id: str | None, run_id: str | None) -> None:
+        self._note("alarm", message, alarm_id, run_id)
+
+    def _note(self, kind: str, message: str, alarm_id: str | None, run_id: str | None) -> None:
+        run = self.runs.live(run_id)
         event = Event(
             at=timestamp(time.time()),
             kind=kind,
             message=message,
-            run_id=run.id if run else None,
-            t_s=run.elapsed_s if run and run.state == "running" else None,
+            run_id=run_id,
+            t_s=run.elapsed_s if run and run.state != "waiting" else None,
             alarm_id=alarm_id,
         )
-        log.info("%s", " ".join(message.split()))
+        log.info("%s", message)
         self.catalog.add_event(event)
         if run:
             self._events.append(event)
@@ -121,7 +134,23 @@ class Service:
             warnings.append(f"No samples are arriving. {status.message or 'The record has ended.'}")
         if status.water.motion_m and not status.water.calm and not status.run:
             warnings.append(f"The water still moves by {status.water.motion_m * 1000:.1f} mm.")
+        warnings += blind_rules(self.basin, self.alarms.rules, request.waves, None)
         return self.runs.start(request, key, warnings)
+
+    def warn_of_blind_rules(self) -> None:
+        """Keep the open run's warnings true: rules are edited, and undeclared waves show late."""
+        if not (run := self.runs.open_run):
+            return
+        kind = self.results.kind_in(run.id)
+        blind = list(blind_rules(self.basin, self.alarms.rules, run.waves, kind))
+        if blind != [warning for warning in run.warnings if warning.startswith(BLIND)]:
+            others = [warning for warning in run.warnings if not warning.startswith(BLIND)]
+            self.runs.change(run.id, warnings=others + blind)
+
+    def interlock(self) -> Interlock:
+        status = self.status()
+        old = self.results.why_old(status.run.id) if status.run else []
+        return interlock(self.alarms.board, self.alarms.watch, status, old)
 
     def status(self) -> Status:
         peers, frame, stale = self._peers, self.samples.newest, self.samples.stale
@@ -163,6 +192,8 @@ class Service:
             yield "reflection", result
         for alarm in self.alarms.listed():
             yield "alarm", alarm
+        yield "alarms", AlarmList(alarms=self.alarms.listed())
+        yield "interlock", self.interlock()
         if "traces" in topics:
             self._draw()  # for the other clients, or this one would get the newest frames twice
             for traces in live_traces(self.samples):
@@ -175,7 +206,8 @@ class Service:
         runs = self.runs.to_tell
         events = [event for event in self._events if any(event.run_id == run.id for run in runs)]
         state = {"runs": runs, "progress": self.runs.progress, "events": events}
-        self.control = self.control.model_copy(update=state)
+        unsummed = {"unsummed": self.runs.on_disk.unsummed}
+        self.control = self.control.model_copy(update=state | unsummed)
         self.link.tell(self.control, at_once=at_once)
 
     def _hear(self, news: BusMessages) -> None:
@@ -227,11 +259,10 @@ class Service:
             self.hub.publish("reflection", self.results.aged(result, page))
         if self.control.calibrating:  # the gauges are being moved
             return
-        run = self.runs.live(results[-1].run_id)
-        target_m = run.target_height_m if run else None
         for result in results:
-            own = run is not None and result.run_id == run.id
-            self.alarms.watch.judge(result, page.stream_id, target_m if own else None, time.time())
+            run, ended = self.runs.live(result.run_id), self.runs.has_ended(result.run_id)
+            target_m = run.target_height_m if run else None
+            self.alarms.watch.judge(result, page.stream_id, target_m, time.time(), ended)
 
     def _draw(self) -> None:
         frames, self._undrawn = self._undrawn, []
@@ -245,19 +276,25 @@ class Service:
     def _judge(self) -> None:
         if not self._status_due.due():
             return
-        if self.catalog.error:
-            self.catalog.save()
+        self.catalog.save()
+        if loss := self.catalog.loss:
+            self.catalog.loss = None
+            self.runs.on_disk.scan()
+            self.alarms.health.happened("catalog-rebuilt", loss)
         self.hub.drop_stalled()
         status = self.status()
-        lags = self.results.behind and not status.stale and self._peers.is_alive("worker")
+        lags = self.results.lags and self._peers.is_alive("worker")
         faults = {
             "catalog": self.catalog.error,
             "rate": self.samples.newest.context.rate_fault if self.samples.newest else None,
-            "stale-results": "The worker's results lag behind the samples." if lags else None,
+            "stale-results": LAGGING if lags else None,
+            "notify": self.alarms.outbox.fault,
         }
         self.alarms.health.judge(status, faults, time.monotonic(), time.time())
-        self.alarms.tick()
         self.hub.publish("status", status)
+        self._show_alarms()
+        self._shown_interlock = None  # it is repeated, so that silence can be told from ok
+        self.warn_of_blind_rules()
 
     def _run_changed(self, run: Run) -> None:
         if self._logged.get(run.id) != run.state:
@@ -266,7 +303,18 @@ class Service:
             log.info("Run %s is %s%s.", run.id, run.state, reason)
         self._tell()
         self.hub.publish("run", run)
+        self.alarms.see_run(run)
 
-    def _alarm_changed(self, alarm: Alarm, sentence: str) -> None:
+    def _show_alarm(self, alarm: Alarm) -> None:
         self.hub.publish("alarm", alarm)
-        self.note("alarm", sentence, alarm.id)
+        asyncio.get_running_loop().call_soon(self._show_alarms)  # once for a burst of changes
+
+    def _show_alarms(self) -> None:
+        if (alarms := self.alarms.listed()) != self._shown_alarms:
+            self._shown_alarms = alarms
+            self.hub.publish("alarms", AlarmList(alarms=alarms))
+
+    def _show_interlock(self) -> None:
+        if self.hub.wants("interlock") and (now := self.interlock()) != self._shown_interlock:
+            self._shown_interlock = now
+            self.hub.publish("interlock", now)

@@ -1,6 +1,7 @@
-"""The catalog: the list of runs, events, calibrations and the operators' settings.
+"""The catalog: the list of runs, events, calibrations, notifications and the operators' settings.
 
 The server is its only writer. What cannot be written, as on a full disk, waits in memory.
+A catalog that is damaged or missing is rebuilt, and `loss` then says so.
 """
 
 import contextlib
@@ -8,48 +9,39 @@ import logging
 import sqlite3
 from collections import deque
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ValidationError
 
+from wavebasin.model.alarm import Delivery
 from wavebasin.model.calibration import Calibration
 from wavebasin.model.errors import InputError
-from wavebasin.model.run import Event, Run
-from wavebasin.store.database import Format
+from wavebasin.model.run import SUMMARY_FAILED, Event, Run
+from wavebasin.store.catalog_format import CATALOG_FORMAT, catalog_path
+from wavebasin.store.catalog_rebuild import rebuild_catalog
+from wavebasin.store.damage import is_damaged, means_damage, put_in_place, replacement
+from wavebasin.store.run_format import run_paths, runs_folder
 
 log = logging.getLogger(__name__)
 
-CATALOG_FORMAT = Format(
-    "catalog",
-    0x57424341,  # "WBCA"
-    (
-        """
-        CREATE TABLE runs (
-            id TEXT PRIMARY KEY,
-            started_at TEXT NOT NULL,
-            state TEXT NOT NULL,
-            words TEXT NOT NULL,
-            brief TEXT NOT NULL,
-            json TEXT NOT NULL
-        );
-        CREATE INDEX run_times ON runs (started_at);
-        CREATE TABLE run_keys (key TEXT PRIMARY KEY, run_id TEXT NOT NULL);
-        CREATE TABLE events (id INTEGER PRIMARY KEY, kind TEXT NOT NULL, json TEXT NOT NULL);
-        CREATE TABLE calibrations (
-            id INTEGER PRIMARY KEY, driver TEXT NOT NULL, json TEXT NOT NULL
-        );
-        CREATE TABLE settings (key TEXT PRIMARY KEY, json TEXT NOT NULL);
-        """,
-    ),
-)
-_NAME = "catalog.sqlite"
 _CALIBRATIONS = "SELECT json FROM calibrations WHERE driver = ? ORDER BY id DESC LIMIT ?"
+_PUT_SETTING = "INSERT OR REPLACE INTO settings VALUES (?, ?)"
+_PUT_CALIBRATION = "INSERT OR REPLACE INTO calibrations VALUES (?, ?, ?)"
+# Its column `started_at` only orders the list. A run that opens is the newest, also after the
+# wall clock has been set back.
+_PUT_RUN = """
+    INSERT INTO runs VALUES (
+        ?1, max(?2, iif(?7, (SELECT coalesce(max(started_at), '') FROM runs), '')), ?3, ?4, ?5, ?6
+    ) ON CONFLICT (id) DO UPDATE SET state = ?3, words = ?4, brief = ?5, json = ?6
+"""
+_MOST_UNSAVED_EVENTS = 10_000  # a few MB
 M = TypeVar("M", bound=BaseModel)
+_Write = tuple[str, tuple[object, ...]]
 
 
 def newest_calibration(data_dir: Path, driver: str) -> Calibration | None:
     """For a process other than the server. It changes nothing."""
-    path = data_dir / _NAME
+    path = catalog_path(data_dir)
     if not path.is_file():
         return None
     try:
@@ -57,118 +49,225 @@ def newest_calibration(data_dir: Path, driver: str) -> Calibration | None:
             row = (
                 CATALOG_FORMAT.check(db, path) and db.execute(_CALIBRATIONS, (driver, 1)).fetchone()
             )
-    except sqlite3.Error as error:
-        raise InputError(f"{path}: cannot read the catalog ({error}).") from None
-    return Calibration.model_validate_json(row[0]) if row else None
+        return Calibration.model_validate_json(row[0]) if row else None
+    except (sqlite3.Error, ValidationError) as error:
+        cause = error if isinstance(error, sqlite3.Error) else "a damaged calibration"
+        raise InputError(
+            f"{path}: cannot read the catalog ({cause}). `wavebasin up` rebuilds a damaged one."
+        ) from None
 
 
 class Catalog:
     def __init__(self, data_dir: Path) -> None:
-        path = data_dir / _NAME
+        self._data_dir, self._path = data_dir, catalog_path(data_dir)
+        self.error: str | None = None
+        self.loss: str | None = None
+        """What a rebuilding has lost, until someone has told the operator."""
+        self._unsaved: dict[object, _Write] = {}  # by row, so a row that changes often is one write
+        self._unsaved_events: deque[_Write] = deque(maxlen=_MOST_UNSAVED_EVENTS)
+        self._unsaved_runs: dict[str, Run] = {}
+        self._in_force: dict[object, _Write] = {}  # written again if the file is rebuilt
         try:
             data_dir.mkdir(parents=True, exist_ok=True)
-            self._db = CATALOG_FORMAT.open_for_writing(path)
-            newest = self._db.execute("SELECT coalesce(max(id), 0) FROM calibrations").fetchone()
+            is_missing = not self._path.is_file() or not self._path.stat().st_size
+            if is_damaged(self._path) or (is_missing and run_paths(runs_folder(data_dir))):
+                self._lost(rebuild_catalog(data_dir))
+            self._db = CATALOG_FORMAT.open_for_writing(self._path)
         except (sqlite3.Error, OSError) as error:
             raise InputError(
-                f"{path}: cannot open the catalog ({error}). If it is damaged, move it away:"
-                " the list of runs is rebuilt from their files."
+                f"{self._path}: cannot open the catalog ({error}). See that the disk has room, and"
+                " that the folder may be written."
             ) from None
-        self._last_calibration_id = int(newest[0])
-        self._unsaved: deque[tuple[str, tuple[object, ...]]] = deque(maxlen=10_000)
-        self.error: str | None = None
+        self._last_calibration_id = self._count("SELECT coalesce(max(id), 0) FROM calibrations")
 
-    def _write(self, sql: str, *values: object) -> None:
-        self._unsaved.append((sql, values))
+    def _lost(self, words: str) -> None:
+        log.error("%s", words)
+        self.loss = f"{self.loss or ''} {words}".strip()
+
+    def _rebuild(self) -> None:
+        try:
+            self._lost(rebuild_catalog(self._data_dir, self._db.close))
+        finally:
+            self._reopen()
+        self._unsaved = self._in_force | self._unsaved
+
+    def _reopen(self) -> None:
+        self._db.close()
+        self._db = CATALOG_FORMAT.open_for_writing(self._path)
+
+    def _read(self, sql: str, *values: object, model: type[BaseModel] | None = None) -> list[Any]:
+        """The first column, as `model` if one is given."""
+
+        def attempt() -> list[Any]:
+            found = [row[0] for row in self._db.execute(sql, values)]
+            return [model.model_validate_json(text) for text in found] if model else found
+
+        try:
+            return attempt()
+        except (sqlite3.Error, ValueError) as error:
+            if not (isinstance(error, ValidationError) or means_damage(error)):
+                raise
+        self._rebuild()
+        self.save()
+        return attempt()
+
+    def _count(self, sql: str, *values: object) -> int:
+        return int(self._read(sql, *values)[0])
+
+    def _write(self, row: object, sql: str, *values: object) -> None:
+        self._unsaved[row] = sql, values
         if not self.error:
             self.save()
 
     def save(self) -> None:
         """Write what is waiting."""
         try:
-            with self._db:
-                for sql, values in self._unsaved:
-                    self._db.execute(sql, values)
-        except sqlite3.Error as error:
+            if not self._path.exists():  # deleted under us; the open file still has it all
+                with replacement(self._path, CATALOG_FORMAT) as (db, new):
+                    self._db.backup(db)
+                self._db.close()
+                put_in_place(new, self._path, None)
+                self._reopen()
+            try:
+                self._commit()
+            except sqlite3.Error as error:
+                if not means_damage(error):
+                    raise
+                self._rebuild()
+                self._commit()
+        except (sqlite3.Error, OSError) as error:
             if not self.error:
                 self.error = f"The catalog cannot be written ({error}). Changes wait in memory."
                 log.error("%s", self.error)
         else:
-            self._unsaved.clear()
             self.error = None
+
+    def _commit(self) -> None:
+        with self._db:
+            for sql, values in (*self._unsaved.values(), *self._unsaved_events):
+                self._db.execute(sql, values)
+        for waiting in (self._unsaved, self._unsaved_events, self._unsaved_runs):
+            waiting.clear()
 
     def close(self) -> None:
         self.save()
         self._db.close()
 
     def put_run(self, run: Run, key: str | None = None) -> None:
-        brief = run.model_copy(update={"summary": [result.brief() for result in run.summary]})
-        kind = run.waves.kind if run.waves else ""
-        words = "\n".join((run.id, run.name, run.notes, run.started_at, kind)).casefold()
-        self._write(
-            "INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?)",
-            *(run.id, run.started_at, run.state, words),
-            *(brief.model_dump_json(), run.model_dump_json()),
-        )
         if key is not None:
-            self._write("INSERT OR REPLACE INTO run_keys VALUES (?, ?)", key, run.id)
+            self._unsaved["key", key] = (
+                "INSERT OR REPLACE INTO run_keys VALUES (?, ?)",
+                (key, run.id),
+            )
+        self._unsaved_runs[run.id] = run
+        texts = _words(run), _brief(run).model_dump_json(), run.model_dump_json()
+        self._write(
+            ("run", run.id), _PUT_RUN, run.id, run.started_at, run.state, *texts, run.is_open
+        )
 
     def run(self, run_id: str) -> Run | None:
-        row = self._db.execute("SELECT json FROM runs WHERE id = ?", (run_id,)).fetchone()
-        return Run.model_validate_json(row[0]) if row else None
+        if run_id in self._unsaved_runs:
+            return self._unsaved_runs[run_id]
+        return next(iter(self._read("SELECT json FROM runs WHERE id = ?", run_id, model=Run)), None)
 
     def run_id_for(self, key: str) -> str | None:
-        row = self._db.execute("SELECT run_id FROM run_keys WHERE key = ?", (key,)).fetchone()
-        return row[0] if row else None
+        if unsaved := self._unsaved.get(("key", key)):
+            return str(unsaved[1][1])
+        return next(iter(self._read("SELECT run_id FROM run_keys WHERE key = ?", key)), None)
 
     def run_ids(self) -> set[str]:
-        return {run_id for (run_id,) in self._db.execute("SELECT id FROM runs")}
+        return {*self._read("SELECT id FROM runs"), *self._unsaved_runs}
 
     def unfinished_runs(self) -> list[Run]:
-        rows = self._db.execute(
-            "SELECT json FROM runs WHERE state NOT IN ('finished', 'interrupted')"
-            " ORDER BY started_at"
-        )
-        return [Run.model_validate_json(json) for (json,) in rows]
+        where = "state NOT IN ('finished', 'interrupted')"
+        return self._read(f"SELECT json FROM runs WHERE {where} ORDER BY started_at", model=Run)
+
+    def unsummed_run_ids(self) -> list[str]:
+        """Those whose summary failed."""
+        runs = self._read("SELECT brief FROM runs WHERE instr(brief, ?)", SUMMARY_FAILED, model=Run)
+        return [run.id for run in runs if run.summary_failed]
 
     def runs(self, search: str, offset: int, limit: int) -> tuple[list[Run], int]:
         """Those that hold every word of `search`, newest first, and their number."""
         words = search.casefold().split()
         where = " AND ".join(["1"] + ["instr(words, ?)"] * len(words))
-        total = self._db.execute(f"SELECT count(*) FROM runs WHERE {where}", words).fetchone()[0]
-        rows = self._db.execute(
-            f"SELECT brief FROM runs WHERE {where} ORDER BY started_at DESC LIMIT ? OFFSET ?",
-            (*words, limit, offset),
+        new = [
+            run
+            for run in reversed(list(self._unsaved_runs.values()))
+            if all(word in _words(run) for word in words)
+            and not self._read("SELECT id FROM runs WHERE id = ?", run.id)
+        ]
+        page = new[offset : offset + limit]
+        page += self._read(
+            f"SELECT brief FROM runs WHERE {where}"
+            " ORDER BY started_at DESC, rowid DESC LIMIT ? OFFSET ?",
+            *(*words, limit - len(page), max(offset - len(new), 0)),
+            model=Run,
         )
-        return [Run.model_validate_json(json) for (json,) in rows], total
+        total = len(new) + self._count(f"SELECT count(*) FROM runs WHERE {where}", *words)
+        return [_brief(self._unsaved_runs.get(run.id, run)) for run in page], total
 
     def add_event(self, event: Event) -> None:
-        self._write("INSERT INTO events VALUES (NULL, ?, ?)", event.kind, event.model_dump_json())
+        row = event.kind, event.model_dump_json()
+        self._unsaved_events.append(("INSERT INTO events VALUES (NULL, ?, ?)", row))
+        if not self.error:
+            self.save()
 
     def events(self, kind: str, offset: int, limit: int) -> tuple[list[Event], int]:
         """Newest first, and their number."""
-        total = self._db.execute("SELECT count(*) FROM events WHERE kind = ?", (kind,)).fetchone()
         sql = "SELECT json FROM events WHERE kind = ? ORDER BY id DESC LIMIT ? OFFSET ?"
-        rows = self._db.execute(sql, (kind, limit, offset))
-        return [Event.model_validate_json(json) for (json,) in rows], total[0]
+        events = self._read(sql, kind, limit, offset, model=Event)
+        return events, self._count("SELECT count(*) FROM events WHERE kind = ?", kind)
+
+    def put_delivery(self, delivery: Delivery) -> None:
+        sql, json = "INSERT OR REPLACE INTO deliveries VALUES (?, ?, ?)", delivery.model_dump_json()
+        self._write(("delivery", delivery.id), sql, delivery.id, delivery.state, json)
+
+    def deliveries(self, latest: int) -> list[Delivery]:
+        """So many of the latest, and all that wait."""
+        where = "state = 'waiting' OR id > (SELECT max(id) FROM deliveries) - ?"
+        return self._read(f"SELECT json FROM deliveries WHERE {where}", latest, model=Delivery)
 
     def next_calibration_id(self) -> int:
         return self._last_calibration_id + 1
 
     def add_calibration(self, calibration: Calibration) -> None:
         self._last_calibration_id = calibration.id
-        json = calibration.model_dump_json()
-        sql = "INSERT OR REPLACE INTO calibrations VALUES (?, ?, ?)"
-        self._write(sql, calibration.id, calibration.driver, json)
+        self._write(("calibration", calibration.id), _PUT_CALIBRATION, *self._keep(calibration))
 
     def calibrations(self, driver: str, limit: int = -1) -> list[Calibration]:
         """Newest first. Practice on the simulator must not reach real gauges, hence `driver`."""
-        rows = self._db.execute(_CALIBRATIONS, (driver, limit))
-        return [Calibration.model_validate_json(json) for (json,) in rows]
+        found = self._read(_CALIBRATIONS, driver, limit, model=Calibration)
+        if found and "calibration" not in self._in_force:
+            self._keep(found[0])
+        return found
+
+    def _keep(self, calibration: Calibration) -> tuple[object, ...]:
+        row = calibration.id, calibration.driver, calibration.model_dump_json()
+        self._in_force["calibration"] = _PUT_CALIBRATION, row
+        return row
 
     def setting(self, key: str, model: type[M]) -> M | None:
-        row = self._db.execute("SELECT json FROM settings WHERE key = ?", (key,)).fetchone()
-        return model.model_validate_json(row[0]) if row else None
+        for json in self._read("SELECT json FROM settings WHERE key = ?", key):
+            with contextlib.suppress(ValidationError):
+                value = model.model_validate_json(json)
+                self._in_force["setting", key] = _PUT_SETTING, (key, json)
+                return value
+            self._lost(f'The catalog\'s setting "{key}" could not be read, and is set aside.')
+            sql = "UPDATE OR REPLACE settings SET key = 'damaged/' || key WHERE key = ?"
+            self._write(("damaged", key), sql, key)
+        return None
 
     def put_setting(self, key: str, value: BaseModel) -> None:
-        self._write("INSERT OR REPLACE INTO settings VALUES (?, ?)", key, value.model_dump_json())
+        row = key, value.model_dump_json()
+        self._in_force["setting", key] = _PUT_SETTING, row
+        self._write(("setting", key), _PUT_SETTING, *row)
+
+
+def _brief(run: Run) -> Run:
+    return run.model_copy(update={"summary": [result.brief() for result in run.summary]})
+
+
+def _words(run: Run) -> str:
+    kind = run.waves.kind if run.waves else ""
+    return "\n".join((run.id, run.name, run.notes, run.started_at, kind)).casefold()

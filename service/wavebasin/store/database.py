@@ -7,6 +7,13 @@ from pathlib import Path
 from wavebasin.model.errors import InputError
 
 
+def connect_read_only(path: Path) -> sqlite3.Connection:
+    # SQLite wants a Windows share's host in the path of the URI.
+    on_share = path.absolute().drive.startswith("\\\\")
+    uri = path.absolute().as_uri().replace("file://", "file:////", on_share)
+    return sqlite3.connect(f"{uri}?mode=ro", uri=True)
+
+
 @dataclass(frozen=True)
 class Format:
     name: str

@@ -31,6 +31,7 @@ RUN_FORMAT = Format(
         );
         CREATE TABLE events (at TEXT NOT NULL, json TEXT NOT NULL UNIQUE);
         """,
+        "",  # the same tables, but their JSON has keys and flags that release 0.1.0 refuses
     ),
 )
 _LOCK_NAME = "recorder.lock"

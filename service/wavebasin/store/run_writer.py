@@ -5,7 +5,6 @@ import sqlite3
 from collections.abc import Iterable
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
@@ -18,7 +17,12 @@ from wavebasin.model.result import Result
 from wavebasin.model.run import Event, Run, timestamp
 from wavebasin.store.run_format import RUN_FORMAT
 
-_BLOCK_VALUES = 2**18  # 1 MiB in a row at most, so that an excerpt reads little beyond itself
+_BLOCK_VALUES = 2**18  # a megabyte, so that a zoom into a run reads little more than it shows
+
+
+def basin_json(basin: Basin) -> str:
+    """A run file is handed on, and notification addresses hold passwords."""
+    return basin.model_dump_json(exclude={"server": True, "bus": True, "recording": {"data_dir"}})
 
 
 class RunWriter:
@@ -39,10 +43,7 @@ class RunWriter:
         self.run = self._stored = Run.model_validate_json(meta["run"]) if meta else run
         if not meta:
             self._put("run", run)
-            # A run file is handed on, and notification addresses hold passwords.
-            self._put(
-                "basin", basin, exclude={"server": True, "bus": True, "recording": {"data_dir"}}
-            )
+            db.execute("INSERT INTO meta VALUES ('basin', ?)", (basin_json(basin),))
             db.commit()
         self._has_calibration = "calibration" in meta
         self.analysed = (
@@ -66,8 +67,8 @@ class RunWriter:
         self._context: tuple[Context, int] | None = None
         self._joined: list[Frame] = []
 
-    def _put(self, key: str, value: BaseModel, exclude: dict[str, Any] | None = None) -> None:
-        json = value.model_dump_json(exclude=exclude)
+    def _put(self, key: str, value: BaseModel) -> None:
+        json = value.model_dump_json()
         self._db.execute("INSERT OR REPLACE INTO meta VALUES (?, ?)", (key, json))
 
     def add_frame(self, frame: Frame) -> None:

@@ -19,6 +19,7 @@ from wavebasin.model.frame import Context, Frame, Scale
 from wavebasin.model.record import PAGE_VALUES, Record
 from wavebasin.model.result import Result
 from wavebasin.model.run import INTERRUPTED, Dossier, Event, Run
+from wavebasin.store.database import connect_read_only
 from wavebasin.store.run_format import RUN_FORMAT, is_being_recorded
 
 
@@ -68,17 +69,11 @@ class StoredRun:
     def _query(self, sql: str, *parameters: object) -> list[Any]:
         # A connection for each query: a long-lived reader would make a live run's log grow.
         try:
-            uri = self.path.absolute().as_uri().replace("file://", "file:////", self._on_share)
-            with closing(sqlite3.connect(f"{uri}?mode=ro", uri=True)) as db:
+            with closing(connect_read_only(self.path)) as db:
                 RUN_FORMAT.check(db, self.path)
                 return db.execute(sql, parameters).fetchall()
         except sqlite3.Error as error:
             raise InputError(f"{self.path}: cannot read the run file ({error}).") from None
-
-    @property
-    def _on_share(self) -> bool:
-        """SQLite wants a Windows share's host in the path of the URI."""
-        return self.path.absolute().drive.startswith("\\\\")
 
     def windows(
         self, array: str | None = None, offset: int = 0, limit: int = -1, every: int = 1

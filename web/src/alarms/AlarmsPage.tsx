@@ -3,6 +3,7 @@ import { Events } from "../ui/Events";
 import { capital, when } from "../ui/format";
 import { Card, Table, Tag } from "../ui/parts";
 import { AlarmActions, alarmTitle, STATES } from "./actions";
+import { Notifications } from "./Notifications";
 import { Rules } from "./Rules";
 
 export function AlarmsPage() {
@@ -10,8 +11,8 @@ export function AlarmsPage() {
     <div class="stack">
       <Card title="Standing alarms">
         <Table
-          head={["Severity", "Alarm", "State", "Raised", "What happened", "Actions"]}
-          text={[0, 1, 2, 3, 4]}
+          head={["Severity", "Alarm", "State", "Raised", "Run", "What happened", "Actions"]}
+          text={[0, 1, 2, 3, 4, 5]}
           empty="No alarm stands."
           keys={alarms.value.map(({ id }) => id)}
           rows={alarms.value.map((alarm) => [
@@ -20,6 +21,7 @@ export function AlarmsPage() {
             capital(STATES[alarm.state]) +
               (alarm.state === "shelved" ? ` until ${when(alarm.shelved_until)}` : ""),
             when(alarm.raised_at),
+            alarm.run_id && <a href={`#/runs/${alarm.run_id}`}>{alarm.run_id}</a>,
             <>
               {alarm.message} <em>{alarm.guidance}</em>
             </>,
@@ -28,6 +30,7 @@ export function AlarmsPage() {
         />
       </Card>
       <Rules />
+      <Notifications />
       <Events title="History" path="/alarms/history" version={alarmsVersion.value} />
     </div>
   );

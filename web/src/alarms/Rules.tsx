@@ -1,17 +1,19 @@
 import { useState } from "preact/hooks";
 import { get, send } from "../api/http";
 import type { Rule } from "../api/types";
-import { basin, rules } from "../state/live";
-import { type Entries, Field, Form, Select } from "../ui/form";
+import { alarmsVersion, basin, rules } from "../state/live";
+import { Check, type Entries, Field, Form, Select } from "../ui/form";
 import { capital, NONE } from "../ui/format";
 import { Card, Dialog, Operate, Table } from "../ui/parts";
 
 const METRICS: Record<NonNullable<Rule["metric"]>, string> = {
   k_r: "Reflection coefficient",
-  h_incident_m: "Incident height (m)",
-  h_reflected_m: "Reflected height (m)",
-  hm0_incident_m: "Incident Hm0 (m)",
-  hm0_reflected_m: "Reflected Hm0 (m)",
+  incident_height_m: "Incident height, H or Hm0 (m)",
+  reflected_height_m: "Reflected height, H or Hm0 (m)",
+  h_incident_m: "Incident H, regular waves only (m)",
+  h_reflected_m: "Reflected H, regular waves only (m)",
+  hm0_incident_m: "Incident Hm0, not for regular waves (m)",
+  hm0_reflected_m: "Reflected Hm0, not for regular waves (m)",
   height_deviation: "Deviation from the target height (0.1 is 10%)",
 };
 
@@ -21,6 +23,7 @@ async function replace(name: string | undefined, by: object[]): Promise<void> {
   const at = list.findIndex((rule) => rule.name === name);
   list.splice(at < 0 ? list.length : at, 1, ...by);
   rules.value = (await send<{ rules: Rule[] }>("PUT", "/alarms/rules", { rules: list })).rules;
+  alarmsVersion.value++;
 }
 
 function Editor({ rule, close }: { rule: Partial<Rule>; close(): void }) {
@@ -29,6 +32,7 @@ function Editor({ rule, close }: { rule: Partial<Rule>; close(): void }) {
       {
         ...entries.texts("name", "metric", "array", "severity", "guidance"),
         ...entries.numbers("above", "below", "deadband", "delay_s", "off_delay_s"),
+        interlock: entries.checked("interlock"),
       },
     ]).then(close);
   const arrays = basin.value!.arrays.map(({ name }) => name);
@@ -77,6 +81,9 @@ function Editor({ rule, close }: { rule: Partial<Rule>; close(): void }) {
           initial={rule.guidance}
           lines={2}
         />
+        <Check name="interlock" initial={rule.interlock}>
+          Tell the wavemaker to stop (interlock)
+        </Check>
       </Form>
     </Dialog>
   );
@@ -99,10 +106,11 @@ export function Rules() {
           "Above",
           "Below",
           "On, off delay (s)",
+          "Interlock",
           "Guidance",
           "Actions",
         ]}
-        text={[0, 1, 2, 3, 7]}
+        text={[0, 1, 2, 3, 7, 8]}
         empty="There are no rules."
         rows={rules.value.map((rule) => [
           rule.name,
@@ -112,6 +120,7 @@ export function Rules() {
           rule.above ?? NONE,
           rule.below ?? NONE,
           `${rule.delay_s}, ${rule.off_delay_s}`,
+          rule.interlock ? "Yes" : "No",
           rule.guidance,
           <Operate aria-label={`Edit ${rule.name}`} onClick={() => setEdited(rule)}>
             Edit

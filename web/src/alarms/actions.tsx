@@ -1,3 +1,4 @@
+import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import { post } from "../api/http";
 import type { Alarm } from "../api/types";
@@ -5,6 +6,7 @@ import { type Entries, Field, Form, Select } from "../ui/form";
 import { duration } from "../ui/format";
 import { useAction } from "../ui/hooks";
 import { Dialog, Failure, Operate } from "../ui/parts";
+import { ignoreSecondTap, settling } from "./doubleTap";
 
 const SHELF_S = [300, 1800, 7200, 28_800];
 
@@ -24,6 +26,19 @@ const act = (alarm: Alarm, verb: string, body?: object) =>
 
 export const acknowledge = (alarm: Alarm) => act(alarm, "ack");
 
+/** A button whose work changes the list of alarms. */
+export const AlarmButton = (props: { onTap(): void; children: ComponentChildren }) => (
+  <Operate
+    disabled={settling.value}
+    onClick={(tap) => {
+      ignoreSecondTap(tap);
+      props.onTap();
+    }}
+  >
+    {props.children}
+  </Operate>
+);
+
 export function AlarmActions({ alarm }: { alarm: Alarm }) {
   const action = useAction();
   const [shelving, setShelving] = useState(false);
@@ -36,15 +51,19 @@ export function AlarmActions({ alarm }: { alarm: Alarm }) {
     <div class="row end actions">
       <Failure of={action} />
       {alarm.state === "shelved" ? (
-        <Operate onClick={() => action.run(() => act(alarm, "shelve", { duration_s: 0 }))}>
+        <AlarmButton onTap={() => action.run(() => act(alarm, "shelve", { duration_s: 0 }))}>
           Bring back
-        </Operate>
+        </AlarmButton>
       ) : (
         <>
           {!alarm.acknowledged && (
-            <Operate onClick={() => action.run(() => acknowledge(alarm))}>Acknowledge</Operate>
+            <AlarmButton onTap={() => action.run(() => acknowledge(alarm))}>
+              Acknowledge
+            </AlarmButton>
           )}
-          <Operate onClick={() => setShelving(true)}>Shelve</Operate>
+          <Operate disabled={settling.value} onClick={() => setShelving(true)}>
+            Shelve
+          </Operate>
         </>
       )}
       {shelving && (

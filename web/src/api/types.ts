@@ -20,7 +20,8 @@ export type Value = number | null | undefined;
 
 export type Message =
   | { type: "reflection"; data: LiveResult }
-  | { type: "alarm"; data: Alarm }
+  | { type: "alarms"; data: Schemas["AlarmList"] }
+  | { type: "interlock"; data: Schemas["Interlock"] }
   | { type: "status"; data: Status }
   | { type: "run"; data: Run }
   | { type: "traces"; data: Traces };

@@ -5,6 +5,7 @@ import { Headline, limitsOf } from "../result/Headline";
 import { TracesCard } from "../result/TracesCard";
 import { TrendCard } from "../result/TrendCard";
 import {
+  alarms,
   basin,
   fullResults,
   link,
@@ -60,7 +61,13 @@ export function LivePage() {
         onChange={(array) => (chosen.value = array)}
       />
       <div class="hero">
-        <Headline array={name} result={result} limits={limits} target_m={target_m} />
+        <Headline
+          array={name}
+          result={result}
+          limits={limits}
+          alarms={alarms.value}
+          target_m={target_m}
+        />
         <TrendCard trend={trends.get(name)} version={result} limits={limits} ahead />
       </div>
       <div class="pair">

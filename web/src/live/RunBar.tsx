@@ -2,7 +2,7 @@ import { useState } from "preact/hooks";
 import { get, post } from "../api/http";
 import type { Run, Schemas, Status } from "../api/types";
 import { zero } from "../gauges/zero";
-import { link, openRun, runsVersion, status } from "../state/live";
+import { heard, link, openRun, runsVersion, status } from "../state/live";
 import { clock, describeWaves, duration, model, ratio, runTitle } from "../ui/format";
 import { useAction, useLoad } from "../ui/hooks";
 import { Kr, Operate, Outcome, Warnings } from "../ui/parts";
@@ -16,19 +16,29 @@ function describeWater({ motion_m, calm, calm_in_s }: Status["water"]): string {
   return `The water moves by ${motion}.${forecast}`;
 }
 
-function OpenRun({ run, t_s }: { run: Run; t_s: number | null }) {
+function describeRecording(run: Run, now: Status): string {
+  if (!heard.value) return "State not known: the server does not answer";
+  if (run.state !== "running") return "Waiting for the wavemaker";
+  if (now.stale) return "No samples are arriving";
+  const recorder = now.processes.find(({ name }) => name === "recorder");
+  return recorder?.alive && !recorder.error ? "Recording" : "Not being stored at present";
+}
+
+function OpenRun({ run, now }: { run: Run; now: Status }) {
   const action = useAction();
   const running = run.state === "running";
   return (
     <>
       <section class="card run-bar" aria-label="Run">
-        <span class="run-clock">{clock(running ? (t_s ?? run.elapsed_s) : 0)}</span>
+        <span class={heard.value ? "run-clock" : "run-clock quiet"}>
+          {clock(running ? (now.t_s ?? run.elapsed_s) : 0)}
+        </span>
         <p class="grow">
           <a href={`#/runs/${run.id}`}>
             <strong>{runTitle(run)}</strong>
           </a>
           <span class="quiet">
-            {running ? "Recording" : "Waiting for the wavemaker"} · {describeWaves(run.waves)}
+            {describeRecording(run, now)} · {describeWaves(run.waves)}
             {run.gains && " · corrected"}
             {run.duration_s && ` · ends at ${clock(run.duration_s)}`}
           </span>
@@ -52,10 +62,10 @@ function BetweenRuns({ now }: { now: Status }) {
   return (
     <>
       <section class="card run-bar" aria-label="Run">
-        <span class="run-clock quiet">No run</span>
+        <span class="run-clock quiet">{heard.value ? "No run" : "Not known"}</span>
         <p class="grow">
           <strong>
-            {now.calibrating ? (
+            {now.calibrating && heard.value ? (
               <a href="#/gauges">A calibration is under way.</a>
             ) : (
               describeWater(now.water)
@@ -93,8 +103,8 @@ export function RunBar() {
   const run = openRun.value;
   return (
     <>
-      {run ? <OpenRun key={run.id} run={run} t_s={now.t_s} /> : <BetweenRuns now={now} />}
-      <Warnings of={now.warnings} />
+      {run ? <OpenRun key={run.id} run={run} now={now} /> : <BetweenRuns now={now} />}
+      <Warnings of={now.warnings.filter((warning) => !run?.warnings.includes(warning))} />
     </>
   );
 }

@@ -4,7 +4,7 @@ import { Headline, limitsOf } from "../result/Headline";
 import { TrendChart } from "../result/TrendChart";
 import { Sound } from "../shell/Settings";
 import { Condition } from "../shell/State";
-import { basin, openRun, results, rules, trends } from "../state/live";
+import { alarms, basin, openRun, results, rules, trends } from "../state/live";
 import { runTitle } from "../ui/format";
 
 function useWallScreen(): void {
@@ -37,7 +37,7 @@ export function Wall() {
           const [result, limits] = [results.value.get(name), limitsOf(rules.value, name)];
           return (
             <div key={name}>
-              <Headline array={name} result={result} limits={limits} />
+              <Headline array={name} result={result} limits={limits} alarms={alarms.value} />
               {arrays.length <= 6 && (
                 <TrendChart
                   trend={trends.get(name)}

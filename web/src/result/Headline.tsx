@@ -1,5 +1,5 @@
 // K_r, large, with all that is needed to judge it.
-import type { LiveResult, Result, Rule } from "../api/types";
+import type { Alarm, LiveResult, Result, Rule } from "../api/types";
 import {
   coefficient,
   incidentHeight,
@@ -19,6 +19,11 @@ export const limitsOf = (rules: Rule[], array: string) =>
     .filter((rule): rule is Limit => rule.metric === "k_r" && rule.above != null)
     .filter((rule) => (rule.array ?? array) === array)
     .sort((a, b) => a.above - b.above);
+
+const SEVERITIES = ["critical", "warning", "info"] as const;
+
+const worstOf = <T extends Pick<Rule, "severity">>(all: T[]) =>
+  SEVERITIES.flatMap((level) => all.filter(({ severity }) => severity === level))[0];
 
 const STAGES = {
   "before waves": "Before the waves",
@@ -59,24 +64,35 @@ interface HeadlineProps {
   array: string;
   result?: Result | LiveResult;
   limits?: Limit[];
+  /** Those that stand, of any array. */
+  alarms?: Alarm[];
   /** The run's target height. */
   target_m?: number | null;
   /** What to say while there is no result. */
   missing?: string;
 }
 
-export function Headline({ array, result, target_m, missing, ...props }: HeadlineProps) {
+export function Headline({
+  array,
+  result,
+  target_m,
+  missing,
+  alarms = [],
+  ...props
+}: HeadlineProps) {
   const lone = isLoneGauge(result);
   const limits = (!lone && props.limits) || [];
   const age_s = result && "stale" in result && result.stale ? result.age_s : null;
   const k_r = coefficient(result);
   const trusted = k_r != null && age_s == null;
-  const passed = trusted ? limits.findLast(({ above }) => k_r > above) : undefined;
+  const passed = worstOf(limits.filter(({ above }) => trusted && k_r > above));
+  const alarm = worstOf(alarms.filter((one) => one.array === array && one.active));
+  const worst = worstOf([passed ?? [], alarm ?? []].flat());
   const stage = result?.stage && STAGES[result.stage];
   const flags = result?.flags.filter(({ code }) => code !== "stale") ?? [];
   return (
     <section
-      class={`card headline ${trusted ? (passed?.severity ?? "") : "untrusted"}`}
+      class={`card headline ${worst?.severity ?? ""} ${trusted ? "" : "untrusted"}`}
       aria-label={`Reflection at ${array}`}
     >
       <header>
@@ -89,6 +105,7 @@ export function Headline({ array, result, target_m, missing, ...props }: Headlin
           {result?.valid && isProvisional(result) && <Tag level="info">Provisional</Tag>}
           {result?.valid && stage && <Tag level="info">{stage}</Tag>}
           {passed && <Tag level={passed.severity}>Above the limit</Tag>}
+          {alarm && worst === alarm && <Tag level={alarm.severity}>{alarm.name}</Tag>}
         </div>
       </header>
       <p class="k-r" data-testid="k_r">

@@ -3,7 +3,7 @@ import type { ComponentChildren } from "preact";
 import { get } from "../api/http";
 import type { Result, Run, Schemas } from "../api/types";
 import { Brief } from "../result/ArrayChoice";
-import { runsVersion } from "../state/live";
+import { heard, runsVersion } from "../state/live";
 import { incidentHeight } from "../state/trend";
 import { capital, clock, describeWaves, NONE, runTitle, scaled, when } from "../ui/format";
 import { useLoad } from "../ui/hooks";
@@ -17,7 +17,9 @@ export const RunState = ({ run }: { run: Run }) => (
   <Tag
     level={run.state === "interrupted" ? "warning" : run.state === "finished" ? "quiet" : "info"}
   >
-    {capital(run.state)}
+    {heard.value || ["finished", "interrupted"].includes(run.state)
+      ? capital(run.state)
+      : "Not known"}
   </Tag>
 );
 

@@ -1,4 +1,4 @@
-import { link, status } from "../state/live";
+import { heard, interlock, status } from "../state/live";
 import { capital, clock, fixed, NONE, withUnit, words } from "../ui/format";
 import { Card, Facts, Table, Tag, Warnings } from "../ui/parts";
 
@@ -6,21 +6,23 @@ export function SystemPage() {
   const now = status.value;
   if (!now) return <p class="empty">Waiting for the server.</p>;
   const locked = now.locked ? "Locked to the wavemaker" : "The wavemaker's, not locked";
+  const present = <T,>(state: T) => (heard.value ? state : "Not known");
+  const { ok, reasons = [] } = interlock.value ?? {};
   const disk_gb = now.free_disk_mb == null ? null : now.free_disk_mb / 1000;
   return (
-    <div class={link.value === "disconnected" ? "stack old" : "stack"}>
+    <div class={heard.value ? "stack" : "stack old"}>
       <Warnings of={now.warnings} />
       <Card title="Acquisition" note={now.message}>
         <Facts
           facts={[
             ["Driver", now.driver],
-            ["State", capital(words(now.state))],
-            ["Clock", now.clock && (now.clock === "internal" ? "Internal" : locked)],
+            ["State", present(capital(words(now.state)))],
+            ["Clock", now.clock && (now.clock === "internal" ? "Internal" : present(locked))],
             ["Sample rate", withUnit(fixed(now.sample_rate_hz, 2), "Hz")],
             ["Measured rate", withUnit(fixed(now.measured_rate_hz, 2), "Hz")],
-            ["Gate", now.gate_high == null ? "None" : now.gate_high ? "High" : "Low"],
+            ["Gate", now.gate_high == null ? "None" : present(now.gate_high ? "High" : "Low")],
             ["Sample time", clock(now.t_s)],
-            ["Age of the data", withUnit(fixed(now.data_age_s, 1), "s")],
+            ["Age of the data", present(withUnit(fixed(now.data_age_s, 1), "s"))],
           ]}
         />
       </Card>
@@ -39,7 +41,7 @@ export function SystemPage() {
           text={[0, 1, 7]}
           rows={now.processes.map(({ name, alive, pid, traffic, error }) => [
             capital(name),
-            alive ? "Running" : <Tag level="critical">Down</Tag>,
+            present(alive ? "Running" : <Tag level="critical">Down</Tag>),
             pid ?? NONE,
             traffic.lost_samples,
             traffic.resent_pages,
@@ -53,6 +55,7 @@ export function SystemPage() {
         <Facts
           facts={[
             ["Version", now.version],
+            ["Interlock", present(ok ? "Ok" : `Not ok. ${reasons.join(" ")}`)],
             ["Free disk", withUnit(fixed(disk_gb, 1), "GB")],
             ["Stream clients", now.stream_clients],
             ["Dropped as stalled", now.stalled_clients],

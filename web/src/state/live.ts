@@ -11,11 +11,14 @@ const REDRAW_MS = 100;
 const RESULTS_EVERY = 3; // numbers that change faster cannot be read
 const SILENT_S = 3;
 const RULES_MS = 10_000; // another operator may edit them
-const SEVERITIES = ["critical", "warning", "info"];
 
 export const basin = signal<BasinInfo | null>(null);
 export const status = signal<Status | null>(null);
+/** The most urgent first. */
 export const alarms = signal<Alarm[]>([]);
+export const interlock = signal<Schemas["Interlock"] | null>(null);
+/** Whether the server speaks. If not, its last status says nothing of the present. */
+export const heard = signal(false);
 export const rules = signal<Rule[]>([]);
 export const link = signal<"connecting" | "fresh" | "stale" | "disconnected">("connecting");
 /** The latest of each array, with `age_s` and `stale` brought up to the present. */
@@ -43,13 +46,10 @@ const now_s = () => performance.now() / 1000;
 /** The longest usual time between results: a sea gives at most one a second. */
 const resultStep_s = () => Math.max(1, 1 / (basin.value?.analysis.results_per_s ?? 1));
 
-export function noteAlarm(alarm: Alarm): void {
-  const urgency = (a: Alarm) =>
-    (a.state === "shelved" ? 20 : a.acknowledged ? 10 : 0) + SEVERITIES.indexOf(a.severity);
-  alarms.value = [...alarms.value.filter(({ id }) => id !== alarm.id), alarm]
-    .filter(({ state }) => state !== "normal")
-    .sort((a, b) => urgency(a) - urgency(b) || a.id.localeCompare(b.id));
-  alarmsVersion.value++;
+function noteAlarms(listed: Alarm[]): void {
+  const states = (list: Alarm[]) => list.map((a) => `${a.id} ${a.state} ${a.raised_at}`).join();
+  if (states(listed) !== states(alarms.value)) alarmsVersion.value++;
+  alarms.value = listed;
 }
 
 function noteResult(result: LiveResult): void {
@@ -64,15 +64,18 @@ function noteResult(result: LiveResult): void {
   arrivals.set(result.array, { result, at_s: now_s() });
 }
 
-function heard(message: Message): void {
+function note(message: Message): void {
   switch (message.type) {
     case "reflection":
       return noteResult(message.data);
-    case "alarm":
-      return noteAlarm(message.data);
+    case "alarms":
+      return noteAlarms(message.data.alarms);
+    case "interlock":
+      interlock.value = message.data;
+      break;
     case "status":
       statusAt_s = now_s();
-      connected = true;
+      connected = heard.value = true;
       status.value = message.data;
       break;
     case "run":
@@ -86,7 +89,8 @@ function heard(message: Message): void {
 
 function publishResults(): void {
   if (connected) {
-    link.value = status.value?.stale || now_s() - statusAt_s > SILENT_S ? "stale" : "fresh";
+    heard.value = now_s() - statusAt_s <= SILENT_S;
+    link.value = status.value?.stale || !heard.value ? "stale" : "fresh";
   }
   const overdue_s = SILENT_S + (2 * resultStep_s()) / Math.min(status.value?.speed || 1, 1);
   const run = status.value?.run;
@@ -131,15 +135,13 @@ export function goLive(): void {
       [basin.value] = await Promise.all([get<BasinInfo>("/basin"), fetchRules()]);
     },
     opened() {
-      // The server now repeats all that still stands.
-      alarms.value = [];
       trends.clear();
       runsVersion.value++;
       fillTrends().catch(() => {});
     },
-    heard,
+    heard: note,
     closed() {
-      connected = false;
+      connected = heard.value = false;
       link.value = "disconnected";
     },
   });

@@ -38,7 +38,7 @@ function sound(): void {
 export function startTone(): void {
   setInterval(sound, REPEAT_MS);
   // Also at once: the timers of a tab in the background may be a minute late.
-  computed(() => sounding.value?.id).subscribe(sound);
+  computed(() => `${sounding.value?.id} ${sounding.value?.raised_at}`).subscribe(sound);
   for (const gesture of ["click", "keydown"]) {
     addEventListener(gesture, () => {
       soundBlocked.value = false;

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from wavebasin.alarms.notify import TEST_BODY, Address, title_of_test
 from wavebasin.calibration.gains import calibration_warnings, doubt_of_gain, listed
 from wavebasin.cli.doctor.finding import SetupFinding
 from wavebasin.model.basin import Array, Basin
@@ -72,11 +73,21 @@ def check_gains(basin: Basin, data_dir: Path, stream: StreamInfo | None) -> Iter
         yield SetupFinding("ok", "calibration", "Every gauge has a gain.")
 
 
-def check_notifications(basin: Basin) -> Iterator[SetupFinding]:
-    """Sends nothing, and shows no URL: they hold passwords."""
+def check_notifications(basin: Basin, send: bool) -> Iterator[SetupFinding]:
+    """Shows no URL: they hold passwords."""
     for number, url in enumerate(basin.server.notify, 1):
-        import apprise
-
-        if not apprise.Apprise().add(url):
-            message = f"Entry {number} of notify under [server] is no Apprise URL. Correct it."
+        entry = f"Entry {number} of notify under [server]"
+        try:
+            address = Address(url, number)
+        except InputError:
+            yield SetupFinding("fault", "notifications", f"{entry} is no Apprise URL. Correct it.")
+            continue
+        if not send:
+            yield SetupFinding("ok", "notifications", f"{entry} is well formed. Nothing was sent.")
+        elif cause := address.send(title_of_test(basin), TEST_BODY):
+            message = f"{entry} did not take a test message: {cause} Check it, and the network."
             yield SetupFinding("fault", "notifications", message)
+        else:
+            yield SetupFinding(
+                "ok", "notifications", f"{entry} took a test message. See that it came."
+            )

@@ -29,13 +29,14 @@ def doctor(
     data_dir: Annotated[Path | None, typer.Option(help="As for `up`.")] = None,
     seconds: Annotated[float, typer.Option(help="How long to take samples for.")] = 2,
     as_json: Annotated[bool, typer.Option("--json", help="Print the findings as JSON.")] = False,
+    notify: Annotated[bool, typer.Option(help="Send a test message to each address.")] = True,
 ) -> None:
     """Check the basin file, device, channels, clock, gate, ports and disk. Exits 1 on a fault."""
     if not 1 <= seconds <= 120:
         raise InputError(f"--seconds must be from 1 to 120, not {seconds:g}.")
     basin = overridden(load_basin(config), host, port, data_dir)
     findings = []
-    for finding in examine(basin, seconds):
+    for finding in examine(basin, seconds, notify):
         findings.append(finding)
         if not as_json:
             status = typer.style(f"{finding.status:8}", fg=_COLOURS[finding.status])
@@ -49,7 +50,7 @@ def doctor(
     raise typer.Exit(1 if counts["fault"] else 0)
 
 
-def examine(basin: Basin, seconds: float) -> Iterator[SetupFinding]:
+def examine(basin: Basin, seconds: float, notify: bool) -> Iterator[SetupFinding]:
     """Every check, whatever the ones before it found."""
     gauges = _counted(len(basin.gauges), "gauge")
     yield SetupFinding("ok", "basin file", f"{gauges} in {basin.basin.depth_m:g} m of water.")
@@ -62,7 +63,7 @@ def examine(basin: Basin, seconds: float) -> Iterator[SetupFinding]:
     except InputError as error:
         yield SetupFinding("fault", "source", str(error))
     yield from check_gains(basin, data_dir, stream)
-    yield from check_notifications(basin)
+    yield from check_notifications(basin, notify)
     yield from check_ports(basin)
     yield check_access(basin)
     yield check_disk(basin, data_dir, stream.rate_hz if stream else basin.acquisition.rate_hz)

@@ -12,11 +12,13 @@ from wavebasin.model.base import nearest
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import NotFoundError
 from wavebasin.model.result import Flag, Result
+from wavebasin.model.waves import WaveKind
 from wavebasin.server.live.samples import RecentSamples
 
 # The 10 minutes that the page draws, at about a point for each pixel.
 TREND_POINTS, TREND_STEP_S = 600, 1.0
 LAG_S = 1.0  # allowed to the worker, on top of what is allowed to the samples
+LAGGING = "The worker's results lag behind the samples."
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class LiveResults:
         self._names = [array.name for array in basin.all_arrays]
         self._latest: dict[str, _Latest] = {}
         self._trends = {name: deque[tuple[float, str]](maxlen=TREND_POINTS) for name in self._names}
+        self._kinds: dict[str | None, WaveKind | None] = {}
         self._reached: Page | None = None
         self._arrived = asyncio.Event()
 
@@ -58,6 +61,8 @@ class LiveResults:
         for result in results:
             before, trend = self._latest.get(result.array), self._trends[result.array]
             self._latest[result.array] = _Latest(result, page)
+            if result.valid:
+                self._kinds = {result.run_id: result.waves}
             if before and before.time_base != self._latest[result.array].time_base:
                 trend.clear()
             if not trend or result.t_end_s - trend[-1][0] >= TREND_STEP_S * 0.99:
@@ -71,6 +76,22 @@ class LiveResults:
         """Whether the worker has yet to reach the samples of the last seconds."""
         age_s = self._samples.age_of(self._reached.unix_s) if self._reached else None
         return age_s is None or age_s > self._samples.overdue_s + LAG_S
+
+    @property
+    def lags(self) -> bool:
+        """Whether it is behind although it has had time: after a pause, it always is at first."""
+        return self.behind and self._samples.flowing_s > LAG_S
+
+    def why_old(self, run_id: str) -> list[str]:
+        """Empty while each array's results keep up with the samples of this run."""
+        if self.behind:
+            return [LAGGING] * self.lags
+        own = [result for result in self.reflection().arrays if result.run_id == run_id]
+        return [f"{result.array}: {result.flags[-1].message}" for result in own if result.stale]
+
+    def kind_in(self, run_id: str) -> WaveKind | None:
+        """The kind of waves in a run's latest valid result."""
+        return self._kinds.get(run_id)
 
     def aged(self, result: Result, page: Page) -> LiveResult:
         age_s = self._samples.age_of(page.unix_s)

@@ -18,11 +18,12 @@ class RecentSamples:
     def __init__(self) -> None:
         self.newest: Frame | None = None
         self._frames: deque[Frame] = deque()
-        self._offset_s = self._arrived_s = 0.0
+        self._offset_s = self._arrived_s = self._resumed_s = 0.0
 
     def add(self, frame: Frame) -> bool:
         """Whether the frame joins the one before it."""
         last, now_s = self.newest, time.monotonic()
+        self._resumed_s = now_s if self.stale else self._resumed_s
         same_stream = last is not None and last.stream_id == frame.stream_id
         # The driver's host has its own wall clock. The promptest frame tells the difference.
         offset_s = now_s - frame.unix_s
@@ -49,6 +50,11 @@ class RecentSamples:
     @property
     def age_s(self) -> float | None:
         return self.age_of(self.newest.unix_s) if self.newest else None
+
+    @property
+    def flowing_s(self) -> float:
+        """For how long samples have been arriving."""
+        return 0.0 if self.stale else time.monotonic() - self._resumed_s
 
     @property
     def overdue_s(self) -> float:

@@ -15,7 +15,8 @@ from wavebasin.model.api import Topic
 log = logging.getLogger(__name__)
 
 STALLED_S = 5.0  # with full buffers; longer than a browser's pause, and little memory meanwhile
-_KEPT: tuple[Topic, ...] = ("alarm", "run")  # changes, which a later message does not repeat
+# These go before results and traces, which could otherwise crowd them out.
+_KEPT: tuple[Topic, ...] = ("alarm", "alarms", "run", "interlock")
 
 
 def _message(topic: Topic, data: BaseModel | str) -> str:

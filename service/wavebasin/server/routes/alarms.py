@@ -1,15 +1,27 @@
 """The routes under /alarms."""
 
+import asyncio
 import time
 from typing import Annotated
 
 from fastapi import APIRouter, Query
 
+from wavebasin.alarms.notify import TEST_BODY, title_of_test
 from wavebasin.model.alarm import Alarm
-from wavebasin.model.api import Acknowledgement, AlarmList, AlarmRules, EventPage, Shelving
+from wavebasin.model.api import (
+    Acknowledgement,
+    AlarmList,
+    AlarmRules,
+    Deliveries,
+    EventPage,
+    Shelving,
+)
+from wavebasin.model.errors import ConflictError
 from wavebasin.server.routes.deps import Offset, ServiceDep
 
 router = APIRouter(prefix="/alarms", tags=["alarms"])
+
+_TEST_WAIT_S = 20.0  # apprise gives up on a mail server after 15 s
 
 
 @router.get("")
@@ -51,5 +63,26 @@ async def put_rules(body: AlarmRules, service: ServiceDep) -> AlarmRules:
     """Replace all rules. A later change of a rule in the basin file overrides its edit."""
     if body.rules != service.alarms.rules:
         service.alarms.edit_rules(body.rules)
-        service.note("alarm", "The rules were edited.")
+        service.warn_of_blind_rules()
     return body
+
+
+@router.get("/deliveries")
+async def get_deliveries(service: ServiceDep) -> Deliveries:
+    """The latest notifications: sent, failed, or waiting to be tried again."""
+    outbox = service.alarms.outbox
+    return Deliveries(addresses=outbox.address_count, deliveries=outbox.listed())
+
+
+@router.post("/test")
+async def send_test(service: ServiceDep) -> Deliveries:
+    """Send a test message to each address, once, and tell how each fared."""
+    outbox, deadline_s = service.alarms.outbox, time.monotonic() + _TEST_WAIT_S
+    if not outbox.address_count:
+        raise ConflictError("There is no address. Add one to notify under [server], and restart.")
+    ids = outbox.send(title_of_test(service.basin), TEST_BODY)
+    while True:
+        sent = [delivery for delivery in outbox.listed() if delivery.id in ids]
+        if all(delivery.state != "waiting" for delivery in sent) or time.monotonic() > deadline_s:
+            return Deliveries(addresses=outbox.address_count, deliveries=sent)
+        await asyncio.sleep(0.05)

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response, WebSocket
 
+from wavebasin.model.alarm import Interlock
 from wavebasin.model.api import BasinInfo, Reflection, Results, Status, Topic
 from wavebasin.model.base import choices, nearest
 from wavebasin.server.routes.deps import ArrayName, ServiceDep
@@ -17,6 +18,12 @@ _POLICY_VIOLATION = 1008
 async def get_status(service: ServiceDep) -> Status:
     """The source, its clock, the age of the data, the open run and the processes."""
     return service.status()
+
+
+@router.get("/interlock")
+async def get_interlock(service: ServiceDep) -> Interlock:
+    """Whether the wavemaker may go on. It guards models, and is no safety device for people."""
+    return service.interlock()
 
 
 @router.get("/basin")
@@ -44,7 +51,7 @@ async def get_recent(service: ServiceDep, array: ArrayName = None) -> Response:
 
 @router.websocket("/stream")
 async def stream(
-    socket: WebSocket, service: ServiceDep, topics: str = "reflection,alarm,status,run"
+    socket: WebSocket, service: ServiceDep, topics: str = "reflection,alarm,status,run,interlock"
 ) -> None:
     await socket.accept()
     wanted = set(topics.split(","))

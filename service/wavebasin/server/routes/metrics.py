@@ -40,6 +40,7 @@ async def metrics(request: Request) -> Response:
         *_processes(status, refused),
         *_results(service.results.reflection().arrays),
         *_alarms(service.alarms.listed()),
+        _metric("interlock_ok", "1 while the wavemaker may go on.", service.interlock().ok),
     ]
     registry = CollectorRegistry()
     registry.register(_Snapshot(families))

@@ -61,7 +61,7 @@ async def get_run(run: RunDep) -> Run:
 
 @router.patch("/runs/{run_id}")
 async def change_run(run: RunDep, change: RunChange, service: ServiceDep) -> Run:
-    return service.runs.rename(run.id, **change.model_dump(exclude_none=True))
+    return service.runs.change(run.id, **change.model_dump(exclude_none=True))
 
 
 @router.get("/runs/{run_id}/correction")

@@ -1,0 +1,92 @@
+"""What a rule can watch: each metric's value in a result, and the runs in which it has none."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from wavebasin.model.alarm import AlarmRule, Metric
+from wavebasin.model.basin import Array, Basin
+from wavebasin.model.result import Result
+from wavebasin.model.waves import WaveKind, Waves
+
+BLIND = "The alarm rule "
+"""How each warning of `blind_rules` begins."""
+
+
+@dataclass(frozen=True)
+class Quantity:
+    words: str
+    form: str
+    read: Callable[[Result], float | None]
+    needs_reflection: bool = False
+    lacking_in: tuple[WaveKind, ...] = ()
+
+
+def _reflected_height_m(result: Result) -> float | None:
+    return result.h_reflected_m if result.hm0_reflected_m is None else result.hm0_reflected_m
+
+
+_M = "{:.4f} m"
+_SEAS: tuple[WaveKind, ...] = ("bichromatic", "irregular", "directional")
+QUANTITIES: dict[Metric, Quantity] = {
+    "k_r": Quantity("K_r", "{:.3f}", lambda r: r.k_r if r.valid else None, True),
+    "incident_height_m": Quantity("The incident height", _M, lambda r: r.height_m),
+    "reflected_height_m": Quantity("The reflected height", _M, _reflected_height_m, True),
+    "h_incident_m": Quantity("The incident height", _M, lambda r: r.h_incident_m, False, _SEAS),
+    "h_reflected_m": Quantity("The reflected height", _M, lambda r: r.h_reflected_m, True, _SEAS),
+    "hm0_incident_m": Quantity(
+        "The incident Hm0", _M, lambda r: r.hm0_incident_m, False, ("regular",)
+    ),
+    "hm0_reflected_m": Quantity(
+        "The reflected Hm0", _M, lambda r: r.hm0_reflected_m, True, ("regular",)
+    ),
+    "height_deviation": Quantity(
+        "The incident height's deviation from its target", "{:.1%}", lambda r: r.height_m
+    ),
+}
+
+
+def value_for(rule: AlarmRule, result: Result, target_m: float | None) -> float | None:
+    """None where the result says nothing either way.
+
+    A height counts also in a result that has no K_r yet. But every run begins with low waves, so
+    one that is too low counts only once those waves have come.
+    """
+    quantity = QUANTITIES[rule.metric]
+    if (value := quantity.read(result)) is None:
+        return None
+    is_low = rule.below is not None and value < rule.below
+    if rule.metric == "height_deviation":
+        if not target_m:
+            return None
+        is_low, value = value < target_m, abs(value / target_m - 1)
+    coming = {"transient", "no_waves", "before_reflection" if quantity.needs_reflection else ""}
+    on_the_way = not result.valid and any(flag.code in coming for flag in result.flags)
+    return None if is_low and on_the_way else value
+
+
+def blind_rules(
+    basin: Basin, rules: Sequence[AlarmRule], waves: Waves | None, kind: WaveKind | None
+) -> Iterator[str]:
+    """A warning for each rule that cannot fire in a run. `kind` is what the gauges have seen."""
+    kind = waves.kind if waves else kind
+    for rule in rules:
+        arrays = [array for array in basin.all_arrays if rule.array in (None, array.name)]
+        causes = [_why_blind(rule.metric, array, waves, kind) for array in arrays]
+        if all(causes):
+            yield f"{BLIND}{rule.name} cannot fire in this run: {causes[0]}"
+
+
+def _why_blind(
+    metric: Metric, array: Array, waves: Waves | None, kind: WaveKind | None
+) -> str | None:
+    quantity = QUANTITIES[metric]
+    if quantity.needs_reflection and len(array.gauges) < 2:
+        return f"the one gauge of {array.name} cannot tell the reflected waves."
+    if kind in quantity.lacking_in:
+        serves = "reflected_height_m" if quantity.needs_reflection else "incident_height_m"
+        return f"{kind} waves have no {metric}. Let it watch {serves}, which serves all waves."
+    if metric == "height_deviation" and array.transmitted_from:
+        return f"{array.name} stands behind the model, where the waves have no target."
+    if metric == "height_deviation" and not (waves and waves.target_height_m):
+        return "the run declares no one target height."
+    return None
