@@ -76,7 +76,9 @@ def _matrix(data):
         keys = [key.decode() for key in rest[1][1].split(b"\0") if key]
         value = {key: _matrix(body)[1] for key, (_, body) in zip(keys, rest[2:], strict=True)}
     elif flags[0] == 4:
-        value = rest[0][1].decode()
+        # As Octave reads it: one unit for each character, so UTF-8 can hold only ASCII.
+        value = rest[0][1].decode({16: "ascii", 17: "utf-16-le", 18: "utf-32-le"}[rest[0][0]])
+        assert len(value) == np.frombuffer(shape, "<i4").prod()
     else:
         numbers = np.frombuffer(rest[0][1], MAT_TYPES[rest[0][0]])
         value = numbers.reshape(np.frombuffer(shape, "<i4"), order="F").squeeze()

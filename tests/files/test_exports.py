@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import tracemalloc
 import warnings
 import zipfile
@@ -10,6 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.io import loadmat
 
 from tests.files.independent import read_mat, read_tdms
 from tests.files.samples import GAIN_M_PER_V, HOSTILE, K_R, RATE_HZ, RUN_ID, store_run
@@ -89,6 +91,7 @@ def test_zip(exported, dossier):
 def test_netcdf(exported, dossier, samples):
     with netCDF4.Dataset(exported("netcdf")) as file:
         assert (file.data_model, file.title) == ("NETCDF4", dossier.title)
+        assert re.fullmatch(r"\d{4}-\S+ exported by wavebasin \S+", file.history)
         assert file.Conventions.startswith("CF-")
         assert file["eta"].standard_name == "water_surface_height_above_reference_datum"
         assert all(v.units for v in file.variables.values() if v.dtype == float)
@@ -114,6 +117,12 @@ def test_mat(exported, dossier, samples):
     assert file["gauges"]["gain_m_per_v"].tolist() == [GAIN_M_PER_V] * 4
     assert file["results"]["k_r"] == dossier.results[0].k_r
     assert json.loads(file["wavebasin_json"])["run"]["id"] == RUN_ID
+
+
+@pytest.mark.parametrize("title", ["a", "Süd η 波", "waves \U0001f30a"])
+def test_mat_keeps_any_text(dossier, tmp_path, title):
+    write_export(replace(dossier, title=title), "mat", path := tmp_path / "run.mat")
+    assert read_mat(path)["title"] == "".join(loadmat(path)["title"]) == title
 
 
 def test_tdms(exported, dossier, samples):

@@ -1,5 +1,6 @@
 """NetCDF-4 after the CF conventions."""
 
+import time
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from wavebasin.files.export.tables import Columns, all_tables, labels, times_s
 from wavebasin.files.manifest import MANIFEST_KEY, manifest_json
 from wavebasin.files.summary.sheet import unit_of_field
 from wavebasin.model.record import Record
-from wavebasin.model.run import Dossier
+from wavebasin.model.run import Dossier, timestamp
 
 # Each table's dimension, and what the names of its variables start with.
 _PLACES = {
@@ -48,6 +49,7 @@ def write(dossier: Dossier, path: Path) -> None:
             Conventions="CF-1.10",
             featureType="timeSeries",
             source=f"wavebasin {version('wavebasin')}",
+            history=f"{timestamp(time.time())} exported by wavebasin {version('wavebasin')}",
             comment="x runs from the wavemaker toward the reflector. A direction is where waves"
             " travel to, counter-clockwise from +x.",
             **labels(dossier, first),
@@ -59,11 +61,11 @@ def write(dossier: Dossier, path: Path) -> None:
         manifest = file.create_variable(MANIFEST_KEY, (), h5py.string_dtype())
         manifest[()] = manifest_json(dossier, first)
         _describe(manifest, long_name="the set-up and the full results, as JSON")
-        time, eta, others = _add_samples(file, dossier, first)
+        times, eta, others = _add_samples(file, dossier, first)
         at = 0
         for page in pages:
             span = slice(at, at := at + page.samples.shape[1])
-            time[span], eta[:, span] = times_s(page), page.samples[:gauges]
+            times[span], eta[:, span] = times_s(page), page.samples[:gauges]
             for variable, values in zip(others, page.samples[gauges:], strict=True):
                 variable[span] = values
 
