@@ -1,1 +1,1 @@
-"""Simulated, NI-DAQmx and replay sources."""
+"""Simulated, NI-DAQmx, stream and replay sources."""

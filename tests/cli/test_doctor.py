@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
+from tests.drivers.boards import chassis, usb_6008
 from tests.drivers.stand_in import StandIn
 from tests.system.listener import Listener
 from wavebasin.cli.doctor import source as doctor_source
@@ -119,6 +120,19 @@ def test_a_wrong_channel_does_not_stop_the_other_checks(doctor, daq):
     found = doctor(daq.tables)
     assert "fault source: gauge WG3 is on Dev1/ai2, but that device has only" in found
     assert "ok server" in found
+
+
+def test_a_raised_rate_and_its_filter_delay_are_shown(doctor, daq):
+    daq.boards = chassis(Dev1=9239)
+    found = doctor(daq.tables)
+    assert "ok device: Dev1 (NI 9239) samples at 1612.9 Hz, averaged down to 64 Hz." in found
+    assert "The filter delay of 24.8 ms is corrected for WG1, WG2, WG3." in found
+
+
+def test_an_open_gate_input_is_named(doctor, daq):
+    daq.boards, daq.open_inputs = {"Dev1": usb_6008()}, {"Dev1/ai7"}
+    found = doctor(daq.tables + GATE + 'inputs.gate.wiring = "rse"')
+    assert "fault gate: It reads 1.40 to 1.40 V" in found and "with nothing on it" in found
 
 
 def test_the_rate_is_measured_through_late_blocks():

@@ -1,8 +1,12 @@
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
 
+from wavebasin.cli.main import build_app
 from wavebasin.model import limits
 
 PAGE = (Path(__file__).parents[2] / "docs" / "deployment.md").read_text()
@@ -35,3 +39,26 @@ PAGE = (Path(__file__).parents[2] / "docs" / "deployment.md").read_text()
 def test_the_stated_limits_are_those_in_force(row, stated):
     cell = re.search(rf"^\| {row} \|(.*?)\|", PAGE, re.MULTILINE)[1]
     assert [int(number) for number in re.findall(r"\d+", cell.replace(",", ""))] == stated
+
+
+def test_the_windows_steps_use_real_flags_and_make_the_secrets_before_the_service_starts():
+    steps = PAGE[PAGE.index("## Windows") : PAGE.index("## Monitoring")]
+    used = re.findall(r"Scripts\\wavebasin (\w+)([^#>\n]*)", steps)
+    assert [name for name, _ in used] == ["init", "doctor", "secrets", "up", "stop"]
+    for name, words in used:
+        get_command(build_app(name)).commands[name].make_context(name, words.split())
+    assert "--account" in dict(used)["secrets"] and "--host 0.0.0.0" in dict(used)["up"]
+
+
+def test_the_windows_workflow_is_well_formed_and_names_tests_that_exist():
+    root = Path(__file__).parents[2]
+    workflow = root / ".github" / "workflows" / "windows.yml"
+    check = [
+        sys.executable,
+        "-m",
+        "check_jsonschema",
+        "--builtin-schema",
+        "vendor.github-workflows",
+    ]
+    subprocess.run([*check, workflow], check=True)
+    assert all((root / path).exists() for path in re.findall(r"tests/\S+", workflow.read_text()))

@@ -14,9 +14,11 @@ from wavebasin.model.alarm import AlarmRule
 from wavebasin.model.basin import Basin
 from wavebasin.model.driver import GaugeFault
 from wavebasin.pipeline.sources import load_driver
-from wavebasin_drivers.ni.options import NiOptions
+from wavebasin_drivers.ni.options import _KEYS_OF_KIND as KINDS
+from wavebasin_drivers.ni.options import InputOptions, NiOptions
 from wavebasin_drivers.replay import ReplayOptions
 from wavebasin_drivers.sim.options import SimOptions, TrueGauge
+from wavebasin_drivers.stream.options import StreamOptions
 
 DOCS = Path(__file__).parents[2] / "docs"
 TABLES = {
@@ -26,6 +28,8 @@ TABLES = {
     "arrays": tables.Array,
     "acquisition": tables.Acquisition,
     "acquisition.ni": NiOptions,
+    "acquisition.ni.inputs.NAME": InputOptions,
+    "acquisition.stream": StreamOptions,
     "acquisition.replay": ReplayOptions,
     "acquisition.sim": SimOptions,
     "acquisition.sim.gauges.NAME": TrueGauge,
@@ -37,6 +41,7 @@ TABLES = {
     "bus": tables.Bus,
 }
 EXAMPLES = {"name": "a", "gauge": "a", "fault": "dead", "file": "a", "depth_m": 1, "x_m": 1}
+EXAMPLES |= {"source": "a"}
 
 
 def code_blocks(page, language):
@@ -76,6 +81,8 @@ def test_every_key_is_listed_with_its_default_and_its_choices(table):
             stated = tomllib.loads(f"{key} = {default.strip('`')}")
             needed = {k: EXAMPLES[k] for k, f in model.model_fields.items() if f.is_required()}
             needed |= {"above": 1} if model is AlarmRule else {}
+            if model is InputOptions and key != "kind":
+                needed |= {"kind": next((k for k in KINDS if key in KINDS[k]), "voltage")}
             assert getattr(model(**needed | stated), key) == field.default, key
         elif not default:
             assert not field.get_default(call_default_factory=True), key
@@ -85,7 +92,7 @@ def test_every_key_is_listed_with_its_default_and_its_choices(table):
 
 def test_the_examples_are_basin_files_that_their_drivers_take():
     least = tomllib.loads(code_blocks("basin-file.md", "toml")[0])
-    for page in ("basin-file.md", "hardware.md", "calibration.md"):
+    for page in ("basin-file.md", "hardware.md", "stream.md", "calibration.md"):
         for block in code_blocks(page, "toml"):
             assert load_driver(Basin(**least | tomllib.loads(block)))
 

@@ -1,6 +1,6 @@
 """A stand-in for NI's gRPC device server, which the unpatched nidaqmx package talks to.
 
-The boards behind it are our model of NI's documents. They sample `signal(channel, t_s)` in real
+The boards behind it are those of `boards.py`. They sample `signal(channel, t_s)` in real
 time. Clock pulses are worked out from the time when asked for, so a busy machine loses none.
 """
 
@@ -15,14 +15,20 @@ import numpy as np
 import pytest
 from nidaqmx._stubs import nidaqmx_pb2 as messages
 
+from tests.drivers.boards import DIFFERENTIAL, NRSE, PSEUDO_DIFFERENTIAL, RSE, Board
+
 SERVICE = messages.DESCRIPTOR.services_by_name["NiDAQmx"]
 TIMEBASE_HZ = 20e6
-RANGES_V = (0.2, 1, 5, 10)
-PSEUDO_DIFFERENTIAL = 12529
+FILTER_SAMPLES = 40 + 5 / 512
+HIGH_SPEED, DC, SAMPLE_PERIODS, C_SERIES, X_SERIES = 14712, 10050, 10286, 14659, 15858
+EXTERNAL_SHUNT, DEFAULT_WIRING = 10167, -1
 
 TASK_NAME, DEVICE_NAMES, INPUT_NAMES, IS_SIMULATED = 0x1276, 0x193B, 0x231E, 0x22CA
 SAMPLE_RATE, CONVERT_RATE, TIMEBASE_SOURCE, TIMEBASE_RATE = 0x1344, 0x1848, 0x1308, 0x1303
 AI_MAX, AI_MIN, AVAILABLE, OVERWRITE, AUTO_START = 0x17DD, 0x17DE, 0x1223, 0x1211, 0x1826
+PRODUCT, CATEGORY, TERMINALS, CHASSIS, COUPLINGS = 0x631, 0x29A9, 0x2A40, 0x29B7, 0x2994
+LOWEST_RATE, HIGHEST_RATE, SIMULTANEOUS = 0x298E, 0x298D, 0x298F
+TIMING_MODE, COUPLING, FILTER_DELAY = 0x29F9, 0x64, 0x2FED
 
 
 @pytest.fixture
@@ -38,17 +44,12 @@ class DaqmxError(Exception):
 
 
 @dataclass
-class Board:
-    inputs: int = 16
-    convert_hz: float | None = 1 / 14e-6
-    """None for a board that samples all its inputs at once."""
-    simulated: bool = False
-
-
-@dataclass
 class Task:
     name: str
     channels: dict = field(default_factory=dict)
+    kinds: dict = field(default_factory=dict)
+    channel_settings: dict = field(default_factory=dict)
+    delta_sigma_hz: float | None = None
     convert_hz: dict = field(default_factory=dict)
     settings: dict = field(default_factory=dict)
     timing: object = None
@@ -76,6 +77,8 @@ class Task:
     def nominal_hz(self):
         if self.timing.source:
             return self.timing.rate
+        if self.delta_sigma_hz:  # the next rate up
+            return self.delta_sigma_hz / min(int(self.delta_sigma_hz / self.timing.rate), 31)
         return self.settings.get(TIMEBASE_RATE, TIMEBASE_HZ) / self.divisor
 
 
@@ -88,6 +91,8 @@ class StandIn:
         self.wavemaker_hz = wavemaker_hz
         self.tasks = {}
         self.calls = []
+        self.open_inputs = set()
+        self.most_read = 0
         self.buffer_limit = None
         self.reserved_elsewhere = False
         self.link_is_busy = False
@@ -221,30 +226,89 @@ class StandIn:
         return task.convert_hz.get(device.lower(), self._board(device).convert_hz)
 
     def _multiplexer(self, request):
-        task = self._task(request)
-        device = getattr(request, "device_names", "")
-        if not device and len(task.devices) > 1:
-            raise DaqmxError(-201179, "An active device must be specified for this property.")
-        device = device or task.devices[0]
-        if request.attribute_raw != CONVERT_RATE or not self._board(device).convert_hz:
+        task, named = self._task(request), getattr(request, "device_names", "")
+        device = named or task.devices[0]
+        board = self._board(device)
+        if named and not board.chassis:
+            raise DaqmxError(-201207, "Active device cannot be specified for this task.")
+        if board.chassis and not named:
+            raise DaqmxError(-200452, "Property is not applicable to the task.")
+        if request.attribute_raw != CONVERT_RATE or not board.convert_hz:
             raise DaqmxError(-200452, "Property is not supported by the device.")
         return task, device
 
-    def _check_route(self, terminal):
+    def _check_route(self, terminal, board):
         name = terminal.rpartition("/")[2]
         if terminal and not name.startswith("PFI"):
             raise DaqmxError(-89136, f"Route cannot be satisfied.\nSource Terminal: {name}")
-        if terminal and int(name[3:]) > 15:
+        if terminal and int(name[3:]) >= board.terminals:
             raise DaqmxError(-89120, f"Source terminal was not found.\nSource Terminal: {name}")
 
-    def _volts(self, task, times_s):
-        rows, ahead = [], dict.fromkeys(task.devices, 0)
+    def _board_of(self, channel):
+        return self._board(channel.split("/")[0])
+
+    def _limit(self, task, channel):
+        """The smallest range that holds the one asked for."""
+        board, request = self._board_of(channel), task.channels[channel]
+        ranges = {
+            "voltage": board.ranges_v,
+            "bridge": [board.bridge_range],
+            "current": [0.025],
+            "shunt": [v / getattr(request, "ext_shunt_resistor_val", 1) for v in board.ranges_v],
+        }[task.kinds[channel]]
+        if request.max_val > max(ranges):
+            raise _refused("DAQmx_AI_Max", channel)
+        return min(limit for limit in ranges if limit >= request.max_val)
+
+    def _add_channel(self, request, kind):
+        channel, task = request.physical_channel, self._task(request)
+        board = self._board_of(channel)
+        if int(channel.split("/ai")[1]) >= board.inputs:
+            raise DaqmxError(-200170, "Physical channel specified does not exist on this device.")
+        if kind not in board.kinds:
+            text = f"The measurement type is not supported.\nPhysical Channel Name: {channel}"
+            raise DaqmxError(-200431, text)
+        task.channels[channel], task.kinds[channel] = request, kind
+        task.delta_sigma_hz = task.delta_sigma_hz or board.delta_sigma_hz
+
+    def _verify(self, task):
         for channel, request in task.channels.items():
-            device = channel.split("/")[0]
-            delay_s = ahead[device] / (self._convert_hz(task, device) or np.inf)
+            board, wiring = self._board_of(channel), getattr(request, "terminal_config_raw", None)
+            if wiring not in (
+                None,
+                DEFAULT_WIRING,
+                *board.wirings_of(int(channel.split("/ai")[1])),
+            ):
+                raise _refused("DAQmx_AI_TermCfg", channel)
+            if task.clock_terminal and not board.follows_clock:
+                raise _refused("DAQmx_SampClk_Src")
+            if board.spreads_its_scan and task.nominal_hz * len(task.channels) > board.highest_hz:
+                raise _refused("DAQmx_SampClk_Rate")
+            self._limit(task, channel)
+
+    def _values(self, task, times_s):
+        """`signal` gives V, mV/V or mA, and DAQmx V, V/V or A."""
+        rows, ahead = [], dict.fromkeys(task.devices, 0)
+        for channel in task.channels:
+            device, board = channel.split("/")[0], self._board_of(channel)
+            convert_hz = self._convert_hz(task, device) or np.inf
+            if board.spreads_its_scan:
+                convert_hz = task.nominal_hz * len(task.channels)
+            t_s = times_s + ahead[device] / convert_hz
             ahead[device] += 1
-            limit_v = _range_v(request.max_val)
-            rows.append(np.clip(self.signal(channel, times_s + delay_s), -limit_v, limit_v))
+            if board.delta_sigma_hz:
+                t_s -= FILTER_SAMPLES / task.nominal_hz
+            if board.conversion_s:
+                fast = task.channel_settings.get((channel, TIMING_MODE)) == HIGH_SPEED
+                if (held_s := board.conversion_s[fast]) > 1 / task.nominal_hz:
+                    t_s = t_s // held_s * held_s
+            values = self.signal(channel, t_s) / (1 if task.kinds[channel] == "voltage" else 1000)
+            if board.couples_ac and task.channel_settings.get((channel, COUPLING)) != DC:
+                values = values - self.signal(channel, t_s - 0.3)  # roughly, a high-pass filter
+            if channel in self.open_inputs:
+                values = np.full(t_s.shape, board.open_v)
+            limit = self._limit(task, channel)
+            rows.append(np.clip(values, -limit, limit))
         return np.array(rows)
 
     # The calls of the wire protocol, under their own names.
@@ -256,13 +320,40 @@ class StandIn:
         return {"value": {DEVICE_NAMES: ", ".join(self.boards)}[request.attribute_raw]}
 
     def GetDeviceAttributeString(self, request):
-        count = self._board(request.device_name).inputs
-        names = ", ".join(f"{request.device_name}/ai{n}" for n in range(count))
-        return {"value": {INPUT_NAMES: names}[request.attribute_raw]}
+        name = request.device_name
+        board = self._board(name)
+        values = {
+            INPUT_NAMES: ", ".join(f"{name}/ai{n}" for n in range(board.inputs)),
+            PRODUCT: board.product,
+            CHASSIS: board.chassis,
+            TERMINALS: "" if board.chassis else f"/{name}/PFI0, /{name}/PFI1",
+            IS_SIMULATED: board.simulated,
+            SIMULTANEOUS: not board.convert_hz and not board.spreads_its_scan,
+            LOWEST_RATE: (board.delta_sigma_hz or 0) / 31,
+            HIGHEST_RATE: board.highest_hz,
+        }
+        return {"value": values[request.attribute_raw]}
 
-    def GetDeviceAttributeBool(self, request):
+    GetDeviceAttributeBool = GetDeviceAttributeDouble = GetDeviceAttributeString
+
+    def GetDeviceAttributeDoubleArray(self, request):
+        return {
+            "value": [end for v in self._board(request.device_name).ranges_v for end in (-v, v)]
+        }
+
+    def GetDeviceAttributeInt32(self, request):
         board = self._board(request.device_name)
-        return {"value": {IS_SIMULATED: board.simulated}[request.attribute_raw]}
+        values = {
+            CATEGORY: C_SERIES if board.chassis else X_SERIES,
+            COUPLINGS: 2 + board.couples_ac,
+        }
+        return {"value_raw": values[request.attribute_raw]}
+
+    def GetPhysicalChanAttributeInt32(self, request):
+        channel = request.physical_channel
+        ways = self._board_of(channel).wirings_of(int(channel.split("/ai")[1]))
+        bits = {RSE: 1, NRSE: 2, DIFFERENTIAL: 4, PSEUDO_DIFFERENTIAL: 8}
+        return {"value_raw": sum(bits[way] for way in ways)}
 
     def CreateTask(self, request):
         with self._lock:
@@ -279,14 +370,30 @@ class StandIn:
         return {"value": {TASK_NAME: self._task(request).name}[request.attribute_raw]}
 
     def CreateAIVoltageChan(self, request):
-        device, number = request.physical_channel.split("/ai")
-        if int(number) >= self._board(device).inputs:
-            raise DaqmxError(-200170, "Physical channel specified does not exist on this device.")
-        self._task(request).channels[request.physical_channel] = request
+        self._add_channel(request, "voltage")
+
+    def CreateAIBridgeChan(self, request):
+        self._add_channel(request, "bridge")
+
+    def CreateAICurrentChan(self, request):
+        external = request.shunt_resistor_loc_raw == EXTERNAL_SHUNT
+        self._add_channel(request, "shunt" if external else "current")
 
     def GetChanAttributeDouble(self, request):
-        limit_v = _range_v(self._task(request).channels[request.channel].max_val)
-        return {"value": {AI_MAX: limit_v, AI_MIN: -limit_v}[request.attribute_raw]}
+        limit = self._limit(self._task(request), request.channel)
+        values = {AI_MAX: limit, AI_MIN: -limit, FILTER_DELAY: FILTER_SAMPLES}
+        return {"value": values[request.attribute_raw]}
+
+    def GetChanAttributeInt32(self, request):
+        if not self._board_of(request.channel).tells_filter_delay:
+            raise DaqmxError(-200452, "Property is not supported by the device.")
+        return {"value_raw": SAMPLE_PERIODS}
+
+    def SetChanAttributeInt32(self, request):
+        board, key = self._board_of(request.channel), request.attribute_raw
+        if not {TIMING_MODE: board.conversion_s, COUPLING: board.couples_ac}[key]:
+            raise DaqmxError(-200452, "Property is not supported by the device.")
+        self._task(request).channel_settings[request.channel, key] = request.value_raw
 
     def CfgSampClkTiming(self, request):
         self._task(request).timing = request
@@ -295,6 +402,7 @@ class StandIn:
         self._task(request).trigger = request.trigger_source
 
     def GetTimingAttributeDouble(self, request):
+        self._verify(self._task(request))
         if request.attribute_raw == SAMPLE_RATE:
             return {"value": self._task(request).nominal_hz}
         return {"value": self._convert_hz(*self._multiplexer(request))}
@@ -325,12 +433,11 @@ class StandIn:
 
     def StartTask(self, request):
         task = self._task(request)
-        if any(c.terminal_config_raw == PSEUDO_DIFFERENTIAL for c in task.channels.values()):
-            raise DaqmxError(-200077, "Value is not supported.\nProperty: DAQmx_AI_TermCfg")
+        self._verify(task)
         if any(0 < hz < task.nominal_hz * len(task.channels) for hz in task.convert_hz.values()):
             raise DaqmxError(-200081, "Too slow for the sample rate.\nProperty: DAQmx_AIConv_Rate")
-        self._check_route(task.clock_terminal)
-        self._check_route(task.trigger)
+        for terminal in (task.clock_terminal, task.trigger):
+            self._check_route(terminal, self._board(task.devices[0]))
         with self._lock:
             if self.reserved_elsewhere or self.task:
                 raise DaqmxError(-50103, "The specified resource is reserved.")
@@ -339,6 +446,7 @@ class StandIn:
 
     def ReadAnalogF64(self, request):
         task, wanted = self._task(request), request.num_samps_per_chan
+        self.most_read = max(self.most_read, wanted)
         deadline_s = self.now_s + request.timeout
         while True:
             with self._lock:
@@ -348,7 +456,7 @@ class StandIn:
                     raise DaqmxError(task.error)
                 count = 0 if self.link_is_busy else min(wanted, len(task.unread_s))
                 if count == wanted or late:
-                    volts = self._volts(task, np.array(task.unread_s[:count]))
+                    volts = self._values(task, np.array(task.unread_s[:count]))
                     del task.unread_s[:count]
                     break
             time.sleep(0.0125)
@@ -363,7 +471,6 @@ class StandIn:
         }
 
 
-def _range_v(wanted_v):
-    if wanted_v > RANGES_V[-1]:
-        raise DaqmxError(-200077, "Value is not supported.\nProperty: DAQmx_AI_Max")
-    return min(range_v for range_v in RANGES_V if range_v >= wanted_v)
+def _refused(name, channel=None):
+    where = f"\nChannel Name: {channel}" if channel else ""
+    return DaqmxError(-200077, f"Value is not supported.\nProperty: {name}{where}")

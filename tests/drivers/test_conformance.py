@@ -1,16 +1,19 @@
-"""One suite for all three drivers; and proof that it catches a driver's usual mistakes."""
+"""One suite for all our drivers; and proof that it catches a driver's usual mistakes."""
 
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from tests.drivers.ni import bench
 from tests.drivers.stand_in import StandIn
+from tests.drivers.stream.senders import playing
 from wavebasin.model.basin import Basin
 from wavebasin_drivers.conformance import DriverConformance
 from wavebasin_drivers.ni import NiDriver
 from wavebasin_drivers.replay import ReplayDriver
 from wavebasin_drivers.sim import SimDriver
+from wavebasin_drivers.stream import StreamDriver
 
 
 def make_basin(driver, **options):
@@ -49,6 +52,29 @@ class TestNi(DriverConformance):
     def basin(self, own_locks):
         with StandIn(lambda _, t_s: np.sin(t_s), wavemaker_hz=100) as daq:
             yield make_basin("ni", server=daq.address, clock="/Dev1/PFI0", gate="Dev1/ai7")
+
+
+class TestNiOnOtherDevices(DriverConformance):
+    driver_class = NiDriver
+
+    @pytest.fixture(params=["usb-6008", "chassis"])
+    def basin(self, own_locks, request):
+        laboratory = bench.LABORATORIES[request.param]
+        with StandIn(lambda _, t_s: np.sin(t_s), laboratory.boards()) as daq:
+            own = {"others": laboratory.others, "inputs": laboratory.inputs}
+            yield bench.make_basin(server=daq.address, **own)
+
+
+class TestStream(DriverConformance):
+    driver_class = StreamDriver
+
+    @pytest.fixture(params=["tcp", "file"])
+    def basin(self, tmp_path, request):
+        def line(n):
+            return f"{n},{np.sin(n / 9):.4f},{np.cos(n / 9):.4f},{n % 3},0\n"
+
+        with playing(request.param, tmp_path, line, 100, "n,WG1,WG2,force,run\n") as source:
+            yield make_basin("stream", source=source, unit="V", gate="run")
 
 
 class Transposed(SimDriver):

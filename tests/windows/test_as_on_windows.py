@@ -41,6 +41,7 @@ def wavebasin(*words, cwd, status=0):
         ("import os; os.fork", "no attribute"),
     ],
 )
+@pytest.mark.skipif(sys.platform == "win32", reason="it has them of its own")
 def test_the_habits_are_in_force(windows, tmp_path, code, words):
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True)
     assert words.encode() in done.stderr
@@ -69,7 +70,7 @@ def test_a_keyed_service_serves_its_page_survives_its_clients_and_stops_cleanly(
         with contextlib.ExitStack() as crowd:
             for _ in range(530):
                 last = crowd.enter_context(socket.create_connection(address, 60))
-            assert last.recv(1) == b""
+            assert last.recv(1) == b""  # turned away
         system.wait_for(is_reachable)
 
         first = system.post("/runs", {"name": NAME, "waves": REGULAR})["id"]

@@ -10,12 +10,14 @@ import numpy as np
 
 from wavebasin.model.basin import Basin
 from wavebasin.model.driver import Block, DriverError, Reopen, Steering, StreamInfo
+from wavebasin.model.source import DeviceInputs, SourceNote
 from wavebasin.waves.types import Floats
 from wavebasin_drivers.ni.connection import Connection
+from wavebasin_drivers.ni.devices import list_inputs
 from wavebasin_drivers.ni.errors import NO_SAMPLES_YET, ErrorContext, explain
 from wavebasin_drivers.ni.options import NiOptions, read_options, scan_list
 from wavebasin_drivers.ni.silence import SHORTEST_PAUSE_S, SilenceTimer
-from wavebasin_drivers.ni.task import configure
+from wavebasin_drivers.ni.task import ReadyTask, configure
 from wavebasin_drivers.pacing import BLOCKS_PER_S
 
 READ_TIMEOUT_S = SHORTEST_PAUSE_S
@@ -28,9 +30,10 @@ class NiDriver:
     def __init__(self, basin: Basin) -> None:
         self._declared = read_options(basin)
         self._scan = scan_list(basin, self._declared)
-        self._rate_hz = basin.acquisition.rate_hz
+        self._basin = basin
         self._options = self._declared
-        self._silence = SilenceTimer(self._rate_hz)
+        self._silence = SilenceTimer(basin.acquisition.rate_hz)
+        self._ready: ReadyTask | None = None
         self._connection: Connection | None = None
         self._task: Any = None
         self._reader: Any = None
@@ -47,19 +50,19 @@ class NiDriver:
         try:
             with self._explained(reading=False):
                 self._task = connection.new_task(self._scan[0].device)
-                info = configure(self._task, connection, self._options, self._scan, self._rate_hz)
+                ready = configure(self._task, connection, self._basin, self._options, self._scan)
                 self._task.start()
         except DriverError:
             self.close()
             raise
         self._reader = AnalogMultiChannelReader(self._task.in_stream)
         self._reader.verify_array_shape = False  # it would ask the device before each read
-        self._silence = SilenceTimer(info.rate_hz)
-        self._worked_before = True
-        return info
+        self._silence = SilenceTimer(ready.device_hz)
+        self._ready, self._worked_before = ready, True
+        return ready.info
 
     def read(self) -> Block:
-        if self._reader is None:
+        if self._reader is None or self._ready is None:
             raise DriverError("The DAQ is not open.", retry=True)
         if self._options != self._wanted():
             raise Reopen(
@@ -68,13 +71,28 @@ class NiDriver:
                 else "Going back to the wavemaker's signals."
             )
         with self._explained(reading=True):
-            samples = self._fetch()
+            samples = self._fetch(self._ready.device_hz)
             if not samples.size:
                 return self._nothing_came(samples)
             paused = self._silence.note_samples(
                 samples.shape[1], time.monotonic(), lambda: self._task.in_stream.avail_samp_per_chan
             )
-        return Block(samples, after_pause=paused and self._options.clock is not None)
+        if paused and self._options.clock:
+            self._ready.averager.restart()
+        scales = np.array([[entry.scale] for entry in self._scan])
+        return Block(
+            self._ready.averager.add(samples * scales),
+            after_pause=paused and self._options.clock is not None,
+        )
+
+    def notes(self) -> list[SourceNote]:
+        return self._ready.notes if self._ready else []
+
+    def inputs_of(self, device: str) -> DeviceInputs:
+        self.close()
+        self._connection = Connection(self._options.server)
+        with contextlib.closing(self), self._explained(reading=False):
+            return list_inputs(self._connection, device)
 
     def steer(self, steering: Steering) -> None:
         self._calibrating = steering.calibrating
@@ -97,10 +115,10 @@ class NiDriver:
             return self._declared.free_running()
         return self._declared
 
-    def _fetch(self) -> Floats:
+    def _fetch(self, device_hz: float) -> Floats:
         from nidaqmx.errors import DaqReadError
 
-        rows, wanted = len(self._scan), math.ceil(self._rate_hz / BLOCKS_PER_S)
+        rows, wanted = len(self._scan), math.ceil(device_hz / BLOCKS_PER_S)
         buffer = np.full((rows, wanted), np.nan)
         try:
             count = self._reader.read_many_sample(buffer, wanted, READ_TIMEOUT_S)

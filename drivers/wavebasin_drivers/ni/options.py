@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from wavebasin.model.base import Input, Name, parse
+from wavebasin.model.base import Input, Name, nearest, parse
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
 from wavebasin_drivers.gate import TTL_V, gate_name
@@ -15,6 +15,39 @@ GRPC_PORT = 31763  # the default of NI's gRPC device server
 Edge = Literal["rising", "falling"]
 _ONE_INPUT = re.compile(r"/?[^/,:]+/ai\d+", re.IGNORECASE)
 _ADDRESS = re.compile(r"(?:[\w.-]+|\[[0-9a-fA-F:]+\])(?::(\d{1,5}))?")
+
+
+Wiring = Literal["differential", "rse", "nrse", "pseudodifferential"]
+RangeVolts = Annotated[float, Field(gt=0, le=100)]
+_KEYS_OF_KIND = {
+    "voltage": {"wiring", "range_v"},
+    "bridge": {"bridge", "excitation_v", "resistance_ohm", "range_mv_per_v"},
+    "current": {"wiring", "shunt_ohm", "range_ma"},
+}
+
+
+class InputOptions(Input):
+    """An `[acquisition.ni.inputs.NAME]` table: where one input differs from the others."""
+
+    kind: Literal["voltage", "bridge", "current"] = "voltage"
+    wiring: Wiring | None = None
+    range_v: RangeVolts | None = None
+    bridge: Literal["full", "half", "quarter"] = "full"
+    excitation_v: Annotated[float, Field(gt=0, le=30)] = 2.5
+    resistance_ohm: Annotated[float, Field(gt=0, le=1e6)] = 350
+    range_mv_per_v: Annotated[float, Field(gt=0, le=1000)] = 25
+    range_ma: Annotated[float, Field(gt=0, le=1e5)] = 20
+    shunt_ohm: Annotated[float, Field(gt=0, le=1e6)] | None = None
+    """Of a resistor across a voltage input. Default: the module measures current itself."""
+    filter_delay_s: Annotated[float, Field(ge=0, le=2)] | None = None
+
+    @model_validator(mode="after")
+    def _keys_fit_the_kind(self) -> Self:
+        for key in sorted(self.model_fields_set - _KEYS_OF_KIND[self.kind]):
+            for kind, keys in _KEYS_OF_KIND.items():
+                if key in keys:
+                    raise ValueError(f'{key} is not for a {self.kind}. It needs kind = "{kind}".')
+        return self
 
 
 class NiOptions(Input):
@@ -30,8 +63,10 @@ class NiOptions(Input):
     trigger: Name | None = None
     """The terminal that carries a start pulse."""
     trigger_edge: Edge = "rising"
-    wiring: Literal["differential", "rse", "nrse", "pseudodifferential"] = "differential"
-    range_v: Annotated[float, Field(gt=0, le=100)] = 10
+    wiring: Wiring = "differential"
+    range_v: RangeVolts = 10
+    inputs: dict[Name, InputOptions] = {}
+    """By the name of a gauge or a channel, or "gate"."""
     convert_rate_hz: Annotated[float, Field(ge=1, le=1e7)] | None = None
     """How fast a multiplexer steps through its channels. Default: the device's own choice."""
 
@@ -76,9 +111,19 @@ class ScanEntry:
 
     name: str
     channel: str
-    range_v: float
     setting: str
     """Where the basin file names it, for messages."""
+    options: InputOptions
+    wiring: Wiring | None
+    """None where the module allows only one."""
+    unit: str
+    limit: float
+    """The range asked for, in `unit`."""
+
+    @property
+    def scale(self) -> int:
+        """From the units of DAQmx, which are V, V/V and A, to `unit`."""
+        return 1 if self.unit == "V" else 1000
 
     @property
     def device(self) -> str:
@@ -98,22 +143,42 @@ def read_options(basin: Basin) -> NiOptions:
 
 def scan_list(basin: Basin, options: NiOptions) -> tuple[ScanEntry, ...]:
     """Gauges, other channels, and last the gate, whose step then cannot ghost onto a gauge."""
-    wanted = [(g.name, g.channel, options.range_v, f"gauge {g.name}") for g in basin.gauges]
-    wanted += [(c.name, c.channel, options.range_v, f"channel {c.name}") for c in basin.channels]
+    wanted = [(g.name, g.channel, 0.0, f"gauge {g.name}") for g in basin.gauges]
+    wanted += [(c.name, c.channel, 0.0, f"channel {c.name}") for c in basin.channels]
     if options.gate:
-        range_v = max(options.range_v, TTL_V)
-        wanted.append((gate_name(basin), options.gate, range_v, "[acquisition.ni] gate"))
+        wanted.append((gate_name(basin), options.gate, TTL_V, "[acquisition.ni] gate"))
+    _check_inputs(basin, options, [name for name, *_ in wanted])
 
     entries: dict[str, ScanEntry] = {}
-    for name, channel, range_v, setting in wanted:
+    devices: dict[str, str] = {}  # DAQmx ignores case, so each gets its first spelling
+    for name, channel, least_v, setting in wanted:
         if channel is None:
             raise InputError(f'{setting} has no channel. Give it one, as in channel = "Dev1/ai0".')
         if not _ONE_INPUT.fullmatch(channel):
             raise InputError(f'{setting}: {channel} must be one analog input, such as "Dev1/ai0".')
-        entry = ScanEntry(name, channel.lstrip("/"), range_v, setting)
+        device, _, number = channel.lstrip("/").partition("/")
+        spelt = f"{devices.setdefault(device.lower(), device)}/{number}"
+        own = options.inputs.get(name, InputOptions())
+        unit, limit = {
+            "voltage": ("V", max(own.range_v or options.range_v, least_v)),
+            "bridge": ("mV/V", own.range_mv_per_v),
+            "current": ("mA", own.range_ma),
+        }[own.kind]
+        wiring = own.wiring or (options.wiring if unit == "V" or own.shunt_ohm else None)
+        entry = ScanEntry(name, spelt, setting, own, wiring, unit, limit)
         first = entries.setdefault(entry.channel.lower(), entry)
         if first is not entry:
             raise InputError(
                 f"{first.setting} and {setting} both use {channel}. Each needs its own."
             )
     return tuple(entries.values())
+
+
+def _check_inputs(basin: Basin, options: NiOptions, names: list[str]) -> None:
+    others = {channel.name for channel in basin.channels}
+    for name, own in options.inputs.items():
+        table = f"[acquisition.ni.inputs.{name}]"
+        if name not in names:
+            raise InputError(f"{table}: no input has that name. {nearest(name, names)}")
+        if own.kind != "voltage" and name not in others:
+            raise InputError(f"{table}: only an entry of [[channels]] can be a {own.kind} input.")

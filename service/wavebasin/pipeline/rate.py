@@ -8,6 +8,7 @@ from wavebasin.model.limits import RATE_TOLERANCE
 
 # Reads come milliseconds late, so it takes seconds to tell a rate to 0.5%.
 _SPAN_S, _LEAST_SPAN_S = 30.0, 4.0
+_FEWEST_READS = 6  # kept even beyond the span, for a source that delivers in rare bursts
 _SURE_AFTER_S = 4.0  # so that one stall of the computer voids no result
 
 
@@ -33,13 +34,14 @@ class RateMeter:
 
     def add(self, monotonic_s: float, end_index: int) -> None:
         self._reads.append((monotonic_s, end_index))
-        while monotonic_s - self._reads[0][0] > _SPAN_S:
+        while len(self._reads) > _FEWEST_READS and monotonic_s - self._reads[0][0] > _SPAN_S:
             self._reads.popleft()
 
     @property
     def rate_hz(self) -> float | None:
         """From the promptest read of the first third and of the last: a read is never early."""
-        if len(self._reads) < 6 or self._reads[-1][0] - self._reads[0][0] < _LEAST_SPAN_S:
+        reads = self._reads
+        if len(reads) < _FEWEST_READS or reads[-1][0] - reads[0][0] < _LEAST_SPAN_S:
             return None
         t_s, index = np.array(self._reads).T
         third = len(t_s) // 3

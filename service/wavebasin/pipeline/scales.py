@@ -43,9 +43,12 @@ def scales_for(
             if gain is None:
                 return Scale(offset=offset, unit="V", calibrated=False)
             return Scale(gain=gain, offset=offset)
-        if source.unit == "V" and (other := others.get(source.name)):
+        # A DAQ reads a bridge or a current in place of volts. In a record, these units are final.
+        is_raw = source.unit == "V" or (source.unit in ("mV/V", "mA") and stream.source != "replay")
+        if is_raw and (other := others.get(source.name)):
             gain = other.gain if "gain" in other.model_fields_set else source.gain or 1
-            return Scale(gain=gain, offset=other.offset_v or source.offset, unit=other.unit)
+            unit = other.unit if "unit" in other.model_fields_set else source.unit
+            return Scale(gain=gain, offset=other.offset_v or source.offset, unit=unit)
         return Scale(unit=source.unit)
 
     return tuple(scale(source) for source in stream.channels)

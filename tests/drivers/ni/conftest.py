@@ -2,7 +2,9 @@
 
 import pytest
 
+from tests.drivers.ni import bench
 from tests.drivers.ni.bench import (
+    LABORATORIES,
     make_basin,
     stamp,
 )
@@ -11,16 +13,24 @@ from wavebasin_drivers.ni import NiDriver
 
 
 @pytest.fixture
-def daq(own_locks):
-    with StandIn(stamp) as device:
+def laboratory(request, monkeypatch):
+    chosen = LABORATORIES[getattr(request, "param", "x-series")]
+    monkeypatch.setattr(bench, "TOLERANCE_S", chosen.tolerance_s)
+    return chosen
+
+
+@pytest.fixture
+def daq(own_locks, laboratory):
+    with StandIn(stamp, laboratory.boards()) as device:
         yield device
 
 
 @pytest.fixture
-def make(daq):
+def make(daq, laboratory):
     drivers = []
 
     def make_driver(*args, **options):
+        options = {"others": laboratory.others, "inputs": laboratory.inputs} | options
         drivers.append(NiDriver(make_basin(*args, server=daq.address, **options)))
         return drivers[-1]
 

@@ -6,6 +6,8 @@ from tests.drivers.ni.bench import (
     CLOCK,
     assert_unbroken,
     failure,
+    on_each_clocked_device,
+    on_each_device,
     read_some,
     read_until,
 )
@@ -14,6 +16,7 @@ from wavebasin_drivers.ni.silence import SilenceTimer
 
 
 @pytest.mark.parametrize("left", [1, 3])
+@on_each_clocked_device
 def test_a_stopped_clock_keeps_the_partial_read_and_marks_the_pause(make, daq, left):
     driver = make(clock=CLOCK)
     info = driver.open()
@@ -39,6 +42,7 @@ def test_a_short_read_that_an_old_server_withholds_is_a_gap(make, daq):
     assert "Update it" in str(error)
 
 
+@on_each_clocked_device
 def test_a_pause_too_short_for_an_alarm_is_still_marked(make, daq):
     driver = make(clock=CLOCK)
     driver.open()
@@ -66,6 +70,7 @@ def test_a_slow_sample_rate_is_no_pause():
     assert not silence.note_samples(1, 1.3, lambda: 0)
 
 
+@on_each_device
 def test_a_busy_link_loses_nothing(make, daq):
     driver = make()
     info = driver.open()
@@ -76,14 +81,16 @@ def test_a_busy_link_loses_nothing(make, daq):
     assert_unbroken(blocks + read_some(driver, 10), info)
 
 
+@on_each_device
 def test_a_late_trigger_gives_the_first_sample_of_the_run(make, daq):
     driver = make(trigger="/Dev1/PFI1")
     info = driver.open()
     assert info.triggered
     waiting = read_some(driver, 7)
-    assert {(b.waiting_for, b.samples.shape) for b in waiting} == {("trigger", (3, 0))}
+    assert {(b.waiting_for, b.samples.size) for b in waiting} == {("trigger", 0)}
     fired_s = daq.fire_trigger()
-    assert assert_unbroken(waiting + read_some(driver), info)[0] == pytest.approx(fired_s)
+    first_s = assert_unbroken(waiting + read_some(driver), info)[0]
+    assert first_s == pytest.approx(fired_s, abs=1e-5)
 
     driver.close()
     driver.open()
@@ -91,6 +98,7 @@ def test_a_late_trigger_gives_the_first_sample_of_the_run(make, daq):
 
 
 @pytest.mark.parametrize("options", [{"clock": CLOCK}, {"trigger": "/Dev1/PFI1"}])
+@on_each_clocked_device
 def test_a_calibration_borrows_the_internal_clock_and_gives_it_back(make, daq, options):
     daq.run_clock(False)
     driver = make(**options)

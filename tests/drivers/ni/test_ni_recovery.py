@@ -6,16 +6,20 @@ import time
 
 import pytest
 
+from tests.drivers.boards import Board
 from tests.drivers.ni.bench import (
     assert_unbroken,
     failure,
     make_basin,
+    on_each_device,
     read_some,
 )
+from tests.drivers.stand_in import DaqmxError
 from wavebasin_drivers.ni import connection
 from wavebasin_drivers.ni import driver as driver_module
 
 
+@on_each_device
 def test_a_device_that_stays_silent_on_its_own_clock_is_reopened(make, daq, monkeypatch):
     monkeypatch.setattr(driver_module, "HUNG_AFTER_S", 0.25)
     driver = make()
@@ -24,6 +28,7 @@ def test_a_device_that_stays_silent_on_its_own_clock_is_reopened(make, daq, monk
     assert failure(lambda: read_some(driver)).retry
 
 
+@on_each_device
 def test_an_overrun_ends_the_stream_and_a_new_one_starts_clean(make, daq):
     driver = make()
     info = driver.open()
@@ -43,7 +48,9 @@ def test_an_overrun_ends_the_stream_and_a_new_one_starts_clean(make, daq):
 @pytest.mark.parametrize(
     ("code", "words"),
     [(code, "overrun") for code in (-200279, -200361, -200019)]
-    + [(code, "is gone") for code in (-88705, -88708, -88709, -88710, -201003, -50405)]
+    + [(code, "is gone") for code in (-88705, -88708, -88709, -88710, -201003, -50405, -200045)]
+    + [(code, "cannot be reached") for code in (-200324, -201252, -201388)]
+    + [(code, "is reserved") for code in (-200022, -201420)]
     + [(-209999, "The DAQ failed")],
 )
 def test_errors_while_reading_are_explained_and_retried(make, daq, code, words):
@@ -56,6 +63,7 @@ def test_errors_while_reading_are_explained_and_retried(make, daq, code, words):
     assert str(code) in str(error)
 
 
+@on_each_device
 def test_an_unplugged_device_is_waited_for(make, daq):
     driver = make()
     info = driver.open()
@@ -73,6 +81,29 @@ def test_an_unplugged_device_is_waited_for(make, daq):
     assert_unbroken(read_some(driver), info)
 
 
+@on_each_device
+def test_a_device_that_comes_later_than_the_service_is_waited_for(make, daq):
+    daq.unplug()
+    daq.boards = {"Dev7": Board()}
+    driver = make()
+    error = failure(driver.open)
+    assert error.retry
+    assert "there is no device Dev1. Found: Dev7." in str(error)
+    daq.plug_in()
+    info = driver.open()
+    assert_unbroken(read_some(driver), info)
+
+
+@pytest.mark.parametrize("code", [-200324, -200045, -201252, -201388, -201420, -200022, -88705])
+def test_a_device_that_is_listed_but_not_ready_is_waited_for(make, daq, monkeypatch, code):
+    def refuse(*_):
+        raise DaqmxError(code)
+
+    monkeypatch.setattr(daq, "_verify", refuse)
+    assert failure(make().open).retry
+
+
+@on_each_device
 def test_a_reserved_device_is_left_alone_until_it_is_free(make, daq):
     daq.reserved_elsewhere = True
     driver = make()
@@ -83,6 +114,7 @@ def test_a_reserved_device_is_left_alone_until_it_is_free(make, daq):
     driver.open()
 
 
+@on_each_device
 def test_a_second_driver_does_not_take_the_device_from_a_living_one(make):
     first = make()
     info = first.open()
@@ -105,6 +137,7 @@ def test_the_task_of_a_killed_driver_is_cleared_from_the_server(make, daq):
     assert_unbroken(read_some(driver), info)
 
 
+@on_each_device
 def test_a_server_that_goes_away_is_found_again(make, daq):
     driver = make()
     driver.open()

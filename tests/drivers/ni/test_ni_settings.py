@@ -16,8 +16,12 @@ from wavebasin_drivers.ni import NiDriver
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"channels": ["Dev1/ai0", "Dev2/ai1"]}, "WG2 is on Dev2/ai1, but there is no device Dev2"),
-        ({"channels": ["Dev2/ai1"]}, "Found: Dev1."),
+        ({"channels": ["Dev1/ai8"]}, "refuses [acquisition.ni] wiring"),
+        ({"inputs": {"WG2": {"range_v": 20}}}, "refuses [acquisition.ni.inputs.WG2]"),
+        (
+            {"others": [{"name": "F", "channel": "Dev1/ai6"}], "inputs": {"F": {"kind": "bridge"}}},
+            "refuses [acquisition.ni.inputs.F], a bridge on Dev1/ai6",
+        ),
         ({"channels": ["Dev1/ai16"]}, "WG1 is on Dev1/ai16, but that device has only Dev1/ai0 to"),
         ({"gate": "Dev1/ai99"}, "[acquisition.ni] gate is on Dev1/ai99"),
         ({"clock": "/Dev1/PFI99", "trigger": "PFI9"}, 'ni] clock = "/Dev1/PFI99" cannot be'),
@@ -57,6 +61,9 @@ def test_without_nidaqmx_installed_it_says_what_to_install():
         ({"clock": CLOCK, "timebase_hz": 64}, "cannot be divided down"),
         ({"server": "http://daq-pc"}, "must look like"),
         ({"server": "daq-pc:99999"}, "must look like"),
+        ({"inputs": {"WG9": {}}}, "no input has that name"),
+        ({"inputs": {"WG1": {"kind": "bridge"}}}, "only an entry of"),
+        ({"inputs": {"WG1": {"excitation_v": 5}}}, 'It needs kind = "bridge"'),
         ({"triger": "PFI1"}, "Did you mean trigger?"),
     ],
 )

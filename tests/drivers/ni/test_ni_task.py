@@ -3,13 +3,13 @@
 import pytest
 
 from tests.drivers import stand_in
+from tests.drivers.boards import chassis
 from tests.drivers.ni.bench import (
     CLOCK,
     assert_unbroken,
     read_some,
     read_until,
 )
-from tests.drivers.stand_in import Board
 
 
 def test_the_internal_rate_is_the_one_read_back(make):
@@ -56,7 +56,8 @@ def test_delays_follow_the_convert_rate_that_the_device_took(make):
 
 
 def test_each_module_has_a_multiplexer_of_its_own(make, daq):
-    daq.boards = {"Mod1": Board(convert_hz=1e4), "Mod2": Board(convert_hz=None), "Mod3": Board()}
+    daq.boards = chassis(Mod1=9205, Mod2=9205, Mod3=9205)
+    daq.boards["Mod1"].convert_hz, daq.boards["Mod2"].convert_hz = 1e4, None
     channels = "Mod1/ai0", "Mod2/ai1", "Mod3/ai2", "Mod1/ai3", "Mod2/ai4", "Mod3/ai5"
     driver = make(channels)
     info = driver.open()

@@ -19,10 +19,13 @@ from wavebasin.model.driver import (
     Steering,
     StreamInfo,
 )
-from wavebasin.pipeline.gate import HIGH_V, LOW_V
+from wavebasin.model.source import HasNotes
+from wavebasin.pipeline.gate import HIGH_V, LOW_V, OPEN_V
 from wavebasin.waves.types import Floats
 
 FEWEST_BLOCKS = 6  # fewer arrival times give no rate worth holding against the declared one
+LONGEST_TRIAL_S = 15.0  # for a source that delivers in bursts, as a file does
+RARE_S = 1.0  # between bursts; not much more, and the service calls its data stale
 ROUGH_RATE_TOLERANCE = 0.02  # what a few seconds can tell; the service goes on to measure it finely
 LITTLE_HEADROOM = 0.1  # of the converter's range; with less, ordinary waves are likely to clip
 
@@ -36,6 +39,10 @@ class TrialAcquisition:
     arrivals_s: list[float] = field(default_factory=list)
     waiting_for: str | None = None
     paused: bool = False
+
+    @property
+    def needs_more(self) -> bool:
+        return self.info.source == "live" and not self.waiting_for and not self.measured_rate_hz
 
     @property
     def measured_rate_hz(self) -> float | None:
@@ -64,6 +71,8 @@ def try_source(
         findings += _signals(basin, trial)
     except DriverError as error:
         findings.append(SetupFinding("fault", "source", str(error)))
+    if isinstance(driver, HasNotes):
+        findings[1:1] = [SetupFinding(n.status, n.topic, n.message) for n in driver.notes()]
     return findings, trial
 
 
@@ -72,8 +81,8 @@ def _acquire(driver: Driver, seconds: float) -> TrialAcquisition:
         trial = TrialAcquisition(driver.open())
         # A slow sample rate needs longer to show itself.
         seconds = max(seconds, (FEWEST_BLOCKS + 1) / trial.info.rate_hz)
-        end_s, count = time.perf_counter() + seconds, 0
-        while time.perf_counter() < end_s:
+        began_s, count = time.perf_counter(), 0
+        while time.perf_counter() < began_s + max(seconds, LONGEST_TRIAL_S * trial.needs_more):
             block = driver.read()
             trial.waiting_for = block.waiting_for
             trial.paused |= block.after_pause
@@ -110,7 +119,7 @@ def _device(basin: Basin, info: StreamInfo) -> SetupFinding:
 
 def _clock(basin: Basin, trial: TrialAcquisition) -> Iterator[SetupFinding]:
     info, asked_hz = trial.info, basin.acquisition.rate_hz
-    rate = f"{info.rate_hz:.6g} Hz"
+    rate, is_ni = f"{info.rate_hz:.6g} Hz", basin.acquisition.driver == "ni"
     if info.source != "live":
         yield SetupFinding("ok", "clock", f"{rate}.")
         return
@@ -128,10 +137,21 @@ def _clock(basin: Basin, trial: TrialAcquisition) -> Iterator[SetupFinding]:
             f"The wavemaker's clock divides down to {rate}, not {asked_hz:g} Hz. Choose a"
             " sample_rate_hz that divides timebase_hz.",
         )
+    waits_s = np.diff(trial.arrivals_s)
+    if waits_s.size and (wait_s := np.median(waits_s)) > RARE_S + 1 / info.rate_hz:
+        yield SetupFinding(
+            "warning",
+            "clock",
+            f"Samples come only every {wait_s:.1f} s, so the figures will often be stale. Have the"
+            " source flush its output twice a second or more.",
+        )
     measured_hz = trial.measured_rate_hz
     if trial.waiting_for == "trigger":
         return
-    if not trial.blocks or trial.waiting_for == "clock" or trial.paused:
+    if not trial.waiting_for and info.clock == "internal" and (trial.paused or not trial.blocks):
+        what = "The samples broke off and began again" if trial.blocks else "No samples came"
+        yield SetupFinding("fault", "clock", f"{what}. Check the source and its sample_rate_hz.")
+    elif not trial.blocks or trial.waiting_for == "clock" or trial.paused:
         yield SetupFinding(
             "fault",
             "clock",
@@ -140,11 +160,12 @@ def _clock(basin: Basin, trial: TrialAcquisition) -> Iterator[SetupFinding]:
         )
     elif measured_hz is None or abs(measured_hz / info.rate_hz - 1) > ROUGH_RATE_TOLERANCE:
         found = f"at {measured_hz:.3g} Hz" if measured_hz else "too seldom to be timed"
+        divide = ", or set timebase_hz to divide a faster clock down" * is_ni
         yield SetupFinding(
             "fault",
             "clock",
-            f"Samples come {found}, but the basin file says {rate}. Correct sample_rate_hz, or"
-            " set timebase_hz to divide a faster clock down.",
+            f"Samples come {found}, but the basin file says {rate}."
+            f" Correct sample_rate_hz{divide}.",
         )
     else:
         locked = "Locked to the wavemaker. " if info.clock == "wavemaker" else ""
@@ -186,15 +207,18 @@ def _signals(basin: Basin, trial: TrialAcquisition) -> Iterator[SetupFinding]:
 
 
 def _gate(volts: Floats) -> SetupFinding:
+    if not (volts := volts[np.isfinite(volts)]).size:
+        return SetupFinding("fault", "gate", "It gives no values. Check its channel or column.")
     low, high = volts < LOW_V, volts > HIGH_V
     changes = np.count_nonzero(np.diff(high[low | high]))
     if np.mean(low | high) < 0.9 or changes > 4 or np.median(volts) < -LOW_V:
+        is_open = LOW_V < float(np.median(volts)) < OPEN_V
         return SetupFinding(
             "fault",
             "gate",
             f"It reads {volts.min():.2f} to {volts.max():.2f} V, and must stay either near 0 V or"
             f" over {HIGH_V:g} V. Check its wires and their polarity. A relay contact needs a"
-            " pull-down resistor.",
+            " pull-down resistor." + " An input with nothing on it can read this." * is_open,
         )
     if changes:
         return SetupFinding("ok", "gate", "It was seen both low and high.")

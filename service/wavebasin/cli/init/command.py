@@ -10,8 +10,10 @@ from typing import Annotated
 import typer
 
 from wavebasin.cli.flags import numbers
+from wavebasin.cli.init.inputs import device_inputs, usual_inputs
 from wavebasin.model.base import parse
 from wavebasin.model.basin import Basin
+from wavebasin.model.driver import DriverError
 from wavebasin.model.errors import InputError
 
 # Unevenly spaced, so that no one wavelength defeats every pair.
@@ -23,6 +25,7 @@ class DriverName(StrEnum):
     sim = "sim"
     ni = "ni"
     replay = "replay"
+    stream = "stream"
 
 
 def init(
@@ -35,6 +38,12 @@ def init(
     length: Annotated[float | None, typer.Option(help="Wavemaker to reflector, in m.")] = None,
     x: Annotated[str | None, typer.Option(help="Gauge positions in m: 6,6.17,6.45.")] = None,
     device: Annotated[str, typer.Option(help="The DAQ's name in NI MAX.")] = "Dev1",
+    server: Annotated[
+        str | None, typer.Option(help="NI's gRPC Device Server, for a DAQ on another computer.")
+    ] = None,
+    source: Annotated[
+        str, typer.Option(help="Where the stream driver finds its lines.")
+    ] = "tcp://127.0.0.1:5000",
     record: Annotated[str, typer.Option(help="The file to replay.")] = "run12.csv",
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
 ) -> None:
@@ -45,15 +54,23 @@ def init(
     # A made-up length would put a real basin's wave fronts at the wrong times.
     if length is None and driver is DriverName.sim and x is None:
         length = EXAMPLE_LENGTH_M
-    text = _render(
-        driver=driver.value,
-        depth_m=EXAMPLE_DEPTH_M if depth is None else depth,
-        length_m=length,
-        x_m=EXAMPLE_X_M if x is None else numbers("--x", x),
-        device=device,
-        record=record,
-    )
-    parse(Basin, tomllib.loads(text), "init")
+    x_m = EXAMPLE_X_M if x is None else numbers("--x", x)
+    values = {
+        "driver": driver.value,
+        "depth_m": EXAMPLE_DEPTH_M if depth is None else depth,
+        "length_m": length,
+        "x_m": x_m,
+        "server": server,
+        "source": source,
+        "record": record,
+    }
+    text = _render(**values, daq=usual_inputs(device, len(x_m)))
+    basin = parse(Basin, tomllib.loads(text), "init")
+    if driver is DriverName.ni:
+        try:
+            text = _render(**values, daq=device_inputs(basin, device))
+        except DriverError as error:
+            typer.echo(f"The inputs are a guess, as {device} could not be asked. {error}", err=True)
     if str(path) == "-":
         typer.echo(text.encode(), nl=False)  # a basin file is UTF-8, whatever the console is
         return
