@@ -106,8 +106,9 @@ class Client:
                 return found
             found += page["windows"]
 
-    def correction(self, run_id: str, array: str | None = None) -> Json:
-        return self._json("GET", f"{_run(run_id)}/correction", array=array)
+    def correction(self, run_id: str, array: str | None = None, aim: str | None = None) -> Json:
+        """With `aim="incident"` the gains make up for the paddle's re-reflection too."""
+        return self._json("GET", f"{_run(run_id)}/correction", array=array, aim=aim)
 
     def export(self, run_id: str, path: str | PathLike[str], format: str = "csv") -> None:
         self._download(f"{_run(run_id)}/export", {"format": format}, Path(path))

@@ -255,11 +255,15 @@ def test_an_edit_takes_effect_on_a_standing_alarm_at_once(edit, state):
     assert desk.states.get("beach") == state
 
 
-def test_an_alarm_says_so_when_its_value_is_no_longer_measured():
+def test_an_alarms_text_follows_its_value():
     desk = Desk()
     desk.see(3, 0.3)
     desk.see(1)
     assert desk.board.listed()[0].message == "K_r was last 0.300, above the limit of 0.250."
+    desk.see(1, 0.1)
+    assert desk.board.listed()[0].message == "K_r is 0.100, back inside the limit of 0.250."
+    desk.see(5, 0.1)
+    assert desk.board.listed()[0].message.startswith("Cleared at 0.100. It read: K_r is 0.300")
 
 
 @pytest.mark.parametrize("field", ["h_reflected_m", "hm0_reflected_m"])

@@ -84,7 +84,8 @@ def test_two_corrections_bring_each_kind_of_waves_to_its_target(basin, waves):
 
 
 def test_a_sea_that_does_not_repeat_gets_smooth_gains_and_a_warning():
-    run = played(flume(), IRREGULAR | {"repeat_s": None}, seconds=900)
+    """Without its samples, as when the wavemaker draws the phases itself. So it must be long."""
+    run = played(flume(), IRREGULAR | {"repeat_s": None}, seconds=1500)
     found = correction(run)
     assert true_ntd(run, found.gains) < 0.1
     assert "smoothed" in found.warnings[0]

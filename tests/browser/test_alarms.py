@@ -6,9 +6,11 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.screen import button, card, condition, fill, go
+from tests.browser.screen import button, card, condition, expect_drawn, fill, go, number
 from tests.system.harness import REGULAR, System, flume
 from tests.system.listener import Listener
+
+PADDLE = '[[channels]]\nname = "paddle"\nunit = "mm"\ngain = 20\n'
 
 
 @pytest.fixture(scope="module")
@@ -19,7 +21,7 @@ def listener():
 
 @pytest.fixture(scope="module")
 def running(browser, tmp_path_factory, listener):
-    text = flume(speed=10, rest=f"{listener.table}[analysis]\nresults_per_s = 1\n")
+    text = flume(speed=10, rest=f"{listener.table}[analysis]\nresults_per_s = 1\n{PADDLE}")
     with System(tmp_path_factory.mktemp("alarms"), text) as system:
         system.run_id = system.post("/runs", {"waves": REGULAR})["id"]
         system.valid_result()
@@ -36,6 +38,13 @@ def system(running):
 
 def rule(name, above=0.1, **fields):
     return {"name": name, "above": above, "off_delay_s": 0} | fields
+
+
+def test_the_separated_waves_are_drawn_with_their_delay(system, visit):
+    waves = card(visit(system), "Incident and reflected waves")
+    expect(waves).to_contain_text(re.compile(r"At WG1, with a delay of 2\.[5-7] s"))
+    expect_drawn(waves, "incident")
+    expect_drawn(waves, "reflected")
 
 
 def test_the_headline_has_the_colour_of_its_worst_alarm(system, visit):
@@ -92,6 +101,18 @@ def test_an_edit_is_told_in_the_history_and_a_test_message_in_its_card(system, l
     listener.refusing = False
 
 
+def test_a_run_shows_its_paddle_beside_theory(system, visit):
+    system.run_until(60)
+    system.post(f"/runs/{system.run_id}/stop?wait_s=60")
+    system.post("/runs", {"waves": REGULAR})
+    paddle = card(visit(system, f"#/runs/{system.run_id}"), "Paddle")
+    button(paddle, "Measure").click()
+    _, measured, piston, flap, again = map(
+        number, [paddle.get_by_role("cell").nth(n) for n in range(5)]
+    )
+    assert (measured, again) == pytest.approx((piston, 0), abs=0.02) and flap < piston
+
+
 def test_the_banner_follows_the_value_and_keeps_an_active_alarm_in_sight(system, visit):
     rules = [rule(name, severity="critical") for name in ("gone", "gone too")]
     system.use_rules(*rules, rule("seen", 0.005, metric="incident_height_m"))
@@ -107,6 +128,9 @@ def test_the_banner_follows_the_value_and_keeps_an_active_alarm_in_sight(system,
     for name in ("WG1", "WG2", "WG3", "WG4"):
         system.http.patch(f"/gauges/{name}", json={"excluded": True}).raise_for_status()
     expect(card(page, "Alarm banner")).to_contain_text("The incident height was last")
+    expect(card(page, "Incident and reflected waves")).not_to_contain_text("delay")
+    for name in ("WG1", "WG2", "WG3", "WG4"):
+        system.http.patch(f"/gauges/{name}", json={"excluded": False}).raise_for_status()
 
 
 def test_a_page_without_its_server_claims_neither_recording_nor_running(system, visit):

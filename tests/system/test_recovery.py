@@ -16,7 +16,23 @@ from tests.system.harness import REGULAR, System, flume
 BASIN = flume(
     speed=30,
     sim="gauges.WG1 = { gain_m_per_v = 0.055 }",
-    rest='[[alarms]]\nname = "beach"\nabove = 0.15\n',
+    rest="""
+[[arrays]]
+name = "main"
+gauges = ["WG1", "WG2", "WG3", "WG4"]
+
+[[arrays]]
+name = "pair"
+gauges = ["WG1", "WG3"]
+
+[[alarms]]
+name = "beach"
+array = "main"
+above = 0.15
+
+[analysis]
+results_per_s = 1
+""",
 )
 
 
@@ -27,7 +43,7 @@ def system(tmp_path_factory):
     with System(folder, BASIN) as crashing:
         crashing.post("/calibration/gains", {"gauges": {"WG1": {"gain_m_per_v": 0.055}}})
         run_id = crashing.post("/runs", {"waves": REGULAR, "name": "cut"})["id"]
-        crashing.wait_for(lambda: crashing.get(f"/runs/{run_id}/windows", limit=1)["total"] > 400)
+        crashing.wait_for(lambda: crashing.get(f"/runs/{run_id}/windows", limit=1)["total"] > 200)
     path = crashing.run_file(run_id)
     before = wavebasin.open_run(path).record()
     with closing(sqlite3.connect(path)) as db:  # as happens every few MB
@@ -72,6 +88,28 @@ def test_a_lost_catalog_is_rebuilt_and_says_what_was_lost(system, fate):
     assert any(event["run_id"] == system.cut_id and event["alarm_id"] for event in events)
     assert "Traceback" not in system.log
     assert (system.data_dir / "catalog.damaged.sqlite").exists() == (fate == "damaged")
+
+
+def test_an_error_in_the_analysis_is_contained_and_named(system):
+    def health():
+        return system.http.get(f"{system.url}/healthz").json()
+
+    run_id = system.post("/runs", {"waves": REGULAR})["id"]
+    (system.folder / "pair_fails").touch()
+    alarm = system.alarm("Analysis failed", array="pair", active=True)
+    assert "ZeroDivisionError: planted" in alarm["message"]
+    assert system.valid_result(lambda result: result["run_id"] == run_id)["array"] == "main"
+    told = f"Analysis failed (pair): {alarm['message']}"
+    assert (health()["ok"], health()["failures"]) == (False, [told])
+    assert told in system.get("/interlock")["reasons"]
+    (system.folder / "pair_fails").unlink()
+    system.wait_for(lambda: health()["ok"] and system.get("/interlock")["ok"])
+
+    (system.folder / "analysis_fails_once").touch()  # in what the arrays share
+    assert "MemoryError" in system.alarm("Analysis failed", array="main")["message"]
+    system.alarm("Analysis failed", array="main", active=False)
+    system.post(f"/runs/{run_id}/stop?wait_s=60")
+    assert "are missing" not in system.http.get(f"/runs/{run_id}/windows?limit=5000").text
 
 
 def test_a_summary_that_failed_is_tried_again(system):

@@ -7,7 +7,8 @@ import numpy as np
 
 from wavebasin.model.components import components
 from wavebasin.model.waves import Gains, Waves
-from wavebasin.waves.dispersion import group_velocity, wavenumber
+from wavebasin.waves.dispersion import wavenumber
+from wavebasin.waves.paddles import piston_transfer
 from wavebasin.waves.second_order import difference_transfer, sum_transfer
 from wavebasin.waves.stokes import crest_to_trough
 from wavebasin.waves.types import Complexes, Floats
@@ -58,9 +59,7 @@ def make_waves(
     kept = asked.frequency_hz < highest_hz
     frequency_hz, phase = asked.frequency_hz[kept], np.exp(1j * np.radians(asked.phase_deg[kept]))
     k = wavenumber(frequency_hz, tank.depth_m)
-    n = group_velocity(frequency_hz, tank.depth_m) * k / (2 * np.pi * frequency_hz)
-    height_over_stroke = np.tanh(k * tank.depth_m) / n  # Biésel
-    paddle_m = -1j * asked.amplitude_m[kept] * phase / height_over_stroke
+    paddle_m = -1j * asked.amplitude_m[kept] * phase / piston_transfer(k, tank.depth_m)
     amplitude_m = asked.amplitude_m[kept] * look_up(options.transfer, frequency_hz)
 
     steep = options.nonlinear and not waves.is_sea

@@ -28,6 +28,7 @@ class _Limit:
         self.beyond_s: float | None = None
         self.inside_s: float | None = None
         self.has_value = False
+        self._breach: float | None = None
 
     def judge(
         self, board: Board, value: float | None, run_id: str | None, step_s: float, now_s: float
@@ -41,13 +42,17 @@ class _Limit:
                 board.set(self.kind, message, now_s, alarm.value)
         elif self._is_breach(value, held=bool(alarm)):
             self.beyond_s = 0 if self.beyond_s is None else self.beyond_s + step_s
-            self.inside_s = None
+            self.inside_s, self._breach = None, value
             if alarm or self.beyond_s >= rule.delay_s:
                 board.set(self.kind, self._reading(value), now_s, value, run_id)
         else:
             self.inside_s = 0 if self.inside_s is None else self.inside_s + step_s
             self.beyond_s = None
-            if self.inside_s >= rule.off_delay_s:
+            if alarm and self.inside_s < rule.off_delay_s:
+                board.set(self.kind, self._reading(value), now_s, value)
+            elif alarm:
+                if self._breach is not None:  # what stays listed is what was wrong
+                    board.set(self.kind, self._reading(self._breach), now_s, self._breach)
                 board.clear(self.kind.id, f"Cleared at {self._shown(value)}.")
 
     def replaces(self, old: AlarmRule, board: Board, now_s: float) -> None:
@@ -81,7 +86,8 @@ class _Limit:
 
     def _reading(self, value: float, verb: str = "is") -> str:
         excess, limit, side = max(self._excesses(value))
-        what, place = QUANTITIES[self.rule.metric].words, side if excess > 0 else "near"
+        place = side if excess > 0 else "near" if self._is_breach(value, True) else "back inside"
+        what = QUANTITIES[self.rule.metric].words
         return f"{what} {verb} {self._shown(value)}, {place} the limit of {self._shown(limit)}."
 
 

@@ -13,7 +13,9 @@ from wavebasin.model.result import Result
 from wavebasin.model.run import Event, Run
 from wavebasin.model.waves import Component
 
-Topic = Literal["reflection", "alarm", "status", "run", "traces", "alarms", "interlock"]
+Topic = Literal[
+    "reflection", "alarm", "status", "run", "traces", "alarms", "interlock", "elevations"
+]
 
 
 class Problem(Output):
@@ -119,6 +121,29 @@ class Traces(Output):
     envelope: bool = False
     """Zoomed out: the values are by turns the least and the greatest of two steps."""
     channels: list[Trace]
+
+
+class Elevations(Output):
+    """The separated waves at one gauge of an array. Value i stands at `t_start_s + i * step_s`."""
+
+    array: str
+    run_id: str | None = None
+    stream_id: str
+    """When this or `run_id` changes, so does the time base."""
+    gauge: str | None = None
+    delay_s: Value = None
+    """How far the newest value lies behind the newest sample. Each value has its true time."""
+    t_start_s: Value = None
+    step_s: Value = None
+    incident_m: list[Value] = []
+    reflected_m: list[Value] = []
+    reason: str | None = None
+    """Why there are no values, if there are none."""
+
+
+class ElevationList(Output):
+    arrays: list[Elevations]
+    """Empty while no samples are arriving."""
 
 
 class FileAnalysis(Results):

@@ -9,7 +9,7 @@ import numpy as np
 from wavebasin.analysis.live import LiveAnalysis
 from wavebasin.analysis.record import analyze_record
 from wavebasin.analysis.signal.decimate import block_means
-from wavebasin.analysis.window import repeat_of
+from wavebasin.analysis.window import Window, repeat_of
 from wavebasin.files.dossier import in_basin_order
 from wavebasin.files.request import AnalysisRequest, apply, check_interval, declared, narrow
 from wavebasin.model.basin import Basin
@@ -21,6 +21,7 @@ from wavebasin.store.stored_run import StoredRun
 
 MOST_VALUES = 2**22  # of one array, 32 MB; beyond that its samples are averaged in blocks
 LOWEST_RATE_HZ = 25  # the averaging stops here, which leaves 8 samples in a wave of 3 Hz
+FIRST_S = 1200.0  # of a run: more tells nothing new of its wavemaker
 
 
 def as_requested(stored: StoredRun, request: AnalysisRequest, basin: Basin | None = None) -> Basin:
@@ -53,12 +54,20 @@ def summarize(
         names = {name for a in needed for name in a.gauges}
         gauges = tuple(gauge for gauge in basin.gauges if gauge.name in names)
         part = basin.model_copy(update={"arrays": tuple(needed), "gauges": gauges})
-        record = _record(stored, basin, sorted(names), start_s, end_s)
+        record = thinned_record(stored, basin, sorted(names), start_s, end_s)
         results.append(analyze_record(record, part, start_s=start_s, end_s=end_s)[-1])
     return at_true_rate(results, stored.context)
 
 
-def _record(
+def run_window(stored: StoredRun, array_name: str) -> Window:
+    """One array and the other channels, from the still water before the run on."""
+    basin = stored.basin
+    array = next(array for array in basin.all_arrays if array.name == array_name)
+    names = [*array.gauges, *(channel.name for channel in basin.channels)]
+    return Window.of(thinned_record(stored, basin, names, None, FIRST_S), basin, array)
+
+
+def thinned_record(
     stored: StoredRun, basin: Basin, names: list[str], start_s: float | None, end_s: float | None
 ) -> Record:
     """These gauges over the interval. A long one comes as block means, as the worker sees it."""

@@ -20,7 +20,7 @@ from wavebasin.model.messages import (
     RecorderStatus,
     WorkerStatus,
 )
-from wavebasin.model.result import Result
+from wavebasin.model.result import Flag, Result
 from wavebasin.pipeline.process import Every, Stop
 
 log = logging.getLogger(__name__)
@@ -44,6 +44,7 @@ class WorkerLoop:
         self._frames.seek(resume)
         self._has_rewound = resume is None
         self._overlap: list[Result] = []
+        self._failure: Flag | None = None
         self._done: Position | None = None
         self._reports, self._complaints = Every(REPEAT_S), Every(10)
 
@@ -72,14 +73,33 @@ class WorkerLoop:
         try:
             results = self._analysis.push(frame)
             # An unpaced source can wait, and may end before a later frame brings them out.
-            return results if frame.context.stream.speed else results + self._analysis.flush()
+            results += [] if frame.context.stream.speed else self._analysis.flush()
         except InputError:
             raise
-        except Exception:  # a restart would only meet the same samples again
-            if self._complaints.due():
-                log.exception("The analysis failed, and starts afresh. The samples are kept.")
-            self._analysis = LiveAnalysis(self._basin, background=True)
-            return []
+        except Exception as error:  # a restart would only meet the same samples again
+            return self._failed(frame, error)
+        # To an analysis that has started afresh the samples before are missing, but they are not.
+        if failure := self._failure:
+            self._failure = None if any(result.valid for result in results) else failure
+            return [
+                r.model_copy(update={"flags": [failure if f.code == "gap" else f for f in r.flags]})
+                for r in results
+            ]
+        return results
+
+    def _failed(self, frame: Frame, error: Exception) -> list[Result]:
+        """For a fault that all arrays share. The analysis itself contains those of one."""
+        if self._complaints.due():
+            log.exception("The analysis failed, and starts afresh. The samples are kept.")
+        self._analysis = LiveAnalysis(self._basin, background=True)
+        message = f"The analysis failed with {type(error).__name__}: {error!s:.200}."
+        self._failure = Flag(code="analysis_failed", message=f"{message} The samples are kept.")
+        run, t_s = frame.context.started_run, frame.context.time_s(frame.end_index)
+        told = {"t_start_s": t_s, "t_end_s": t_s, "flags": [self._failure]}
+        return [
+            Result.model_validate({"array": array.name, "run_id": run and run.id} | told)
+            for array in self._basin.all_arrays
+        ]
 
     def _publish(self, frame: Frame, results: list[Result]) -> None:
         resume, run = self._resume, frame.context.run

@@ -89,7 +89,7 @@ class AlarmDesk:
             self._run_id = run.id
             for alarm in self.listed():  # or the run's own record would not know of them
                 if alarm.active and alarm.run_id != run.id:
-                    sentence = f"{alarm.title}: standing since {alarm.raised_at}. {alarm.message}"
+                    sentence = f"{alarm.title}: standing since before the run. {alarm.message}"
                     self._note(sentence, alarm.id, run.id)
 
     def tick(self) -> None:

@@ -25,6 +25,7 @@ from wavebasin.model.run import Event, Run, RunRequest, timestamp
 from wavebasin.pipeline.process import Every
 from wavebasin.pipeline.settings import data_dir_of
 from wavebasin.server.alarm_desk import AlarmDesk
+from wavebasin.server.live.elevations import LiveElevations
 from wavebasin.server.live.link import BusMessages, Link
 from wavebasin.server.live.peers import Peers
 from wavebasin.server.live.results import LAGGING, LiveResults
@@ -38,6 +39,7 @@ log = logging.getLogger(__name__)
 
 TICK_S = 0.1  # how often the page redraws its traces
 STATUS_S = 0.45  # on every fifth tick, so twice a second
+ELEVATIONS_S = 0.15  # every second tick: their own delay is seconds
 CLIENTS_FIRST_S = 0.003  # results are sent on before they are parsed and judged
 VERSION = version("wavebasin")
 
@@ -53,6 +55,7 @@ class Service:
         self.catalog = Catalog(data_dir)
         self.hub, self.samples, self._peers = Hub(), RecentSamples(), Peers()
         self.results = LiveResults(basin, self.samples)
+        self.elevations = LiveElevations(basin, self.samples, self.results)
         self.runs = Runs(self.catalog, data_dir, self._run_changed, self._warnings)
         self.alarms = AlarmDesk(basin, self.catalog, self._note_alarm, self._show_alarm)
         self.on_tick: list[Callable[[], None]] = []
@@ -60,6 +63,7 @@ class Service:
         self._undrawn: list[Frame] = []
         self._unparsed: deque[tuple[Page, list[str], bool]] = deque()
         self._began_s, self._status_due = time.monotonic(), Every(STATUS_S)
+        self._elevations_due = Every(ELEVATIONS_S)
         self._logged: dict[str, str] = {}
         self._shown_alarms: list[Alarm] = []
         self._shown_interlock: Interlock | None = None
@@ -80,7 +84,7 @@ class Service:
         while self.link.is_running:
             await asyncio.sleep(TICK_S)
             alarms = self._judge, self.alarms.tick, self._show_interlock
-            for work in (self._draw, self._keep_runs, *self.on_tick, *alarms):
+            for work in (self._draw, self._keep_runs, *self.on_tick, *alarms, self._separate):
                 try:
                     work()
                 except Exception:  # the others must go on, and the alarms above all
@@ -198,6 +202,8 @@ class Service:
             self._draw()  # for the other clients, or this one would get the newest frames twice
             for traces in live_traces(self.samples):
                 yield "traces", traces
+        for elevations in self.elevations.past() if "elevations" in topics else ():
+            yield "elevations", elevations
 
     def _warnings(self) -> list[str]:
         return calibration_warnings(self.basin, self.control.calibration, time.time())
@@ -268,6 +274,11 @@ class Service:
         frames, self._undrawn = self._undrawn, []
         for traces in live_traces(frames) if self.hub.wants("traces") else ():
             self.hub.publish("traces", traces)
+
+    def _separate(self) -> None:
+        if self.hub.wants("elevations") and self._elevations_due.due():
+            for elevations in self.elevations.news():
+                self.hub.publish("elevations", elevations)
 
     def _keep_runs(self) -> None:
         self._tell(at_once=False)

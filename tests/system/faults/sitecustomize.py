@@ -22,3 +22,23 @@ def _stepped_time():
 time.time = _stepped_time
 if "wavebasin.pipeline.finish" in sys.orig_argv and (FOLDER / "summary_fails").exists():
     os._exit(1)
+
+if "worker" in sys.orig_argv:
+    from wavebasin.analysis.live import LiveAnalysis
+    from wavebasin.analysis.window import Window
+
+    _result, _push = Window.result, LiveAnalysis.push
+
+    def _result_or_error(window, **fields):
+        telling = any(flag.code == "analysis_failed" for flag in fields.get("flags", ()))
+        if not telling and (FOLDER / f"{window.array}_fails").exists():
+            raise ZeroDivisionError("planted")
+        return _result(window, **fields)
+
+    def _push_or_error(analysis, frame):
+        with contextlib.suppress(FileNotFoundError):
+            (FOLDER / "analysis_fails_once").unlink()
+            raise MemoryError("planted")
+        return _push(analysis, frame)
+
+    Window.result, LiveAnalysis.push = _result_or_error, _push_or_error

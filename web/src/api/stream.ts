@@ -1,7 +1,7 @@
 import { address } from "./http";
 import type { Message } from "./types";
 
-const TOPICS = "reflection,alarms,interlock,status,run,traces";
+const TOPICS = "reflection,alarms,interlock,status,run,traces,elevations";
 const RETRY_MS = 1000;
 /** The server speaks twice a second. A pulled cable closes no socket, so silence must. */
 const DEAD_MS = 8000;

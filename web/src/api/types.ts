@@ -22,6 +22,7 @@ export type Message =
   | { type: "reflection"; data: LiveResult }
   | { type: "alarms"; data: Schemas["AlarmList"] }
   | { type: "interlock"; data: Schemas["Interlock"] }
+  | { type: "elevations"; data: Schemas["Elevations"] }
   | { type: "status"; data: Status }
   | { type: "run"; data: Run }
   | { type: "traces"; data: Traces };

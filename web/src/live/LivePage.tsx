@@ -19,6 +19,7 @@ import {
 import { remembered } from "../state/settings";
 import { KEPT_S } from "../state/traces";
 import { Choice } from "../ui/parts";
+import { Elevations } from "./Elevations";
 import { RunBar } from "./RunBar";
 
 const chosen = remembered("array", "");
@@ -76,6 +77,7 @@ export function LivePage() {
           <MainPlot result={result} />
         </div>
       </div>
+      <Elevations array={name} />
       <div class={`cards ${old}`}>
         {result && <Details result={result} full={fullResults.get(name)} />}
       </div>

@@ -29,7 +29,7 @@ export function Correction({ run, array }: { run: Run; array: string }) {
     <Card
       title="Wavemaker correction"
       tools={tools}
-      note="Gains that bring the incident waves to their target."
+      note="Gains that bring the wavemaker's waves to their target."
     >
       <Failure of={action} />
       {found && (
@@ -37,6 +37,8 @@ export function Correction({ run, array }: { run: Run; array: string }) {
           <Facts
             facts={[
               ["Height over target", percent(found.height_ratio)],
+              ["With re-reflection", found.re_reflection != null && percent(found.incident_ratio)],
+              ["Paddle's re-reflection", ratio(found.re_reflection)],
               [
                 <>
                   NTD<sub>S</sub>

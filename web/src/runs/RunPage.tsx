@@ -16,6 +16,7 @@ import { type Entries, Form } from "../ui/form";
 import { useLoad } from "../ui/hooks";
 import { Card, Failure, Notice } from "../ui/parts";
 import { Correction } from "./Correction";
+import { Paddle } from "./Paddle";
 import { RunHead } from "./RunHead";
 
 const TRACE_POINTS = 2000;
@@ -97,6 +98,9 @@ function Review({ run, basin }: { run: Run; basin: BasinInfo }) {
         {result && <Details result={result} />}
         {run.waves && run.summary.length > 0 && (
           <Correction key={array.name} run={run} array={array.name} />
+        )}
+        {run.summary.length > 0 && (
+          <Paddle key={`paddle ${array.name}`} run={run} basin={basin} array={array.name} />
         )}
       </div>
       <Events title="Events" path={`${path}/events`} version={run.state} />

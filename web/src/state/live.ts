@@ -4,6 +4,7 @@ import { get } from "../api/http";
 import { keepConnected } from "../api/stream";
 import type { Alarm, BasinInfo, LiveResult, Message, Rule, Schemas, Status } from "../api/types";
 import { checkAccess } from "./access";
+import { LiveElevations } from "./elevations";
 import { TraceBuffer } from "./traces";
 import { Trend } from "./trend";
 
@@ -27,8 +28,10 @@ export const results = signal(new Map<string, LiveResult>());
 export const fullResults = new Map<string, LiveResult>();
 export const trends = new Map<string, Trend>();
 export const traces = new TraceBuffer();
+export const elevations = new Map<string, LiveElevations>();
 /** Counters that rise when there is something new to draw or to fetch. */
 export const tracesVersion = signal(0);
+export const elevationsVersion = signal(0);
 export const runsVersion = signal(0);
 export const alarmsVersion = signal(0);
 
@@ -64,6 +67,11 @@ function noteResult(result: LiveResult): void {
   arrivals.set(result.array, { result, at_s: now_s() });
 }
 
+function noteElevations(message: Schemas["Elevations"]): void {
+  if (!elevations.has(message.array)) elevations.set(message.array, new LiveElevations(message));
+  elevations.get(message.array)!.add(message);
+}
+
 function note(message: Message): void {
   switch (message.type) {
     case "reflection":
@@ -81,6 +89,8 @@ function note(message: Message): void {
     case "run":
       runsVersion.value++;
       break;
+    case "elevations":
+      return noteElevations(message.data);
     case "traces":
       traces.add(message.data);
       tracesChanged = true;
@@ -125,7 +135,9 @@ export function goLive(): void {
     batch(() => {
       if (tracesChanged && !document.hidden) tracesVersion.value++;
       tracesChanged = false;
-      if (++ticks % RESULTS_EVERY === 0) publishResults();
+      if (++ticks % RESULTS_EVERY) return;
+      publishResults();
+      if (!document.hidden) elevationsVersion.value++;
     });
   }, REDRAW_MS);
   setInterval(() => connected && fetchRules().catch(() => {}), RULES_MS);

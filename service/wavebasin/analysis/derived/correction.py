@@ -1,14 +1,20 @@
-"""Gains that bring a run's incident waves to their target (Draycott et al. 2016, 3.1)."""
+"""Gains that bring a run's incident waves to their target (Draycott et al. 2016, 3.1).
+
+The waves that came are held against those that were asked for, like with like: over whole repeat
+periods, or over the same stretch of the same sea. Failing both, only a long run will do.
+"""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wavebasin.analysis.derived.at_paddle import SEA_BAND_WIDTH, PaddleFit, target_fits
 from wavebasin.analysis.methods.directional.spectra import GRID_ROWS, MIN_TRUSTED_SHARE, Rows, ntd
+from wavebasin.analysis.window import Window
 from wavebasin.model.base import nearest
 from wavebasin.model.components import components, gain_at
-from wavebasin.model.correction import GAIN_BOUNDS, Correction
+from wavebasin.model.correction import GAIN_BOUNDS, Aim, Correction
 from wavebasin.model.errors import ConflictError, InputError, NotFoundError
 from wavebasin.model.result import Result
 from wavebasin.model.run import Run
@@ -17,11 +23,18 @@ from wavebasin.model.waves import DirectionalWaves, Gains, IrregularWaves, Waves
 from wavebasin.waves.types import Bools, Floats
 
 PLAUSIBLE_RESPONSE = (0.25, 4.0)  # beyond it, a wrong gauge or depth is likelier than the paddle
-LITTLE_ENERGY = 0.002  # of the target's peak density
-FREQUENCY_TOLERANCE = 0.03
-# n independent frequencies of a random sea give its height within 1 / (2 sqrt(n)).
-SMOOTHING_BINS = 100
-LEAST_BINS = 25
+LITTLE_ENERGY = 0.002  # of the target's peak density: below it, leakage outweighs the waves
+FREQUENCY_TOLERANCE = 0.03  # a wave further off is not the declared one
+# n independent frequencies of a random sea give its height within 1 / (2 sqrt(n)). These give
+# 2.5%, and take about 900 waves. With fewer, a gain would add more error than a wavemaker has.
+LEAST_BINS = 400
+NOTICEABLE = 0.01  # of a height: a smaller effect of re-reflection is within the gauges' errors
+CLEAR_K_R = 0.05  # a paddle can change the incident height by about K_r at most
+LEAST_FITTED = 0.9  # of a sea's energy, in bands that followed the declared waves
+_AIMS: dict[Aim, str] = {
+    "wavemaker": "These gains correct the wavemaker alone, and so hold for any reflector.",
+    "incident": "These gains correct both, and so hold only for this reflector and these waves.",
+}
 
 
 @dataclass(frozen=True)
@@ -33,18 +46,29 @@ class _Comparison:
     measured: Floats
     """NaN where it is not known."""
     response: Floats
-    """The amplitude that came over the amplitude that the wavemaker was asked for."""
+    """The amplitude that the wavemaker made over the amplitude that it was asked for."""
+    made_share: Floats | float = 1.0
+    """The amplitude that it made over the incident one, which holds what it reflected again too."""
     ends_hz: tuple[float, ...] = ()
     """Beyond these nothing was measured."""
     warnings: tuple[str, ...] = ()
 
 
-def correction(run: Run, array: str | None = None) -> Correction:
-    """The gains for the next run of the same waves. Default array: the first before the model."""
+def correction(
+    run: Run, array: str | None = None, window: Window | None = None, aim: Aim = "wavemaker"
+) -> Correction:
+    """The gains for the next run of the same waves. Default array: the first before the model.
+
+    `window` holds that array's samples from the run's start. Without it, re-reflection is not seen.
+    """
     if run.waves is None:
         raise InputError(f"Run {run.id} declared no waves, so it has no target to correct toward.")
-    result = _summary_of(run, array)
-    found = _compare(run.waves, run.gains, result)
+    result = summary_of(run, array)
+    fits = target_fits(window, result, components(run.waves, run.gains)) if window else []
+    found = _compare(run.waves, run.gains, result, fits)
+    made = found.measured * found.made_share**2
+    if aim == "incident":
+        found = replace(found, response=found.response / found.made_share)
     low, high = PLAUSIBLE_RESPONSE
     trusted = (found.response > low) & (found.response < high)
     wanted = 1 / np.where(trusted, found.response, 1)
@@ -61,7 +85,22 @@ def correction(run: Run, array: str | None = None) -> Correction:
         )
     ends, known = len(found.ends_hz), ~np.isnan(found.measured)
     frequency_hz, order = np.unique(np.append(found.frequency_hz, found.ends_hz), return_index=True)
-    ratio = found.measured[trusted].sum() / found.target[trusted].sum() if trusted.any() else None
+    made_ratio, incident_ratio = (
+        math.sqrt(energy[trusted].sum() / found.target[trusted].sum()) if trusted.any() else None
+        for energy in (made, found.measured)
+    )
+    if made_ratio and incident_ratio and abs(incident_ratio / made_ratio - 1) > NOTICEABLE:
+        warnings.append(
+            f"The wavemaker made {made_ratio:.0%} of the target. With what its paddle reflected"
+            f" again, the incident waves had {incident_ratio:.0%}. {_AIMS[aim]}"
+        )
+    told = [fit for fit in fits if fit.re_reflection is not None and trusted.any()]
+    if window and trusted.any() and not told and (result.k_r or 0) > CLEAR_K_R:
+        warnings.append(
+            "The run does not tell how much the paddle reflects again. Unless it absorbs, these"
+            " gains hold only for this reflector."
+        )
+    shares, weights = [fit.re_reflection or 0 for fit in told], [fit.incident_m2 for fit in told]
     return Correction(
         run_id=run.id,
         array=result.array,
@@ -70,13 +109,17 @@ def correction(run: Run, array: str | None = None) -> Correction:
             gain=np.append(gain, np.ones(ends))[order].round(5).tolist(),
         ),
         trusted=np.append(trusted, np.zeros(ends, bool))[order].tolist(),
-        ntd_s=ntd(found.measured[known], found.target[known]) if known.any() else None,
-        height_ratio=ratio and math.sqrt(ratio),
+        ntd_s=ntd((made if aim == "wavemaker" else found.measured)[known], found.target[known])
+        if known.any()
+        else None,
+        height_ratio=made_ratio,
+        incident_ratio=incident_ratio,
+        re_reflection=float(np.average(shares, weights=weights)) if told else None,
         warnings=warnings,
     )
 
 
-def _summary_of(run: Run, array: str | None) -> Result:
+def summary_of(run: Run, array: str | None) -> Result:
     if not run.summary:
         cure = "Stop it, and ask again" if run.is_open else "Ask again"
         cure += " when it is finished." if run.state != "finished" else " after a longer run."
@@ -93,7 +136,9 @@ def _where(found: _Comparison, chosen: Bools) -> str:
     return f"at {low:.3g} Hz" if low == high else f"between {low:.3g} and {high:.3g} Hz"
 
 
-def _compare(waves: Waves, gains: Gains | None, result: Result) -> _Comparison:
+def _compare(
+    waves: Waves, gains: Gains | None, result: Result, fits: list[PaddleFit]
+) -> _Comparison:
     target = components(waves)
     is_sea = isinstance(waves, IrregularWaves | DirectionalWaves)
     doubts = [f for f in result.flags if f.code in ("uncalibrated", "provisional", "reversed")]
@@ -102,15 +147,17 @@ def _compare(waves: Waves, gains: Gains | None, result: Result) -> _Comparison:
     elif result.k_r is None or (is_sea and result.spectrum is None):
         reason = "The incident waves were not separated from the reflected ones."
     elif isinstance(waves, IrregularWaves | DirectionalWaves) and result.spectrum:
-        if found := _compare_spectra(waves, gains, result, result.spectrum):
+        if found := _compare_spectra(waves, gains, result, result.spectrum, fits):
             return found
         reason = "The measured band holds none of the declared waves."
     else:
         amplitude_m = np.array([_amplitude_m(result, f) for f in target.frequency_hz])
         played_m = target.amplitude_m * gain_at(gains, target.frequency_hz)
-        found = _Comparison(
-            target.frequency_hz, target.amplitude_m**2, amplitude_m**2, amplitude_m / played_m
-        )
+        share = np.ones_like(played_m)
+        for fit in fits:
+            share[np.abs(target.frequency_hz - fit.frequency_hz).argmin()] = fit.made_share
+        energies = target.amplitude_m**2, amplitude_m**2
+        found = _Comparison(target.frequency_hz, *energies, share * amplitude_m / played_m, share)
         if (missing := np.isnan(amplitude_m)).any():
             warning = f"The gain is 1 {_where(found, missing)}: no such wave could be measured."
             return replace(found, warnings=(warning,))
@@ -135,11 +182,12 @@ def _compare_spectra(
     gains: Gains | None,
     result: Result,
     spectrum: Spectrum,
+    fits: list[PaddleFit],
 ) -> _Comparison | None:
     """In at most 32 rows, so that each holds all the directions of a spread sea."""
     f, asked = np.array(spectrum.frequency_hz), components(waves)
     low_hz, high_hz = result.band_hz or (f[0], f[-1])
-    step_hz = f[1] - f[0] if len(f) > 1 else high_hz - low_hz
+    step_hz = (f[-1] - f[0]) / (len(f) - 1) if len(f) > 1 else high_hz - low_hz
     points = Rows((f[0] - step_hz / 2, f[-1] + step_hz / 2), step_hz)
     rows = Rows.over(points.band_hz, step_hz, GRID_ROWS)
     incident = np.array(spectrum.incident_m2_hz, dtype=float)
@@ -159,15 +207,31 @@ def _compare_spectra(
 
     duration_s, warnings = result.t_end_s - result.t_start_s, []
     repeats = duration_s / (waves.repeat_s or math.inf)
-    if round(repeats) and abs(repeats - round(repeats)) < 0.005:
+    is_whole = bool(round(repeats) and abs(repeats - round(repeats)) < 0.005)
+    bins_per_row = rows.step_hz * duration_s
+    bins = bins_per_row * _effective_rows(played * usable)
+    echoes = any(abs(fit.made_share - 1) > NOTICEABLE for fit in fits)
+    share = np.ones_like(played)
+    if (echoes or not is_whole) and (fitted := _over_bands(fits, centre_hz, played * usable)):
+        power, share = fitted[0] ** 2, fitted[1]
+        measured = played * power / share**2  # of the whole sea, and not of this sample
+        usable &= ~np.isnan(power)
+        warnings.append("The gains are smoothed over bands of frequency.")
+    elif is_whole:
         power = measured / (played + 1e-300)
-    else:
-        power = _smooth_ratio(measured, played, usable, rows.step_hz * duration_s)
+    elif bins >= LEAST_BINS:
+        power = _smooth_ratio(measured, played, usable, bins_per_row)
         warnings.append(
-            "The run holds too few waves to tell the wavemaker's error from chance. Run for longer."
-            if np.isnan(power).all()
-            else "The run is no whole repeat period, so its spectrum scatters by chance and the"
-            " gains are smoothed. For a close match, declare repeat_s and run for a whole one."
+            "The run is no whole repeat period, so its spectrum scatters by chance and the gains"
+            " are smoothed. For a close match, declare repeat_s and run for a whole one."
+        )
+    else:
+        power = measured = np.full_like(measured, np.nan)
+        minutes = (result.t_start_s + duration_s * LEAST_BINS / max(bins, 1)) / 60
+        warnings.append(
+            "The run holds too few waves to tell the wavemaker's error from chance, so all gains"
+            f" are 1. Run for {math.ceil(minutes)} minutes, or declare repeat_s and run for a"
+            " whole one."
         )
     lost = 1 - (target * usable).sum() * rows.step_hz / (asked.amplitude_m**2 / 2).sum()
     if lost > 0.03:
@@ -181,17 +245,37 @@ def _compare_spectra(
         target[kept],
         np.where(separated, measured, np.nan)[kept],
         np.where(usable, np.sqrt(power), np.nan)[kept],
+        share[kept],
         (max(rows.band_hz[0], 1e-4), rows.band_hz[1]),
         tuple(warnings),
     )
 
 
+def _over_bands(
+    fits: list[PaddleFit], frequency_hz: Floats, played: Floats
+) -> tuple[Floats, Floats] | None:
+    """The response and the made share; NaN beyond the fitted bands. None if those are too few."""
+    if not fits:
+        return None
+    at_hz, response, share = np.array(
+        sorted((f.frequency_hz, f.response, f.made_share) for f in fits)
+    ).T
+    near = (np.abs(frequency_hz[:, None] / at_hz - 1) < SEA_BAND_WIDTH).any(axis=1)
+    if played[near].sum() < LEAST_FITTED * played.sum():
+        return None
+    response = np.where(near, np.interp(frequency_hz, at_hz, response), np.nan)
+    return response, np.interp(frequency_hz, at_hz, share)
+
+
+def _effective_rows(energy: Floats) -> float:
+    """How many equal rows would scatter as much in their sum."""
+    return float(energy.sum() ** 2 / (energy @ energy + 1e-300))
+
+
 def _smooth_ratio(measured: Floats, played: Floats, usable: Bools, bins_per_row: float) -> Floats:
     """Their ratio, averaged over enough neighbours to tame a random sea's scatter."""
-    if usable.sum() * bins_per_row < LEAST_BINS:
-        return np.full_like(measured, np.nan)
     # Rows are weighted toward the peak, since a taper leaks some of its energy into the tails.
     scale = usable / np.sqrt(np.where(usable, played, 1))
-    index, width = np.arange(len(measured)), SMOOTHING_BINS / bins_per_row / math.sqrt(4 * np.pi)
+    index, width = np.arange(len(measured)), LEAST_BINS / bins_per_row / math.sqrt(4 * np.pi)
     kernel = np.exp(-0.5 * ((index[:, None] - index) / width) ** 2) * scale
     return np.asarray(kernel @ measured / (kernel @ played + 1e-300))

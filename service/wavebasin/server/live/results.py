@@ -89,6 +89,9 @@ class LiveResults:
         own = [result for result in self.reflection().arrays if result.run_id == run_id]
         return [f"{result.array}: {result.flags[-1].message}" for result in own if result.stale]
 
+    def latest(self, array: str) -> Result | None:
+        return self._latest[array].result if array in self._latest else None
+
     def kind_in(self, run_id: str) -> WaveKind | None:
         """The kind of waves in a run's latest valid result."""
         return self._kinds.get(run_id)

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response, WebSocket
 
 from wavebasin.model.alarm import Interlock
-from wavebasin.model.api import BasinInfo, Reflection, Results, Status, Topic
+from wavebasin.model.api import BasinInfo, ElevationList, Reflection, Results, Status, Topic
 from wavebasin.model.base import choices, nearest
 from wavebasin.server.routes.deps import ArrayName, ServiceDep
 
@@ -41,6 +41,12 @@ async def get_reflection(
     if wait_s:
         await service.results.wait_for_next(array, wait_s)
     return service.results.reflection(array)
+
+
+@router.get("/elevations")
+async def get_elevations(service: ServiceDep) -> ElevationList:
+    """The separated incident and reflected elevations of each array, over the last 30 s."""
+    return ElevationList(arrays=await service.elevations.recent())
 
 
 @router.get("/reflection/recent", response_model=Results)

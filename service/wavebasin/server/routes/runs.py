@@ -1,22 +1,29 @@
 """Starting, stopping and listing runs, and planning them."""
 
+import contextlib
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Header, Query, Response
 from fastapi.concurrency import run_in_threadpool
 
-from wavebasin.analysis.derived.correction import correction
+from wavebasin.analysis.derived.correction import correction, summary_of
+from wavebasin.analysis.derived.paddle import paddle, paddle_channel
 from wavebasin.model.api import ComponentList, RunChange, RunPage
 from wavebasin.model.components import components
-from wavebasin.model.correction import Correction
-from wavebasin.model.errors import ConflictError
+from wavebasin.model.correction import Aim, Correction, Paddle
+from wavebasin.model.errors import ConflictError, InputError
 from wavebasin.model.plan import Plan, PlanRequest
 from wavebasin.model.run import Run, RunRequest
+from wavebasin.offline.stored import run_window
 from wavebasin.planning import make_plan, run_warnings
 from wavebasin.server.routes.deps import Offset, RunDep, ServiceDep, in_background
 from wavebasin.server.routes.downloads import components_csv, offered_as
 
 router = APIRouter(tags=["runs"])
+
+FrontArray = Annotated[
+    str | None, Query(max_length=100, description="Default: the first that is not behind a model.")
+]
 
 
 @router.post("/runs", status_code=201)
@@ -66,10 +73,43 @@ async def change_run(run: RunDep, change: RunChange, service: ServiceDep) -> Run
 
 @router.get("/runs/{run_id}/correction")
 async def get_correction(
-    run: RunDep, array: Annotated[str | None, Query(max_length=100)] = None
+    run: RunDep,
+    service: ServiceDep,
+    array: FrontArray = None,
+    aim: Annotated[
+        Aim, Query(description="`incident` makes up for re-reflection too.")
+    ] = "wavemaker",
 ) -> Correction:
-    """Gains by frequency that bring this run's incident waves to their target."""
-    return await in_background(lambda: correction(run, array))
+    """Gains by frequency that bring the waves of this run's wavemaker to their target."""
+
+    def work() -> Correction:
+        window = None
+        if run.waves and run.summary:
+            with contextlib.suppress(InputError):  # the summary outlasts a file that was moved
+                window = run_window(service.runs.stored(run), summary_of(run, array).array)
+        return correction(run, array, window, aim)
+
+    return await in_background(work)
+
+
+@router.get("/runs/{run_id}/paddle")
+async def get_paddle(
+    run: RunDep,
+    service: ServiceDep,
+    array: FrontArray = None,
+    channel: Annotated[
+        str | None, Query(max_length=100, description="Default: one with `paddle` in its name.")
+    ] = None,
+    hinge_m: Annotated[float, Query(ge=0, le=100, description="A flap's, above the bed.")] = 0,
+) -> Paddle:
+    """The measured transfer function beside Biésel's, and how much the paddle reflects again."""
+
+    def work() -> Paddle:
+        result, stored = summary_of(run, array), service.runs.stored(run)
+        recorded = paddle_channel(stored.basin, channel)
+        return paddle(run, result, run_window(stored, result.array), recorded, hinge_m)
+
+    return await in_background(work)
 
 
 @router.get(
