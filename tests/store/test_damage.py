@@ -16,8 +16,7 @@ from wavebasin.model.driver import SourceChannel, StreamInfo
 from wavebasin.model.frame import Context, Frame, RunMark, Scale
 from wavebasin.model.run import Event, Run
 from wavebasin.store.catalog import Catalog
-from wavebasin.store.damage import is_damaged
-from wavebasin.store.run_rescue import rescue_run
+from wavebasin.store.run_rescue import needs_rescue, rescue_run
 from wavebasin.store.run_writer import RunWriter
 
 RUN = Run(id="20260101-120000-abcd", name="one", started_at="2026-01-01T12:00:00.000+00:00")
@@ -44,9 +43,9 @@ def crashed_run(folder, block, in_log):
 
 def rescued(path):
     """The share of the samples that is left. Each of them is right."""
-    assert is_damaged(path)
+    assert needs_rescue(path)
     rescue_run(path, RUN, BASIN)
-    assert not is_damaged(path)
+    assert not needs_rescue(path)
     record = open_run(path).record()
     index = np.flatnonzero(np.isfinite(record.samples[0]))
     assert np.array_equal(record.samples[0, index], index + round(record.start_s * 100) + 1)
@@ -69,10 +68,18 @@ def test_a_run_with_a_spoilt_page_keeps_what_lies_on_both_sides(tmp_path):
     assert 0.95 < rescued(path) < 1
 
 
+def test_a_run_whose_description_is_spoilt_keeps_its_samples_and_says_so(tmp_path):
+    path = crashed_run(tmp_path, 6000, in_log=False)
+    with closing(sqlite3.connect(path)) as db, db:
+        db.execute("UPDATE meta SET json = CAST(x'7bff' AS TEXT)")
+    assert rescued(path) == 1
+    assert "present basin file was taken" in open_run(path).events()[0].message
+
+
 @pytest.mark.parametrize("size", [0, 100, 5000])
 def test_a_run_that_is_all_in_its_log_loses_nothing_with_its_file(tmp_path, size):
     path = crashed_run(tmp_path, 6000, in_log=True)
-    assert not is_damaged(path)
+    assert not needs_rescue(path)
     os.truncate(path, size)
     assert rescued(path) == 1
 

@@ -7,8 +7,6 @@ from collections import deque
 from dataclasses import dataclass
 from pathlib import Path
 
-from pydantic import ValidationError
-
 from wavebasin.bus.wire import Page
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
@@ -17,9 +15,9 @@ from wavebasin.model.messages import Control, DriverStatus, Position
 from wavebasin.model.result import Result
 from wavebasin.model.run import INTERRUPTED, Run, timestamp
 from wavebasin.pipeline.finish import Finisher
-from wavebasin.store.damage import is_damaged, means_damage
+from wavebasin.store.damage import means_damage
 from wavebasin.store.run_format import run_path, runs_folder, unfinished_paths
-from wavebasin.store.run_rescue import rescue_run
+from wavebasin.store.run_rescue import needs_rescue, rescue_run
 from wavebasin.store.run_writer import RunWriter
 from wavebasin.store.stored_run import open_run
 
@@ -78,13 +76,9 @@ class RunRecording:
     def _open(self, path: Path, run: Run) -> RunWriter | None:
         """None if it cannot be mended. One bad file must not stop the recording of others."""
         try:
-            if is_damaged(path):
+            if needs_rescue(path):
                 log.error("%s: %s", run.id, rescue_run(path, run, self._basin))
-            try:
-                return RunWriter(path, run, self._basin)
-            except (KeyError, ValidationError):  # sound pages, but spoilt text in them
-                log.error("%s: %s", run.id, rescue_run(path, run, self._basin))
-                return RunWriter(path, run, self._basin)
+            return RunWriter(path, run, self._basin)
         except (sqlite3.Error, ValueError) as error:
             if isinstance(error, sqlite3.Error) and not means_damage(error):
                 raise

@@ -2,6 +2,7 @@
 
 import sqlite3
 import time
+from contextlib import closing
 from pathlib import Path
 
 from pydantic import BaseModel
@@ -12,7 +13,17 @@ from wavebasin.model.frame import Context
 from wavebasin.model.messages import Position
 from wavebasin.model.result import Result
 from wavebasin.model.run import Event, Run, timestamp
-from wavebasin.store.damage import FILLER, Row, aside_path, copy_readable, put_in_place, replacement
+from wavebasin.store.damage import (
+    FILLER,
+    Row,
+    aside_path,
+    copy_readable,
+    is_damaged,
+    means_damage,
+    put_in_place,
+    replacement,
+)
+from wavebasin.store.database import connect_read_only
 from wavebasin.store.run_format import RUN_FORMAT
 from wavebasin.store.run_writer import basin_json
 
@@ -25,6 +36,29 @@ _META: dict[str, type[BaseModel]] = {
     "analysed": Position,
 }
 _MODELS: dict[str, type[BaseModel]] = {"contexts": Context, "windows": Result, "events": Event}
+
+
+def needs_rescue(path: Path) -> bool:
+    """Whether its pages are damaged, or any text without which its samples cannot be used."""
+    if is_damaged(path):
+        return True
+    if not path.is_file():
+        return False
+    with closing(connect_read_only(path)) as db:
+        if not RUN_FORMAT.check(db, path):
+            return False
+        try:
+            meta = dict(db.execute("SELECT key, json FROM meta"))
+            for key in {"run", "basin", *meta} if meta else ():
+                _META[key].model_validate_json(meta[key])
+            for table in ("contexts", "events"):
+                for (text,) in db.execute(f"SELECT json FROM {table}"):
+                    _MODELS[table].model_validate_json(text)
+        except (sqlite3.Error, KeyError, ValueError) as error:
+            if isinstance(error, sqlite3.Error) and not means_damage(error):
+                raise
+            return True
+    return False
 
 
 def rescue_run(path: Path, run: Run, basin: Basin) -> str:
@@ -48,9 +82,7 @@ def rescue_run(path: Path, run: Run, basin: Basin) -> str:
         meta = dict(db.execute("SELECT key, json FROM meta"))
         run = Run.model_validate_json(meta["run"]) if "run" in meta else run
         end_s = _end_s(db, contexts, run.id)
-        kept = (
-            f"Its samples are kept up to {end_s:.1f} s" if end_s else "None of its samples is left"
-        )
+        kept = f"What could be read is kept, up to {end_s:.1f} s" if end_s else "No sample is left"
         message = f"The run's file was damaged. {kept}. The damaged file is {aside.name}."
         if "basin" not in meta and end_s:
             message += " Its own set-up was lost, so the present basin file was taken."

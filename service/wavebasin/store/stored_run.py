@@ -72,7 +72,7 @@ class StoredRun:
             with closing(connect_read_only(self.path)) as db:
                 RUN_FORMAT.check(db, self.path)
                 return db.execute(sql, parameters).fetchall()
-        except sqlite3.Error as error:
+        except (sqlite3.Error, UnicodeDecodeError) as error:
             raise InputError(f"{self.path}: cannot read the run file ({error}).") from None
 
     def windows(
