@@ -21,6 +21,7 @@ from wavebasin.model.basin import Basin
 from wavebasin.model.errors import ConflictError
 from wavebasin.model.frame import Frame
 from wavebasin.model.messages import Control, DriverStatus, RecorderStatus
+from wavebasin.model.result import Result
 from wavebasin.model.run import Event, Run, RunRequest, timestamp
 from wavebasin.pipeline.process import Every
 from wavebasin.pipeline.settings import data_dir_of
@@ -65,6 +66,7 @@ class Service:
         self._began_s, self._status_due = time.monotonic(), Every(STATUS_S)
         self._elevations_due = Every(ELEVATIONS_S)
         self._logged: dict[str, str] = {}
+        self._judged: Result | None = None  # an alarm that it raises takes its time
         self._shown_alarms: list[Alarm] = []
         self._shown_interlock: Interlock | None = None
         self._excluded_key = f"excluded/{basin.acquisition.driver}"
@@ -112,13 +114,14 @@ class Service:
         self._note("alarm", message, alarm_id, run_id)
 
     def _note(self, kind: str, message: str, alarm_id: str | None, run_id: str | None) -> None:
-        run = self.runs.live(run_id)
+        run, judged = self.runs.live(run_id), self._judged
+        t_s = run.elapsed_s if run and run.state != "waiting" else None
         event = Event(
             at=timestamp(time.time()),
             kind=kind,
             message=message,
             run_id=run_id,
-            t_s=run.elapsed_s if run and run.state != "waiting" else None,
+            t_s=judged.t_end_s if run and judged and judged.run_id == run_id else t_s,
             alarm_id=alarm_id,
         )
         log.info("%s", message)
@@ -268,7 +271,11 @@ class Service:
         for result in results:
             run, ended = self.runs.live(result.run_id), self.runs.has_ended(result.run_id)
             target_m = run.target_height_m if run else None
-            self.alarms.watch.judge(result, page.stream_id, target_m, time.time(), ended)
+            self._judged = result
+            try:
+                self.alarms.watch.judge(result, page.stream_id, target_m, time.time(), ended)
+            finally:
+                self._judged = None
 
     def _draw(self) -> None:
         frames, self._undrawn = self._undrawn, []
