@@ -15,7 +15,7 @@ from functools import partial  # noqa: E402
 import numpy as np  # noqa: E402
 
 from tests.analysis import flume, seas  # noqa: E402
-from wavebasin.analysis.chain import analyze_window  # noqa: E402
+from wavebasin.analysis.chain import Question, analyze_window  # noqa: E402
 from wavebasin.analysis.live import LiveAnalysis  # noqa: E402
 from wavebasin.analysis.sea_state import SeaState  # noqa: E402
 from wavebasin.model.frame import RunMark  # noqa: E402
@@ -71,8 +71,8 @@ def update_ratio() -> float:
     samples = flume.regular(135, x_m=X_M, amplitude_m=0.02, rate_hz=50, noise_m=2e-5)
     options = {"sliding": True, "waves": DECLARED["regular"]}
     windows = [seas.window_of(samples, 50, X_M, window_periods=n, **options) for n in (10, 100)]
-    sea = SeaState("regular", 1 / flume.PERIOD_S)
-    updates = [partial(analyze_window, w, sea, earlier=analyze_window(w, sea)) for w in windows]
+    asked = Question(SeaState("regular", 1 / flume.PERIOD_S))
+    updates = [partial(analyze_window, w, asked, analyze_window(w, asked)) for w in windows]
     usual, longer = np.min([[cpu_seconds(work, 1) for work in updates] for _ in range(8)], axis=0)
     return float(longer / usual)
 

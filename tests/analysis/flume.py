@@ -92,7 +92,9 @@ def frames_of(samples, context=None, sizes=(50,), first_index=0, stream=STREAM):
 
 def followed(frames, basin=None):
     analysis = LiveAnalysis(basin or basin_of())
-    return [result for frame in frames for result in analysis.push(frame)]
+    results = [result for frame in frames for result in analysis.push(frame)]
+    assert not [r.flags for r in results if "analysis_failed" in codes(r)][:1]
+    return results
 
 
 def codes(result):

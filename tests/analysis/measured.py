@@ -1,6 +1,6 @@
 """The measured laboratory records, with their geometry and what others found in them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
@@ -54,3 +54,10 @@ NTNU = Measured(
     (4, 5, 6), _CSV,
 )  # fmt: skip
 ALL = (ABSORBER, WALL, LHEEA, WAVELABX, NTNU)
+
+_FOUND = {"interval_s": (None, None)}
+STANDING_2 = replace(NTNU, file="ntnu-standing-wave-2.csv", height_m=0.0386, k_r=0.95, **_FOUND)
+HARMONIC = replace(
+    NTNU, file="ntnu-second-harmonic.csv", height_m=0.0246, k_r=0.605, columns=(3, 4, 5), **_FOUND
+)
+SHORT_RUN = replace(NTNU, file="ntnu-short-run.csv", k_r=0.13, **_FOUND)

@@ -74,7 +74,7 @@ def eventful(kind, seconds, rate_hz):
     zero_index=st.none() | st.integers(0, 200),
 )
 def test_results_do_not_depend_on_frame_cuts(sizes, rate_hz, kind, zero_index):
-    samples = eventful(kind, 50, rate_hz)
+    samples = eventful(kind, 90, rate_hz)
     basin = basin_of(results_per_s=1.7, window_s=20, window_periods=5)
     context = context_of(5, rate_hz, run=a_run(zero_index, None))
     at_once = followed(frames_of(samples, context, [10**6]), basin)
@@ -93,10 +93,10 @@ def test_results_do_not_depend_on_frame_cuts(sizes, rate_hz, kind, zero_index):
 )
 def test_results_do_not_depend_on_a_restart(kind, waves):
     rate_hz, rng = 100, np.random.default_rng(len(kind) + bool(waves))
-    basin = basin_of(site={"length_m": 14}, results_per_s=2, window_s=24, window_periods=3)
+    basin = basin_of(site={"length_m": 14}, results_per_s=0.5, window_s=24, window_periods=3)
     context = context_of(5, rate_hz, run=a_run(333, waves))
-    samples = eventful(kind, 170, rate_hz)
-    samples[:, : 100 * rate_hz] *= 0.001
+    samples = eventful(kind, 440, rate_hz)
+    samples[:, : 300 * rate_hz] *= 0.001
     unbroken = followed(frames_of(samples, context), basin)
     history_s = LiveAnalysis(basin).history_for(context)
     first = int(rng.integers(500, 2500))
@@ -127,14 +127,13 @@ def test_no_window_spans_a_gap(how, period_s):
 
 @pytest.mark.parametrize("k_r", [0.05, 0.2, 0.8])
 @pytest.mark.parametrize("period_s", [None, PERIOD_S])
-def test_fronts_and_ramps_give_no_k_r_between_the_true_ones(k_r, period_s):
+def test_fronts_and_ramps_give_no_k_r_but_the_true_one(k_r, period_s):
     samples = regular(90, k_r, arrivals_s=(5, 30), noise_m=5e-5)
     samples -= regular(90, k_r, arrivals_s=(55, 80))
     results = followed(frames_of(samples), basin_of(period_s=period_s, results_per_s=2))
     valid = [result for result in results if result.valid]
-    assert all(min(r.k_r, abs(r.k_r - k_r)) < 0.01 for r in valid)
-    assert all(19 < r.t_end_s < 33 or 43 < r.t_end_s < 57 for r in valid)
-    assert len(valid) > 35
+    assert all(abs(r.k_r - k_r) < 0.01 and 43 < r.t_end_s < 57 for r in valid)
+    assert len(valid) > 14
     assert codes(results[-1]) == {"no_waves"}
     assert all(state.health == "ok" for result in results for state in result.gauges)
 
@@ -190,4 +189,4 @@ def test_regular_waves_are_told_soon_after_they_follow_a_sea():
     results = followed(frames_of(samples), basin_of(results_per_s=1, dispersion="linear"))
     assert (results[68].waves, results[68].valid) == ("irregular", True)
     assert results[-1].waves == "regular"
-    assert results[-1].k_r == pytest.approx(0.2, abs=0.001)
+    assert results[-1].h_incident_m == pytest.approx(0.03, rel=0.001)

@@ -70,7 +70,9 @@ def test_every_valid_window_of_a_run_has_the_reflectors_k_r(waves, stop_s, run):
     assert len(valid) > 12
     assert all(r.waves == waves["kind"] and abs(r.k_r - 0.2) < 0.01 for r in valid)
     assert all(
-        r.k_r is None and codes(r) <= {"transient", "no_waves"} for r in results if not r.valid
+        r.k_r is None and codes(r) <= {"transient", "no_waves", "before_reflection", "short_record"}
+        for r in results
+        if not r.valid
     )
     assert all(state.health == "ok" for result in results for state in result.gauges)
     assert not results[-1].valid

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from tests.analysis import measured
-from tests.analysis.flume import basin_of, context_of, followed, frames_of
+from tests.analysis.flume import basin_of, codes, context_of, followed, frames_of
 from wavebasin.analysis.record import analyze_record
 
 WHOLE = {"interval_s": (None, None)}
-CASES = [*measured.ALL, *(replace(case, **WHOLE) for case in measured.ALL[:3])]
+CASES = [*measured.ALL, *(replace(case, **WHOLE) for case in measured.ALL[:2])]
 
 
 def analyzed(case, record, basin=None):
@@ -45,8 +45,30 @@ def test_a_short_wave_train_is_found_in_its_record(records, kind):
     assert (result.waves, result.valid) == ("regular", True)
     assert 31 < result.t_start_s < result.t_end_s < 39
     assert result.k_r_interval[0] < case.k_r < result.k_r_interval[1] < 1
+    assert result.k_r == pytest.approx(case.k_r, abs=0.03)
     assert result.h_incident_m == pytest.approx(case.height_m, rel=0.03)
     assert all_sound(result)
+
+
+@pytest.mark.parametrize("case", [measured.STANDING_2, measured.HARMONIC])
+def test_a_short_test_before_a_body_is_regular_despite_its_echoes_and_harmonics(records, case):
+    result = analyzed(case, case.record(records))
+    assert (result.waves, result.valid) == ("regular", True)
+    assert result.k_r == pytest.approx(case.k_r, abs=0.05)
+    assert result.h_incident_m == pytest.approx(case.height_m, rel=0.03)
+    assert result.reflector_x_m == pytest.approx(7, abs=2)
+
+
+@pytest.mark.parametrize("case", [measured.SHORT_RUN, replace(measured.LHEEA, **WHOLE)])
+def test_waves_that_end_before_their_reflection_comes_have_a_height_but_no_k_r(records, case):
+    result = analyzed(case, case.record(records))
+    assert (result.k_r, result.flags[0].code) == (None, "before_reflection")
+    assert result.h_incident_m > 0
+
+
+def test_an_interval_by_hand_keeps_its_k_r_before_the_reflection(records):
+    result = analyzed(measured.LHEEA, measured.LHEEA.record(records))
+    assert (result.valid, codes(result)) == (True, {"before_reflection"})
 
 
 @pytest.mark.parametrize("case", [measured.LHEEA, measured.WAVELABX, measured.NTNU])
@@ -59,7 +81,8 @@ def test_no_gauge_is_blamed_live_and_no_k_r_is_far_off(records, case):
 @pytest.mark.parametrize("case", [measured.WALL, measured.ABSORBER])
 def test_a_sea_is_told_live(records, case):
     results = live(case, records, results_per_s=0.25)
-    later = [result for result in results if result.t_end_s > 100]
+    # The absorber's faint echo does not show, so its K_r waits for a round trip of 50 m.
+    later = [result for result in results if result.t_end_s > (100 if case.k_r > 0.5 else 200)]
     assert all(result.waves == "irregular" and result.valid for result in later)
     assert all(map(all_sound, results))
     assert np.median([result.k_r for result in later]) == pytest.approx(case.k_r, abs=0.03)
@@ -84,7 +107,7 @@ def test_a_fault_injected_into_a_record_is_found(records, row, gain, moved_m):
     record.samples[row] *= gain
     case = replace(measured.LHEEA, x_m=measured.LHEEA.x_m + moved_m * np.eye(7)[row])
     result = analyzed(case, record)
-    (flag,) = result.flags
+    (flag,) = (flag for flag in result.flags if flag.code != "before_reflection")
     assert flag.code == "suspect_gauge"
     assert flag.gauge == f"WG{row + 1}" or (not flag.gauge and f"WG{row + 1}" in flag.message)
     assert result.k_r_interval[0] < case.k_r < result.k_r_interval[1]

@@ -21,6 +21,7 @@ from tests.analysis.flume import (
 )
 from tests.analysis.seas import sea
 from tests.analysis.windows import separate_directional
+from wavebasin.analysis.live import LiveAnalysis
 from wavebasin.analysis.methods import registry
 from wavebasin.analysis.methods.base import Separation
 from wavebasin.analysis.signal.decimate import decimate
@@ -77,7 +78,8 @@ def test_a_method_that_raises_costs_only_its_own_array(healy, caplog):
     names = [f"WG{n + 1}" for n in range(len(DENSE_M))]
     arrays = [{"name": name, "gauges": names} for name in ("broken", "sound")]
     basin = basin_of(DENSE_M, arrays=arrays, method="healy")
-    broken, sound = followed(frames_of(regular(20, x_m=DENSE_M)), basin)[-2:]
+    (frame,) = frames_of(regular(20, x_m=DENSE_M), sizes=[10**6])
+    broken, sound = LiveAnalysis(basin).push(frame)[-2:]
     assert (broken.valid, codes(broken), sound.valid) == (False, {"analysis_failed"}, True)
     assert "ZeroDivisionError: no gauge on a node" in broken.flags[0].message
     assert len(caplog.records) == 1

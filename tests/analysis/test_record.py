@@ -46,7 +46,7 @@ def test_a_record_that_is_all_ramp_gives_no_k_r():
 def test_before_the_predicted_reflection_only_the_incident_wave_is_given():
     samples = regular(40, arrivals_s=(5, 99))
     result = analyzed(samples, basin_of(site={"length_m": 40}), paddle_started_at_zero=True)
-    assert (result.valid, result.k_r, codes(result)) == (False, None, {"transient"})
+    assert (result.valid, result.k_r, codes(result)) == (False, None, {"before_reflection"})
     assert result.h_incident_m == pytest.approx(0.01, rel=0.01)
     assert [front.name for front in result.fronts if front.harmonic == 1][:2] == [
         "incident",

@@ -82,7 +82,7 @@ def test_a_run_is_summed_up_by_its_own_waves(before, waves, seconds, length_m, g
 def test_a_run_that_ends_before_its_reflection_has_a_height_but_no_k_r(height_m, seconds, gated):
     run = after(train(1, 0.04), train(1, height_m), seconds, gated)
     result = summary(*run)
-    assert (result.valid, result.k_r, codes(result)) == (False, None, {"transient"})
+    assert (result.valid, result.k_r, codes(result)) == (False, None, {"before_reflection"})
     assert result.t_start_s > 0
     assert result.h_incident_m == pytest.approx(height_m, rel=0.03)
     assert not valid_windows(*run)
@@ -122,7 +122,7 @@ def test_a_paddle_that_changes_long_after_the_announcement_is_followed():
 def test_a_paddle_that_starts_late_gives_no_k_r_before_the_reflection():
     waves = train(1, 0.04)
     result = summary(*run_of([(None, 50), (waves, 45)], 20, waves=waves))
-    assert (result.k_r, codes(result)) == (None, {"transient"})
+    assert (result.k_r, codes(result)) == (None, {"before_reflection"})
 
 
 def test_a_height_that_the_paddles_echo_has_raised_gives_no_k_r_until_it_is_reflected():
@@ -144,9 +144,9 @@ def test_a_sea_that_opened_its_run_says_when_its_k_r_is_due():
     results = [result for result in followed([frame], basin) if result.run_id]
     first = next(result for result in results if result.valid)
     assert first.k_r_interval[0] < K_R < first.k_r_interval[1] < 0.4
-    message = results[results.index(first) - 2].flags[0].message
-    due_s = float(re.search(r"K_r is due by (\d+) s", message)[1])
-    assert first.t_end_s == pytest.approx(due_s, abs=8)
+    message = next(r for r in results if r.hm0_incident_m).flags[0].message
+    due_s = float(re.search(r"It is due by (\d+) s", message)[1])
+    assert due_s < first.t_end_s < due_s + 20 * 1.2
 
 
 def test_a_plain_file_waits_for_no_fronts():

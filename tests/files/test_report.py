@@ -109,4 +109,6 @@ def test_the_summary_shows_every_number_in_a_result():
     cells = [cell for sheet in result_sheets(result) for row in sheet.rows for cell in row]
     text = " ".join(cell if isinstance(cell, str) else cell.text() for cell in cells)
     left_out = [path for number, path in numbers.items() if str(number) not in text]
-    assert [path for path in left_out if not re.search(PLOTTED, path)] == []
+    assert [
+        path for path in left_out if not re.search(PLOTTED + "|so_far", path)
+    ] == []  # a summary has none

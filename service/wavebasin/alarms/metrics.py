@@ -13,7 +13,7 @@ BLIND = "The alarm rule "
 
 
 @dataclass(frozen=True)
-class Quantity:
+class Watched:
     words: str
     form: str
     read: Callable[[Result], float | None]
@@ -27,19 +27,19 @@ def _reflected_height_m(result: Result) -> float | None:
 
 _M = "{:.4f} m"
 _SEAS: tuple[WaveKind, ...] = ("bichromatic", "irregular", "directional")
-QUANTITIES: dict[Metric, Quantity] = {
-    "k_r": Quantity("K_r", "{:.3f}", lambda r: r.k_r if r.valid else None, True),
-    "incident_height_m": Quantity("The incident height", _M, lambda r: r.height_m),
-    "reflected_height_m": Quantity("The reflected height", _M, _reflected_height_m, True),
-    "h_incident_m": Quantity("The incident height", _M, lambda r: r.h_incident_m, False, _SEAS),
-    "h_reflected_m": Quantity("The reflected height", _M, lambda r: r.h_reflected_m, True, _SEAS),
-    "hm0_incident_m": Quantity(
+QUANTITIES: dict[Metric, Watched] = {
+    "k_r": Watched("K_r", "{:.3f}", lambda r: r.k_r if r.valid else None, True),
+    "incident_height_m": Watched("The incident height", _M, lambda r: r.height_m),
+    "reflected_height_m": Watched("The reflected height", _M, _reflected_height_m, True),
+    "h_incident_m": Watched("The incident height", _M, lambda r: r.h_incident_m, False, _SEAS),
+    "h_reflected_m": Watched("The reflected height", _M, lambda r: r.h_reflected_m, True, _SEAS),
+    "hm0_incident_m": Watched(
         "The incident Hm0", _M, lambda r: r.hm0_incident_m, False, ("regular",)
     ),
-    "hm0_reflected_m": Quantity(
+    "hm0_reflected_m": Watched(
         "The reflected Hm0", _M, lambda r: r.hm0_reflected_m, True, ("regular",)
     ),
-    "height_deviation": Quantity(
+    "height_deviation": Watched(
         "The incident height's deviation from its target", "{:.1%}", lambda r: r.height_m
     ),
 }

@@ -1,15 +1,18 @@
 """The one way of a window whose gauges are screened: separate it, judge it, derive the rest."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from wavebasin.analysis.gauges.judge import Verdict, blame, judge_fit
-from wavebasin.analysis.methods.base import Inseparable, Separation
+from wavebasin.analysis.derived.heights import height_interval_m
+from wavebasin.analysis.gauges.judge import blame, judge_fit, judge_sense
+from wavebasin.analysis.methods.base import NO_CHANCE, Chance, Inseparable, Separation
 from wavebasin.analysis.methods.registry import Choice, choose
 from wavebasin.analysis.sea_state import SeaState
-from wavebasin.analysis.steady.judge import judge_window
+from wavebasin.analysis.steady.judge import judge_interval, judge_round_trip, judge_window
+from wavebasin.analysis.steady.round_trip import Past, RoundTrip
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag, GaugeState, Result
 
@@ -20,75 +23,139 @@ BUFFER_SIZE = 1024  # NumPy copies rows that are shorter than its buffer before 
 class WindowAnalysis:
     result: Result
     separation: Separation | None = None
-    """That of a valid result."""
+    """Like the rest, only where the waves are steady and fit the gauges."""
     blamed: list[Flag] = field(default_factory=list)
+    trip: RoundTrip | None = None
     details: dict[str, Any] = field(default_factory=dict)
+    chance: Chance = NO_CHANCE
+
+
+@dataclass(frozen=True)
+class Question:
+    """What is known before a window is separated."""
+
+    sea: SeaState
+    choice: Choice | None = None
+    past: Past | None = None
+    """Without it, the waves are taken to have been running all along."""
+    by_hand: bool = False
+    """Someone chose this interval, so it keeps its K_r even before the reflection has set in."""
 
 
 def analyze_window(
-    window: Window,
-    sea: SeaState,
-    choice: Choice | None = None,
-    earlier: WindowAnalysis | None = None,
+    window: Window, asked: Question, earlier: WindowAnalysis | None = None
 ) -> WindowAnalysis:
-    """`earlier` is that of a moment ago. Its blame and details stand while the fit is no worse."""
-    choice, found = choice or choose(window, sea), None
+    """`earlier` is that of a moment ago. What changes slowly stands while the fit is no worse."""
+    choice, found = asked.choice or choose(window, asked.sea), None
     with np.errstate():  # which restores the size
         np.setbufsize(BUFFER_SIZE)
         if earlier and earlier.separation:
-            found = _attempt(window, sea, choice, earlier.blamed, earlier)
+            found = _Attempt(window, asked, choice, earlier.blamed, earlier).run()
         blamed: list[Flag] = []
         while found is None:
-            found = _attempt(window, sea, choice, blamed)
+            found = _Attempt(window, asked, choice, blamed).run()
     return found
 
 
-def _attempt(
-    window: Window,
-    sea: SeaState,
-    choice: Choice,
-    blamed: list[Flag],
-    earlier: WindowAnalysis | None = None,
-) -> WindowAnalysis | None:
-    """None if a gauge is added to `blamed`, or the fit is worse than the `earlier` one."""
-    out = [flag.gauge for flag in blamed if flag.gauge]
-    states = [GaugeState(name=name, health="suspect", used=False) for name in out]
-    fields: dict[str, Any] = {"waves": sea.kind, "method": choice.name, "gauges": states}
-    remarks = [*blamed, *choice.flags]
+class _Attempt:
+    """One try, without the gauges that have been blamed so far."""
 
-    def refused(reasons: list[Flag]) -> WindowAnalysis:
-        return WindowAnalysis(window.result(flags=[*reasons, *remarks], **fields))
+    def __init__(
+        self,
+        window: Window,
+        asked: Question,
+        choice: Choice,
+        blamed: list[Flag],
+        earlier: WindowAnalysis | None = None,
+    ) -> None:
+        self._window, self._asked, self._choice = window, asked, choice
+        self._blamed, self._earlier = blamed, earlier
+        self._out = [flag.gauge for flag in blamed if flag.gauge]
+        states = [GaugeState(name=name, health="suspect", used=False) for name in self._out]
+        self._fields: dict[str, Any] = {
+            "waves": asked.sea.kind,
+            "method": choice.name,
+            "gauges": states,
+        }
+        self._remarks = [*blamed, *choice.flags]
 
-    try:
-        found = choice.method.separate(window.without(out) if out else window, sea, choice.name)
-        fields |= found.labels
+    def run(self) -> WindowAnalysis | None:
+        """None if another gauge is added to those blamed, or the fit is worse than it was."""
+        try:
+            return self._judged(self._asked.sea, self._earlier)
+        except Inseparable as error:
+            return WindowAnalysis(self._refused(error.flags, **error.labels))
+
+    def _refused(self, reasons: list[Flag], **fields: Any) -> Result:
+        return self._window.result(flags=[*reasons, *self._remarks], **self._fields | fields)
+
+    def _judged(self, sea: SeaState, earlier: WindowAnalysis | None) -> WindowAnalysis | None:
+        window = self._window.without(self._out) if self._out else self._window
+        found = self._choice.method.separate(window, sea, self._choice.name)
+        self._fields |= found.labels
+
         steadiness = judge_window(found.window, sea, found.trains, found.coherent)
         if not steadiness.usable:
-            return refused(steadiness.flags)
-        remarks += [*steadiness.flags, *found.flags]
+            heights = found.latest_heights() if window.sliding else {}
+            return WindowAnalysis(self._refused(steadiness.flags, **heights))
+        self._remarks += [*steadiness.flags, *found.flags]
+
+        doubts: list[Flag] = []
         if earlier and earlier.separation:
             if found.residual > 1.2 * earlier.separation.residual + 0.002:
                 return None
-            suspected = Verdict([], True)
         else:
-            suspected = blame(found, steadiness.share, bool(out))
-            if any(flag.gauge for flag in suspected.flags):
-                blamed += suspected.flags
+            doubts, usable = blame(found, steadiness.share, bool(self._out))
+            if any(flag.gauge for flag in doubts):
+                self._blamed += doubts
                 return None
-        if not suspected.usable:
-            return refused(suspected.flags)
-        remarks += suspected.flags
-        verdict = judge_fit(found, found.k_r)
-        if not verdict.usable:
-            return refused(verdict.flags)
-        remarks += verdict.flags
-        values = found.values(steadiness.scatter)
-    except Inseparable as error:
-        fields |= error.labels
-        return refused(error.flags)
-    flags = [*remarks, *values.pop("flags", ())]
-    result = window.result(valid=True, flags=flags, **fields | values)
-    details = earlier.details if earlier else found.details(result)
-    return WindowAnalysis(
-        result.model_copy(update=details), found, [*blamed, *suspected.flags], details
-    )
+            if not usable:
+                return WindowAnalysis(self._refused(doubts))
+        self._remarks += doubts
+        misfit, usable = judge_fit(found)
+        if not usable:
+            return WindowAnalysis(self._refused(misfit))
+        self._remarks += misfit
+
+        past = self._asked.past or Past(window)
+        past = replace(past, window=past.window.without(self._out)) if self._out else past
+        trip = earlier.trip if earlier and earlier.trip else found.round_trip(past, sea)
+        self._fields["reflector_x_m"] = trip.reflector_x_m
+        result, details, chance = self._valued(found, past, trip, steadiness.scatter)
+        return WindowAnalysis(result, found, [*self._blamed, *doubts], trip, details, chance)
+
+    def _valued(
+        self, found: Separation, past: Past, trip: RoundTrip, scatter: float
+    ) -> tuple[Result, dict[str, Any], Chance]:
+        sea, values = self._asked.sea, {}
+        if (k_r := found.k_r) is None:
+            values = found.values(scatter)
+            k_r = values.get("k_r") or 0
+        settled = judge_round_trip(found.window, sea, trip, past, k_r)
+        if not (settled.usable or self._asked.by_hand):
+            return self._refused(settled.flags, **_without_k_r(found, values, sea)), {}, NO_CHANCE
+        if backward := judge_sense(found, k_r):
+            return self._refused([backward]), {}, NO_CHANCE
+        values = values or found.values(math.hypot(scatter, settled.scatter))
+        if wide := judge_interval(found.window, sea, values.get("k_r_interval") or (0, 0)):
+            return self._refused([wide], **_without_k_r(found, values, sea)), {}, NO_CHANCE
+        if settled.factor != 1:
+            ends = [end * settled.factor for end in values["k_r_interval"]]
+            values |= {"k_r": values["k_r"] * settled.factor, "k_r_interval": ends}
+        flags = [*self._remarks, *settled.flags, *values.pop("flags", ())]
+        result = self._window.result(valid=True, flags=flags, **self._fields | values)
+        details = (self._earlier and self._earlier.details) or found.details(result)
+        chance = found.chance(result)
+        interval = {"height_interval_m": height_interval_m(result, found.window, chance.height)}
+        return result.model_copy(update=details | interval), details, chance
+
+
+def _without_k_r(found: Separation, values: dict[str, Any], sea: SeaState) -> dict[str, Any]:
+    """What stands of a window whose reflection has not set in."""
+    try:
+        values = values or found.values(0)
+    except Inseparable:
+        return found.latest_heights()
+    void = ("flags", "k_r", "k_r_interval", "phase_lag_deg", "spectrum", "directional")
+    kept = {name: value for name, value in values.items() if name not in void}
+    return kept | found.latest_heights() if sea.is_sea else kept

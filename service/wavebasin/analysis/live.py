@@ -7,6 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
+from wavebasin.analysis.derived.so_far import RunningMean
 from wavebasin.analysis.sliding.follow import ArrayFollower, SlowAnalysis, Tick
 from wavebasin.analysis.sliding.history import ArrayHistory, StreamHistory
 from wavebasin.analysis.sliding.lengths import SLOWEST_PACE_S, reach_s
@@ -34,6 +35,7 @@ class LiveAnalysis:
         self._history: StreamHistory | None = None
         self._context: Context | None = None
         self._keep_s = 0.0
+        self._so_far = {array.name: RunningMean() for array in self._arrays}
         self._followers: dict[int | None, list[ArrayFollower]] = {}
         self._pool = ThreadPoolExecutor(1, "directional") if background else None
         self._pending: dict[str, deque[Future[Result]]] = {a.name: deque() for a in self._arrays}
@@ -100,6 +102,7 @@ class LiveAnalysis:
                 ArrayFollower(
                     ArrayHistory(history, context, zero, self._basin, array),
                     bool(array.transmitted_from),
+                    self._so_far[array.name],
                 )
                 for array in self._arrays
             ]

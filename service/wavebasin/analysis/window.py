@@ -167,7 +167,9 @@ class Window:
 
     def result(self, **fields: Any) -> Result:
         """A result labelled with this window."""
-        labels = {"t_start_s": self.start_s, "t_end_s": self.end_s} | fields
+        depths_m = [gauge.depth_m or self.site.depth_m for gauge in self.gauges]
+        depth_m = round(sum(depths_m) / len(depths_m), 9) if depths_m else self.site.depth_m
+        labels = {"t_start_s": self.start_s, "t_end_s": self.end_s, "depth_m": depth_m} | fields
         return Result(array=self.array, run_id=self.run_id, **labels)
 
     def refusal(self, code: FlagCode, message: str, **fields: Any) -> Result:

@@ -46,6 +46,21 @@ class GaugeState(Output):
     used: bool = True
 
 
+class SoFar(Output):
+    """Over all of a run's steady part until now. The fields are as in a result."""
+
+    t_start_s: float
+    k_r: Value = None
+    k_r_interval: tuple[float, float] | None = None
+    h_incident_m: Value = None
+    h_reflected_m: Value = None
+    hm0_incident_m: Value = None
+    hm0_reflected_m: Value = None
+    height_interval_m: tuple[float, float] | None = None
+    enough_at_s: Value = None
+    """The run time from which chance leaves K_r within 0.01 and the height within 5%."""
+
+
 class Result(Output):
     """One array over one window. A value that is unknown or does not apply is null."""
 
@@ -62,8 +77,17 @@ class Result(Output):
     k_r: Value = None
     k_r_interval: tuple[float, float] | None = None
     """The 95% interval."""
+    reflector_x_m: Value = None
+    """Where the reflection seems to come from, as the waves show it."""
+    so_far: SoFar | None = None
+    """Only live, in a run."""
+    depth_m: Value = None
+    """The depth that was used: the mean over the gauges."""
+    height_interval_m: tuple[float, float] | None = None
+    """The 95% interval of the incident H or Hm0. A sea's holds the chance of so short a sample."""
     k_t: Value = None
     """Incident height here over that of the array named by `transmitted_from`."""
+    k_t_interval: tuple[float, float] | None = None
     a_incident_m: Value = None
     a_reflected_m: Value = None
     h_incident_m: Value = None

@@ -16,6 +16,7 @@ from wavebasin.waves.types import Complexes, Floats
 
 MAX_CONDITION = 1 / math.tan(0.05 * math.pi)
 """6.31: that of two gauges at Goda's limit, 0.05 wavelengths apart."""
+MOST_K_R = 1.1  # a wall gives 1, and the errors of its gauges up to a tenth more
 
 
 @dataclass(frozen=True)

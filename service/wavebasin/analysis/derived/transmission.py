@@ -7,26 +7,31 @@ import numpy as np
 from wavebasin.analysis.signal.decimate import block_gain, corrections
 from wavebasin.analysis.signal.periods import fit_periods, resolves
 from wavebasin.analysis.signal.trend import detrend
+from wavebasin.analysis.steady.judge import not_steady
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag, Result
 
 
-def with_k_t(behind: Result, front: Result | None) -> Result:
+def with_k_t(behind: Result, front: Result | None, window: Window) -> Result:
     if not (front and front.valid and behind.valid and behind.waves == front.waves):
         return behind
     passed_m = behind.hm0_incident_m or behind.h_incident_m
     arrived_m = front.hm0_incident_m or front.h_incident_m
     if not (passed_m and arrived_m):
         return behind
-    return behind.model_copy(update={"k_t": passed_m / arrived_m})
+    k_t = passed_m / arrived_m
+    halves = [
+        math.log(ends[1] / ends[0]) / 2 for r in (behind, front) if (ends := r.height_interval_m)
+    ]
+    half = math.hypot(*halves)
+    interval = (k_t * math.exp(-half), k_t * math.exp(half))
+    return behind.model_copy(update={"k_t": k_t, "k_t_interval": interval})
 
 
 def lone_gauge(window: Window, front: Result | None) -> Result:
     """The height at a single gauge behind a model, over the window of the result in front."""
     if not (front and front.valid):
-        return window.refusal(
-            "transient", "The array in front has no valid result to compare with."
-        )
+        return window.result(flags=[not_steady("The array in front has no valid result yet.")])
     window = window.between(front.t_start_s, front.t_end_s)
     count = window.samples.shape[1]
     if count < 8 or np.isnan(window.samples).any():

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple, Protocol
 
+from wavebasin.analysis.array.solve import MOST_K_R
 from wavebasin.analysis.gauges.symptom import Suspicion
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag
 
 NOTED_STRETCH, WORST_STRETCH = 0.03, 0.12  # a 3% error of k reads as a K_r of about 0.02
-MOST_K_R = 1.1  # a wall gives 1, and the errors of its gauges up to a tenth more
 _TOO_FEW = "There are too few gauges to tell which is at fault."
 
 
@@ -59,7 +59,7 @@ def blame(fit: Fit, unsteady: float, again: bool) -> Verdict:
     return Verdict([Flag(code="suspect_gauge", message=message)], fit.residual < fit.tolerances[0])
 
 
-def judge_fit(fit: Fit, k_r: float | None) -> Verdict:
+def judge_fit(fit: Fit) -> Verdict:
     """Of the gauges that are left."""
     flags, count, (noted, worst) = [], len(fit.window.gauges), fit.tolerances
     if fit.residual > noted:
@@ -81,12 +81,16 @@ def judge_fit(fit: Fit, k_r: float | None) -> Verdict:
         flags.append(Flag(code="poor_fit", message=message))
         if max(off, abs(fit.stretch)) > WORST_STRETCH:
             return Verdict(flags, False)
-    if k_r and k_r > MOST_K_R:
-        message = (
-            "More comes back than goes out. Unless the wavemaker has stopped, the array is"
-            " reversed: x must rise toward the reflector."
-        )
-        if count == 2:
-            message += " Or one of the two gauges is inverted."
-        return Verdict([*flags, Flag(code="reversed", message=message)], False)
     return Verdict(flags, True)
+
+
+def judge_sense(fit: Fit, k_r: float) -> Flag | None:
+    if k_r <= MOST_K_R:
+        return None
+    message = (
+        "More comes back than goes out. Unless the wavemaker has stopped, the array is"
+        " reversed: x must rise toward the reflector."
+    )
+    if len(fit.window.gauges) == 2:
+        message += " Or one of the two gauges is inverted."
+    return Flag(code="reversed", message=message)

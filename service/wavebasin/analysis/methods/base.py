@@ -3,18 +3,20 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from wavebasin.analysis.gauges.symptom import Suspicion
 from wavebasin.analysis.sea_state import SeaState
+from wavebasin.analysis.signal.periods import OTHER_PERIOD
 from wavebasin.analysis.steady.change import Amplitudes
+from wavebasin.analysis.steady.round_trip import Past, RoundTrip, motion_envelopes, round_trip
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag, FlagCode, Result
 from wavebasin.model.waves import WaveKind
 from wavebasin.waves.dispersion import wavenumber
 
+JONSWAP_CHANCE = 1.6  # over the root of the peak periods: Tucker's 95% for Hm0, at gamma 3.3
 WIDEST_PAIR = 2  # wavelengths; a 1% error in their length then reads as a K_r of 0.06 or more
-OTHER_PERIOD = 0.03  # no wavemaker's clock is so far off, so other waves are being played
 
 
 class Inseparable(Exception):
@@ -23,6 +25,17 @@ class Inseparable(Exception):
     def __init__(self, code: FlagCode, message: str, **labels: Any) -> None:
         self.flags = [Flag(code=code, message=message), *labels.pop("flags", ())]
         self.labels = labels
+
+
+class Chance(NamedTuple):
+    """The parts of the 95% half-widths that a longer stretch of the same waves would lessen."""
+
+    k_r: float
+    height: float
+    """As a share of it."""
+
+
+NO_CHANCE = Chance(0, 0)
 
 
 @dataclass
@@ -44,6 +57,15 @@ class Separation:
     def suspicion(self, unsteady: float, again: bool) -> Suspicion | None:
         return None
 
+    def round_trip(self, past: Past, sea: SeaState) -> RoundTrip:
+        """Which waves caused the window's reflection. It is asked before K_r is."""
+        envelopes = motion_envelopes(past.window, sea.frequency_hz)
+        return round_trip(envelopes, self.window, sea.frequency_hz, past)
+
+    def latest_heights(self) -> dict[str, float]:
+        """Of the last few periods, for a result whose waves are not steady."""
+        return {}
+
     @property
     def k_r(self) -> float | None:
         """Even if it makes no sense, as when the array is reversed."""
@@ -53,13 +75,20 @@ class Separation:
         """K_r, its interval and the heights. `scatter` is that of K_r from period to period."""
         raise NotImplementedError
 
+    def chance(self, result: Result) -> Chance:
+        """By default, that of a JONSWAP sea or of regular waves."""
+        if not result.tp_s or (self.window.repeat_s or math.inf) < self.window.duration_s + 0.5:
+            return NO_CHANCE
+        share = JONSWAP_CHANCE * math.sqrt(result.tp_s / self.window.duration_s)
+        return Chance(share * (result.k_r or 0), share)
+
     def details(self, result: Result) -> dict[str, Any]:
         """Spectra and further measurements, which a live array renews less often."""
         return {}
 
-    def moved_to(self, window: Window, result: Result) -> Result | None:
-        """The result of a slightly later window, where a short cut gives it."""
-        return None
+    def drift(self, later_s: float) -> tuple[float, float]:
+        """The factors on a sea's K_r and height if its window ended a little later."""
+        return 1, 1
 
 
 class Method(Protocol):

@@ -11,7 +11,7 @@ from wavebasin.analysis.array.solve import residual
 from wavebasin.analysis.array.two_waves import fit_two_waves, weights_of
 from wavebasin.analysis.gauges import one_frequency
 from wavebasin.analysis.gauges.symptom import Suspicion
-from wavebasin.analysis.methods.base import Inseparable
+from wavebasin.analysis.methods.base import Inseparable, Separation
 from wavebasin.analysis.signal.periods import (
     MIN_SAMPLES_PER_PERIOD,
     Periods,
@@ -20,12 +20,15 @@ from wavebasin.analysis.signal.periods import (
     resolves,
     tune_periods,
 )
+from wavebasin.analysis.steady.change import Amplitudes
+from wavebasin.analysis.steady.round_trip import Past, RoundTrip, round_trip, train_envelopes
 from wavebasin.analysis.window import Window
 from wavebasin.model.basin import AnalysisSettings
 from wavebasin.waves.types import Complexes, Floats
 
 TOLERANCES = one_frequency.HEALTHY_RESIDUAL, 0.1  # a wrong spacing leaves about 0.17
 LEAST_COHERENCE = 0.9  # of the fundamental's energy, in its mean; a sea's is under a half
+LATEST_PERIODS = 3  # the fewest that show whether the phase holds
 SAME_FREQUENCY_CYCLES = 0.003  # over the window: a degree of phase
 
 
@@ -96,3 +99,21 @@ class TrainFit:
         return one_frequency.suspicion(
             self.amplitudes, self.free, self.propagation, self._settings, unsteady, again
         )
+
+
+def latest_heights(train: Amplitudes) -> dict[str, float]:
+    """Empty unless the last periods keep their phase, as waves of another period do not."""
+    last = train.pair[:, -LATEST_PERIODS:]
+    (a_i, a_r), sizes_m = np.abs(last.mean(axis=1)).tolist(), np.abs(last).mean(axis=1)
+    if a_i + a_r < LEAST_COHERENCE * sizes_m.sum():
+        return {}
+    heights = {"h_incident_m": 2 * a_i, "h_reflected_m": 2 * a_r}
+    return heights | {"a_incident_m": a_i, "a_reflected_m": a_r}
+
+
+def train_round_trip(
+    found: Separation, past: Past, frequency_hz: float, projector: Complexes, beat_s: float = 0
+) -> RoundTrip:
+    span_s, residual = beat_s or 1 / frequency_hz, found.labels["residual"]
+    envelopes = train_envelopes(past.window, frequency_hz, projector, span_s, residual)
+    return round_trip(envelopes, found.window, frequency_hz, past)

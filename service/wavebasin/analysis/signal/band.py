@@ -11,10 +11,28 @@ from wavebasin.waves.types import Floats
 
 LEAST_CYCLES = 3  # anything slower is drift
 SECOND_SEA = 0.15  # the share of the energy outside the band that makes it take in a second peak
+HUMP = 1.25  # within this factor of its peak lie three quarters of a JONSWAP sea's energy
 PEAK_WIDTH = 0.05  # of the smoothing, relative to the frequency
 GROUPS_PER_WIDTH = 8  # of bins, in a long record: more do not move the peak
 SPECTRUM_POINTS = 128  # as many as a plot shows; each stored result carries them
 LEAST_DENSITY = 1e-3  # of the peak's: below it, leakage and noise outweigh the waves in a K_r(f)
+
+
+def main_waves(frequency_hz: Floats, power: Floats, resolved_hz: float) -> slice:
+    """The bins around the waves that hold the most energy. A seiche's line may well stand higher.
+
+    Motion far below `resolved_hz`, which no array of this size separates, counts only if there is
+    little else.
+    """
+    held = np.append(0, power.cumsum())
+    low, high = np.searchsorted(frequency_hz, frequency_hz * np.array([[1 / HUMP], [HUMP]]))
+    energies = held[high] - held[low]
+    if energies @ (frequency_hz > resolved_hz) > 0:
+        above = np.where(frequency_hz > resolved_hz, energies, 0)
+        slow = frequency_hz[energies.argmax()] < resolved_hz / 2
+        energies = above if slow and above.max() > SECOND_SEA * held[-1] else energies
+    top_hz = frequency_hz[energies.argmax()]
+    return slice(*np.searchsorted(frequency_hz, [top_hz / HUMP**2, top_hz * HUMP**2]).tolist())
 
 
 def peak_hz(frequency_hz: Floats, power: Floats, least_width: int = 1) -> float:
@@ -49,7 +67,7 @@ def wave_bins(spectra: Transform) -> slice:
     return spectra.bins(LEAST_CYCLES / spectra.duration_s, spectra.window.rate_hz)
 
 
-def analysis_band(spectra: Transform) -> tuple[float, float, float]:
+def analysis_band(spectra: Transform, resolved_hz: float) -> tuple[float, float, float]:
     """The band's two ends and the peak in it, in Hz.
 
     As set; else half to three times the peak frequency, widened for a second sea.
@@ -67,12 +85,13 @@ def analysis_band(spectra: Transform) -> tuple[float, float, float]:
     held = np.cumsum(power[: len(power) - lively[::-1].argmax()])  # most bins hold only noise
     count = max(int(np.searchsorted(held, 0.999 * held[-1])) + 1, 2)
     f, power = f[:count], power[:count]
-    peak = peak_hz(f, power)
+    main = main_waves(f, power, resolved_hz)
+    peak = peak_hz(f[main], power[main])
     # A declared peak keeps the band the same from window to window, unless the sea is another.
     if window.peak_hz and 0.7 < peak / window.peak_hz < 1.4:
         peak = window.peak_hz
     low_hz, high_hz = SEA_BAND[0] * peak, SEA_BAND[1] * peak
-    below, above = f < low_hz, f > high_hz
+    below, above = (f < low_hz) & (f > resolved_hz / 2), f > high_hz
     if power[below].sum() > SECOND_SEA * held[-1]:
         low_hz = SEA_BAND[0] * peak_hz(f[below], power[below])
     if power[above].sum() > SECOND_SEA * held[-1]:

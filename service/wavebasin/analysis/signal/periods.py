@@ -16,6 +16,8 @@ from wavebasin.analysis.signal.batches import by_gauge
 from wavebasin.waves.types import Complexes, Floats
 
 MIN_SAMPLES_PER_PERIOD = 3.5  # a mean and one harmonic take three
+OTHER_PERIOD = 0.03  # no wavemaker's clock is so far off, so other waves are being played
+LEAST_FUNDAMENTAL = 0.03  # of the energy, beside its harmonics: more than noise or leakage
 LEAST_SHARE = 0.25  # of the motion's variance: a fundamental with less is not the waves
 _MAX_HARMONICS = 5  # fitted, so that those of a steep wave do not leak
 _KEPT_HARMONICS = 3  # as far as the measurements use them
@@ -168,10 +170,13 @@ def period_noise_m2(periods: Periods) -> float:
 
 
 def dominant(samples: Floats, periods: Periods) -> bool:
-    """Whether the fundamental is much of the motion, going by the last period."""
+    """Whether the fundamental is much of the last period's motion, alone or with its harmonics."""
     last = samples[:, periods.first + periods.starts[-1] :]
     moving = last - last.sum(axis=1, keepdims=True) / last.shape[1]
-    wave = periods.fundamental[:, -1]
+    waves, motion = periods.amplitudes[:, -1], 2 * np.vdot(moving, moving) / last.shape[1]
+    own = np.vdot(waves[:, 0], waves[:, 0]).real
+    if own > LEAST_SHARE * motion:
+        return True
     return bool(
-        np.vdot(wave, wave).real / 2 * last.shape[1] > LEAST_SHARE * np.vdot(moving, moving)
+        own > LEAST_FUNDAMENTAL * motion and np.vdot(waves, waves).real > (1 - LEAST_SHARE) * motion
     )

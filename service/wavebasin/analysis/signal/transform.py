@@ -16,7 +16,8 @@ HIGHEST_HZ = LOWEST_RATE_HZ / 2
 MIN_SAMPLES = 32  # fewer give no spectrum that has a peak and two flanks
 RAMP_S = 8.0  # for arrays up to `RAMP_SPAN_M` long; waves need longer to cross a longer one
 RAMP_SPAN_M = 2.0
-MAX_ECHO_S = 64.0  # room after the samples, into which a wave can be delayed without wrapping
+MAX_ECHO_S = 200.0  # of zeros after the samples, to delay waves into: a 60 m flume's round trip
+SAMPLES_PER_SHORTEST_WAVE = 4  # so that the top quarter of the spectrum holds only noise
 ORDER = 10  # of the prediction across a seam
 MAX_SEAM = 2.5  # in rms errors of the prediction elsewhere; a sea that repeats gives 1
 SHORT_S, MAX_SHORT_SEAM = 120.0, 1.4  # a seam that is overlooked does more harm in a short record
@@ -39,7 +40,19 @@ def from_envelope(in_time: Complexes) -> Complexes:
     return amplitudes
 
 
-def _rise(part: Floats) -> Floats:
+def steps_for(bins: int) -> int:
+    """How many steps in time hold the envelope of so many bins, under a taper."""
+    return fast_size(bins + 16)
+
+
+def under(taper: Floats, amplitudes: Complexes) -> Complexes:
+    """The amplitudes of the same waves under `taper`, along the last axis."""
+    in_time = envelope(amplitudes, len(taper))
+    in_time *= taper.astype(in_time.dtype)
+    return from_envelope(in_time)[..., : amplitudes.shape[-1]]
+
+
+def rise(part: Floats) -> Floats:
     """From 0 to 1, with no jump in slope or curvature."""
     return np.asarray(part - np.sin(2 * np.pi * part) / (2 * np.pi))
 
@@ -89,7 +102,7 @@ class Transform:
         inside_s = np.minimum(t_s, self.duration_s - t_s) - guard_s
         taper = np.clip(inside_s / (ramp_s or self.ramp_s), 0, 1)
         rising = (taper > 0) & (taper < 1)
-        taper[rising] = _rise(taper[rising])
+        taper[rising] = rise(taper[rising])
         return np.asarray(taper)
 
     @cached_property
@@ -101,7 +114,7 @@ class Transform:
     @cached_property
     def scale(self) -> float:
         """From an `rfft` that is divided by its length to these amplitudes."""
-        weight = self.window.samples.shape[1] - 2 * np.sum(1 - _rise(self._along_ramp) ** 2)
+        weight = self.window.samples.shape[1] - 2 * np.sum(1 - rise(self._along_ramp) ** 2)
         return float(2 * np.sqrt(self.size / weight))
 
     def _rfft(self, ramp: Floats, slope: bool = False) -> Complexes:
@@ -120,7 +133,7 @@ class Transform:
 
     @cached_property
     def _spectrum(self) -> Complexes:
-        return self._rfft(_rise(self._along_ramp))
+        return self._rfft(rise(self._along_ramp))
 
     def gain(self, bins: slice) -> Floats | Complexes:
         """`scale`, and what undoes the block means and the multiplexer's delays."""
@@ -182,10 +195,19 @@ def transform(window: Window, ramp_s: float | None = None) -> Transform:
             level = _levelled(decimate(window, factor))
     else:
         level = _levelled(decimate(window, factor))
-    duration_s = level.end_s - level.start_s
     ramp_s = ramp_s or RAMP_S * max(1, np.ptp(window.x_m) / RAMP_SPAN_M)
-    size = fast_size(round((duration_s + min(duration_s, MAX_ECHO_S)) * level.rate_hz))
-    return Transform(level, float(min(ramp_s, duration_s / 2.01)), size)
+    return _padded(level, ramp_s, min(level.duration_s, MAX_ECHO_S))
+
+
+def lean_transform(window: Window, top_hz: float, ramp_s: float, room_s: float) -> Transform:
+    """Tapered, at the lowest rate that serves up to `top_hz`, and with `room_s` of zeros."""
+    factor = int(window.rate_hz / (SAMPLES_PER_SHORTEST_WAVE * top_hz))
+    return _padded(_levelled(decimate(window, factor)), ramp_s, room_s)
+
+
+def _padded(level: Window, ramp_s: float, room_s: float) -> Transform:
+    size = fast_size(round((level.duration_s + room_s) * level.rate_hz))
+    return Transform(level, float(min(ramp_s, level.duration_s / 2.01)), size)
 
 
 def _levelled(window: Window) -> Window:

@@ -1,6 +1,7 @@
 """The sliding windows of one array."""
 
 import logging
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,26 +9,22 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from wavebasin.analysis.chain import WindowAnalysis, analyze_window
+from wavebasin.analysis.chain import Question, WindowAnalysis, analyze_window
+from wavebasin.analysis.derived.so_far import RunningMean
 from wavebasin.analysis.derived.transmission import lone_gauge, with_k_t
 from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.sliding.history import ArrayHistory
-from wavebasin.analysis.sliding.lengths import SPARE, pace_s, regular_span_s, span_s
+from wavebasin.analysis.sliding.lengths import SPARE, pace_s
 from wavebasin.analysis.sliding.repeats import Repeats
-from wavebasin.analysis.sliding.state import ArrayState, filling, state_at
-from wavebasin.analysis.steady import fronts as staging
+from wavebasin.analysis.sliding.state import ArrayState, state_at
+from wavebasin.analysis.steady.fronts import front_arrivals, labels
+from wavebasin.analysis.steady.judge import filling, too_soon
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag, Result
 
 log = logging.getLogger(__name__)
 _Found = TypeVar("_Found")
-
-LEAST_SEA_PERIODS = 25  # a sea's window grows from this to its full length
-LEAST_TRIPS = 2.5  # to the reflector and back, so that it holds the same groups both ways
-EARLY_INTERVAL, GROWN_S = 0.05, 64  # the widest interval of a result from a shorter window
 _GAP = Flag(code="gap", message="Samples are missing in the window.")
-_STOPPED = Flag(code="transient", message="The wavemaker has stopped.")
-_FADING = Flag(code="transient", message="The waves are dying away.")
 
 
 @dataclass(frozen=True)
@@ -58,13 +55,12 @@ class _Look:
 
 
 class ArrayFollower:
-    """What it remembers only saves work: each result follows from the samples alone."""
+    """But for `so_far`, what it remembers only saves work: results follow from the samples."""
 
-    def __init__(self, history: ArrayHistory, behind: bool) -> None:
-        self._history, self._behind = history, behind
+    def __init__(self, history: ArrayHistory, behind: bool, so_far: RunningMean) -> None:
+        self._history, self._behind, self._so_far = history, behind, so_far
         self._look: _Look | None = None
         self.pace_s = pace_s(history.template)
-        self._span_s = span_s(history.template.settings, history.template.trains_hz)
         self._logged: set[str] = set()
         self._repeats = Repeats(history)
 
@@ -89,134 +85,96 @@ class ArrayFollower:
             return template.refusal("analysis_failed", message, t_start_s=end_s, t_end_s=end_s)
 
     def _at(self, tick: Tick, front: Result | None) -> Result | SlowAnalysis | None:
-        end = tick.end
         if not self._look or self._look.end != tick.looked:
             self._look = _Look(tick.looked, state_at(self._history, tick.looked))
-        state, sea = self._look.state, self._look.state.sea
+        look, end, state = self._look, tick.end, self._look.state
+
+        def labelled(found: Result | WindowAnalysis) -> Result:
+            return self._labelled(
+                state, found if isinstance(found, WindowAnalysis) else WindowAnalysis(found), front
+            )
+
         if self._behind and len(state.screening.rows) == 1:
-            return self._alone(end, state, front) if front or tick.second else None
-        if state.refusal or not sea:
-            window = self._window(end, state, self._span_s)
-            return self._refused(window, state, state.refusal or filling(state))
-        if not tick.second and state.choice and state.choice.method.every_second:
+            since_s = front.t_start_s if front else math.inf
+            window = self._window(end, state, max(self._history.time_s(end) - since_s, 0))
+            return labelled(lone_gauge(window, front)) if front or tick.second else None
+        asked, whole = state.asked, self._window(end, state, state.length_s)
+        if not (asked and asked.choice):
+            return labelled(whole.result(flags=[state.refusal], waves=whole.kind))
+        method, sea = asked.choice.method, asked.sea
+        if method.every_second and not tick.second:
             return None
-        if sea.is_regular:
-            return self._regular(end, self._look, sea, front)
-        return self._sea(end, self._look, sea, front)
+        if np.isnan(whole.samples.sum()):
+            return labelled(whole.result(flags=[_GAP], waves=sea.kind))
+        window = whole.between(state.since_s, math.inf) if sea.is_sea else whole
+        if sea.is_spread and window.samples.size:
+            run, needed = self._repeats.plan(end, state, asked, window)
+            return SlowAnalysis(lambda: labelled(run()), needed)
+        if method.directional:
+            return SlowAnalysis(lambda: labelled(_grown(window, state, asked)))
+        if method.every_second:
+            return labelled(_grown(window, state, asked))
+        if look.analysis is None:
+            then = self._window(look.end, state, state.length_s).between(state.since_s, math.inf)
+            look.analysis = _grown(then, state, asked)
+        if end == look.end:
+            return labelled(look.analysis)
+        if sea.is_sea:
+            return labelled(_slid(look.analysis, window.end_s, state.length_s))
+        return labelled(_grown(window, state, asked, look.analysis))
 
     def _window(self, end: int, state: ArrayState, seconds: float) -> Window:
         return self._history.window(end, seconds, state.first).only(state.screening.rows)
 
-    def _labelled(
-        self, state: ArrayState, result: Result, front: Result | None = None, **fields: object
-    ) -> Result:
-        sea, window = state.sea, self._history.template
-        frequency_hz = sea.frequency_hz if sea else window.peak_hz
-        if window.paddle_started_at_zero and frequency_hz:
-            reach = (sea or SeaState(window.kind or "regular", frequency_hz)).reach
-            fields |= staging.labels(result, staging.front_arrivals(window, frequency_hz, reach))
-        return with_k_t(state.screening.label(result, **fields), front)
+    def _labelled(self, state: ArrayState, found: WindowAnalysis, front: Result | None) -> Result:
+        template, result = self._history.template, found.result
+        fields: dict[str, object] = {}
+        if template.run_id:
+            fields["so_far"] = self._so_far.add(result, found.chance)
+        sea = state.asked.sea if state.asked else None
+        if not sea and template.kind and template.peak_hz:
+            sea = SeaState(template.kind, template.peak_hz)
+        if sea and template.paddle_started_at_zero:
+            fields |= labels(result, front_arrivals(template, sea.frequency_hz, sea.reach))
+        return with_k_t(state.screening.label(result, **fields), front, template)
 
-    def _refused(self, window: Window, state: ArrayState, flag: Flag) -> Result:
-        kind = state.sea.kind if state.sea else window.kind
-        return self._labelled(state, window.result(flags=[flag], waves=kind))
 
-    def _obstacle(self, end: int, window: Window) -> Flag | None:
-        if np.isnan(window.samples.sum()):
-            return _GAP
-        return _STOPPED if self._history.paddle_stopped(end) else None
+def _grown(
+    window: Window, state: ArrayState, asked: Question, earlier: WindowAnalysis | None = None
+) -> WindowAnalysis:
+    """A sea's window serves while it still grows. That of regular waves gives only heights."""
+    full = window.samples.shape[1] + 1 >= state.length_s / SPARE * window.rate_hz
+    if full:
+        return analyze_window(window, asked, earlier)
+    found = analyze_window(window, asked) if window.samples.shape[1] >= 16 else None
+    result = found.result if found else window.result(waves=asked.sea.kind)
+    if (
+        found
+        and asked.sea.is_sea
+        and not (result.flags and result.flags[0].code == "short_record" and not result.valid)
+    ):
+        return found
+    waiting = too_soon() if state.since_s > window.start_s - 1 else filling(state.after_gap)
+    heights = result.model_dump(include={"h_incident_m", "h_reflected_m"})
+    return WindowAnalysis(window.result(flags=[waiting], waves=asked.sea.kind, **heights))
 
-    def _alone(self, end: int, state: ArrayState, front: Result | None) -> Result:
-        window = self._window(
-            end, state, self._history.time_s(end) - front.t_start_s if front else 0
-        )
-        return self._labelled(state, lone_gauge(window, front), front)
 
-    def _regular(
-        self, end: int, look: _Look, sea: SeaState, front: Result | None
-    ) -> Result | SlowAnalysis:
-        state, length_s = look.state, regular_span_s(self._history.template, sea.frequency_hz)
-        window = self._window(end, state, length_s)
-        if flag := self._obstacle(end, window):
-            return self._refused(window, state, flag)
-        if window.samples.shape[1] + 1 < length_s / SPARE * window.rate_hz:
-            return self._refused(window, state, filling(state))
-        if state.choice and state.choice.method.directional:
-            return SlowAnalysis(
-                lambda: self._labelled(
-                    state,
-                    self._settled(analyze_window(window, sea, state.choice).result, state),
-                    front,
-                )
-            )
-        if look.analysis is None:
-            look.analysis = analyze_window(
-                self._window(look.end, state, length_s), sea, state.choice
-            )
-        found = look.analysis
-        if end != look.end:
-            found = analyze_window(window, sea, state.choice, found)
-        return self._labelled(state, self._settled(found.result, state), front)
+def _slid(found: WindowAnalysis, end_s: float, length_s: float) -> WindowAnalysis:
+    """The next few samples would have no weight under the taper, so only the oldest leave it."""
+    result = found.result
+    start_s = max(result.t_start_s, end_s - max(length_s, result.t_end_s - result.t_start_s))
+    fields: dict[str, object] = {"t_start_s": start_s, "t_end_s": end_s}
+    if found.separation and result.k_r is not None:
+        of_k_r, of_height = found.separation.drift(start_s - result.t_start_s)
+        fields |= {
+            "k_r": result.k_r * of_k_r,
+            "k_r_interval": _times(result.k_r_interval, of_k_r),
+            "hm0_incident_m": (result.hm0_incident_m or 0) * of_height,
+            "hm0_reflected_m": (result.hm0_reflected_m or 0) * of_height * of_k_r,
+            "height_interval_m": _times(result.height_interval_m, of_height),
+        }
+    return replace(found, result=result.model_copy(update=fields))
 
-    def _settled(self, result: Result, state: ArrayState) -> Result:
-        if result.k_r is None:
-            return result
-        if result.t_start_s < state.settled_s:
-            return staging.before_reflection(result, state.settled_s)
-        if staging.unanswered(result, state.sent):
-            return staging.before_reflection(result)
-        return result
 
-    def _sea(
-        self, end: int, look: _Look, sea: SeaState, front: Result | None
-    ) -> Result | SlowAnalysis:
-        state, length_s = look.state, self._span_s
-        whole = self._window(end, state, length_s)
-        directions = state.choice and state.choice.method.directional
-        if flag := self._obstacle(end, whole) or (_FADING if state.fading else None):
-            return self._refused(whole, state, flag)
-        window = whole.between(state.settled_s, whole.end_s)
-        if self._repeats.applies(sea) and window.samples.size:
-            run, needed = self._repeats.plan(end, state, sea, window)
-            return SlowAnalysis(lambda: self._labelled(state, run(), front), needed)
-        trips_s = LEAST_TRIPS * staging.round_trip_s(self._history.template, sea.frequency_hz)
-        least_s = min(length_s, max(LEAST_SEA_PERIODS / sea.frequency_hz, trips_s))
-        least_s = {"bichromatic": length_s, "directional": 1}.get(sea.kind, least_s)
-        grown_s = min(length_s, GROWN_S)
-        if window.samples.shape[1] + 1 < least_s * window.rate_hz:
-            return self._too_soon(whole, state, least_s if directions else max(least_s, grown_s))
-        if directions:
-            return SlowAnalysis(
-                lambda: self._labelled(
-                    state, analyze_window(window, sea, state.choice).result, front
-                )
-            )
-        if not sea.is_sea:
-            return self._labelled(state, analyze_window(window, sea, state.choice).result, front)
-        if look.analysis is None:
-            then = self._window(look.end, state, length_s)
-            look.analysis = analyze_window(
-                then.between(state.settled_s, then.end_s), sea, state.choice
-            )
-        result = look.analysis.result
-        if end != look.end and look.analysis.separation:
-            moved = look.analysis.separation.moved_to(window, result)
-            result = moved or analyze_window(window, sea, state.choice).result
-        elif end != look.end:
-            result = result.model_copy(
-                update={"t_start_s": window.start_s, "t_end_s": window.end_s}
-            )
-        low, high = result.k_r_interval or (0, 0)
-        growing = window.samples.shape[1] + 1 < grown_s * window.rate_hz
-        if growing and (
-            high - low > EARLY_INTERVAL or any(flag.code == "short_record" for flag in result.flags)
-        ):
-            return self._too_soon(whole, state, grown_s)
-        return self._labelled(state, result, front)
-
-    def _too_soon(self, whole: Window, state: ArrayState, needed_s: float) -> Result:
-        if state.settled_s <= whole.start_s:
-            return self._refused(whole, state, filling(state))
-        due_s = state.settled_s + needed_s
-        message = f"The waves and their reflection are building up. K_r is due by {due_s:.0f} s."
-        return self._refused(whole, state, Flag(code="transient", message=message))
+def _times(interval: tuple[float, float] | None, factor: float) -> tuple[float, float] | None:
+    return interval and (interval[0] * factor, interval[1] * factor)

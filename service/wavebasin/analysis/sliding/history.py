@@ -12,8 +12,6 @@ from wavebasin.model.basin import Array, Basin
 from wavebasin.model.frame import Context, Frame
 from wavebasin.waves.types import Floats
 
-GATE_LOW_V = 0.8  # TTL
-
 
 class StreamHistory:
     """One unbroken stretch. Blocks are numbered from the stream's start.
@@ -92,8 +90,6 @@ class ArrayHistory:
         self._zero_block = ((zero or 0) - (stream.block - 1) / 2) / stream.block
         self._metres: Floats = np.empty((len(self._rows), 0))
         self._start = self._end = self._longest = 0
-        gate = context.stream.gate
-        self._gate = np.array([names.index(gate)]) if gate in names and run and run.gated else None
 
     def time_s(self, block: int) -> float:
         return (block - self._zero_block) / self.rate_hz
@@ -127,10 +123,3 @@ class ArrayHistory:
             raw - self._offset
         ) * self._gain
         self._end = end
-
-    def paddle_stopped(self, end: int) -> bool:
-        """Whether the gate of a gated run has been low for the last quarter of a second."""
-        if self._gate is None:
-            return False
-        volts = self._stream.raw(self._gate, end - math.ceil(self.rate_hz / 4), end)
-        return bool(volts.size and volts.max() < GATE_LOW_V)

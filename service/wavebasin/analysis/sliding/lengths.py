@@ -2,6 +2,7 @@
 
 import math
 
+from wavebasin.analysis.steady.round_trip import MOST_LOOKBACK_S
 from wavebasin.analysis.window import Window, repeat_of
 from wavebasin.model.basin import AnalysisSettings
 from wavebasin.model.limits import MAX_WINDOW_S
@@ -10,7 +11,6 @@ from wavebasin.model.waves import Waves
 BEATS = 3  # of bichromatic waves, to tell a trend from a beat
 SLOWEST_PACE_S = 4.0  # a failed gauge should be named while the operator still looks
 SPARE = 1.02  # times the samples of a regular window, for a period that is a little longer
-LOOKBACK_S = 90.0  # before a window, for the arrival of its waves
 LONGEST_TOLD_PERIOD_S = 6.4  # windows of longer waves hold fewer periods, unless declared
 
 
@@ -43,4 +43,4 @@ def reach_s(settings: AnalysisSettings, waves: Waves | None) -> float:
     lowest_hz = min(*trains_hz, 1 / LONGEST_TOLD_PERIOD_S, 1 / (settings.period_s or 1)) / 1.1
     longest_s = max(span_s(settings, each) for each in ((), trains_hz, (lowest_hz,)))
     spread = waves.is_spread if waves else True
-    return max(longest_s + LOOKBACK_S, 2 * (repeat_of(waves, settings) or 0) * spread)
+    return max(longest_s, 2 * (repeat_of(waves, settings) or 0) * spread) + MOST_LOOKBACK_S

@@ -6,18 +6,18 @@ sample, it is also the result of every later window. Otherwise a provisional K_r
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from wavebasin.analysis.chain import analyze_window
-from wavebasin.analysis.sea_state import SeaState
+from wavebasin.analysis.chain import Question, WindowAnalysis, analyze_window
 from wavebasin.analysis.signal.trend import detrend
 from wavebasin.analysis.sliding.history import ArrayHistory
 from wavebasin.analysis.sliding.state import ArrayState
-from wavebasin.analysis.steady.fronts import REPEAT_REACH, front_arrivals
+from wavebasin.analysis.steady.fronts import REPEAT_REACH, cleared_s, farthest_x_m
 from wavebasin.analysis.steady.judge import not_steady
+from wavebasin.analysis.steady.round_trip import Past, lookback_s
 from wavebasin.analysis.window import Window
-from wavebasin.model.result import Result
 
 MOST_DIFFERENCE = 0.04  # of the waves' amplitude; it could hide about as much in K_r
 COMPARED_S = 16.0  # about two wave groups
@@ -27,53 +27,43 @@ USUAL_HZ = 0.7  # for the fronts of a sea whose peak is not declared
 class Repeats:
     def __init__(self, history: ArrayHistory) -> None:
         self._history = history
-        self._full: tuple[tuple[int, list[int]], Result] | None = None
-
-    def applies(self, sea: SeaState) -> bool:
-        template = self._history.template
-        by_method = template.settings.method in ("spair", "oblique") and not template.kind
-        return sea.kind == "directional" or bool(by_method and template.repeat_s)
+        self._full: tuple[tuple[int, list[int]], WindowAnalysis] | None = None
 
     def plan(
-        self, end: int, state: ArrayState, sea: SeaState, recent: Window
-    ) -> tuple[Callable[[], Result], bool]:
+        self, end: int, state: ArrayState, asked: Question, recent: Window
+    ) -> tuple[Callable[[], WindowAnalysis], bool]:
         """The analysis for the window up to block `end`, and whether a repeat period ends there."""
         history, repeat_s, rows = self._history, recent.repeat_s, state.screening.rows
+        provisional = partial(_provisional, recent, asked), False
         last = self._last_end(end, repeat_s) if repeat_s else None
-        if not (repeat_s and last) or history.time_s(last) - repeat_s < state.settled_s:
-            return lambda: _provisional(recent, sea), False
-        whole = history.window(last, repeat_s).only(rows)
-        fresh = (
-            end - last
-        ) * history.template.settings.results_per_s < history.rate_hz * self._ticks
+        if not (repeat_s and last) or history.time_s(last) - repeat_s < state.since_s:
+            return provisional
+        whole, per_s = history.window(last, repeat_s).only(rows), recent.settings.results_per_s
+        fresh = (end - last) * per_s < history.rate_hz * max(round(per_s), 1)
         complete = whole.samples.shape[1] == round(repeat_s * history.rate_hz)
         if not complete or np.isnan(whole.samples.sum()):
-            return lambda: _provisional(recent, sea), False
+            return provisional
         if not fresh and not self._repeating(end, repeat_s, state):
-            return lambda: _provisional(recent, sea), False
+            return provisional
+        before = history.window(last, repeat_s + lookback_s(whole, asked.sea.frequency_hz)).only(
+            rows
+        )
+        past = Past(whole if np.isnan(before.samples.sum()) else before)
 
-        def run() -> Result:
+        def run() -> WindowAnalysis:
             if not self._full or self._full[0] != (last, rows):
-                self._full = (last, rows), analyze_window(whole, sea).result
-            full = self._full[1]
+                self._full = (last, rows), analyze_window(whole, replace(asked, past=past))
             times = {"t_start_s": recent.end_s - repeat_s, "t_end_s": recent.end_s}
-            return full.model_copy(update=times)
+            return replace(self._full[1], result=self._full[1].result.model_copy(update=times))
 
         return run, fresh
 
-    @property
-    def _ticks(self) -> int:
-        return max(round(self._history.template.settings.results_per_s), 1)
-
     def _last_end(self, end: int, repeat_s: float) -> int | None:
         """The block at which the latest whole repeat period ended."""
-        history, start_s = self._history, 0.0
-        if history.template.run_id:
-            frequency_hz = history.template.peak_hz or USUAL_HZ
-            site = history.template.site
-            guess = {"length_m": site.length_m or 2 * max(float(history.template.x_m.max()), 1)}
-            placed = replace(history.template, site=site.model_copy(update=guess))
-            start_s = front_arrivals(placed, frequency_hz, REPEAT_REACH).settled_s
+        history, template, start_s = self._history, self._history.template, 0.0
+        if template.run_id:
+            frequency_hz = template.peak_hz or USUAL_HZ
+            start_s = cleared_s(template, frequency_hz, REPEAT_REACH, farthest_x_m(template))
         count = int((history.time_s(end) - start_s) // repeat_s)
         return min(history.block_at(start_s + count * repeat_s), end) if count > 0 else None
 
@@ -92,7 +82,7 @@ class Repeats:
         return bool(left_m2 < MOST_DIFFERENCE**2 * now.var(axis=1).mean())
 
 
-def _provisional(recent: Window, sea: SeaState) -> Result:
-    result = analyze_window(recent, SeaState("directional", sea.frequency_hz, repeats=False)).result
-    flags = [not_steady(f.message) if f.code == "short_record" else f for f in result.flags]
-    return result.model_copy(update={"flags": flags})
+def _provisional(recent: Window, asked: Question) -> WindowAnalysis:
+    found = analyze_window(recent, replace(asked, sea=replace(asked.sea, repeats=False)))
+    flags = [not_steady(f.message) if f.code == "short_record" else f for f in found.result.flags]
+    return replace(found, result=found.result.model_copy(update={"flags": flags}))

@@ -3,23 +3,22 @@
 This changes slowly, so it is worked out only every second or few. It depends on the samples alone.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wavebasin.analysis.array.propagation import propagation_of
-from wavebasin.analysis.array.solve import MAX_CONDITION
-from wavebasin.analysis.chain import analyze_window
+from wavebasin.analysis.chain import Question, analyze_window
 from wavebasin.analysis.gauges.screening import Screening, healthy, present, too_few
-from wavebasin.analysis.methods.registry import Choice, choose
+from wavebasin.analysis.methods.registry import choose
 from wavebasin.analysis.sea_state import SeaState
-from wavebasin.analysis.signal.periods import fit_periods, resolves
 from wavebasin.analysis.sliding.history import ArrayHistory
-from wavebasin.analysis.sliding.lengths import LOOKBACK_S, regular_span_s, span_s
+from wavebasin.analysis.sliding.lengths import regular_span_s, span_s
 from wavebasin.analysis.steady.activity import STILL, is_still, wave_trains
-from wavebasin.analysis.steady.fronts import cleared_s, round_trip_s, settled_s
-from wavebasin.analysis.steady.judge import not_steady
+from wavebasin.analysis.steady.fronts import cleared_s, farthest_x_m, started_s
+from wavebasin.analysis.steady.judge import filling
 from wavebasin.analysis.steady.kind import identify, tell_kind
+from wavebasin.analysis.steady.round_trip import Past, lookback_s
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag
 
@@ -33,82 +32,70 @@ class ArrayState:
     first: int
     """The first block after the last gap."""
     after_gap: bool
+    length_s: float
+    """That of a full window."""
     refusal: Flag | None = None
-    sea: SeaState | None = None
-    settled_s: float = -np.inf
-    """When the waves have set in."""
-    sent: float = 1
-    """Regular waves: the height of those whose reflection is in the window, over the present."""
-    fading: bool = False
-    choice: Choice | None = None
-
-
-def unbroken(window: Window, rows: list[int]) -> Window:
-    """The samples after the last one that any of these gauges lacks."""
-    missing = np.flatnonzero(np.isnan(window.samples)[rows].any(axis=0))
-    return window.cut(int(missing[-1]) + 1) if missing.size else window
+    asked: Question | None = None
+    since_s: float = -math.inf
+    """A sea's window reaches back no further, as it would hold a front."""
 
 
 def state_at(history: ArrayHistory, end: int) -> ArrayState:
-    length_s = max(span_s(history.template.settings, history.template.trains_hz), LEAST_HEALTH_S)
-    window, found = _screened(history, end, length_s)
+    template = history.template
+    window, found = _screened(history, end, span_s(template.settings, template.trains_hz))
     if found.refusal:
         return found
     sea = _identified(window)
     if is_still(window, max(STILL_S, 3 / sea.frequency_hz), found.screening.noise_m2):
         return replace(found, refusal=Flag(code="no_waves", message=STILL))
-    if sea.is_regular and regular_span_s(window, sea.frequency_hz) > length_s + 1e-6:
-        length_s = regular_span_s(window, sea.frequency_hz)
+    f = sea.frequency_hz
+    length_s = regular_span_s(window, f) if sea.is_regular else found.length_s
+    if length_s > max(found.length_s, LEAST_HEALTH_S) + 1e-6:
         window, found = _screened(history, end, length_s)
         if found.refusal:
             return found
-    found = replace(found, sea=sea, choice=choose(window, sea))
-    rows, f = found.screening.rows, sea.frequency_hz
-    if sea.is_regular:
-        found = replace(found, settled_s=cleared_s(window, f)[1])
-        if not (trip_s := min(round_trip_s(window, f), LOOKBACK_S)):
-            return found
-        earlier = unbroken(history.window(end, regular_span_s(window, f) + trip_s), rows).only(rows)
-        return replace(found, sent=_sent(earlier, f, trip_s))
-    earlier = unbroken(history.window(end, length_s + LOOKBACK_S), rows).only(rows)
-    train = wave_trains(earlier, f, found.screening.noise_m2, cleared_s(window, f, sea.reach)[0])[
-        -1
-    ]
-    train = train if train.began else replace(train, start_s=-np.inf)
-    return replace(found, settled_s=settled_s(window, train, f, sea.reach), fading=train.ended)
+    # A spread sea is one by its setting too, where no kind is declared.
+    choice = choose(window, sea)
+    if choice.method.directional and window.repeat_s and window.settings.method and not window.kind:
+        sea = replace(sea, kind="directional") if sea.is_sea else sea
+        choice = choose(window, sea)
+
+    reach_s, rows = length_s + lookback_s(window, f), found.screening.rows
+    whole = history.window(end, reach_s)
+    before = _unbroken(whole, rows).only(rows)
+    cut_short = before.duration_s < reach_s - 1 and (
+        before.start_s > whole.start_s or history.after_gap or window.in_run
+    )
+    train, since_s = None, -math.inf
+    if sea.is_sea:
+        own_s = started_s(window, f) + cleared_s(window, f, sea.reach)
+        train = wave_trains(before, f, found.screening.noise_m2, own_s)[-1]
+    past = Past(before, cut_short, train, started_s(window, f, train))
+    if sea.is_sea and choice.method.directional:  # it cannot carry its waves over the round trip
+        since_s = past.started_s + cleared_s(window, f, sea.reach, farthest_x_m(window))
+    elif sea.is_sea:
+        since_s = past.started_s + cleared_s(window, f)
+    return replace(found, length_s=length_s, asked=Question(sea, choice, past), since_s=since_s)
 
 
-def _sent(window: Window, frequency_hz: float, trip_s: float) -> float:
-    """The incident height a round trip before the latest window, over that in it."""
-    if not resolves(window.samples.shape[1], window.rate_hz, frequency_hz):
-        return 1
-    projector, condition = propagation_of(window, frequency_hz).inverse()
-    each = fit_periods(window.samples, window.rate_hz, frequency_hz).fundamental
-    heights = np.abs(projector[0] @ each)
-    count = max(len(heights) - round(trip_s * frequency_hz), 2)
-    now = heights[-count:].sum()
-    return float(heights[:count].sum() / now) if now and condition < MAX_CONDITION else 1
+def _unbroken(window: Window, rows: list[int]) -> Window:
+    """The samples after the last one that any of these gauges lacks."""
+    if not np.isnan(window.samples.sum()):
+        return window
+    missing = np.flatnonzero(np.isnan(window.samples)[rows].any(axis=0))
+    return window.cut(int(missing[-1]) + 1) if missing.size else window
 
 
 def _screened(history: ArrayHistory, end: int, length_s: float) -> tuple[Window, ArrayState]:
-    whole = history.window(end, length_s)
+    whole = history.window(end, max(length_s, LEAST_HEALTH_S))
     there = present(whole)
-    window = unbroken(whole, there.rows)
-    screening = healthy(window, there)
-    count = window.samples.shape[1]
+    window = _unbroken(whole, there.rows)
+    screening, count = healthy(window, there), window.samples.shape[1]
     first = end - count if window is not whole else history.first
-    found = ArrayState(
-        screening, first, window is not whole or history.after_gap, too_few(screening)
-    )
-    if not found.refusal and count < max(16, history.rate_hz):
-        found = replace(found, refusal=filling(found))
-    return window.only(screening.rows), found
-
-
-def filling(state: ArrayState) -> Flag:
-    if state.after_gap:
-        return Flag(code="gap", message="Samples are missing. The window is filling again.")
-    return not_steady("The first window is filling.")
+    after_gap, refusal = window is not whole or history.after_gap, too_few(screening)
+    if not refusal and count < max(16, history.rate_hz):
+        refusal = filling(after_gap)
+    return window.only(screening.rows), ArrayState(screening, first, after_gap, length_s, refusal)
 
 
 def _identified(window: Window) -> SeaState:
@@ -120,5 +107,5 @@ def _identified(window: Window) -> SeaState:
     told = tell_kind(latest.samples, latest.rate_hz)
     if not told.is_regular or (latest.end_s - latest.start_s) * told.frequency_hz < 10:
         return sea
-    steady = analyze_window(replace(latest, sliding=False), told).result.valid
+    steady = analyze_window(replace(latest, sliding=False), Question(told)).result.valid
     return told if steady else sea

@@ -11,13 +11,12 @@ from wavebasin.analysis.signal.stretches import longest, runs
 from wavebasin.analysis.window import Window
 from wavebasin.waves.types import Complexes, Floats
 
-STRONGER_CHANGE = 0.05
+STRONGER_CHANGE = 0.05  # sound laboratory waves vary by a few percent from period to period
 WEAKER_CHANGE = 0.015, 0.06
 """What one period may differ by, of the stronger wave. The second is times the waves' ratio."""
-SENT_CHANGE = 0.03
-"""What the incident height may change by during the reflected wave's round trip."""
-NOISE_SIGMAS = 3.0
-LEAST_PERIODS = 5
+MOST_PLATEAUS = 8  # each that is tried costs an analysis
+NOISE_SIGMAS = 3.0  # so that noise alone seldom makes a window unsteady
+LEAST_PERIODS = 5  # about as many as a short flume gives between its fronts
 
 
 @dataclass(frozen=True)
@@ -81,37 +80,34 @@ def change_of(train: Amplitudes) -> Change:
     )
 
 
-def steady_periods(pair: Complexes, noise_m: float, trip: int) -> tuple[int, int]:
-    """The first and the end of the periods to analyse: the longest plateau of full waves.
+def plateaus(train: Amplitudes) -> list[tuple[int, int]]:
+    """The first and the end of each steady stretch of periods at full height, the longest first.
 
-    Without any plateau it is the steadiest few periods, which the analysis may then refuse.
-    `trip` is the number of periods that the waves take to the reflector and back.
+    After them come the steadiest of the other few periods, which the analysis may well refuse.
     """
+    pair, noise_m = train.pair, train.noise_m
     if pair.shape[1] <= LEAST_PERIODS:
-        return 0, pair.shape[1]
+        return [(0, pair.shape[1])]
     waves = _aligned(pair)
     groups = np.lib.stride_tricks.sliding_window_view(waves, LEAST_PERIODS, axis=1)
     levels = groups.mean(axis=2)
     limits_m = np.hypot(steady_limits_m(levels), NOISE_SIGMAS * noise_m)
     change = (np.abs(groups - levels[:, :, None]).max(axis=2) / limits_m).max(axis=0)
     height = np.abs(levels[0])
-    # Heights weigh themselves, so that neither long still water nor a brief overshoot counts.
+    # The usual height is a mean by energy, which neither still water nor a brief overshoot moves.
     change[height < 0.6 * np.average(height, weights=height**2 + 1e-300)] = np.inf
-    steady = change <= 1
-    if 0 < trip < len(height):
-        answered = np.abs(height[trip:] - height[:-trip]) <= SENT_CHANGE * height[trip:] + noise_m
-        if (both := steady & np.append(np.ones(trip, bool), answered)).any():
-            steady = both
-    plateaus = [(first, end + LEAST_PERIODS - 1) for first, end in runs(steady)]
-    if not plateaus:
+    found = [(first, end + LEAST_PERIODS - 1) for first, end in runs(change <= 1)]
+    cores = [
+        (a + start, a + stop) for a, b in found for start, stop in [_core(waves[:, a:b], noise_m)]
+    ]
+    cores.sort(key=lambda core: core[0] - core[1])
+    for first, end in found:
+        change[max(first - 2, 0) : end] = np.inf
+    while len(cores) < MOST_PLATEAUS and (np.isfinite(change).any() or not cores):
         first = int(change.argmin())
-        return first, first + LEAST_PERIODS
-    ratios = [float(np.abs(waves[1, a:b].mean() / waves[0, a:b].mean())) for a, b in plateaus]
-    if len(plateaus) > 1 and min(ratios[1:]) > 2 * ratios[0] + 0.02:
-        del plateaus[0]  # the reflected waves had yet to arrive
-    first, end = longest(plateaus)
-    start, stop = _core(waves[:, first:end], noise_m)
-    return first + start, first + stop
+        cores.append((first, first + LEAST_PERIODS))
+        change[max(first - 2, 0) : first + 3] = np.inf
+    return cores[:MOST_PLATEAUS]
 
 
 def _core(waves: Complexes, noise_m: float) -> tuple[int, int]:

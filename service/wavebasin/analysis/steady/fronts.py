@@ -7,9 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from wavebasin.analysis.steady.activity import WaveTrain
-from wavebasin.analysis.steady.change import SENT_CHANGE
-from wavebasin.analysis.steady.judge import not_steady
+from wavebasin.analysis.steady.activity import RAMP_PERIODS, WaveTrain
 from wavebasin.analysis.window import Window
 from wavebasin.model.measures import Front
 from wavebasin.model.result import Result, Stage
@@ -17,8 +15,8 @@ from wavebasin.waves import fronts as theory
 from wavebasin.waves.dispersion import group_velocity
 
 REPEAT_REACH = 2.2  # a sea only repeats once these have arrived too
-HARMLESS_K_R = 0.003
-_FREQUENCY_STEP = 5e-3
+UNKNOWN_DISTANCE_M = 50.0  # behind the array: few flumes are longer
+_FREQUENCY_STEP = 5e-3  # it moves a front by half a percent
 _STAGES: tuple[Stage, ...] = ("before waves", "incident only", "reflected", "re-reflected")
 
 
@@ -27,11 +25,6 @@ class FrontArrivals:
     fronts: tuple[Front, ...]
     passages_s: tuple[tuple[float, float], ...]
     """When each linear front reaches the array, and when it has cleared it."""
-
-    @property
-    def settled_s(self) -> float:
-        """When the reflected waves have set in; without a known reflector, the incident ones."""
-        return self.passages_s[:2][-1][1]
 
     def stage(self, start_s: float, end_s: float, valid: bool) -> Stage | None:
         """A valid window is never at a front: waves that the paddle sends back may be faint."""
@@ -42,12 +35,20 @@ class FrontArrivals:
         return None if passed and len(self.passages_s) == 1 else _STAGES[passed]
 
 
-def front_arrivals(window: Window, frequency_hz: float, reach: float = 1) -> FrontArrivals:
+def front_arrivals(
+    window: Window, frequency_hz: float, reach: float = 1, reflector_x_m: float | None = None
+) -> FrontArrivals:
     """Fronts have cleared once waves of `reach` times the frequency have passed."""
-    x_m = tuple(gauge.x_m for gauge in window.gauges)
-    if frequency_hz != window.peak_hz:  # so that the markers hold still
-        frequency_hz = math.exp(round(math.log(frequency_hz) / _FREQUENCY_STEP) * _FREQUENCY_STEP)
-    return _front_arrivals(frequency_hz, reach, window.site.depth_m, window.site.length_m, x_m)
+    x_m, site = tuple(gauge.x_m for gauge in window.gauges), window.site
+    length_m = reflector_x_m or site.length_m
+    return _front_arrivals(_held_hz(window, frequency_hz), reach, site.depth_m, length_m, x_m)
+
+
+def _held_hz(window: Window, frequency_hz: float) -> float:
+    """A measured frequency is rounded, so that the markers of the fronts hold still."""
+    if frequency_hz == window.peak_hz:
+        return frequency_hz
+    return math.exp(round(math.log(frequency_hz) / _FREQUENCY_STEP) * _FREQUENCY_STEP)
 
 
 @lru_cache(maxsize=256)
@@ -76,36 +77,48 @@ def _front_arrivals(
     return FrontArrivals(tuple(sorted(fronts, key=lambda front: front.t_s)), tuple(passages))
 
 
-def round_trip_s(window: Window, frequency_hz: float) -> float:
-    """From the array to the reflector and back; 0 if that is not placed."""
-    linear = [
-        front.t_s for front in front_arrivals(window, frequency_hz).fronts if front.harmonic == 1
-    ]
-    return linear[1] - linear[0] if len(linear) > 1 else 0
+def farthest_x_m(window: Window) -> float:
+    """Where the reflector is taken to stand until the waves show otherwise."""
+    return window.site.length_m or max(gauge.x_m for gauge in window.gauges) + UNKNOWN_DISTANCE_M
 
 
-def cleared_s(window: Window, frequency_hz: float, reach: float = 1) -> tuple[float, float]:
-    """The soonest that a run's incident front has cleared the array, and that its waves are set.
+def trip_s_per_m(window: Window, frequency_hz: float) -> float:
+    """The time to the reflector and back, for each metre that it lies behind the array."""
+    return _trip_s_per_m(_held_hz(window, frequency_hz), window.site.depth_m)
 
-    Until then the last run's waves may be passing, however steady they look. Without a gate the
-    paddle is taken to start at time zero, which is only cautious if it was running already.
+
+@lru_cache(maxsize=256)
+def _trip_s_per_m(frequency_hz: float, depth_m: float) -> float:
+    return 2 / float(group_velocity(frequency_hz, depth_m))
+
+
+def started_s(window: Window, frequency_hz: float, train: WaveTrain | None = None) -> float:
+    """When the paddle started, by time zero or by the arrival of a train. -inf if neither says.
+
+    Without a gate a run's paddle is taken to start at time zero, which is only cautious if it was
+    running already: until the fronts have passed, the last run's waves may be there.
     """
-    if not window.in_run:
-        return -math.inf, -math.inf
-    table = front_arrivals(window, frequency_hz, reach)
-    lead_s = table.fronts[0].t_s if window.waves_arrived_at_zero else 0
-    return table.passages_s[0][1] - lead_s, table.settled_s - lead_s
+    table = front_arrivals(window, frequency_hz)
+    lead_s = table.fronts[0].t_s
+    by_zero_s = -lead_s * window.waves_arrived_at_zero if window.in_run else -math.inf
+    if not (train and train.began):
+        return by_zero_s
+    on_time = train.start_s < table.passages_s[0][1] + RAMP_PERIODS / frequency_hz
+    return (
+        0 if window.paddle_started_at_zero and on_time else max(train.start_s - lead_s, by_zero_s)
+    )
 
 
-def settled_s(window: Window, train: WaveTrain, frequency_hz: float, reach: float) -> float:
-    """When the waves of a train have set in, by time zero or else by their own arrival."""
-    table = front_arrivals(window, frequency_hz, reach)
-    arrived_s = train.start_s + table.settled_s - table.fronts[0].t_s
-    if window.paddle_started_at_zero:
-        late = train.began and train.start_s > table.passages_s[0][1] + 3 / frequency_hz
-        return arrived_s if late else max(table.settled_s, train.start_s)
-    soonest_s = cleared_s(window, frequency_hz, reach)[1]
-    return max(arrived_s if train.began else train.start_s, soonest_s)
+def cleared_s(
+    window: Window, frequency_hz: float, reach: float = 1, reflector_x_m: float | None = None
+) -> float:
+    """How long after the paddle's start a front has cleared the array.
+
+    It is the incident one, or else the one from `reflector_x_m`.
+    """
+    return front_arrivals(window, frequency_hz, reach, reflector_x_m).passages_s[
+        bool(reflector_x_m)
+    ][1]
 
 
 def labels(result: Result, table: FrontArrivals) -> dict[str, Any]:
@@ -113,22 +126,3 @@ def labels(result: Result, table: FrontArrivals) -> dict[str, Any]:
         "stage": table.stage(result.t_start_s, result.t_end_s, result.valid),
         "fronts": table.fronts,
     }
-
-
-def unanswered(result: Result, sent: float) -> bool:
-    """Whether the waves that come back were sent at another height: `sent` times the present.
-
-    K_r is off by as much as the two differ.
-    """
-    off = abs(sent - 1)
-    return off > SENT_CHANGE and (off > 0.5 or off * (result.k_r or 0) > HARMLESS_K_R)
-
-
-def before_reflection(result: Result, due_s: float | None = None) -> Result:
-    """A result from before the reflected waves had set in keeps its heights, but has no K_r."""
-    message = "The reflection of the present waves has not reached the array yet."
-    if due_s is not None:
-        message = f"K_r needs a window from {due_s:.0f} s on, when the reflected waves have set in."
-    flags = [not_steady(message), *result.flags]
-    void = dict.fromkeys(("k_r", "k_r_interval", "phase_lag_deg", "measures", "spectrum"))
-    return result.model_copy(update={"valid": False, "flags": flags} | void)

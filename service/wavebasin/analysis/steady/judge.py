@@ -1,17 +1,35 @@
 """The one judge of whether waves are steady enough to give a K_r."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from wavebasin.analysis.array.solve import MOST_K_R
 from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.steady.change import Amplitudes, change_of
+from wavebasin.analysis.steady.fronts import (
+    UNKNOWN_DISTANCE_M,
+    cleared_s,
+    farthest_x_m,
+    front_arrivals,
+    trip_s_per_m,
+)
+from wavebasin.analysis.steady.round_trip import GROUP_PERIODS, Past, RoundTrip
 from wavebasin.analysis.window import Window
-from wavebasin.model.result import Flag
+from wavebasin.model.result import Flag, Result
+from wavebasin.waves.dispersion import wavenumber
 
 TOLERATED_RMS, TOLERATED_SHARE = 1.8, 0.2  # as in a record's best part before a moving body
-LULL_PERIODS, LEAST_LULL = 4, 0.02  # of the mean energy: the lulls between groups hold more
+LEAST_LULL = 0.02  # of a sea's mean energy: the lulls between its groups hold more
+HARMLESS_K_R = 0.012  # with the gauges' errors it stays under the 0.02 that a window is held to
+TOLERATED_K_R = 0.05  # in a record, with a remark: a short test before a body never settles further
+UNSEEN_K_R = 0.04  # so much can hide in the errors of the gauges
+SEA_CHANCE = 2.3  # over the root of the periods: the 95% difference of two samples' Hm0
+WIDEST_INTERVAL = 0.5  # half of all that K_r can be
+SMALL_SAMPLE = 0.15  # of Hm0, which about 130 peak periods reach: beyond any usual tolerance
+STOPPED = 0.17  # of the height that was sent: lower than a lull, even after the height is halved
 
 
 class Steadiness(NamedTuple):
@@ -21,10 +39,25 @@ class Steadiness(NamedTuple):
     """By how much waves that are not steady change."""
     scatter: float = 0
     """The standard deviation of K_r from period to period."""
+    factor: float = 1
+    """On K_r, to set the reflection against the height that was sent."""
 
 
 def not_steady(message: str) -> Flag:
     return Flag(code="transient", message=message)
+
+
+def filling(after_gap: bool) -> Flag:
+    """For a live window that is not long enough yet."""
+    if after_gap:
+        return Flag(code="gap", message="Samples are missing. The window is filling again.")
+    return not_steady("The first window is filling.")
+
+
+def too_soon() -> Flag:
+    """For a live sea whose fronts have not passed for long enough."""
+    message = "The waves and their reflection are still building up."
+    return Flag(code="before_reflection", message=message)
 
 
 def judge_window(
@@ -54,7 +87,118 @@ def judge_window(
     return Steadiness([flag], usable, change.share, change.of_ratio)
 
 
+def judge_round_trip(
+    window: Window, sea: SeaState, trip: RoundTrip, past: Past, k_r: float
+) -> Steadiness:
+    """Whether the reflection in the window is that of the waves which K_r rests on."""
+    sent, frequency_hz = np.maximum(trip.sent, 1e-6), sea.frequency_hz
+    if k_r > MOST_K_R * max(sent.max(), 1):
+        return Steadiness([])  # no waves that were sent explain it, so it is the gauges
+    if k_r > MOST_K_R or (sea.is_sea and trip.fading < STOPPED and window.sliding):
+        return Steadiness([not_steady("The waves are dying away.")], False)
+    flags = _contradiction(window, sea, trip)
+    if due_s := _due_s(window, sea, trip, past, k_r):
+        return Steadiness([_waiting(window, sea, trip, past, due_s), *flags], False)
+
+    off, factor = 1 / sent - 1, 1.0
+    chance = SEA_CHANCE / math.sqrt(window.duration_s * frequency_hz)
+    error = (k_r + UNSEEN_K_R) * (np.abs(off).max() - chance * (sea.is_sea and not trip.carried))
+    if error > HARMLESS_K_R:
+        # A short test may never settle. Where its round trip is known, a record can allow for it.
+        placed = trip.reflector_x_m and not sea.is_sea and np.abs(off).max() < TOLERATED_SHARE
+        if window.sliding or not (placed or error < TOLERATED_K_R):
+            return Steadiness([_waiting(window, sea, trip, past, None), *flags], False)
+        message = f"The waves changed during their round trip, so K_r may be {error:.2f} off."
+        if placed and past.is_test:
+            factor = 1 + float(np.median(off))
+            message = (
+                "The waves changed during their round trip, so K_r rests on those that were sent."
+            )
+        flags.append(not_steady(message))
+    return Steadiness(
+        flags, scatter=k_r * math.sqrt(np.mean((1 + off - factor) ** 2)), factor=factor
+    )
+
+
+def _due_s(window: Window, sea: SeaState, trip: RoundTrip, past: Past, k_r: float) -> float | None:
+    """When the fronts of the present waves will have passed, if the window comes too soon."""
+    f, started_s = sea.frequency_hz, past.started_s
+    began = window.paddle_started_at_zero or window.waves_arrived_at_zero
+    # The height of regular waves shows when their reflection is due. A sea's varies too much.
+    waits = sea.is_sea and (trip.carried or began or bool(past.train and past.train.began))
+    if past.cut_short and k_r < trip.leak:  # they may have begun just before the samples did
+        waits, lead_s = True, front_arrivals(window, f).fronts[0].t_s
+        started_s = max(started_s, past.window.start_s - lead_s)
+    known_m = max(window.site.length_m or 0, trip.farthest_x_m * waits)
+    due_s = started_s + cleared_s(window, f, 1, round(known_m, 1))
+    if trip.carried:
+        return due_s if window.end_s < due_s else None
+    # A sea that mostly lies after the front is little changed by what came before.
+    harmless = 2 * HARMLESS_K_R / (k_r + UNSEEN_K_R) if not (window.sliding or past.is_test) else 0
+    slack_s = max(harmless, 0.05) * sea.is_sea * window.duration_s + (not window.sliding) / f
+    return due_s if window.start_s + slack_s < due_s else None
+
+
+def judge_interval(window: Window, sea: SeaState, interval: tuple[float, float]) -> Flag | None:
+    """A provisional K_r is asked for however rough it is, and a record's sea is all there is."""
+    if interval[1] - interval[0] <= WIDEST_INTERVAL:
+        return None
+    if sea.is_sea:
+        return too_soon() if window.sliding and sea.repeats else None
+    message = "Noise and gauge errors leave K_r wide open for these waves."
+    return Flag(code="poor_fit", message=message)
+
+
+def small_sample(result: Result) -> list[Flag]:
+    """For a run's summary, whose height will be held against a target."""
+    if not (result.hm0_incident_m and result.height_interval_m and result.tp_s):
+        return []
+    off = result.height_interval_m[1] / result.hm0_incident_m - 1
+    if off < SMALL_SAMPLE or any(flag.code == "short_record" for flag in result.flags):
+        return []
+    message = (
+        f"The run holds only {(result.t_end_s - result.t_start_s) / result.tp_s:.0f} peak periods."
+        f" The Hm0 of so short a sample may differ by {off:.0%} from that of the whole sea."
+    )
+    return [Flag(code="short_record", message=message)]
+
+
+def _waiting(
+    window: Window, sea: SeaState, trip: RoundTrip, past: Past, due_s: float | None
+) -> Flag:
+    message = "The reflection of the present waves has not set in yet."
+    unknown = not (window.site.length_m or trip.reflector_x_m)
+    if unknown and not due_s:
+        due_s = past.started_s + cleared_s(window, sea.frequency_hz, 1, farthest_x_m(window))
+    if due_s and due_s > window.start_s:
+        message += f" It is due by {due_s:.0f} s."
+    if unknown:
+        wait_s = (farthest_x_m(window) - window.x_m.mean()) * trip_s_per_m(window, sea.frequency_hz)
+        message += (
+            f" Unless it shows sooner, K_r waits {wait_s:.0f} s for a round trip to"
+            f" {UNKNOWN_DISTANCE_M:g} m behind the array. Giving length_m would shorten the wait."
+        )
+    return Flag(code="before_reflection", message=message)
+
+
+def _contradiction(window: Window, sea: SeaState, trip: RoundTrip) -> list[Flag]:
+    length_m, found_m = window.site.length_m, trip.reflector_x_m
+    if not (length_m and found_m):
+        return []
+    # Waves slow down over a beach, which makes it seem further away.
+    allowed_m = (
+        trip.doubt_m + 0.1 * length_m + math.tau / wavenumber(sea.frequency_hz, window.site.depth_m)
+    )
+    if abs(found_m - length_m) < allowed_m:
+        return []
+    message = (
+        f"The reflection seems to come from x = {found_m:.0f} m, but length_m is {length_m:g} m."
+        " Check length_m, or look for what reflects there."
+    )
+    return [Flag(code="poor_fit", message=message)]
+
+
 def _has_still_end(window: Window, peak_hz: float) -> bool:
-    size = max(round(LULL_PERIODS * window.rate_hz / peak_hz), 2)
+    size = max(round(GROUP_PERIODS * window.rate_hz / peak_hz), 2)
     ends = np.array([window.samples[:, :size], window.samples[:, -size:]]).var(axis=2).sum(axis=1)
     return bool(ends.min() < LEAST_LULL * sum(row.var() for row in window.samples))

@@ -3,19 +3,30 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from wavebasin.analysis.array.response import lowest_resolved_hz
 from wavebasin.analysis.sea_state import SeaState
+from wavebasin.analysis.signal.band import LEAST_CYCLES, main_waves
 from wavebasin.analysis.signal.batches import batches, by_gauge
 from wavebasin.analysis.signal.decimate import block_means
 from wavebasin.analysis.signal.fourier import padded_size, summed_power
-from wavebasin.analysis.signal.periods import detuning, dominant, fit_periods, resolves
+from wavebasin.analysis.signal.periods import (
+    LEAST_FUNDAMENTAL,
+    OTHER_PERIOD,
+    detuning,
+    dominant,
+    fit_periods,
+    resolves,
+)
 from wavebasin.analysis.signal.transform import HIGHEST_HZ, LOWEST_RATE_HZ
 from wavebasin.analysis.signal.trend import detrend
+from wavebasin.analysis.steady.change import LEAST_PERIODS
 from wavebasin.analysis.window import Window
 from wavebasin.waves.types import Complexes, Floats
 
 MAX_FREQUENCY_SPREAD = 0.035  # a sea's frequency wanders by about a tenth
 MIN_PHASE_LOCK = 0.93  # set so that short, narrow seas do not pass
 LOCK_PERIODS = 30  # a wavemaker's clock need not hold the phase for longer
+BURST_WIDTH = 0.12  # of its frequency: what the ends of so short a train spread it by
 BURST_PERIODS = 12  # about the shortest train that is tested with
 
 
@@ -24,10 +35,10 @@ def identify(window: Window) -> SeaState:
     kind, frequency_hz = window.kind, window.peak_hz
     if kind and frequency_hz and (kind != "regular" or _keeps(window, frequency_hz)):
         return SeaState(kind, frequency_hz)
-    told = tell_kind(window.samples, window.rate_hz)
-    if kind and frequency_hz and told.kind != "regular":
+    told = tell_kind(window.samples, window.rate_hz, lowest_resolved_hz(window))
+    if kind and frequency_hz and not told.is_regular:
         return SeaState(kind, frequency_hz)
-    if not kind and told.kind == "irregular" and (burst_hz := _burst_hz(window, told.frequency_hz)):
+    if not kind and told.is_sea and (burst_hz := _burst_hz(window, told.frequency_hz)):
         return SeaState("regular", burst_hz)
     return SeaState(kind or told.kind, told.frequency_hz)
 
@@ -35,19 +46,22 @@ def identify(window: Window) -> SeaState:
 def _burst_hz(window: Window, peak_hz: float) -> float | None:
     """The frequency of a short train of regular waves, whose echoes return with other phases."""
     count, size = window.samples.shape[1], round(BURST_PERIODS * window.rate_hz / peak_hz)
-    if not 16 <= size < count or window.sliding:
+    if not 16 <= size < count:
+        return None
+    cycles, power = summed_power(window.samples)
+    multiple = cycles * window.rate_hz / count / peak_hz
+    near = (np.abs(multiple - multiple.round()) < BURST_WIDTH) & (multiple > 0.5) & (multiple < 3.5)
+    if power @ near < 0.9 * power @ (multiple > 0.5):
         return None
     motions = map(detrend, batches(window.samples))
     held = np.cumsum(sum(np.einsum("gn,gn->n", motion, motion) for motion in motions))
-    first = int(np.argmax(held[size:] - held[:-size]))
-    if held[first + size] - held[first] < held[-1] / 3:
-        return None
-    cycles, power = summed_power(window.samples)
-    near = np.abs(cycles * window.rate_hz / count / peak_hz - 1) < 0.12
-    told = tell_kind(window.samples[:, first : first + size], window.rate_hz)
-    return (
-        told.frequency_hz if told.kind == "regular" and power @ near > 0.9 * power.sum() else None
-    )
+    energies = held[size:] - held[:-size]
+    # The strongest stretch, and the first, which no echo from the paddle has reached yet.
+    for first in energies.argmax(), np.argmax(energies > energies.max() / 3):
+        told = tell_kind(window.samples[:, first : first + size], window.rate_hz)
+        if told.is_regular:
+            return told.frequency_hz
+    return None
 
 
 def _keeps(window: Window, frequency_hz: float) -> bool:
@@ -58,7 +72,7 @@ def _keeps(window: Window, frequency_hz: float) -> bool:
     return dominant(window.samples, periods) and abs(detuning(periods.fundamental)) < 0.01
 
 
-def tell_kind(samples: Floats, rate_hz: float) -> SeaState:
+def tell_kind(samples: Floats, rate_hz: float, resolved_hz: float = 0) -> SeaState:
     """The kind of the waves in gap-free `samples` of shape (gauges, n), from five periods up.
 
     A regular wave keeps its frequency and phase while its amplitude does what it likes, so still
@@ -81,21 +95,37 @@ def tell_kind(samples: Floats, rate_hz: float) -> SeaState:
 
     spectrum = by_gauge(transformed, motion)
     power = np.vecdot(spectrum.T, spectrum.T).real
-    peak = 3 + int(np.argmax(power[3:]))  # fewer than three cycles are drift
+    cycles = np.arange(LEAST_CYCLES, len(power))
+    main = main_waves(cycles * rate_hz / n, power[cycles], resolved_hz)
+    peak = int(cycles[main][np.argmax(power[cycles][main])])
     if not power[peak] > 0:
         return SeaState("irregular", peak * rate_hz / n)
 
-    bins = np.arange(round(0.5 * peak), min(round(1.6 * peak) + 1, len(power)))
-    centre, spread, lock = _steadiness(spectrum[:, bins], bins)
-    if spread < MAX_FREQUENCY_SPREAD and lock > MIN_PHASE_LOCK:
-        return SeaState("regular", centre * rate_hz / n)
-    return SeaState(
-        "irregular", float(np.average(bins, weights=(power[bins] / power[peak]) ** 2)) * rate_hz / n
-    )
+    def around(centre: float, low: float, high: float) -> NDArray[np.intp]:
+        return np.arange(round(low * centre), min(round(high * centre) + 1, len(power)))
+
+    # A free harmonic can be higher than the wave that made it.
+    for order in 2, 3:
+        lines = [
+            around(peak / order * number, 1 - 0.4 / number, 1 + 0.4 / number)
+            for number in (1, order)
+        ]
+        if (
+            peak > LEAST_PERIODS * order
+            and power[lines[0]].sum() > LEAST_FUNDAMENTAL * power[lines[1]].sum()
+        ):
+            own, harmonic = (_kept_cycles(spectrum[:, bins], bins) for bins in lines)
+            if own and harmonic and abs(own * order / harmonic - 1) < OTHER_PERIOD:
+                return SeaState("regular", harmonic / order * rate_hz / n)
+    bins = around(peak, 0.5, 1.6)
+    if kept := _kept_cycles(spectrum[:, bins], bins):
+        return SeaState("regular", kept * rate_hz / n)
+    mean = np.average(bins, weights=(power[bins] / power[peak]) ** 2)
+    return SeaState("irregular", float(mean) * rate_hz / n)
 
 
-def _steadiness(band: Complexes, bins: NDArray[np.intp]) -> tuple[float, float, float]:
-    """The mean frequency in bins, its relative spread over time, and how well the phase holds."""
+def _kept_cycles(band: Complexes, bins: NDArray[np.intp]) -> float | None:
+    """The frequency in bins, if the waves keep it and their phase."""
     size = 1 << (2 * len(bins)).bit_length()
     signal = np.fft.ifft(band, size)
     steps = signal[:, 1:] * signal[:, :-1].conj()
@@ -109,4 +139,4 @@ def _steadiness(band: Complexes, bins: NDArray[np.intp]) -> tuple[float, float, 
     held = signal * np.abs(signal) * np.exp(-1j * turn * np.arange(size))
     edges = np.linspace(0, size, max(1, round(centre / LOCK_PERIODS)), endpoint=False).astype(int)
     lock = np.abs(np.add.reduceat(held, edges, axis=1)).sum() / np.abs(held).sum()
-    return float(centre), float(spread), float(lock)
+    return float(centre) if spread < MAX_FREQUENCY_SPREAD and lock > MIN_PHASE_LOCK else None

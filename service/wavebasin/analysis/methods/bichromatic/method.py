@@ -20,13 +20,14 @@ from wavebasin.analysis.methods.bichromatic.lines import (
     strongest_two_hz,
     tuned_lines,
 )
-from wavebasin.analysis.methods.trains import TOLERANCES, TrainFit, phase_lag_deg
+from wavebasin.analysis.methods.trains import TOLERANCES, TrainFit, phase_lag_deg, train_round_trip
 from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.signal.crossings import wave_by_wave
 from wavebasin.analysis.signal.decimate import block_size, decimate
 from wavebasin.analysis.signal.trend import levelled
 from wavebasin.analysis.steady.activity import STILL
 from wavebasin.analysis.steady.change import Amplitudes
+from wavebasin.analysis.steady.round_trip import Past, RoundTrip
 from wavebasin.analysis.window import Window
 from wavebasin.model.measures import Bichromatic, Measures, Primary
 from wavebasin.model.result import Flag, Result
@@ -80,6 +81,14 @@ class BichromaticSeparation(Separation):
     def suspicion(self, unsteady: float, again: bool) -> Suspicion | None:
         found = filter(None, (fit.suspicion(unsteady, again) for fit in self._fits.values()))
         return min(found, key=lambda suspicion: len(suspicion.rows), default=None)
+
+    def round_trip(self, past: Past, sea: SeaState) -> RoundTrip:
+        f = self._lines.primary_hz.tolist()
+        trips = [
+            train_round_trip(self, past, f[index], fit.free.projector, 1 / (f[1] - f[0]))
+            for index, fit in self._fits.items()
+        ]
+        return replace(trips[0], sent=np.concatenate([trip.sent for trip in trips]))
 
     @property
     def k_r(self) -> float:

@@ -1,6 +1,6 @@
 """K_r of a long-crested sea on a stretch that is no whole repeat period.
 
-The groups that come back in such a stretch are not those that go out. `irregular.echo` matches
+The groups that come back in such a stretch are not those that go out. `steady.echo` matches
 them, and needs only to be told what the gauges read of each of the two waves.
 """
 
@@ -10,9 +10,10 @@ import numpy as np
 
 from wavebasin.analysis.array.response import energy, inverted
 from wavebasin.analysis.methods.directional.field import Field, WavePair, resultant
-from wavebasin.analysis.methods.irregular.echo import compare
-from wavebasin.analysis.methods.irregular.split import steps_for
 from wavebasin.analysis.signal.transform import Transform
+from wavebasin.analysis.steady.echo import compare
+from wavebasin.analysis.steady.round_trip import Past
+from wavebasin.analysis.steady.sea_trains import SeaTrains
 from wavebasin.analysis.window import Window
 from wavebasin.waves.dispersion import group_velocity
 
@@ -37,10 +38,13 @@ def match_groups(
         np.tile(1 / group_velocity(frequency_hz, window.depths_m.mean()), (2, 1)),
         np.array([field.plane_wave(direction) for direction in directions]),
     )
-    waves = response.solve(field.amplitude_m) * response.used
-    compared = compare(spectra, response, waves, spectra.taper(steps_for(len(field.k))), peak_hz)
+    trains = SeaTrains(
+        spectra, response, response.solve(field.amplitude_m), response.used.astype(float), peak_hz
+    )
+    compared = compare(trains, window, Past(window))
+    own = trains.waves * trains.weights
     plain, matched = (
         math.sqrt((energy(reflected) + 1e-30) / (energy(incident) + 1e-30))
-        for incident, reflected in (waves, compared.waves)
+        for incident, reflected in (own, own if compared.waves is None else compared.waves)
     )
     return matched / plain, math.sqrt(matched**2 + compared.chance) - matched

@@ -13,8 +13,15 @@ from wavebasin.analysis.methods.directional.separation import PlaneWaveSeparatio
 from wavebasin.analysis.methods.directional.series import plane_waves
 from wavebasin.analysis.methods.directional.solution import MAX_INTERVAL
 from wavebasin.analysis.methods.directional.triads import is_line
-from wavebasin.analysis.methods.trains import is_coherent, last_periods
+from wavebasin.analysis.methods.trains import (
+    is_coherent,
+    last_periods,
+    latest_heights,
+    train_round_trip,
+)
+from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.steady.change import pair_by_period
+from wavebasin.analysis.steady.round_trip import Past, RoundTrip
 from wavebasin.analysis.window import Window
 from wavebasin.waves.stokes import crest_to_trough, steep_wavenumbers
 
@@ -29,15 +36,23 @@ class ObliqueTrain(PlaneWaveSeparation):
             amplitude_m, depth_m = np.sqrt((np.abs(mean) ** 2).mean()), window.depths_m.mean()
             field = replace(field, k=steep_wavenumbers(field.frequency_hz, depth_m, amplitude_m)[0])
         noise_m2 = (np.abs(each - mean) ** 2).mean() / max(each.shape[1] - 1, 1)
-        super().__init__(window, GaugeSpectra(field, 0, start_s, noise_m2), name, long_crested=True)
+        spectra = GaugeSpectra(field, 0, start_s, noise_m2)
+        super().__init__(window.cut(periods.first), spectra, name, long_crested=True)
         fitted = self.solution.split
         ways = [fitted.field.plane_wave(way) for way in (fitted.incident_rad, fitted.reflected_rad)]
-        projector = np.linalg.pinv(np.hstack(ways)).astype(complex)
-        self.trains = [pair_by_period(window, periods, projector)]
+        self._projector = np.linalg.pinv(np.hstack(ways)).astype(complex)
+        self.trains = [pair_by_period(window, periods, self._projector)]
         self.coherent = is_coherent(periods)
         self.flags = other_periods(window, [periods.frequency_hz])
         self.labels |= labels | {"frequency_hz": periods.frequency_hz, "residual": fitted.residual}
         self.labels["condition"] = fitted.waves.condition[0]
+
+    def round_trip(self, past: Past, sea: SeaState) -> RoundTrip:
+        found = train_round_trip(self, past, self.labels["frequency_hz"], self._projector)
+        return replace(found, reflector_x_m=None)  # their way there does not run along x
+
+    def latest_heights(self) -> dict[str, float]:
+        return latest_heights(self.trains[0])
 
     def values(self, scatter: float) -> dict[str, Any]:
         solution, flags = self.solution, self.remarks()

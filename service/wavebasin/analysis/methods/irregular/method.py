@@ -1,30 +1,39 @@
 """An irregular sea by least squares, or by Goda's pairs, in every frequency bin of a band."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from wavebasin.analysis.array.band_interval import Z_95, gauge_scatter, interval
-from wavebasin.analysis.array.response import energy, power
+from wavebasin.analysis.array.response import energy, lowest_resolved_hz, power
 from wavebasin.analysis.gauges import many_frequencies
 from wavebasin.analysis.gauges.symptom import Suspicion
-from wavebasin.analysis.methods.base import Inseparable, Separation, check_spacing
-from wavebasin.analysis.methods.irregular.echo import compare
+from wavebasin.analysis.methods.base import (
+    NO_CHANCE,
+    Chance,
+    Inseparable,
+    Separation,
+    check_spacing,
+)
 from wavebasin.analysis.methods.irregular.report import (
     goda_pairs,
     hm0_m,
     in_time,
+    local_ratio,
     series_of,
     smoothed,
 )
 from wavebasin.analysis.methods.irregular.split import SHORT_RAMP_S, Split, split
-from wavebasin.analysis.methods.irregular.track import Solved, Tracker
 from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.signal.band import analysis_band, mean_periods, wave_bins
 from wavebasin.analysis.signal.band import peak_hz as find_peak_hz
-from wavebasin.analysis.signal.transform import MIN_SAMPLES, Transform, transform
+from wavebasin.analysis.signal.transform import MIN_SAMPLES, Transform, lean_transform, transform
+from wavebasin.analysis.steady.echo import Compared, compare
+from wavebasin.analysis.steady.round_trip import Past, RoundTrip, lookback_s
+from wavebasin.analysis.steady.sea_trains import SeaTrains
 from wavebasin.analysis.window import Window
 from wavebasin.model.measures import Measures, SeparatedSeries
 from wavebasin.model.result import Flag, Result
@@ -36,7 +45,6 @@ ENOUGH_PERIODS = 25  # with fewer, Hm0 scatters by more than a fifth
 NOTED_LOSS = 0.05  # of the band's energy, in the bins left out
 MOST_LOSS = 0.5  # then K_r would not be that of the sea
 TOLERANCES = many_frequencies.HEALTHY_RESIDUAL, 0.15  # a wrong spacing leaves about 0.17
-SUDDEN_CHANGE = 0.15
 
 
 class IrregularMethod:
@@ -49,6 +57,11 @@ class IrregularMethod:
 
 
 class IrregularSeparation(Separation):
+    _trains: SeaTrains
+    _compared: Compared | None = None
+    _whole: tuple[Transform, Split] | None = None
+    """The waves of the whole test, where a record's single waves are to be counted over that."""
+
     def __init__(self, window: Window, pairs: bool = False) -> None:
         if len(window.gauges) < 2:
             message = "One gauge cannot tell incident from reflected waves."
@@ -56,7 +69,7 @@ class IrregularSeparation(Separation):
         if window.samples.shape[1] < MIN_SAMPLES:
             raise Inseparable("short_record", "There are too few samples for a spectrum.")
         spectra = self._spectra = transform(window, SHORT_RAMP_S)
-        low_hz, high_hz, peak_hz = analysis_band(spectra)
+        low_hz, high_hz, peak_hz = analysis_band(spectra, lowest_resolved_hz(window))
         labels: dict[str, Any] = {"band_hz": (low_hz, high_hz)}
         band, bins = f"{low_hz:.3g} to {high_hz:.3g} Hz", spectra.bins(low_hz, high_hz)
         in_band, flags = spectra.power[bins] - spectra.noise, []
@@ -95,38 +108,88 @@ class IrregularSeparation(Separation):
     def suspicion(self, unsteady: float, again: bool) -> Suspicion | None:
         return many_frequencies.suspicion(self.window, *self._fitted.core, self.residual)
 
+    def round_trip(self, past: Past, sea: SeaState) -> RoundTrip:
+        window, spectra, parts = self.window, self._spectra, self._parts
+        if past.window.duration_s > window.duration_s:
+            low_hz, high_hz = self.labels["band_hz"]
+            # The zeros after the samples must take what a round trip carries beyond their end.
+            room_s = lookback_s(window, self._peak_hz) - (window.start_s - past.window.start_s)
+            room_s = min(max(room_s, 0) + window.settings.window_s / 2, past.window.duration_s)
+            spectra = lean_transform(past.window, high_hz, SHORT_RAMP_S, room_s)
+            parts = split(spectra, spectra.bins(low_hz, high_hz), self._peak_hz, pairs=self._pairs)
+            self._whole = (spectra, parts) if past.is_test else None
+        if not spectra.ramp_s:  # whole repeat periods hold the same groups both ways
+            return RoundTrip(np.ones(1))
+        self._trains = parts.trains(spectra, self._peak_hz)
+        compared = compare(self._trains, window, past)
+        if self._spectra.ramp_s or window.sliding:
+            self._compared = compared
+            return compared.trip
+        return replace(compared.trip, carried=False)
+
     @cached_property
-    def _solved(self) -> tuple[Solved, Floats, Floats]:
-        spectra, parts = self._spectra, self._parts
-        taper = parts.filter.taper
-        compared = compare(spectra, parts.response, parts.waves, taper, self._peak_hz)
-        per_noise = power(parts.response.influence).sum(axis=1) * parts.used
-        if compared.echo:
-            per_noise *= compared.echo.kept
-        noise = _confirmed_noise(spectra, self._fitted) * per_noise
-        return Solved(spectra, parts, compared, noise), per_noise, power(compared.waves) - noise
+    def _noise(self) -> tuple[Floats, Floats]:
+        """For each wave and bin: what a unit of noise adds to its square, and what is taken off."""
+        per_noise = power(self._parts.response.influence).sum(axis=1) * self._parts.used
+        return per_noise, per_noise * _confirmed_noise(self._spectra, self._fitted)
+
+    @cached_property
+    def _squares(self) -> Floats:
+        """Of the incident waves in the window, and of the reflection that they cause."""
+        squares = power(self._parts.waves) - self._noise[1]
+        if not self._compared or self._compared.waves is None:
+            return squares
+        trains, own = self._trains, self._spectra
+        noise = _confirmed_noise(own, self._fitted) * trains.spectra.step_hz / own.step_hz
+        per_noise = power(trains.response.influence).sum(axis=1) * (trains.weights > 0)
+        found = power(self._compared.waves) - noise * per_noise * self._compared.kept
+        squares[1] = squares[0] * local_ratio(found, trains, self._parts.response.frequency_hz, own)
+        ratio = max(found[1].sum(), 0) / max(found[0].sum(), 1e-300)
+        ratio = max(ratio + self._compared.unseen, ratio / 2)
+        squares[1] *= ratio * squares[0].sum() / (squares[1].sum() or 1e-300)
+        return squares
 
     @property
     def k_r(self) -> float:
-        return _heights(self._solved[2])["k_r"]
+        incident_m, reflected_m = map(hm0_m, self._squares)
+        return reflected_m / max(incident_m, 1e-12)
+
+    def latest_heights(self) -> dict[str, float]:
+        incident_m, reflected_m = map(hm0_m, power(self._parts.waves) - self._noise[1])
+        return {"hm0_incident_m": incident_m, "hm0_reflected_m": reflected_m}
 
     def values(self, scatter: float) -> dict[str, Any]:
-        (solved, per_noise, squares), spectra, parts = self._solved, self._spectra, self._parts
-        f, heights = parts.response.frequency_hz, _heights(squares)
-        incident = np.maximum(power(parts.waves[0]) - solved.noise[0], 0) + 1e-300
-        return {
+        spectra, f, k_r = self._spectra, self._parts.response.frequency_hz, self.k_r
+        incident, incident_m = np.maximum(self._squares[0], 0) + 1e-300, hm0_m(self._squares[0])
+        return mean_periods(f, incident) | {
             "t_start_s": self.window.end_s - spectra.duration_s,
-            "k_r_interval": _interval(solved, per_noise, heights["k_r"]),
+            "k_r": k_r,
+            "k_r_interval": self._interval(k_r, scatter),
+            "hm0_incident_m": incident_m,
+            "hm0_reflected_m": k_r * incident_m,
             "tp_s": 1 / find_peak_hz(f, incident, 3 * spectra.repeats),
-            **heights | mean_periods(f, incident),
         }
 
+    def chance(self, result: Result) -> Chance:
+        if not self._spectra.ramp_s and not self._compared:
+            return NO_CHANCE
+        k_r, squares = result.k_r or 0, np.maximum(self._squares[0], 0)
+        of_k_r = math.sqrt(k_r**2 + (self._compared.chance if self._compared else 0)) - k_r
+        taper = self._parts.filter.taper
+        if taper is None:
+            return Chance(of_k_r, 0)
+        # The squares of a Gaussian sea scatter by their own size, so their squares count twice.
+        bins = len(taper) * np.sum(taper**4) / np.sum(taper**2) ** 2
+        return Chance(of_k_r, Z_95 / 2 * math.sqrt(bins * squares @ squares / 2) / squares.sum())
+
     def details(self, result: Result) -> dict[str, Any]:
-        (solved, _, squares), spectra, parts = self._solved, self._spectra, self._parts
-        series, waves = in_time(spectra, parts, self._peak_hz)
-        goda = goda_pairs(spectra, parts, solved.compared, self._peak_hz) if self._pairs else None
+        spectra, parts, peak_hz = self._spectra, self._parts, self._peak_hz
+        series, waves = in_time(spectra, parts, peak_hz)
+        if self._whole:
+            waves = in_time(*self._whole, peak_hz)[1]
+        goda = goda_pairs(spectra, parts, self.k_r, peak_hz) if self._pairs else None
         return {
-            "spectrum": smoothed(spectra, parts, squares, self._peak_hz),
+            "spectrum": smoothed(spectra, parts, self._squares, peak_hz),
             "measures": Measures(wave_by_wave=waves, series=series, goda=goda),
         }
 
@@ -134,31 +197,40 @@ class IrregularSeparation(Separation):
         """The separated elevations at the window's own times, less its two ends."""
         return series_of(self._spectra, self._parts, self.window)
 
+    def drift(self, later_s: float) -> tuple[float, float]:
+        if not self._compared:
+            return 1, 1
+        sent, back, out = (1 + self._rates * later_s).clip(0.25).tolist()
+        return math.sqrt(back / sent), math.sqrt(out)
+
     @cached_property
-    def _tracker(self) -> Tracker:
-        return Tracker(self.window, self._solved[0])
+    def _rates(self) -> Floats:
+        """By how much `Compared.energies` change in a second as the window slides on."""
+        assert self._compared
+        start_s, energies = self.window.start_s, self._compared.energies
+        now, later = (self._trains.taper(start_s + s, np.inf) ** 2 for s in (0, 2))
+        return np.asarray(
+            (energies @ later / later.sum() / (energies @ now / now.sum() + 1e-300) - 1) / 2
+        )
 
-    def moved_to(self, window: Window, result: Result) -> Result | None:
-        rows = [window.gauges.index(gauge) for gauge in self.window.gauges]
-        if window.samples.shape[1] < self._tracker.count or not result.k_r_interval:
-            return None
-        heights = _heights(self._tracker.squares(window.only(rows).samples))
-        most_m = SUDDEN_CHANGE * heights["hm0_incident_m"]
-        if not all(abs(heights[n] - getattr(result, n)) < most_m for n in list(heights)[1:]):
-            return None
-        change, (low, high) = heights["k_r"] - (result.k_r or 0), result.k_r_interval
-        moved = {
-            "t_start_s": window.end_s - (result.t_end_s - result.t_start_s),
-            "t_end_s": window.end_s,
-            "k_r_interval": (max(low + change, 0.0) if low else 0.0, high + change),
-        }
-        return result.model_copy(update=heights | moved)
-
-
-def _heights(squares: Floats) -> dict[str, float]:
-    incident_m, reflected_m = map(hm0_m, squares)
-    k_r = reflected_m / max(incident_m, 1e-12)
-    return {"k_r": k_r, "hm0_incident_m": incident_m, "hm0_reflected_m": reflected_m}
+    def _interval(self, k_r: float, scatter: float) -> tuple[float, float]:
+        spectra, parts, (per_noise, taken_off) = self._spectra, self._parts, self._noise
+        misfit = energy(parts.misfit) - (len(parts.misfit) - 2) * spectra.noise * parts.used.sum()
+        bias, variance = gauge_scatter(
+            parts.response, parts.waves, misfit, spectra.window.settings, parts.stretch_doubt
+        )
+        incident = energy(parts.waves[0])
+        unconfirmed = (spectra.noise * per_noise[1].sum() - taken_off[1].sum()) / incident
+        unconfirmed += parts.bound_doubt / incident
+        noise = spectra.noise * (per_noise[1] + k_r**4 * per_noise[0])
+        from_noise = max(noise @ (2 * power(parts.waves[1]) - noise), noise @ noise)
+        variance += spectra.padding * from_noise / incident**2
+        chance, unseen = (
+            (self._compared.chance, self._compared.unseen) if self._compared else (0, 0)
+        )
+        # The scatter in time holds what the noise and the gauges' errors do, so it is not added.
+        half_width = max(Z_95 * math.sqrt(variance), chance, Z_95 * 2 * k_r * scatter)
+        return interval(k_r, bias, math.hypot(half_width, unseen), unconfirmed)
 
 
 def _confirmed_noise(spectra: Transform, parts: Split) -> float:
@@ -183,20 +255,3 @@ def _coverage(spectra: Transform, parts: Split) -> dict[str, Any]:
         "condition": parts.response.condition[order[middle]],
         "residual": math.sqrt(energy(parts.misfit) / measured) if measured else None,
     }
-
-
-def _interval(solved: Solved, per_noise: Floats, k_r: float) -> tuple[float, float]:
-    spectra, parts = solved.spectra, solved.parts
-    misfit = energy(parts.misfit) - (len(parts.misfit) - 2) * spectra.noise * parts.used.sum()
-    bias, variance = gauge_scatter(
-        parts.response, parts.waves, misfit, spectra.window.settings, parts.stretch_doubt
-    )
-    incident = energy(parts.waves[0])
-    unconfirmed = (spectra.noise * per_noise[1].sum() - solved.noise[1].sum()) / incident
-    unconfirmed += parts.bound_doubt / incident
-    noise = spectra.noise * (per_noise[1] + k_r**4 * per_noise[0])
-    from_noise = max(noise @ (2 * power(parts.waves[1]) - noise), noise @ noise)
-    variance += spectra.padding * from_noise / incident**2
-    # The scatter in time holds what the noise and the gauges' errors do, so it is not added.
-    half_width = max(Z_95 * math.sqrt(variance), solved.compared.chance)
-    return interval(k_r, bias, half_width, unconfirmed)

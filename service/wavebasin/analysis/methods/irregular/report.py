@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from wavebasin.analysis.array.response import energy, lowest_resolved_hz, power
-from wavebasin.analysis.methods.irregular.echo import Compared
 from wavebasin.analysis.methods.irregular.split import Split, split
 from wavebasin.analysis.methods.regular.pairs import closest_pairs, pair_result
 from wavebasin.analysis.signal.band import LEAST_CYCLES, LEAST_DENSITY, SPECTRUM_POINTS
 from wavebasin.analysis.signal.crossings import wave_by_wave
 from wavebasin.analysis.signal.fourier import fast_size
 from wavebasin.analysis.signal.transform import Transform
+from wavebasin.analysis.steady.sea_trains import SeaTrains
 from wavebasin.analysis.window import Window
 from wavebasin.model.measures import Goda, SeparatedSeries, WaveByWave
 from wavebasin.model.spectrum import LongWaves, Spectrum
@@ -58,6 +58,18 @@ def smoothed(spectra: Transform, parts: Split, squares: Floats, peak_hz: float) 
         k_r=_listed(np.sqrt(reflected / np.where(lively, incident, 1)), lively),
         measured_m2_hz=_listed(means[2] / (2 * spectra.step_hz), np.ones_like(known)),
         long_waves=_long_waves(spectra, parts.bins.start, peak_hz),
+    )
+
+
+def local_ratio(squares: Floats, trains: SeaTrains, at_hz: Floats, spectra: Transform) -> Floats:
+    """Reflected over incident `squares` of the trains, near each frequency of `spectra`."""
+    half_hz = max(1 / spectra.duration_s, trains.spectra.step_hz)
+    f, ends_hz = trains.response.frequency_hz, at_hz + np.array([[-half_hz], [half_hz]])
+    sent, back = (np.diff(np.interp(ends_hz, f, row.cumsum()), axis=0)[0] for row in squares)
+    # Where next to nothing has come back yet, the ratio of the whole band stands in.
+    least = 1e-4 * sent.max() + 1e-300
+    return np.asarray(
+        (back.clip(0) + least * back.sum().clip(0) / (sent.sum() + 1e-300)) / (sent.clip(0) + least)
     )
 
 
@@ -144,24 +156,23 @@ def in_time(
     return shown, wave_by_wave(rows[:1], 1 / step_s, "incident")
 
 
-def goda_pairs(spectra: Transform, parts: Split, compared: Compared, peak_hz: float) -> Goda:
+def goda_pairs(spectra: Transform, parts: Split, k_r: float, peak_hz: float) -> Goda:
     """Each pair over the bins that it resolves, and their mean, which is taken bin by bin."""
     response, window, found = parts.response, spectra.window, []
     k = float(np.interp(peak_hz, response.frequency_hz, response.k.mean(axis=0)))
+    incident_m = hm0_m(power(parts.waves[0]))
+    matching = k_r * incident_m / (hm0_m(power(parts.waves[1])) + 1e-30)  # as the round trip gave
     for pair in closest_pairs(window.x_m):
         two = response.of_gauges(pair)
         heights_m = None
         if power(parts.waves[0]) @ two.used > 0.5 * energy(parts.waves[0]):
             waves = two.solve(parts.measured[pair]) * two.used
-            if compared.echo:
-                waves = compared.echo.align(waves) * two.used
-            heights_m = hm0_m(power(waves[0])), hm0_m(power(waves[1]))
+            heights_m = hm0_m(power(waves[0])), hm0_m(power(waves[1])) * matching
         found.append(pair_result(window, pair, k, heights_m))
-    incident_m, reflected_m = map(hm0_m, power(compared.waves))
     return Goda(
         pairs=found,
         usable_pairs=sum(pair.usable for pair in found),
-        k_r=reflected_m / incident_m,
+        k_r=k_r,
         h_incident_m=incident_m,
-        h_reflected_m=reflected_m,
+        h_reflected_m=k_r * incident_m,
     )

@@ -14,13 +14,13 @@ import numpy as np
 from wavebasin.analysis.array.response import Response, energy, phasors, power, response_of, single
 from wavebasin.analysis.array.two_waves import THEORY_ERROR
 from wavebasin.analysis.methods.irregular.bound import STRONG_REFLECTION, BoundWaves, fitted_size
-from wavebasin.analysis.signal.fourier import fast_size
-from wavebasin.analysis.signal.transform import Transform, envelope, from_envelope
+from wavebasin.analysis.signal.transform import Transform, steps_for, under
+from wavebasin.analysis.steady.sea_trains import SeaTrains
 from wavebasin.waves.stokes import return_current, self_interaction
 from wavebasin.waves.types import Bools, Complexes, Floats
 
 SHORT_RAMP_S = 2.0  # about the time in which a group crosses an array
-LONG_RAMP_S = 12.0  # at least, like the next two
+LONG_RAMP_S = 12.0  # with the next two, it leaves a false K_r under 0.005 on a minute of waves
 LONG_RAMP_CROSSINGS = 3  # of the time in which the band's shortest waves cross the array
 LONG_RAMP_PERIODS = 8  # so that the taper does not smear the peak
 MARGIN_HZ = 0.15  # wider than the long taper spreads a frequency
@@ -29,18 +29,6 @@ STEEP = 0.2  # Hm0 times the peak's wavenumber; with the next it chooses a short
 LONG_PERIODS = 200
 LEAST_TURN_RAD = 3e-4  # across the array: less changes K_r in the fourth decimal
 BOUND_LEFT = 0.9  # of what is taken out: mainly the waves at the differences of frequencies
-
-
-def steps_for(bins: int) -> int:
-    """How many steps in time hold the envelope of so many bins, under a taper."""
-    return fast_size(bins + 16)
-
-
-def under(taper: Floats, amplitudes: Complexes) -> Complexes:
-    """The amplitudes of the same waves under `taper`, along the last axis."""
-    in_time = envelope(amplitudes, len(taper))
-    in_time *= taper.astype(in_time.dtype)
-    return from_envelope(in_time)[..., : amplitudes.shape[-1]]
 
 
 @dataclass(frozen=True)
@@ -119,6 +107,12 @@ class Split:
     @property
     def used(self) -> Bools:
         return self.response.used
+
+    def trains(self, spectra: Transform, peak_hz: float) -> SeaTrains:
+        weights = np.zeros(self.bare.shape[1])
+        weights[self.filter.band] = self.filter.undo
+        waves = self.bare * self.filter.gain
+        return SeaTrains(spectra, self.filter.response, waves, weights, peak_hz)
 
     @cached_property
     def core(self) -> tuple[Response, Complexes, Complexes]:

@@ -18,17 +18,18 @@ from wavebasin.analysis.methods.trains import (
     TrainFit,
     is_coherent,
     last_periods,
+    latest_heights,
     phase_lag_deg,
+    train_round_trip,
 )
 from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.signal.decimate import corrections
 from wavebasin.analysis.steady.change import pair_by_period
+from wavebasin.analysis.steady.round_trip import Past, RoundTrip
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Result
 from wavebasin.model.waves import WaveKind
 from wavebasin.waves.stokes import crest_to_trough
-
-WIDEST_INTERVAL = 0.5  # half of all that K_r can be
 
 
 class RegularMethod:
@@ -71,15 +72,18 @@ class RegularSeparation(Separation):
     def suspicion(self, unsteady: float, again: bool) -> Suspicion | None:
         return self._train.suspicion(unsteady, again)
 
+    def round_trip(self, past: Past, sea: SeaState) -> RoundTrip:
+        return train_round_trip(self, past, self._tuned_hz, self._train.free.projector)
+
+    def latest_heights(self) -> dict[str, float]:
+        return latest_heights(self.trains[0])
+
     @property
     def k_r(self) -> float:
         return self._train.free.k_r
 
     def values(self, scatter: float) -> dict[str, Any]:
         low, high = self._interval(scatter)
-        if high - low > WIDEST_INTERVAL:
-            message = "Noise and gauge errors leave K_r wide open for these waves."
-            raise Inseparable("poor_fit", message)
         fit = self._at_origin()
         values = {"k_r": self._train.waves.k_r, "k_r_interval": (low, high)}
         values |= _waves(fit, self._train.propagation, placed=low > 0)
