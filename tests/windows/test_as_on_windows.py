@@ -14,6 +14,7 @@ import pytest
 
 from tests.system.harness import REGULAR, System, flume
 from wavebasin.bus.keys import create_keys
+from wavebasin.cli import stop
 from wavebasin.store.stored_run import open_run
 
 NAME = "Süd η 波"  # cp1252 has only the first of these three letters
@@ -106,6 +107,21 @@ def test_commands_print_any_name_on_a_cp1252_console(windows, tmp_path):
     printed = json.loads(wavebasin(*analyze, "a.csv", "--json", cwd=tmp_path))
     assert NAME in json.dumps(printed, ensure_ascii=False)
     assert b"a.csv" in wavebasin(*analyze, "a.csv", f"{NAME}.csv", cwd=tmp_path)  # spawns
+
+
+def test_stop_outlives_a_basin_file_that_goes_with_its_service(tmp_path, monkeypatch, capsys):
+    def answer_and_vanish(config, _):
+        config.unlink()  # raises the second time, as writing in the demo's folder does
+        config.parent.rmdir()
+        return [ended.pid]
+
+    ended = subprocess.Popen([sys.executable, "-c", ""])
+    ended.wait()
+    (tmp_path / "demo").mkdir()
+    (config := tmp_path / "demo" / "basin.toml").touch()
+    monkeypatch.setattr(stop, "ask_to_stop", answer_and_vanish)
+    stop.stop(config)
+    assert capsys.readouterr().out == "Stopped.\n"
 
 
 def test_stop_says_when_nothing_runs(tmp_path):

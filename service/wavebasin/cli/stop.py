@@ -30,6 +30,8 @@ def stop(
         try:
             pids = ask_to_stop(config, names)
         except OSError as error:
+            if answered and not config.exists():  # the demo takes its folder with it
+                break
             raise InputError(
                 f"{request_path(config)}: cannot write the request to stop ({error.strerror})."
                 " Run this as a user who may write in that folder."

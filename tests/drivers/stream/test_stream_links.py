@@ -143,7 +143,7 @@ def test_udp(make, packing):
             ours.sendto(datagram.encode(), address)
             other.sendto(b"7,7,7\n", address)
     np.testing.assert_equal(take(driver, 30), [*range(25), np.nan, np.nan, 27, 28, 29])
-    assert "in use" in str(failure(make(source=f"udp://127.0.0.1:{address[1]}").open))
+    assert "that is free" in str(failure(make(source=f"udp://127.0.0.1:{address[1]}").open))
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no pseudo-terminals")
