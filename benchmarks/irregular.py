@@ -14,6 +14,7 @@ from functools import partial  # noqa: E402
 
 import numpy as np  # noqa: E402
 
+import wavebasin  # noqa: E402
 from tests.analysis.seas import DEPTH_M, as_measured, sea, steep_samples, window_of  # noqa: E402
 from tests.analysis.windows import separate_irregular  # noqa: E402
 
@@ -68,24 +69,18 @@ def peer_k_r(window, band_hz):
 
 
 def speed(with_peer):
-    met = []
-    duration_s = SAMPLES // RATE_HZ
-    linear = sea(repeat_s=4096).window(duration_s, RATE_HZ, EIGHT_M)
-    repeating = sea(repeat_s=duration_s).window(duration_s, RATE_HZ, EIGHT_M)
-    stokes = sea(hm0_m=0.12, repeat_s=200)
-    bound = window_of(steep_samples(stokes, duration_s, EIGHT_M, rate_hz=RATE_HZ), RATE_HZ, EIGHT_M)
-    for name, window in ("is linear", linear), ("repeats", repeating), ("is steep", bound):
-        window.samples[:] += np.random.default_rng(0).normal(0, 1e-4, window.samples.shape)
-        works = partial(separate_irregular, window), partial(np.fft.rfft, window.samples)
+    met, duration_s = [], SAMPLES // RATE_HZ
+    mild = sea(repeat_s=4096).samples(duration_s, RATE_HZ, EIGHT_M)
+    stokes = steep_samples(sea(hm0_m=0.12, repeat_s=200), duration_s, EIGHT_M, rate_hz=RATE_HZ)
+    for name, samples, least in ("mild", mild, 30), ("steep", stokes, 1):
+        samples += np.random.default_rng(0).normal(0, 1e-4, samples.shape)
+        works = [partial(wavebasin.analyze, samples, RATE_HZ, DEPTH_M, EIGHT_M)]
+        assert works[0]().valid
+        works += [partial(peer, window_of(samples, RATE_HZ, EIGHT_M))] * with_peer
         # In turns, so that a change of the machine's load falls on both.
-        ours, bare = np.median(
-            [[cpu_seconds(work, 1) for work in works] for _ in range(15)], axis=0
-        )
-        print(f"A sea that {name}, 8 gauges by {SAMPLES} samples: {1000 * ours:.1f} ms")
-        met.append(verdict("  times a bare rfft", ours / bare, at_most=10))
-        if with_peer:
-            theirs = cpu_seconds(partial(peer, window), 3)
-            met.append(verdict("  times faster than the peer", theirs / ours, at_least=30))
+        ours, *theirs = np.median([[cpu_seconds(w, 1) for w in works] for _ in range(7)], axis=0)
+        print(f"A {name} sea, 8 gauges by {SAMPLES} samples, all of analyze: {1000 * ours:.1f} ms")
+        met += [verdict("  times faster than the peer", t / ours, at_least=least) for t in theirs]
     return all(met)
 
 

@@ -27,6 +27,7 @@ FILL_S, BATCHES, BATCH_S = 160, 8, 2
 DECLARED = {
     "regular": RegularWaves(period_s=flume.PERIOD_S, height_m=0.04),
     "irregular": IrregularWaves(hm0_m=0.05, tp_s=1.3),
+    "steep": IrregularWaves(hm0_m=0.12, tp_s=1.3),
 }
 
 
@@ -39,6 +40,10 @@ class Worker:
         seconds, rng = FILL_S + BATCHES * BATCH_S, np.random.default_rng(0)
         if kind == "regular":
             one = flume.regular(seconds, x_m=X_M, amplitude_m=0.02, rate_hz=RATE_HZ)
+        elif kind == "steep":
+            one = seas.steep_samples(
+                seas.sea(hm0_m=0.12, repeat_s=256), seconds, X_M, rate_hz=RATE_HZ
+            )
         else:
             one = seas.sea(repeat_s=256).samples(seconds, RATE_HZ, X_M)
         samples = np.tile(one, (ARRAYS, 1)) * rng.normal(1, gain_error, (ARRAYS * len(X_M), 1))
@@ -85,6 +90,7 @@ def main() -> bool:
         "Regular, gains 2% off": Worker("regular", True, 0.02),
         "Irregular, declared": Worker("irregular", True),
         "Irregular, told from the signal": Worker("irregular", False),
+        "Irregular and steep": Worker("steep", True),
     }
     # In turns, so that the machine's moods fall on all alike.
     batches = [[worker.cost() for worker in workers.values()] for _ in range(BATCHES)]

@@ -7,9 +7,11 @@ from functools import partial
 import numpy as np
 
 from wavebasin.model.waves import Gains, Waves
+from wavebasin.waves.cross_modes import mode_shape, mode_wavenumber
 from wavebasin.waves.dispersion import frequency, group_velocity, wavenumber
 from wavebasin.waves.stokes import steep_wavenumbers, wavenumber_on_current
 from wavebasin.waves.types import Complexes, Floats
+from wavebasin_drivers.sim.bound import BoundSea
 from wavebasin_drivers.sim.options import SimOptions, look_up
 from wavebasin_drivers.sim.tank import Tank, TankResponse
 from wavebasin_drivers.sim.wavemaker import PaddleWaves, make_waves
@@ -42,6 +44,16 @@ class WaveField:
         )
         self.settled_s = float(last_s.max(initial=0)) + self._ramp_s
         """How long after the paddle's start, or its stop, the water stays as it is."""
+        self._sea = None
+        if (
+            options.nonlinear
+            and waves.is_sea
+            and not waves.is_spread
+            and len(self.frequency_hz) > 1
+        ):
+            settled = [leg.amplitude_m * self._all_arrived for leg in self._legs]
+            self._sea = BoundSea(made.frequency_hz, settled, tank.depths_m, highest_hz)
+            self.frequency_hz = np.append(self.frequency_hz, self._sea.further_hz)
 
     def amplitudes_m(self, time_s: float, stop_s: float) -> Complexes:
         """By component, for each gauge and then for the paddle's position."""
@@ -53,6 +65,8 @@ class WaveField:
         amplitudes_m[-1, :free] = self._made.paddle_m * (ramp[0] - ramp[1])
         for column, bound in enumerate(self._made.bound, free):
             amplitudes_m[:-1, column] = bound.amplitude_m(incident) + bound.amplitude_m(reflected)
+        if self._sea:
+            amplitudes_m[:-1] += self._sea.amplitudes_m([incident, reflected])
         return amplitudes_m
 
     def _leg_at(self, leg: FirstPass, time_s: float, stop_s: float) -> Complexes:
@@ -110,6 +124,10 @@ def _legs(
     return_m = np.maximum(tank.along(returning) + gap_m, 0)
     reflected_s = reflector_s + return_m / back.speed_m_s + back.extra_s[-1] - back.extra_s[:-1]
 
+    if options.cross_modes:
+        incident_m = incident_m * _with_modes(tank, options, out.k, tank.x_m)
+        reflected_m = reflected_m * _with_modes(tank, options, back.k, 2 * tank.length_m - tank.x_m)
+
     trip_phase = (out.k + back.k) * way_m + out.extra_phase[-1] + back.extra_phase[-1]
     echo = options.paddle_reflection * coefficient * _turn(trip_phase)
     trip_s = reflector_s + way_m / back.speed_m_s + back.extra_s[-1]
@@ -119,6 +137,17 @@ def _legs(
         for amplitude_m, delay_s in ((incident_m, incident_s), (reflected_m, reflected_s))
     ]
     return (legs[0], legs[1]), np.nan_to_num(echo), np.fmax(trip_s, 1e-3)
+
+
+def _with_modes(tank: Tank, options: SimOptions, k: Floats, travelled_m: Floats) -> Complexes:
+    """The factor on a plane wave that adds the cross-modes. They arrive with its front."""
+    assert tank.width_m
+    factor = np.ones((len(travelled_m), len(k)), complex)
+    for number, share in enumerate(options.cross_modes, 1):
+        along = mode_wavenumber(number, k, tank.width_m)
+        shape = np.outer(mode_shape(number, tank.y_m, tank.width_m), along > 0)
+        factor += share * shape * _turn(np.outer(travelled_m, along - k))
+    return factor
 
 
 def _turn(lag_rad: Floats) -> Complexes:

@@ -73,6 +73,10 @@ class SimOptions(Input):
     nonlinear: bool = True
     free_harmonic: Annotated[float, Field(ge=0, le=10)] = 0.2
     """The wavemaker's spurious second-order waves, over the bound ones."""
+    cross_modes: Annotated[
+        tuple[Annotated[float, Field(ge=0, le=2)], ...], Field(max_length=8)
+    ] = ()
+    """The amplitudes at the wall of modes 1, 2 and so on, over that of the incident waves."""
 
     reflection: Share = ((1, 0.1),)
     phase_lag_deg: Direction = 0
@@ -95,6 +99,10 @@ def sim_options(basin: Basin) -> SimOptions:
     """The simulator's table, also where another driver is the chosen one."""
     where = "[acquisition.sim]"
     options = parse(SimOptions, (basin.acquisition.model_extra or {}).get("sim", {}), where)
+    if options.cross_modes and not basin.basin.width_m:
+        raise InputError(
+            f"{where}: cross_modes need the flume's width. Give width_m under [basin]."
+        )
     names = [gauge.name for gauge in basin.gauges]
     for name in [*options.gauges, *(fault.gauge for fault in options.faults)]:
         if name not in names:

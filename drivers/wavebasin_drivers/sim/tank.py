@@ -32,6 +32,7 @@ class Tank:
     def __init__(self, basin: Basin, options: SimOptions) -> None:
         gauges = basin.gauges
         self.depth_m, self.current_m_s = basin.basin.depth_m, basin.basin.current_m_s
+        self.width_m = basin.basin.width_m
         self.depths_m = np.array([gauge.depth_m or self.depth_m for gauge in gauges])
         stated_m = np.array([[gauge.x_m, gauge.y_m] for gauge in gauges])
         errors = np.random.default_rng([options.seed, 3]).standard_normal(stated_m.shape)

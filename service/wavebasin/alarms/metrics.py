@@ -42,6 +42,7 @@ QUANTITIES: dict[Metric, Watched] = {
     "height_deviation": Watched(
         "The incident height's deviation from its target", "{:.1%}", lambda r: r.height_m
     ),
+    "cross_mode_ratio": Watched("The cross-mode ratio", "{:.3f}", lambda r: r.cross_mode_ratio),
 }
 
 
@@ -71,17 +72,21 @@ def blind_rules(
     kind = waves.kind if waves else kind
     for rule in rules:
         arrays = [array for array in basin.all_arrays if rule.array in (None, array.name)]
-        causes = [_why_blind(rule.metric, array, waves, kind) for array in arrays]
+        causes = [_why_blind(rule.metric, basin, array, waves, kind) for array in arrays]
         if all(causes):
             yield f"{BLIND}{rule.name} cannot fire in this run: {causes[0]}"
 
 
 def _why_blind(
-    metric: Metric, array: Array, waves: Waves | None, kind: WaveKind | None
+    metric: Metric, basin: Basin, array: Array, waves: Waves | None, kind: WaveKind | None
 ) -> str | None:
     quantity = QUANTITIES[metric]
     if quantity.needs_reflection and len(array.gauges) < 2:
         return f"the one gauge of {array.name} cannot tell the reflected waves."
+    if metric == "cross_mode_ratio":
+        y_m = [gauge.y_m for gauge in basin.gauges_of(array)]
+        if not basin.basin.width_m or len(set(y_m)) < 2 or len(y_m) < 4 or kind == "directional":
+            return "it needs width_m, long-crested waves, and four gauges on two lines or more."
     if kind in quantity.lacking_in:
         serves = "reflected_height_m" if quantity.needs_reflection else "incident_height_m"
         return f"{kind} waves have no {metric}. Let it watch {serves}, which serves all waves."

@@ -15,6 +15,7 @@ FLAGS = {
     "length_m": "--length",
     "width_m": "--width",
     "current_m_s": "--current",
+    "at_x_m": "--at",
     "x_m": "--x",
     "y_m": "--y",
     "band_hz": "--band",

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from wavebasin.model import limits
 from wavebasin.model.base import Input, Name, nearest, parse
-from wavebasin.model.basin import Basin, Depth, MethodName, Position
+from wavebasin.model.basin import Basin, Depth, Dispersion, MethodName, Position
 from wavebasin.model.errors import InputError
 from wavebasin.model.waves import Frequency, Period, Repeat, WaveKind, Waves
 
@@ -25,6 +25,8 @@ class AnalysisRequest(Input):
     """Gauge positions, in column order."""
     length_m: Annotated[float, Field(gt=0, le=2000)] | None = None
     """The x of the reflector's still-water line."""
+    width_m: Annotated[float, Field(gt=0, le=2000)] | None = None
+    """Cross-modes need it. `y_m` then counts from the centre line."""
     columns: Annotated[tuple[int | Name, ...], Field(max_length=limits.MAX_CHANNELS)] = ()
     """Names, or positions from 1."""
     rate_hz: Annotated[float, Field(ge=1, le=limits.MAX_RATE_HZ)] | None = None
@@ -37,6 +39,9 @@ class AnalysisRequest(Input):
     """In the file's own time."""
     band_hz: tuple[Frequency, Frequency] | None = None
     method: MethodName | None = None
+    dispersion: Dispersion | None = None
+    at_x_m: Position | None = None
+    """Where a sea's incident train and statistics are wanted."""
     target: Waves | None = None
     """The waves that were played, as a run declares them."""
 
@@ -56,8 +61,10 @@ class AnalysisRequest(Input):
 def apply(request: AnalysisRequest, basin: Basin) -> Basin:
     """The basin with the request's geometry and analysis settings in place of its own."""
     table = basin.model_dump()
-    table["basin"] |= _given(request, "depth_m", "length_m")
-    table["analysis"] |= _given(request, "waves", "period_s", "repeat_s", "band_hz", "method")
+    table["basin"] |= _given(request, "depth_m", "length_m", "width_m")
+    table["analysis"] |= _given(
+        request, "waves", "period_s", "repeat_s", "band_hz", "method", "dispersion", "at_x_m"
+    )
     for key, positions in _given(request, "x_m", "y_m").items():
         if len(positions) != len(basin.gauges):
             raise InputError(

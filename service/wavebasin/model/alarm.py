@@ -16,6 +16,7 @@ Metric = Literal[
     "hm0_incident_m",
     "hm0_reflected_m",
     "height_deviation",
+    "cross_mode_ratio",
 ]
 Delay = Annotated[float, Field(ge=0, le=86_400)]
 

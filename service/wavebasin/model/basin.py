@@ -23,6 +23,7 @@ def _is_method(name: str) -> str:
 
 StoredMethod = Annotated[str, WithJsonSchema({"type": "string", "enum": METHOD_NAMES[:]})]
 MethodName = Annotated[StoredMethod, AfterValidator(_is_method)]
+Dispersion = Literal["fitted", "nonlinear", "linear"]
 Depth = Annotated[float, Field(ge=0.005, le=100)]
 Position = Annotated[float, Field(ge=-1e5, le=1e5)]
 
@@ -119,7 +120,9 @@ class AnalysisSettings(Input):
     results_per_s: Annotated[float, Field(ge=0.01, le=limits.MAX_RESULTS_PER_S)] = 4
     still_water_m: Annotated[float, Field(gt=0, le=1)] = 0.0005
     """Water whose standard deviation is under this counts as still."""
-    dispersion: Literal["fitted", "nonlinear", "linear"] = "fitted"
+    dispersion: Dispersion = "fitted"
+    at_x_m: Position | None = None
+    """Where a sea's incident train and statistics are wanted, such as the toe of a structure."""
     position_error_m: Annotated[float, Field(ge=0, le=1)] = 0.002
     gain_error: Annotated[float, Field(ge=0, le=1)] = 0.005
     directions: Literal["measured", "known", "only"] = "measured"

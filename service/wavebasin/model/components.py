@@ -14,7 +14,7 @@ from wavebasin.model.waves import (
     SeaMode,
     Waves,
 )
-from wavebasin.waves.spectra import cos_2s_shape, jonswap_shape
+from wavebasin.waves.spectra import cos_2s_shape, jonswap_shape, tma_factor
 from wavebasin.waves.types import Floats
 
 DIRECTION_COUNT = 32  # as in Draycott et al. 2016
@@ -50,7 +50,7 @@ def components(waves: Waves, gains: Gains | None = None) -> Components:
     elif isinstance(waves, IrregularWaves):
         mode = SeaMode(hm0_m=waves.hm0_m, tp_s=waves.tp_s, gamma=waves.gamma)
         repeat_s = waves.repeat_s or math.ceil(LONG_REPEAT_PERIODS * waves.tp_s)
-        sea = _sea((mode,), repeat_s, waves.seed)
+        sea = _sea((mode,), repeat_s, waves.seed, waves.depth_m)
         target = replace(sea, direction_deg=np.full_like(sea.phase_deg, waves.direction_deg))
     elif waves.components:
         target = _listed(
@@ -80,7 +80,9 @@ def _listed(rows: list[tuple[float, float, float, float]]) -> Components:
     return Components(*np.array(sorted(rows), dtype=float).T)
 
 
-def _sea(modes: tuple[SeaMode, ...], repeat_s: float, seed: int) -> Components:
+def _sea(
+    modes: tuple[SeaMode, ...], repeat_s: float, seed: int, tma_depth_m: float | None = None
+) -> Components:
     """Single summation: each multiple of 1 / repeat_s has one amplitude and one direction.
 
     Amplitudes follow the frequency spectrum, so it is smooth however short the repeat period.
@@ -91,9 +93,10 @@ def _sea(modes: tuple[SeaMode, ...], repeat_s: float, seed: int) -> Components:
     frequency_hz = np.arange(first, last + 1) / repeat_s
     fan_deg = modes[0].direction_deg + np.linspace(-180, 180, DIRECTION_COUNT, endpoint=False)
     variance_m2 = np.zeros((len(frequency_hz), DIRECTION_COUNT))
+    shallow = tma_factor(frequency_hz, tma_depth_m) if tma_depth_m else 1
     for mode in modes:
         share = np.outer(
-            jonswap_shape(frequency_hz, mode.tp_s, mode.gamma),
+            jonswap_shape(frequency_hz, mode.tp_s, mode.gamma) * shallow,
             cos_2s_shape(fan_deg, mode.direction_deg, mode.spreading),
         )
         variance_m2 += (mode.hm0_m / 4) ** 2 * share / share.sum()

@@ -80,6 +80,36 @@ class Exceedance(Output):
     """The share of waves at least that high. Plot it on a logarithmic axis."""
     rayleigh: list[float]
     """The same share by Rayleigh's law with the same rms height; empty for regular waves."""
+    battjes_groenendijk: list[float] = []
+    """The same by their law for a shallow foreshore, from the energy and the depth. Likewise."""
+
+
+class Statistics(Output):
+    """Of the whole incident train, by down-crossing. Heights are from trough to crest."""
+
+    count: int
+    """How many waves there are. The 2% values need some hundreds."""
+    h_third_m: float
+    """H1/3: the mean height of the highest third."""
+    h_2pc_m: float
+    """H2%: the height that 2% of the waves exceed."""
+    h_max_m: float
+    """Hmax: the greatest height."""
+    crest_2pc_m: float
+    """The crest elevation above the mean level that 2% of the waves exceed."""
+    t_mean_s: float
+    """The mean period."""
+    tm_10_s: Value = None
+    """The energy period Tm-1,0 inside the band, as the result's `tm10_s`."""
+    t_start_s: float
+    t_end_s: float
+    """The stretch that was counted. Of a record it is the whole test, with its ramps."""
+    x_m: float
+    """Where they apply: the setting `at_x_m`, or else the first gauge used."""
+    error_share: float
+    """The rms error to expect of the incident elevation there, in the band, over its own rms."""
+    note: str | None = None
+    """Why they are not at `at_x_m`."""
 
 
 class WaveByWave(Output):
@@ -238,13 +268,13 @@ class SeparatedSeries(Output):
     """The last stretch of the separated elevations, at most 256 points, for a plot."""
 
     x_m: float
-    """Where they apply: the first gauge used."""
+    """Where they apply, as for `Statistics`."""
     start_s: float
     """The time of the first point, on the clock of `t_end_s`."""
     step_s: float
     """The time between points."""
     incident_m: list[float]
-    """The incident elevation, inside the analysis band."""
+    """The incident elevation, with its bound harmonics and long waves."""
     reflected_m: list[float]
     """The reflected elevation, likewise."""
 

@@ -91,6 +91,18 @@ class Layout(Output):
     """The rms K_r that `position_error_m` alone makes of a wave with no reflection."""
 
 
+class CrossModeLayout(Output):
+    """Gauges on several lines, which fit the cross-modes beside the two plane waves."""
+
+    x_m: list[float]
+    y_m: list[float]
+    """From the centre line."""
+    modes: int
+    """How many cross-modes travel at the top of the band."""
+    worst_condition: float
+    """Of all those waves together, anywhere in the band."""
+
+
 class PlannedWave(Output):
     """The wave that was asked about (a sea's peak), by linear theory on still water."""
 
@@ -216,6 +228,8 @@ class Plan(Output):
     """Gauge p stands the longest wavelength over 2^p from the first."""
     optimised: Layout
     """The layout with the lowest `worst_condition` that the search found."""
+    cross_modes: CrossModeLayout | None = None
+    """Needs the width, and a band in which one to four cross-modes travel."""
     directional: DirectionalPlan | None
     """Co-array, valid triads and a proposed 2-D layout. Its warnings are in `warnings` too."""
     fronts: FrontPlan | None

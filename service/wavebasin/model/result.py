@@ -5,7 +5,7 @@ from typing import Literal, Self
 from wavebasin.model.base import Output, Value
 from wavebasin.model.basin import StoredMethod
 from wavebasin.model.directional import Directional
-from wavebasin.model.measures import Front, Measures
+from wavebasin.model.measures import Front, Measures, Statistics
 from wavebasin.model.spectrum import Spectrum
 from wavebasin.model.waves import WaveKind
 
@@ -94,7 +94,7 @@ class Result(Output):
     h_reflected_m: Value = None
     """Regular: twice the amplitudes of the fundamental."""
     h_crest_trough_m: Value = None
-    """Regular: the incident height with the third-order correction."""
+    """Regular: the incident height with the third-order correction, as far as that holds."""
     phase_incident_deg: Value = None
     phase_reflected_deg: Value = None
     """Regular: the arguments of the complex amplitudes at x = 0 and t = 0."""
@@ -115,6 +115,10 @@ class Result(Output):
     bins_left_out: int | None = None
     direction_incident_deg: Value = None
     direction_reflected_deg: Value = None
+    cross_mode_ratio: Value = None
+    """The cross-modes' amplitude at the wall, root-sum-square, over the incident amplitude."""
+    statistics: Statistics | None = None
+    """Irregular: of the single incident waves."""
     residual: Value = None
     """Misfit as an amplitude ratio."""
     condition: Value = None

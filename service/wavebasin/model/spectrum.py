@@ -11,11 +11,13 @@ class LongWaves(Output):
     hm0_total_m: Value = None
     """Hm0 of the gauges themselves in that band, before any separation."""
     hm0_incident_m: Value = None
-    """Taken as free waves. Null, like the next two, when the array is too short for them."""
+    """Free and bound. Null, like the next two, when they cannot be separated."""
     hm0_reflected_m: Value = None
     """Hm0 of the long waves that travel toward the wavemaker."""
     k_r: Value = None
     """Their ratio. It can pass 1, because a beach makes long waves of its own."""
+    note: str | None = None
+    """Why they are not separated."""
 
 
 class Spectrum(Output):

@@ -1,7 +1,7 @@
 """The waves that a run declares."""
 
 import math
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -87,7 +87,7 @@ class BichromaticWaves(DeclaredWaves):
 
 
 class IrregularWaves(DeclaredWaves):
-    """A long-crested JONSWAP sea."""
+    """A long-crested sea."""
 
     is_sea = True
 
@@ -98,6 +98,21 @@ class IrregularWaves(DeclaredWaves):
     repeat_s: Repeat | None = None
     direction_deg: Direction = 0
     seed: Seed = 0
+    spectrum: Literal["jonswap", "pierson-moskowitz", "tma"] = "jonswap"
+    """Pierson-Moskowitz sets `gamma` to 1. TMA is JONSWAP as shaped by water of `depth_m`."""
+    depth_m: Annotated[float, Field(ge=0.005, le=100)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_peak_factor(cls, fields: Any) -> Any:
+        plain = isinstance(fields, dict) and fields.get("spectrum") == "pierson-moskowitz"
+        return fields | {"gamma": 1} if plain else fields
+
+    @model_validator(mode="after")
+    def _depth_for_tma(self) -> Self:
+        if (self.spectrum == "tma") != (self.depth_m is not None):
+            raise ValueError('give depth_m with spectrum "tma", and with no other')
+        return self
 
     @property
     def peak_hz(self) -> float:

@@ -16,8 +16,8 @@ MAX_PROCESSES = 60  # Windows cannot wait for more
 
 
 def campaign_jobs(whole: AnalysisJob) -> list[AnalysisJob]:
-    """One job for each file. `report` and `series` name folders here."""
-    for folder in filter(None, (whole.report, whole.series)):
+    """One job for each file. The outputs name folders here."""
+    for folder in whole.outputs:
         if folder.suffix.lower() in (".html", ".csv") or folder.is_file():
             raise InputError(f"{folder}: each record of a campaign gets a file. Give a folder.")
     jobs, taken = [], set()
@@ -28,7 +28,8 @@ def campaign_jobs(whole: AnalysisJob) -> list[AnalysisJob]:
         taken.add(stem.casefold())
         report = whole.report and whole.report / f"{stem}.html"
         series = whole.series and whole.series / f"{stem}-series.csv"
-        jobs.append(replace(whole, paths=(path,), report=report, series=series))
+        waves = whole.wave_list and whole.wave_list / f"{stem}-waves.csv"
+        jobs.append(replace(whole, paths=(path,), report=report, series=series, wave_list=waves))
     return jobs
 
 

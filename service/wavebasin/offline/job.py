@@ -26,10 +26,17 @@ class AnalysisJob:
     report: Path | None = None
     series: Path | None = None
     scale: float | None = None
+    wave_list: Path | None = None
+
+    @property
+    def outputs(self) -> list[Path]:
+        return [path for path in (self.report, self.series, self.wave_list) if path]
 
     def __post_init__(self) -> None:
-        if self.windows and (self.report or self.series):
-            raise InputError("--report and --series cover the whole interval. Leave out --windows.")
+        if self.windows and self.outputs:
+            raise InputError(
+                "--report, --series and --wave-list cover the whole interval. Leave out --windows."
+            )
 
 
 @dataclass(frozen=True)
@@ -55,6 +62,14 @@ def run_job(job: AnalysisJob) -> Outcome:
             write_table(dict(columns), job.series)
         else:
             warning = f"{job.series} is not written: the analysis gave no separated waves."
+    if job.wave_list:
+        from wavebasin.analysis.derived.series import wave_columns
+
+        if waves := wave_columns(found.record(), dossier.basin, dossier.results):
+            write_table(dict(waves), job.wave_list)
+        else:
+            why = "only a valid result of irregular waves has single incident waves"
+            warning = f"{warning} {job.wave_list} is not written: {why}.".strip()
     if job.windows:
         text = table_text(dossier.results, scale=job.scale)
     else:

@@ -20,8 +20,8 @@ def analyze(
 ) -> Result:
     """Separate the waves in `samples`: metres, one row or column for each gauge, NaN for a gap.
 
-    `options` are `y_m`, `length_m`, `waves`, `period_s`, `repeat_s`, `start_s`, `end_s`,
-    `band_hz`, `method` and `target`, as for `wavebasin analyze`.
+    `options` are `y_m`, `length_m`, `width_m`, `waves`, `period_s`, `repeat_s`, `start_s`,
+    `end_s`, `band_hz`, `method`, `dispersion`, `at_x_m` and `target`, as for `wavebasin analyze`.
     """
     for key in {"columns", "unit"} & options.keys():
         raise InputError(f"analyze: {key} is only for files. Give the gauges' samples in metres.")

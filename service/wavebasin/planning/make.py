@@ -11,6 +11,7 @@ from wavebasin.model.directional import DirectionalPlan
 from wavebasin.model.errors import InputError
 from wavebasin.model.limits import MAX_PLANNED_GAUGES
 from wavebasin.model.plan import FrontPlan, Kinematics, Layout, Plan, PlannedWave, PlanRequest
+from wavebasin.planning.cross_modes import plan_cross_modes
 from wavebasin.planning.directions import plan_directions
 from wavebasin.planning.fronts import plan_fronts
 from wavebasin.planning.gauges import Gauges
@@ -71,6 +72,7 @@ def make_plan(request: PlanRequest, basin: Basin | None = None) -> Plan:
         present=present,
         bonnefoy=bonnefoy,
         optimised=optimised,
+        cross_modes=plan_cross_modes(setting, optimised.x_m, request.gauge_count, notes),
         directional=directional,
         fronts=_fronts(setting, x_m, frequency_hz, notes),
         modes=modes,

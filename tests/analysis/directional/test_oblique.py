@@ -82,7 +82,7 @@ def test_an_oblique_regular_wave_on_an_end_wall(direction_deg, declare):
     options = {"settings": UNTOLD, "declare": declare and declared_regular(direction_deg)}
     window = measure(regular(direction_deg), k_r=0.3, wall_deg=0, **options)
     result = separate_directional(window)
-    assert needs_directions(window)
+    assert needs_directions(window, 0.7)
     assert (result.waves, result.k_r) == ("regular", approx(0.3, abs=0.01))
     assert (result.a_incident_m, result.frequency_hz) == approx((0.01, 0.7), rel=0.015)
     assert result.phase_incident_deg == approx(np.degrees(1), abs=2)
@@ -105,7 +105,7 @@ def test_a_minute_of_an_oblique_irregular_sea(seed, declare):
     sea = long_crested(35, repeat_s=256, seed=seed)
     window = measure(sea, k_r=0.3, wall_deg=0, duration_s=64, settings=UNTOLD, declare=waves)
     result = separate_directional(window)
-    assert needs_directions(window)
+    assert needs_directions(window, 0.7)
     assert (result.waves, result.k_r) == ("irregular", approx(0.3, abs=0.01))
     assert off_deg(result.direction_incident_deg, 35) < 1
     assert off_deg(result.direction_reflected_deg, 145) < 2
@@ -113,7 +113,7 @@ def test_a_minute_of_an_oblique_irregular_sea(seed, declare):
 
 def test_waves_along_x_are_left_to_the_flume_methods():
     for sea in (regular(0), long_crested(0, repeat_s=64)):
-        assert not needs_directions(measure(sea, k_r=0.3, settings=UNTOLD, declare=False))
+        assert not needs_directions(measure(sea, k_r=0.3, settings=UNTOLD, declare=False), 0.7)
 
 
 def test_a_line_array_takes_a_declared_direction_and_says_what_it_assumes():

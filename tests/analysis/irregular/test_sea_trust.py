@@ -22,7 +22,7 @@ def beach(frequency_hz):
 )
 def test_the_interval_holds_the_truth_in_90_to_99_percent(duration_s, noise_m, options):
     held = []
-    for seed in range(150):
+    for seed in range(300):
         truth = sea(seed, **{"repeat_s": 512, **options})
         result = separate_irregular(as_measured(truth, seed, duration_s, noise_m=noise_m))
         assert (result.valid, result.flags) == (True, [])

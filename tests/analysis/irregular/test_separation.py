@@ -6,6 +6,7 @@ import pytest
 from tests.analysis.flume import analyzed, basin_of
 from tests.analysis.seas import DEPTH_M, X_M, as_measured, sea, window_of
 from tests.analysis.windows import analysis_as, separate_irregular
+from wavebasin.analysis.methods.irregular.in_time import elevations
 from wavebasin.analysis.signal.transform import transform
 from wavebasin.model.waves import IrregularWaves
 from wavebasin.waves.dispersion import group_velocity, wavenumber
@@ -162,12 +163,12 @@ def test_the_separated_series_are_the_two_waves_at_the_first_gauge(rate_hz, dura
     window = truth.window(duration_s, rate_hz, band_hz=(0.3, 3.2), start_s=7.0)
     turn = np.exp(-1j * truth.k * X_M[0])
     exact = truth.series(np.array([truth.incident * turn, truth.reflected / turn]), 256, rate_hz)
-    whole, shown = (
-        analysis_as("irregular", window).separation.series(),
-        separate_irregular(window).measures.series,
+    start_s, step_s, rows = elevations(analysis_as("irregular", window).separation.whole, X_M[0])
+    shown = separate_irregular(window).measures.series
+    whole = shown.model_copy(
+        update={"start_s": start_s, "incident_m": rows[0], "reflected_m": rows[1]}
     )
-    assert whole.step_s == 1 / rate_hz
-    assert len(whole.incident_m) > (duration_s - 9) * rate_hz
+    assert len(whole.incident_m) * step_s > duration_s - 9
     assert len(shown.incident_m) == 256
     for series in whole, shown:
         t_s = series.start_s - 7 + series.step_s * np.arange(len(series.incident_m))

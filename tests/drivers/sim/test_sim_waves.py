@@ -4,6 +4,7 @@ import raschii
 from pydantic import TypeAdapter
 from pytest import approx
 
+from tests.analysis.seas import Sea, second_order
 from tests.drivers.sim.basins import (
     EXACT,
     IRREGULAR,
@@ -18,6 +19,7 @@ from tests.drivers.sim.basins import (
 )
 from wavebasin.model.components import components
 from wavebasin.model.driver import Steering
+from wavebasin.model.errors import InputError
 from wavebasin.model.waves import Waves
 from wavebasin.waves.dispersion import group_velocity, wavenumber
 from wavebasin.waves.fronts import arrival_times
@@ -79,7 +81,7 @@ def test_echoes_from_the_paddle_sum_to_the_resonator_formula(length_m):
 
 @pytest.mark.parametrize("rate_hz", [16, 1000])
 def test_a_sea_has_its_components_with_transfer_gains_and_reflection_by_frequency(rate_hz):
-    sim = EXACT | {"reflection": [[0.5, 0.4], [1.5, 0.1]], "transfer": [[0.5, 0.7], [1.5, 1.2]]}
+    sim = LINEAR | {"reflection": [[0.5, 0.4], [1.5, 0.1]], "transfer": [[0.5, 0.7], [1.5, 1.2]]}
     gains = {"frequency_hz": [0.5, 1.5], "gain": [2, 1]}
     lines = steady(basin(sim, rate_hz=rate_hz), IRREGULAR, 64, gains=gains)
     target = components(TypeAdapter(Waves).validate_python(IRREGULAR))
@@ -225,3 +227,46 @@ def test_absurd_waves_still_give_numbers(depth_m, period_s, rate_hz):
         {"kind": "irregular", "tp_s": period_s, "hm0_m": 10, "repeat_s": 4},
     ):
         assert np.isfinite(started(tank, waves).take(5 * rate_hz)).all()
+
+
+@pytest.mark.parametrize(("depth_m", "tp_s"), [(1.2, 1.3), (0.4, 2)])
+def test_a_sea_carries_the_bound_waves_of_all_its_pairs(depth_m, tp_s):
+    waves, site = IRREGULAR | {"tp_s": tp_s}, {"depth_m": depth_m}
+    linear, steep = (
+        steady(basin(sim | {"reflection": 0}, site), waves, 64) for sim in (LINEAR, EXACT)
+    )
+    target = components(TypeAdapter(Waves).validate_python(waves))
+    f, k = target.frequency_hz, wavenumber(target.frequency_hz, depth_m)
+    made = target.amplitude_m * np.exp(1j * np.radians(target.phase_deg))
+    pairs = second_order(Sea(f, made, 0 * made, k, 64), X_M, depth_m)[:, : round(320 / tp_s) - 1]
+    bound = (steep - linear)[:, : pairs.shape[1]]
+    assert np.linalg.norm(bound - pairs) < 0.04 * np.linalg.norm(pairs)
+
+
+def test_the_spectra_have_their_shapes_and_their_height():
+    def squares(**fields):
+        target = components(TypeAdapter(Waves).validate_python(IRREGULAR | fields))
+        assert 4 * np.sqrt(np.sum(target.amplitude_m**2) / 2) == approx(0.05)
+        return target.frequency_hz, target.amplitude_m**2
+
+    f, plain = squares(spectrum="pierson-moskowitz")
+    shape = f**-5 * np.exp(-1.25 * (1.3 * f) ** -4)
+    assert plain / plain.sum() == approx(shape / shape.sum())
+    ratio = squares(spectrum="tma", depth_m=0.3)[1] / squares()[1]
+    w = 2 * np.pi * f * np.sqrt(0.3 / 9.81)  # Thompson and Vincent's form, good to 4%
+    factor = np.where(w < 1, w**2 / 2, 1 - np.maximum(2 - w, 0) ** 2 / 2)
+    assert ratio / ratio[-1] == approx(factor, abs=0.04)
+    with pytest.raises(ValueError, match="give depth_m"):
+        squares(spectrum="tma")
+
+
+def test_a_cross_mode_has_its_shape_and_its_wavenumber():
+    y_m = np.array([-0.7, 0.3, 0.7, 0, -0.4])
+    gauges = [{"x_m": x, "y_m": y} for x, y in zip(X_M, y_m, strict=True)]
+    sim = LINEAR | {"reflection": 0, "cross_modes": [0.2, 0.5]}  # the second does not travel
+    line = steady(basin(sim, {"width_m": 1.5}, gauges), REGULAR)[:, LINE]
+    along = np.sqrt(K**2 - (np.pi / 1.5) ** 2)
+    mode = -0.2 * np.sin(np.pi * y_m / 1.5) * np.exp(-1j * along * X_M)
+    assert line == approx(0.02 * (np.exp(-1j * K * X_M) + mode), abs=1e-5)
+    with pytest.raises(InputError, match="width_m"):
+        started(basin(sim), REGULAR)

@@ -15,6 +15,7 @@ const METRICS: Record<NonNullable<Rule["metric"]>, string> = {
   hm0_incident_m: "Incident Hm0, not for regular waves (m)",
   hm0_reflected_m: "Reflected Hm0, not for regular waves (m)",
   height_deviation: "Deviation from the target height (0.1 is 10%)",
+  cross_mode_ratio: "Cross-modes over the incident amplitude",
 };
 
 /** Works on the server's present list, so that another operator's edit is not undone. */

@@ -22,7 +22,7 @@ function uploadOf(entries: Entries): FormData {
     .filter(Boolean);
   const analysis = {
     ...readAnalysis(entries),
-    ...entries.numbers("depth_m", "length_m", "rate_hz"),
+    ...entries.numbers("depth_m", "length_m", "width_m", "rate_hz"),
     unit: entries.text("unit"),
     x_m: entries.list("x_m"),
     y_m: entries.list("y_m"),
@@ -81,6 +81,7 @@ export function FilesPage() {
           />
           <Field label="Gauge y (m)" name="y_m" hint="all 0" />
           <Field label="Reflector x (m)" name="length_m" />
+          <Field label="Width (m)" name="width_m" />
           <Field label="Columns" name="columns" hint="names or numbers" />
           <Field label="Rate (Hz)" name="rate_hz" hint="from the times" />
           <Select

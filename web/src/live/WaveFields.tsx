@@ -33,6 +33,11 @@ const FIELDS: Record<string, Spec[]> = {
   directional: [REPEAT, SEED],
   components: [REPEAT],
 };
+const SPECTRA: [string, string][] = [
+  ["jonswap", "JONSWAP"],
+  ["pierson-moskowitz", "Pierson-Moskowitz (no γ)"],
+  ["tma", "TMA"],
+];
 const MAX_MODES = 8;
 /** The first has none, as it is sent in place when it is the only one. */
 const modePrefix = (i: number) => (i ? `modes.${i}.` : "");
@@ -77,6 +82,23 @@ function Modes({ initial }: { initial?: Waves | null }) {
   );
 }
 
+function SpectrumFields({ initial }: { initial?: Waves | null }) {
+  const given = initial && "spectrum" in initial ? initial.spectrum : undefined;
+  const [spectrum, setSpectrum] = useState<string>(given ?? "jonswap");
+  return (
+    <>
+      <Select
+        label="Spectrum"
+        name="spectrum"
+        initial={spectrum}
+        options={SPECTRA}
+        onChange={setSpectrum}
+      />
+      {spectrum === "tma" && <Fields specs={[["depth_m", "TMA depth (m)"]]} from={initial} />}
+    </>
+  );
+}
+
 export function WaveFields({ initial }: { initial?: Waves | null }) {
   const kept = componentsOf(initial);
   const [kind, setKind] = useState<string>(kept ? "components" : (initial?.kind ?? "regular"));
@@ -102,6 +124,7 @@ export function WaveFields({ initial }: { initial?: Waves | null }) {
         </label>
       )}
       <Fields specs={FIELDS[kind] ?? []} from={initial} />
+      {kind === "irregular" && <SpectrumFields initial={initial} />}
     </>
   );
 }
@@ -131,6 +154,10 @@ export async function readWaves(
     const file = entries.input("components")!.files?.[0];
     const components = file ? await readComponents(file) : componentsOf(initial);
     return { ...waves, kind: "directional", components };
+  }
+  if (kind === "irregular") {
+    const spectrum = entries.text("spectrum");
+    return { ...waves, spectrum, ...(spectrum === "tma" && entries.numbers("depth_m")) };
   }
   if (kind !== "directional") return waves;
   const modes = [];

@@ -13,6 +13,23 @@ type Split = "fundamental" | "bound_and_free" | "second_harmonic";
 export const waveMark = ({ wave }: Plan): Mark[] =>
   wave ? [{ x: wave.frequency_hz, label: "this wave" }] : [];
 
+function CrossModes({ of }: { of: NonNullable<Plan["cross_modes"]> }) {
+  return (
+    <Card
+      title={`Gauge positions for cross-modes up to number ${of.modes}`}
+      note={`y counts from the centre line. The worst condition number is ${digits(of.worst_condition)}.`}
+    >
+      <Table
+        head={["Gauge", ...of.x_m.map((_, i) => String(i + 1))]}
+        rows={[
+          ["x (m)", ...of.x_m.map(model.length.number)],
+          ["y (m)", ...of.y_m.map(model.length.number)],
+        ]}
+      />
+    </Card>
+  );
+}
+
 export function Layouts({ plan }: { plan: Plan }) {
   const [split, setSplit] = useState<Split>("fundamental");
   const layouts = [
@@ -49,6 +66,7 @@ export function Layouts({ plan }: { plan: Plan }) {
           ])}
         />
       </Card>
+      {plan.cross_modes && <CrossModes of={plan.cross_modes} />}
       <div class="arrays">
         <Choice<Split>
           label="Waves to tell apart"

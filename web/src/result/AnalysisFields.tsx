@@ -3,6 +3,7 @@ import { WAVE_KINDS } from "../live/WaveFields";
 import { BandFields, type Entries, Field, Select } from "../ui/form";
 
 const METHODS = ["least-squares", "goda", "quarter-wave", "spair", "oblique"];
+const DISPERSIONS = ["fitted", "nonlinear", "linear"];
 
 /** `view` is the stretch that is zoomed in on, which becomes the interval. */
 export function AnalysisFields({ view }: { view: [number, number] | null }) {
@@ -22,12 +23,14 @@ export function AnalysisFields({ view }: { view: [number, number] | null }) {
       <Select label="Method" name="method" options={[["", "Default"], ...METHODS]} />
       <Field label="Period (s)" name="period_s" hint="automatic" />
       <Field label="Repeat period (s)" name="repeat_s" />
+      <Select label="Dispersion" name="dispersion" options={[["", "Default"], ...DISPERSIONS]} />
+      <Field label="Statistics at x (m)" name="at_x_m" hint="first gauge" />
     </>
   );
 }
 
 export const readAnalysis = (entries: Entries) => ({
-  ...entries.numbers("start_s", "end_s", "period_s", "repeat_s"),
-  ...entries.texts("waves", "method"),
+  ...entries.numbers("start_s", "end_s", "period_s", "repeat_s", "at_x_m"),
+  ...entries.texts("waves", "method", "dispersion"),
   band_hz: entries.range("band_hz"),
 });

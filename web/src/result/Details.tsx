@@ -37,6 +37,7 @@ function Fit({ result }: { result: Result }) {
           ["Reflected amplitude", height.text(values?.a_reflected_m)],
           ["Crest to trough", height.text(values?.h_crest_trough_m)],
           ["Phase lag", degrees(values?.phase_lag_deg)],
+          ["Cross-mode ratio", ratio(values?.cross_mode_ratio)],
           ["Tm01", period.text(values?.tm01_s)],
           ["Tm02", period.text(values?.tm02_s)],
           ["Tm-1,0", period.text(values?.tm10_s)],
@@ -52,6 +53,27 @@ function Fit({ result }: { result: Result }) {
   );
 }
 
+function Statistics({ of }: { of: NonNullable<Result["statistics"]> }) {
+  const { height, length, period } = scaled();
+  const place = `At x = ${length.text(of.x_m)}, by down-crossing.`;
+  return (
+    <Card title="Incident train" note={`${place} ${of.note ?? ""}`}>
+      <Facts
+        facts={[
+          ["Waves", of.count],
+          ["H1/3", height.text(of.h_third_m)],
+          ["H2%", height.text(of.h_2pc_m)],
+          ["Hmax", height.text(of.h_max_m)],
+          ["2% crest", height.text(of.crest_2pc_m)],
+          ["Mean period", period.text(of.t_mean_s)],
+          ["Tm-1,0", period.text(of.tm_10_s)],
+          ["Rms error of the train", percent(of.error_share)],
+        ]}
+      />
+    </Card>
+  );
+}
+
 function WaveByWave({ of }: { of: NonNullable<Measures["wave_by_wave"]> }) {
   const { height, period } = scaled();
   const row = (name: string, write: (waves: Schemas["CrossingWaves"]) => string | number) => [
@@ -59,14 +81,19 @@ function WaveByWave({ of }: { of: NonNullable<Measures["wave_by_wave"]> }) {
     write(of.up),
     write(of.down),
   ];
-  const { height_m, probability, rayleigh } = of.exceedance;
+  const { height_m, probability, rayleigh, battjes_groenendijk = [] } = of.exceedance;
   const series: Series[] = [
     { label: "Measured", colour: "incident", style: "points", values: probability },
   ];
-  if (rayleigh.length) {
-    const values = rayleigh.map((share) => (share > 1e-6 ? share : null));
-    series.push({ label: "Rayleigh", colour: "quiet", style: "dashed", values });
-  }
+  const shown = (law: number[]) => law.map((share) => (share > 1e-6 ? share : null));
+  if (rayleigh.length)
+    series.push({ label: "Rayleigh", colour: "quiet", style: "dashed", values: shown(rayleigh) });
+  if (battjes_groenendijk.length)
+    series.push({
+      label: "Battjes-Groenendijk",
+      colour: "ink",
+      values: shown(battjes_groenendijk),
+    });
   return (
     <>
       <Card
@@ -161,6 +188,7 @@ export function Details({ result, full = result }: { result: Result; full?: Resu
         </Card>
       )}
       {spectrum?.long_waves && <LongWaves of={spectrum.long_waves} />}
+      {result.statistics && <Statistics of={result.statistics} />}
       {m?.wave_by_wave && <WaveByWave of={m.wave_by_wave} />}
       {m?.goda && <Goda of={m.goda} />}
       {m && <OtherEstimates of={m} />}

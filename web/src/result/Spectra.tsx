@@ -43,7 +43,10 @@ export function Spectra({ spectrum }: { spectrum: Spectrum }) {
 export function LongWaves({ of }: { of: NonNullable<Spectrum["long_waves"]> }) {
   const { frequency, height } = scaled();
   return (
-    <Card title="Long waves" note="The motion below the band. It is no part of the result above.">
+    <Card
+      title="Long waves"
+      note={`The motion below the band. It is no part of the result above. ${of.note ?? ""}`}
+    >
       <Facts
         facts={[
           ["Band", frequency.range(of.band_hz)],

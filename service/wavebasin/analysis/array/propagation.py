@@ -1,12 +1,13 @@
 """How waves of one frequency cross an array, by linear theory, and what steepness adds."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wavebasin.analysis.array.cross_modes import CrossModes, cross_modes_of
 from wavebasin.analysis.array.solve import plane_waves
 from wavebasin.analysis.window import Window
 from wavebasin.waves.dispersion import frequency
@@ -29,11 +30,29 @@ class Propagation:
     k: Floats
     shifts: tuple[float, float, float]
     """As `stokes.wavenumber_shifts`."""
+    modes: CrossModes | None = None
+    traded: float = 0
+    """The share of the incident wave that it may trade with its harmonics along the flume."""
+
+    def plane(self, values: Complexes) -> Complexes:
+        """Of values at the gauges, what no cross-mode could be."""
+        return self.modes.without @ values if self.modes else values
+
+    @property
+    def freedom(self) -> int:
+        """How many real numbers the gauges give beyond those that are fitted, k aside."""
+        return 2 * (len(self.waves) - 2 - (self.modes.rank if self.modes else 0))
+
+    @property
+    def along_m(self) -> Floats:
+        """Each gauge's x from the centre."""
+        return np.asarray(-self.turning[:, 0].imag / self.k[0])
 
     def rows(self, rows: ArrayLike) -> "Propagation":
+        """Without cross-modes."""
         chosen = np.asarray(rows)
         waves, turning = self.waves[chosen], self.turning[chosen]
-        return Propagation(self.centre_m, self.depth_m, waves, turning, self.k, self.shifts)
+        return replace(self, waves=waves, turning=turning, modes=None)
 
     def inverse(self) -> tuple[Complexes, float]:
         """From the gauges' amplitudes to the two linear waves', and the condition number."""
@@ -46,7 +65,7 @@ class Propagation:
 
     @cached_property
     def _inverse(self) -> tuple[Complexes, float]:
-        back = self.waves.conj().T
+        back = self.plane(self.waves).conj().T
         (first, cross), (_, second) = (back @ self.waves).tolist()
         largest = (first + second).real / 2 + math.hypot((first - second).real / 2, abs(cross))
         det = max((first * second).real - abs(cross) ** 2, 1e-12 * largest**2, 1e-300)
@@ -56,7 +75,11 @@ class Propagation:
 
 def propagation_of(window: Window, frequency_hz: float) -> Propagation:
     places = tuple((g.x_m, g.depth_m or window.site.depth_m) for g in window.gauges)
-    return _propagation(frequency_hz, places, window.site.current_m_s)
+    found = _propagation(frequency_hz, places, window.site.current_m_s)
+    if not window.site.width_m or len({gauge.y_m for gauge in window.gauges}) == 1:
+        return found
+    x_m, width_m = window.x_m - found.centre_m, window.site.width_m
+    return replace(found, modes=cross_modes_of(found.waves, x_m, window.y_m, width_m, found.k[0]))
 
 
 @lru_cache(maxsize=64)  # a declared frequency comes back in every window

@@ -6,7 +6,7 @@ them as far as their own agreement allows. The 2 by 2 algebra is in plain floats
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -21,8 +21,12 @@ Symmetric = tuple[float, float, float]
 """A symmetric 2 by 2 matrix: first, off-diagonal, second."""
 
 THEORY_ERROR = 0.5  # of the shift that steepness causes; it covers stream-function waves
+TRADED_STRETCH = 0.25  # of k, for each share that is traded: about a radian over a beat length
 SURVEY_ERRORS = ((0.002, 0.0), (0.03, 6.0))
 """How far depth and current may put k off, and the cost in -2 log odds of supposing so."""
+LEAST_CHI2 = 20.0  # that calls for a cause; set with the LHEEA and NTNU records in view
+EXPLAINED = 0.1  # of the misfit's energy: what a cause may leave, as one frequency tells little
+MOST_DECAY_PER_M = 0.1  # short waves in a narrow, dirty flume lose a few percent a metre
 _MAX_STEPS = 8  # a fit that converges does so in a few
 _CONVERGED_RAD = 3e-3  # the last step is taken linearly, which leaves its square
 
@@ -71,11 +75,11 @@ def fit_two_waves(
     """Weighted least squares. The array must not be singular."""
     columns = np.empty((len(amplitudes), 5), complex)
     columns[:, 4] = amplitudes
-    freedom = 2 * len(amplitudes) - 4 if settings.dispersion == "fitted" else 0
+    freedom = propagation.freedom if settings.dispersion == "fitted" else 0
     shift, waves = (0.0, 0.0), propagation.waves
     for _ in range(_MAX_STEPS):
         columns[:, :2], columns[:, 2:4] = waves, waves * propagation.turning
-        weighted = columns.conj().T * weights
+        weighted = propagation.plane(columns).conj().T * weights
         gram = weighted @ columns
         (first, cross), (_, second) = gram[:2, :2].tolist()
         det = (first * second).real - abs(cross) ** 2 + 1e-13 * abs(first + second) ** 2
@@ -96,7 +100,7 @@ def fit_two_waves(
         if moved_m <= _CONVERGED_RAD * abs(a_i):
             break
     pair = solved @ (-a_i * step[0], -a_r * step[1], 1)
-    misfit = amplitudes - waves @ pair
+    misfit = propagation.plane(amplitudes - waves @ pair)
     off = shift[0] - theory[0]
     return TwoWaves(
         complex(pair[0]),
@@ -110,6 +114,34 @@ def fit_two_waves(
         weights,
         prior,
     )
+
+
+def with_decay(
+    amplitudes: Complexes, fit: TwoWaves, propagation: Propagation, settings: AnalysisSettings
+) -> tuple[float, Propagation, TwoWaves] | None:
+    """A decay in 1/m along each wave's way, and the fit with it, if that explains the misfit.
+
+    A change of height that the harmonics can cause is fitted too, and is given as a decay of 0.
+    """
+    if propagation.freedom < 4 or fit.chi2 < LEAST_CHI2:
+        return None
+    lost = np.outer(propagation.along_m, (-1, 1))
+    decay_per_m, decayed, better = 0.0, propagation, fit
+    for _ in range(2):
+        moved = (better.waves * lost) @ (better.a_i, better.a_r)
+        seen = propagation.plane(moved - better.waves @ (better.projector @ moved))
+        pull, size = np.vdot(seen, better.misfit).real, np.vdot(seen, seen).real + 1e-300
+        if better is fit and pull**2 < size * np.vdot(fit.misfit, fit.misfit).real / 2:
+            return None  # fits are dear, and a healthy laboratory array gets this far
+        decay_per_m += pull / size
+        traded = abs(decay_per_m) * np.ptp(lost[:, 1]) < 2 * propagation.traded
+        if not (traded or 0 < decay_per_m < MOST_DECAY_PER_M):
+            return None
+        decayed = replace(propagation, waves=propagation.waves * np.exp(decay_per_m * lost))
+        better = fit_two_waves(amplitudes, fit.weights, decayed, settings)
+    if traded:
+        return 0, decayed, better
+    return (decay_per_m, decayed, better) if better.chi2 < EXPLAINED * fit.chi2 else None
 
 
 def _bounded(shift: float) -> float:
@@ -133,7 +165,7 @@ def _theory(
     theory = THEORY_ERROR**2
     returning = theory * min(drift**2, 0.01)  # the return current may not have set in yet
     return (first, second), (
-        theory * first**2 + returning,
+        theory * first**2 + returning + (TRADED_STRETCH * propagation.traded) ** 2,
         theory * first * second - returning,
         theory * second**2 + returning,
     )
@@ -202,12 +234,12 @@ def k_r_interval(
     by_shift = (response @ moved).real
     c_ii, c_ir, c_rr = fit.prior
     prior = np.array([[c_ii, c_ir], [c_ir, c_rr]])
-    freedom = 2.0 * len(noise_m2) - 4
+    freedom = propagation.freedom
     excess = 0.0
     if freedom:
         excess = max(fit.chi2 / freedom - 1 - 2 * math.sqrt(2 / freedom), 0)
     if freedom and settings.dispersion == "fitted":
-        seen = moved - fit.waves @ (fit.projector @ moved)
+        seen = propagation.plane(moved - fit.waves @ (fit.projector @ moved))
         weighted = seen.conj().T * fit.weights
         curvature = (weighted @ seen).real
         (p, q), (r, s) = (curvature @ prior).tolist()

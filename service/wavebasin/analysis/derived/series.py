@@ -1,19 +1,26 @@
-"""The incident and the reflected waves of whole results, as time series."""
+"""The incident and the reflected waves of whole results, as time series and as single waves."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
 from wavebasin.analysis.array.propagation import propagation_of
 from wavebasin.analysis.methods.base import Inseparable
+from wavebasin.analysis.methods.irregular.in_time import elevations, place_of
 from wavebasin.analysis.methods.irregular.method import IrregularSeparation
+from wavebasin.analysis.methods.irregular.whole import WholeTrains
+from wavebasin.analysis.signal.crossings import single_waves
 from wavebasin.analysis.window import Window
 from wavebasin.model.basin import Array, Basin
+from wavebasin.model.measures import Statistics
 from wavebasin.model.record import Record
 from wavebasin.model.result import Result
 from wavebasin.waves.types import Complexes, Floats
+
+WAVE_HEADINGS = "array", "x [m]", "start [s]", "period [s]", "height [m]", "crest [m]"
 
 
 def separated_columns(record: Record, basin: Basin, results: Sequence[Result]) -> dict[str, Floats]:
@@ -54,16 +61,47 @@ def _at_gauges(
         turns = np.exp(2j * np.pi * result.frequency_hz * time_s[span])
         pairs = zip(gauges, _fundamentals(result, window), strict=True)
         return {g.name: np.outer(pair, turns).real for g, pair in pairs if np.isfinite(pair[0])}
+    if not (trains := _trains(record, basin, result, result)):
+        return {}
+    places = {gauge.name: gauge.x_m for gauge in gauges}
+    if (at_m := place_of(trains)[0]) == basin.analysis.at_x_m:
+        places[f"x={at_m:g}"] = at_m
+    found = {}
+    for name, x_m in places.items():
+        start_s, step_s, rows = elevations(trains, x_m, fine=2)
+        at_s = start_s + step_s * np.arange(rows.shape[1])
+        found[name] = CubicSpline(at_s, rows, axis=1, extrapolate=False)(time_s[span])
+    return found
+
+
+def wave_columns(record: Record, basin: Basin, results: Sequence[Result]) -> dict[str, list[Any]]:
+    """A row for each of the single incident waves behind `statistics`. Empty if there are none."""
+    rows = []
+    for result in results:
+        if result.statistics and (trains := _trains(record, basin, result, result.statistics)):
+            start_s, step_s, both = elevations(trains, result.statistics.x_m)
+            waves = single_waves(both[0], 1 / step_s)
+            waves[0] += start_s
+            place = result.array, result.statistics.x_m
+            rows += [(*place, *wave) for wave in waves.T.round(6).tolist()]
+    return {
+        name: list(column)
+        for name, column in zip(WAVE_HEADINGS, zip(*rows, strict=True), strict=False)
+    }
+
+
+def _trains(
+    record: Record, basin: Basin, result: Result, span: Result | Statistics
+) -> WholeTrains | None:
+    array = Array(name=result.array, gauges=tuple(g.name for g in result.gauges if g.used))
+    window = Window.of(record, basin, array).between(span.t_start_s, span.t_end_s)
     settings = window.settings.model_copy(update={"band_hz": result.band_hz})
     try:
-        series = IrregularSeparation(
+        return IrregularSeparation(
             replace(window, settings=settings), result.method == "goda"
-        ).series()
+        ).whole
     except Inseparable:
-        return {}
-    at_s = series.start_s + series.step_s * np.arange(len(series.incident_m))
-    spline = CubicSpline(at_s, [series.incident_m, series.reflected_m], axis=1, extrapolate=False)
-    return {gauges[0].name: spline(time_s[span])}
+        return None
 
 
 def _fundamentals(result: Result, window: Window) -> Complexes:

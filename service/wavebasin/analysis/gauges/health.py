@@ -1,10 +1,12 @@
 """The health of each gauge, from its own samples beside its neighbours'. No period is needed."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
+from wavebasin.analysis.array.response import single
 from wavebasin.analysis.array.solve import MAX_CONDITION, plane_waves, separate
 from wavebasin.analysis.signal.batches import by_gauge
 from wavebasin.analysis.signal.decimate import block_size, decimate
@@ -12,12 +14,16 @@ from wavebasin.analysis.signal.fourier import summed_power
 from wavebasin.analysis.signal.trend import detrend
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Health
+from wavebasin.waves.dispersion import group_velocity
 from wavebasin.waves.types import Bools, Floats
 
 PIECE_S = 2.0  # a wave or two, so that a fault is found soon after it starts
 QUIET = 0.04  # of the other gauges' motion: a node keeps more unless K_r is over 0.95
+SLOW_WAVES = 1.5  # of the peak frequency: the last waves of a group that are of any height
+GROUP_PIECES = 6  # a focused group or a solitary wave passes a gauge in fewer
 NODE = 0.2  # of the other gauges' motion: 0 but for the errors of the fit
 ROUGH = 5.0  # times the other gauges' noise, which differs by less between sound channels
+WHITE = 8.0  # the sixth difference's energy over the fourth's: 13 for noise or a spike
 NOISE_SHARE = 0.02  # of the waves: less is not worth a remark
 HARMFUL_NOISE_SHARE = 0.1  # of the waves: it adds 1% to the energy
 DRIFT_SHARE = 0.15  # of the waves: a smaller drift is lost among a sea's long waves
@@ -65,7 +71,7 @@ def check_gauges(window: Window) -> GaugeHealth:
     if len(alive) > 1:
         waves_m = float(_middle(motion_m[alive]))
         least_m = max(still_m, NOISE_SHARE * waves_m) / window.block**0.5
-        for row, worst in _rough(alive, rough_m2, local_m2, least_m):
+        for row, worst in _rough(samples, size, alive, rough_m2, local_m2, least_m):
             mild = bool(noise_m[row] < HARMFUL_NOISE_SHARE * waves_m)
             if not mild or np.mean(rough_m2[row] > least_m**2) > 0.05:
                 faults[row] = _noisy(_roughness(samples[[row]], size)[0, worst], window.block, mild)
@@ -84,14 +90,18 @@ def _roughness(samples: Floats, size: int) -> Floats:
 
 def _variances(samples: Floats, rise_m: Floats, size: int) -> Floats:
     """Shape (gauges, 3, pieces): about the trend, about the piece's own mean, and of the noise."""
+    samples = single(samples - samples[:, -1:])  # without an offset, that is precise enough
     rough = _roughness(samples, size)
     count = rough[0].size
-    level = samples[:, -count:] - np.outer(rise_m / samples.shape[1], np.arange(count))
+    slope_m = single(rise_m / samples.shape[1])
+    level = samples[:, -count:] - np.outer(slope_m, np.arange(count, dtype=slope_m.dtype))
     level = level.reshape(rough.shape)
     level -= level.mean(axis=(1, 2), keepdims=True)
     total_m2 = np.vecdot(level, level) / size
-    local_m2 = np.maximum(total_m2 - (level @ np.full(size, 1 / size)) ** 2, 0)
-    return np.stack([total_m2, local_m2, np.vecdot(rough, rough) / (70 * size)], axis=1)
+    local_m2 = np.maximum(total_m2 - (level @ single(np.full(size, 1 / size))) ** 2, 0)
+    return np.stack(
+        [total_m2, local_m2, np.vecdot(rough, rough) / (70 * size)], axis=1, dtype=float
+    )
 
 
 def _middle(values: Floats) -> Floats:
@@ -104,7 +114,7 @@ def _middle(values: Floats) -> Floats:
 def _rise(count: int) -> Floats:
     """From samples to the rise of their trend, tapered so that waves do not tilt it."""
     place = (np.arange(count) + 0.5) / count - 0.5
-    weights = place * np.cos(np.pi * place) ** 2
+    weights = place * np.cos(single(np.pi * place)) ** 2
     return np.asarray(weights / (weights @ place))
 
 
@@ -150,11 +160,11 @@ def _dead(window: Window, local_m2: Floats, rough_m2: Floats, size: int) -> dict
     for row in np.flatnonzero((waves_m2 <= QUIET**2 * waves_m2.max(axis=0)).any(axis=1)).tolist():
         others = [other for other in range(gauges) if other != row]
         around_m2 = _middle(waves_m2[others])
-        # A front reaches the gauges in turn, so the waves must have been there for a while.
-        padded = np.concatenate([[0], around_m2, around_m2[-1:]])
-        lasting = np.minimum(padded[:-2], padded[2:]) > around_m2 / 2
-        lasting &= around_m2 > window.settings.still_water_m**2
-        quiet = lasting & (waves_m2[row] < QUIET**2 * around_m2) & (local_m2[row] < around_m2 / 9)
+        quiet = (waves_m2[row] < QUIET**2 * around_m2) & (local_m2[row] < around_m2 / 9)
+        quiet &= around_m2 > max(window.settings.still_water_m**2, QUIET**2 * waves_m2.max())
+        quiet &= not _sees_the_group(waves_m2, row, others)
+        if quiet.any():
+            quiet &= _lasting(waves_m2[others], _travel_pieces(window, row, others, size))
         silent = np.flatnonzero(quiet)
         if _frozen(window, row, others, rough_m2, size):
             faults[row] = Fault("dead", "is dead: its reading does not change. Check its cable")
@@ -166,6 +176,34 @@ def _dead(window: Window, local_m2: Floats, rough_m2: Floats, size: int) -> dict
                     "dead", "is dead: it does not follow the waves. Check its cable"
                 )
     return faults
+
+
+def _sees_the_group(waves_m2: Floats, row: int, others: list[int]) -> bool:
+    """Whether there is only one group of waves, which passes this gauge too in its own time."""
+    peaks_m2 = waves_m2.max(axis=1)
+    pieces = _middle(np.sum(waves_m2[others] > peaks_m2[others, None] / 16, axis=1))
+    single = pieces <= min(GROUP_PIECES, 0.6 * waves_m2.shape[1])
+    return bool(single and peaks_m2[row] > _middle(peaks_m2[others]) / 9)
+
+
+def _travel_pieces(window: Window, row: int, others: list[int], size: int) -> int:
+    """How many pieces a group may take between this gauge and most of the others."""
+    cycles, power = summed_power(window.only(others).samples)
+    peak_hz = max(float(cycles[power.argmax()]), 1) / window.duration_s
+    speed_m_s = group_velocity(SLOW_WAVES * peak_hz, window.depths_m.min())
+    distance_m = _middle(np.abs(window.x_m[others] - window.x_m[row]))
+    return max(math.ceil(distance_m / speed_m_s * window.rate_hz / size), 1)
+
+
+def _lasting(waves_m2: Floats, reach: int) -> Bools:
+    """Where the waves go on for `reach` pieces before and after, as they reach gauges in turn.
+
+    The last piece is taken to go on for one more, so that a compact array need not wait.
+    """
+    around_m2 = _middle(waves_m2)
+    padded = np.concatenate([np.zeros(reach), around_m2, around_m2[-1:], np.zeros(reach - 1)])
+    least_m2 = np.lib.stride_tricks.sliding_window_view(padded, 2 * reach + 1).min(axis=1)
+    return np.asarray(least_m2 > around_m2 / (2 * reach))
 
 
 def _frozen(window: Window, row: int, others: list[int], rough_m2: Floats, size: int) -> bool:
@@ -196,7 +234,7 @@ def _on_node(window: Window, row: int, others: list[int]) -> bool:
 
 
 def _rough(
-    alive: list[int], rough_m2: Floats, local_m2: Floats, least_m: float
+    samples: Floats, size: int, alive: list[int], rough_m2: Floats, local_m2: Floats, least_m: float
 ) -> list[tuple[int, int]]:
     """The gauges that are much rougher than the rest, each with its worst piece."""
     found = []
@@ -207,9 +245,21 @@ def _rough(
         share = rough_m2 / (local_m2 + 1e-30)
         bad = rough_m2[row] > np.maximum(ROUGH**2 * _middle(rough_m2[others]), least_m**2)
         bad &= share[row] > np.minimum(4 * _middle(share[others]), 0.5)
+        if bad.any() and bad.mean() < 0.5:
+            bad &= ~_sharp_crests(samples[row], size, rough_m2[row], rough_m2[others])
         if row in alive and bad.any():
             found.append((row, int(np.argmax(rough_m2[row] * bad))))
     return found
+
+
+def _sharp_crests(samples: Floats, size: int, rough_m2: Floats, others_m2: Floats) -> Bools:
+    """The pieces whose roughness is smoother than a spike's, or passes the other gauges too."""
+    fourth = _roughness(samples[None], size)[0]
+    sixth = np.diff(np.pad(fourth.ravel(), 1, "edge"), 2).reshape(fourth.shape)
+    smooth = np.vecdot(sixth, sixth) < WHITE * np.vecdot(fourth, fourth)
+    padded = np.pad(others_m2, ((0, 0), (2, 2)))
+    nearby_m2 = np.lib.stride_tricks.sliding_window_view(padded, 5, axis=1).max(axis=2)
+    return np.asarray(smooth | (rough_m2 < ROUGH**2 * _middle(nearby_m2)))
 
 
 def _noisy(rough: Floats, block: int, mild: bool) -> Fault:
@@ -235,5 +285,15 @@ def _drifting(window: Window, alive: list[int], rise_m: Floats, waves_m: float) 
     return {
         row: Fault("drifting", f"is drifting by {rise_m[row] * per_minute:+.3g} mm a minute", True)
         for row in rows
-        if own_m[row] > least_m
+        if own_m[row] > least_m and _stays(window.samples[row], rise_m[row])
     }
+
+
+def _stays(samples: Floats, rise_m: float) -> bool:
+    """Whether the level rises throughout, and is not that under a group or behind a front."""
+    size = len(samples) // 4
+    quarters, weights = samples[: 4 * size].reshape(4, size), np.hanning(size)
+    levels_m, motion_m = quarters @ weights / weights.sum(), quarters.std(axis=1)
+    if motion_m.max() > max(3 * motion_m.min(), abs(rise_m)):
+        return False
+    return bool(((levels_m[2:] - levels_m[:2]) / rise_m).min() > 0.2)  # a steady drift gives 0.5

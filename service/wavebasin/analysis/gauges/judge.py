@@ -3,12 +3,19 @@
 from typing import NamedTuple, Protocol
 
 from wavebasin.analysis.array.solve import MOST_K_R
+from wavebasin.analysis.gauges.flume import FlumeCause
 from wavebasin.analysis.gauges.symptom import Suspicion
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag
 
 NOTED_STRETCH, WORST_STRETCH = 0.03, 0.12  # a 3% error of k reads as a K_r of about 0.02
 _TOO_FEW = "There are too few gauges to tell which is at fault."
+_SEVERAL = "Several gauges disagree together, so check the depth, the bed and the positions first."
+_CURES = {
+    "depth": "Check the depth, the gauge positions and the sample rate.",
+    "slope": "If the bed slopes, give each gauge its depth_m.",
+    "decay": "All gauges are used, and the values hold at the middle of the array.",
+}
 
 
 class Fit(Protocol):
@@ -49,14 +56,23 @@ def blame(fit: Fit, unsteady: float, again: bool) -> Verdict:
             " Check their channels and positions."
         )
         return Verdict([Flag(code="poor_fit", message=message)], False)
+    if found.flume:
+        return _of_the_flume(fit, found.flume, names)
     if len(names) == 1:
-        message = f"{names[0]} {found.symptom}. It is left out."
+        message = f"{names[0]} {found.symptom}. It is left out." + f" {_SEVERAL}" * again
         return Verdict([Flag(code="suspect_gauge", message=message, gauge=names[0])], True)
     either = " or ".join(fit.window.gauges[row].name for row in sorted(found.rows))
     message = (
         f"{either} disagrees with the rest. {_TOO_FEW} Most likely {names[0]} {found.symptom}."
     )
     return Verdict([Flag(code="suspect_gauge", message=message)], fit.residual < fit.tolerances[0])
+
+
+def _of_the_flume(fit: Fit, cause: FlumeCause, names: list[str]) -> Verdict:
+    beside = f" as well as a fault of {names[0]} does" if names else ""
+    message = f"{cause.words} explains what the gauges read{beside}. {_CURES[cause.kind]}"
+    usable = cause.allowed_for and abs(cause.stretch) <= WORST_STRETCH
+    return Verdict([Flag(code="poor_fit", message=message)], usable)
 
 
 def judge_fit(fit: Fit) -> Verdict:

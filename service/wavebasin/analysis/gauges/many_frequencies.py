@@ -4,10 +4,13 @@ A fault is the same at every frequency, which tells it from noise, and a gain fr
 """
 
 import itertools
+import math
+from dataclasses import replace
 
 import numpy as np
 
 from wavebasin.analysis.array.response import Response, energy, power
+from wavebasin.analysis.gauges.flume import FlumeTrials
 from wavebasin.analysis.gauges.symptom import (
     INVERTED,
     LEAST_FAULT,
@@ -18,25 +21,80 @@ from wavebasin.analysis.gauges.symptom import (
     misplaced,
 )
 from wavebasin.analysis.window import Window
+from wavebasin.waves.second_order import sum_transfer
 from wavebasin.waves.types import Complexes
 
 HEALTHY_RESIDUAL = 0.07  # as for regular waves, and the bound waves that a sea adds
 LEAST_MOVE_M = 0.02  # ten times the usual error of a position
 STANDS_OUT = 8  # times the misfit energy of each other gauge, which sound ones do not reach
+STEEP_MISFIT = 0.5  # of the bound waves' share, for each radian of the gauges' spread
+MOST_STEEP_STRETCH = 0.04  # both as seas of a fourth-order flume have them
+EXPLAINED = 0.25  # of the misfit's energy: what a cause may leave
 SWAP_BINS = 24  # the strongest; each order of the gauges is tried on all of them
 
 
+def residual_of(
+    window: Window, response: Response, waves: Complexes, misfit: Complexes, noise: float
+) -> float:
+    """The misfit as an amplitude ratio, less what noise and the sea's own steepness leave."""
+    excess = energy(misfit) - (len(misfit) - 2) * noise * waves.shape[1]
+    share = excess / (energy(response.at_gauges(waves) + misfit) + 1e-300)
+    return math.sqrt(max(share - _steep_misfit(window, response, waves) ** 2, 0))
+
+
+def _steepness(window: Window, response: Response, waves: Complexes) -> tuple[float, float]:
+    """The bound waves' share of the amplitude by second-order theory, and the peak's k."""
+    squares = power(waves).sum(axis=0)
+    peak = int(squares.argmax())
+    f = response.frequency_hz[peak]
+    transfer = float(sum_transfer(f, f, window.depths_m.mean()))
+    return transfer * float(window.samples[0].std()), float(response.k[0, peak])
+
+
+def _steep_misfit(window: Window, response: Response, waves: Complexes) -> float:
+    if window.settings.dispersion == "linear":
+        return 0
+    bound, k = _steepness(window, response, waves)
+    return min(STEEP_MISFIT * bound * k * float(window.x_m.std()), HEALTHY_RESIDUAL)
+
+
 def suspicion(
-    window: Window, response: Response, waves: Complexes, misfit: Complexes, residual: float
+    window: Window, response: Response, waves: Complexes, misfit: Complexes
 ) -> Suspicion | None:
+    measured = response.at_gauges(waves) + misfit
+    residual = math.sqrt(energy(misfit) / (energy(measured) + 1e-300))
     if len(misfit) < 3 or residual < 0.005:
         return None
-    measured = response.at_gauges(waves) + misfit
     if residual > 0.025 and (order := _wrong_order(window, response, measured)):
         return order
+    found = None
     if len(misfit) > 3:
-        return _suspect(window, response, waves, misfit)
-    return _one_of_three(window, response, waves, misfit) if residual > 0.015 else None
+        found = _suspect(window, response, waves, misfit)
+    elif residual > 0.015:
+        found = _one_of_three(window, response, waves, misfit)
+    if not found and residual < max(_steep_misfit(window, response, waves), 0.008):
+        return None
+    bins = np.argsort(-power(measured).sum(axis=0))[:SWAP_BINS]
+    steep = min(_steepness(window, response, waves)[0], MOST_STEEP_STRETCH)
+    trials = FlumeTrials(window, response.frequency_hz[bins], measured[:, bins], steep)
+    off = power(misfit[:, bins])
+    most_m2, causes = EXPLAINED * off.sum(), [trials.depth()]
+    if found:  # the two that are dear to try
+        row = found.rows[0]
+        without_m2 = off.sum() - off[row] @ (1 / np.maximum(response.freedom[row, bins], 0.01))
+        spare = len(misfit) - 2
+        most_m2 = max(without_m2 * spare / max(spare - 1, 1), EXPLAINED**2 * off.sum())
+    if found or residual > HEALTHY_RESIDUAL:
+        causes += [trials.decay(), trials.slope()]
+    # The first is the simplest, so a later one must do clearly better.
+    cause = None
+    for other in filter(None, causes):
+        if other.left_m2 < (cause.left_m2 / 2 if cause else most_m2):
+            cause = other
+    if not cause:
+        return found
+    cause = replace(cause, allowed_for=cause.kind == "decay" or residual < HEALTHY_RESIDUAL)
+    return Suspicion("flume", found.rows[:1] if found else (), flume=cause)
 
 
 def _suspect(

@@ -2,14 +2,16 @@
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from wavebasin.analysis.array.propagation import Propagation
 from wavebasin.analysis.array.solve import MAX_CONDITION, residual, separate
-from wavebasin.analysis.array.two_waves import TwoWaves, fit_two_waves
+from wavebasin.analysis.array.two_waves import EXPLAINED, LEAST_CHI2, TwoWaves, fit_two_waves
+from wavebasin.analysis.gauges.flume import FlumeTrials
 from wavebasin.analysis.gauges.symptom import LEAST_FAULT, Suspicion, Symptom, symptom_of
+from wavebasin.analysis.window import Window
 from wavebasin.model.basin import AnalysisSettings
 from wavebasin.waves.types import Complexes
 
@@ -18,7 +20,7 @@ HEALTHY_STRETCH = 0.03  # of the wavenumber, from errors of depth and current
 GAUGES_FOR_ANOTHER_FAULT = 5  # as one fault takes four to find
 LEAST_SECOND_FAULT = 0.085  # the fewer gauges that are left judge each other less surely
 LEAST_MOVE_M = 0.03  # one frequency tells a move less surely than a sea does
-LEAST_CHI2, LEAST_ROUGH_CHI2 = 20.0, 5.5  # set with the LHEEA and NTNU records in view
+LEAST_ROUGH_CHI2 = 5.5  # set with the LHEEA and NTNU records in view
 ROUGH_GAIN, ROUGH_PHASE_RAD, ROUGH_STRETCH = 0.02, 0.035, 0.01
 """The errors of a healthy laboratory array. Cross waves and bent supports turn the phases."""
 _CLEARLY_BETTER = 2.5  # in chi2: odds of 3.5 to 1
@@ -37,6 +39,7 @@ class Suspect:
     off_m: float
     rivals: tuple[int, ...]
     """Other gauges whose fault would explain the misfit about as well."""
+    chi2: float
 
     def explains_better(self, other: TwoWaves) -> bool:
         """Than a fit of all the gauges, which has two numbers fewer to play with."""
@@ -56,6 +59,40 @@ class _Trial:
     faulty: bool
 
 
+def outweighs(found: Suspicion, fit: TwoWaves) -> bool:
+    """Whether one fault explains the gauges as well as a fit with cross-modes does."""
+    left = found.flume.left_m2 * fit.weights.mean() if found.flume else found.chi2
+    return bool(left < fit.chi2 + _chance(len(fit.weights)))
+
+
+def flume_suspicion(
+    window: Window,
+    frequency_hz: float,
+    amplitudes: Complexes,
+    fit: TwoWaves,
+    found: Suspicion | None,
+) -> Suspicion | None:
+    """What is `found` of the gauges, unless the flume explains the misfit as well."""
+    count, weight = len(amplitudes), float(fit.weights.mean())
+    if count < 4 or _cost(fit) < LEAST_CHI2 or (found and found.cause != "gauge"):
+        return found
+    steep = 3 * math.sqrt(fit.prior[0])
+    trials = FlumeTrials(window, np.array([frequency_hz]), amplitudes[:, None], steep)
+    most, causes = _chance(count), [trials.depth()]
+    if found or residual(fit.misfit, amplitudes) > HEALTHY_RESIDUAL:
+        causes.append(trials.slope())
+    if not found:
+        most = max(most, EXPLAINED * fit.chi2)
+    else:
+        most = max(min(found.chi2 + _CLEARLY_BETTER, most), min(found.chi2, EXPLAINED * fit.chi2))
+    best = None
+    for price, cause in enumerate(causes):
+        if cause and (cost := weight * cause.left_m2 + _CLEARLY_BETTER * price) < most:
+            followed = fit.chi2 < weight * cause.left_m2 + _chance(count)
+            most, best = cost, replace(cause, allowed_for=followed)
+    return Suspicion("flume", found.rows[:1] if found else (), flume=best) if best else found
+
+
 def suspicion(
     amplitudes: Complexes,
     fit: TwoWaves,
@@ -73,7 +110,7 @@ def suspicion(
         if swap and not (found and found.explains_better(swap[2])):
             return Suspicion("swap", swap[:2])
     if found and _rest_fit_well(found, amplitudes, propagation, settings):
-        return Suspicion("gauge", (found.row, *found.rivals), found.symptom)
+        return Suspicion("gauge", (found.row, *found.rivals), found.symptom, chi2=found.chi2)
     return None
 
 
@@ -133,7 +170,15 @@ def _find_suspect(
     if any(t.exact and not t.faulty for t in near):
         return None  # a harmless error of another gauge explains it
     rivals = tuple(t.row for t in near if t.faulty or t.size > LEAST_FAULT)
-    return Suspect(best.row, best.symptom.words, best.rest, best.size, best.off_m, rivals)
+    return Suspect(
+        best.row,
+        best.symptom.words,
+        best.rest,
+        best.size,
+        best.off_m,
+        rivals,
+        best.cost if best.exact else _cost(best.rest),
+    )
 
 
 def _rough_chi2(fit: TwoWaves, propagation: Propagation) -> float:

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from wavebasin.analysis.gauges.flume import FlumeCause
 from wavebasin.waves.types import Complexes, Floats
 
 LEAST_FAULT = 0.055  # of a reading: twice the 2 to 3% by which sound laboratory gauges differ
@@ -20,10 +21,14 @@ _TURNED = np.exp(np.outer(_MOVES_RAD, (-1j, 1j)))
 class Suspicion:
     """The simplest fault of the gauges that would explain a misfit."""
 
-    cause: Literal["gauge", "swap", "order"]
+    cause: Literal["gauge", "swap", "order", "flume"]
     rows: tuple[int, ...] = ()
     """The two swapped gauges; or the likeliest faulty one, and any that are about as likely."""
     symptom: str = UNCLEAR
+    flume: FlumeCause | None = None
+    """What explains the misfit at least as well as the gauge in `rows`, if there is one."""
+    chi2: float = 0
+    """At one frequency: the misfit that the gauge's fault leaves."""
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ def register(method: Method) -> None:
 def choose(window: Window, sea: SeaState) -> Choice:
     """The method that the settings name. If that does not suit the waves, the first that does."""
     able = [method for method in METHODS if sea.kind in method.kinds]
-    if any(method.directional for method in able) and needs_directions(window):
+    if any(method.directional for method in able) and needs_directions(window, sea.frequency_hz):
         able = [method for method in able if method.directional]
     wanted = window.settings.method
     for method in able:

@@ -2,15 +2,17 @@
 
 import cmath
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from wavebasin.analysis.array.propagation import Propagation
 from wavebasin.analysis.array.solve import residual
-from wavebasin.analysis.array.two_waves import fit_two_waves, weights_of
+from wavebasin.analysis.array.two_waves import fit_two_waves, weights_of, with_decay
 from wavebasin.analysis.gauges import one_frequency
-from wavebasin.analysis.gauges.symptom import Suspicion
+from wavebasin.analysis.gauges.flume import FlumeCause, decay_words
+from wavebasin.analysis.gauges.symptom import LEAST_FAULT, Suspicion
 from wavebasin.analysis.methods.base import Inseparable, Separation
 from wavebasin.analysis.signal.periods import (
     MIN_SAMPLES_PER_PERIOD,
@@ -23,7 +25,6 @@ from wavebasin.analysis.signal.periods import (
 from wavebasin.analysis.steady.change import Amplitudes
 from wavebasin.analysis.steady.round_trip import Past, RoundTrip, round_trip, train_envelopes
 from wavebasin.analysis.window import Window
-from wavebasin.model.basin import AnalysisSettings
 from wavebasin.waves.types import Complexes, Floats
 
 TOLERANCES = one_frequency.HEALTHY_RESIDUAL, 0.1  # a wrong spacing leaves about 0.17
@@ -75,20 +76,38 @@ class TrainFit:
 
     def __init__(
         self,
+        window: Window,
+        frequency_hz: float,
         amplitudes: Complexes,
         noise_m2: Floats,
         propagation: Propagation,
-        settings: AnalysisSettings,
     ) -> None:
         self.amplitudes, self.noise_m2, self.propagation = amplitudes, noise_m2, propagation
-        weights = weights_of(amplitudes, noise_m2, propagation, settings)
-        self.waves = self.free = fit_two_waves(amplitudes, weights, propagation, settings)
-        self._settings = settings
+        self._window, self._frequency_hz, self._plain = window, frequency_hz, propagation
+        self._settings = settings = window.settings
         if settings.dispersion != "fitted":
             # Under a fixed law, a steep wave's true length would be blamed on the outermost gauge.
             self._settings = settings.model_copy(update={"dispersion": "fitted"})
-            self.free = fit_two_waves(amplitudes, weights, propagation, self._settings)
+        weights = weights_of(amplitudes, noise_m2, propagation, settings)
+        self.free, self._decay_per_m = (
+            fit_two_waves(amplitudes, weights, propagation, self._settings),
+            0.0,
+        )
+        if decayed := with_decay(amplitudes, self.free, propagation, self._settings):
+            self._decay_per_m, self.propagation, self.free = decayed
+        self.waves = self.free
+        if settings.dispersion != "fitted":
+            self.propagation = propagation if settings.dispersion == "linear" else self.propagation
+            self.waves = fit_two_waves(amplitudes, weights, self.propagation, settings)
         self.free_residual = residual(self.free.misfit, amplitudes)
+
+    @property
+    def cross_modes_m(self) -> float | None:
+        """Their amplitude at the wall, root-sum-square."""
+        if not (modes := self.propagation.modes):
+            return None
+        left = self.amplitudes - self.waves.waves @ (self.waves.a_i, self.waves.a_r)
+        return float(np.linalg.norm(modes.inverse @ left))
 
     @property
     def residual(self) -> float:
@@ -96,9 +115,24 @@ class TrainFit:
         return self.free_residual if same else residual(self.waves.misfit, self.amplitudes)
 
     def suspicion(self, unsteady: float, again: bool) -> Suspicion | None:
-        return one_frequency.suspicion(
-            self.amplitudes, self.free, self.propagation, self._settings, unsteady, again
+        """It is sought without cross-modes or decay, which would hide a part of any fault."""
+        fit, plain, amplitudes = self.free, self._plain, self.amplitudes
+        if plain.modes or plain.traded or self._decay_per_m:
+            plain = replace(plain, modes=None)
+            fit = fit_two_waves(amplitudes, fit.weights, plain, self._settings)
+        found = one_frequency.suspicion(amplitudes, fit, plain, self._settings, unsteady, again)
+        if self._decay_per_m:
+            if self._decay_per_m * np.ptp(plain.along_m) < LEAST_FAULT:
+                return None
+            cause = FlumeCause("decay", 0, decay_words(self._decay_per_m))
+            rows = found.rows[:1] if found and found.cause == "gauge" else ()
+            return Suspicion("flume", rows, flume=cause)
+        found = one_frequency.flume_suspicion(
+            self._window, self._frequency_hz, amplitudes, fit, found
         )
+        if found and self._plain.modes and not one_frequency.outweighs(found, self.free):
+            return None
+        return found
 
 
 def latest_heights(train: Amplitudes) -> dict[str, float]:

@@ -51,6 +51,17 @@ def _waves(rows: Floats, ripple: float) -> Floats:
     return found.compress(row[0, :-2] == row[1, 2:], axis=1)
 
 
+def single_waves(series: Floats, rate_hz: float) -> Floats:
+    """Rows of start in s from the first sample, period, height and crest, by down-crossing."""
+    after, times = crossings(series, 0)
+    if len(after) < 3:
+        return np.empty((4, 0))
+    extremes = _half_waves(series, after)
+    down = np.flatnonzero(extremes[:-1] < 0)
+    troughs, crests, start_s = extremes[down], extremes[down + 1], times[down] / rate_hz
+    return np.array([start_s, times[down + 2] / rate_hz - start_s, crests - troughs, crests])
+
+
 def wave_by_wave(
     rows: Floats, rate_hz: float, source: Literal["gauges", "incident"]
 ) -> WaveByWave | None:

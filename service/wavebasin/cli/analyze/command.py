@@ -30,6 +30,9 @@ def analyze(
     length_m: Annotated[
         Number, option("length_m", SETUP, "M", "The x of the reflector, for the phase lag.")
     ] = None,
+    width_m: Annotated[
+        Number, option("width_m", SETUP, "M", "For cross-modes, with --y from the centre line.")
+    ] = None,
     columns: Annotated[
         Text,
         option("columns", FILE, "A,B,...", "Names, or positions from 1. Default: after the time."),
@@ -61,6 +64,13 @@ def analyze(
             "least-squares (default), goda or quarter-wave; directional: spair or oblique.",
         ),
     ] = None,
+    dispersion: Annotated[
+        Text,
+        option("dispersion", ANALYSIS, "LAW", "fitted (default), nonlinear, or classical: linear."),
+    ] = None,
+    at_x_m: Annotated[
+        Number, option("at_x_m", ANALYSIS, "M", "The x for a sea's statistics, such as the toe.")
+    ] = None,
     target: Annotated[
         Text,
         option("target", ANALYSIS, "FILE", "The waves played: a run's JSON, or a component list."),
@@ -72,6 +82,9 @@ def analyze(
     table: Annotated[File, option("table", OUTPUT, "CSV", "Write a row for each result.")] = None,
     series: Annotated[
         File, option("series", OUTPUT, "CSV", "Write the incident and reflected time series.")
+    ] = None,
+    wave_list: Annotated[
+        File, option("wave-list", OUTPUT, "CSV", "Write a row for each incident wave of a sea.")
     ] = None,
     report: Annotated[
         File, option("report", OUTPUT, "HTML", "Write the report. For a campaign, give a folder.")
@@ -88,10 +101,10 @@ def analyze(
     from wavebasin.offline.job import AnalysisJob, check_outputs, run_job, write_results_table
 
     check_scale(scale)
-    job = AnalysisJob(tuple(files), request, basin, windows, report, series, scale)
+    job = AnalysisJob(tuple(files), request, basin, windows, report, series, scale, wave_list)
     campaign = not is_one_record(files, request, basin)
     jobs = campaign_jobs(job) if campaign else [job]
-    outputs = [table, *(path for job in jobs for path in (job.report, job.series))]
+    outputs = [table, *(path for job in jobs for path in job.outputs)]
     check_outputs(outputs, [*files, config, Path(target) if target else None])
     outcomes = with_progress(run_campaign(jobs), len(jobs)) if campaign else [run_job(job)]
     if all(outcome.error for outcome in outcomes):

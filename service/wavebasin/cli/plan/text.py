@@ -34,6 +34,15 @@ def print_plan(plan: Plan) -> None:
                 f" condition number {_cell(wave.condition)}"
             )
     _layouts(console, plan)
+    if across := plan.cross_modes:
+        places = zip(across.x_m, across.y_m, strict=True)
+        _table(
+            console,
+            f"For cross-modes up to number {across.modes}"
+            f" (worst condition {across.worst_condition:.3g})",
+            ["Gauge", "x, m", "y from the centre line, m"],
+            ((str(n), f"{x_m:g}", f"{y_m:g}") for n, (x_m, y_m) in enumerate(places, 1)),
+        )
     if plan.directional:
         _directional(console, plan.directional)
     if plan.fronts:

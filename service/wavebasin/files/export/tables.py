@@ -15,6 +15,7 @@ Columns = dict[str, list[str] | Floats]
 
 _TEXTS = ("array", "run_id", "waves", "method", "stage")
 _NUMBERS: tuple[object, ...] = (bool, float, float | None, int | None)
+_STATISTICS = ("x_m", "count", "h_third_m", "h_2pc_m", "h_max_m", "crest_2pc_m", "t_mean_s")
 _PAIRS = {"k_r_interval": ("k_r_low", "k_r_high"), "band_hz": ("band_low_hz", "band_high_hz")}
 
 
@@ -34,6 +35,9 @@ def result_columns(results: Sequence[Result | None]) -> Columns:
             columns[name] = [value or "" for value in values]
         elif field.annotation in _NUMBERS:
             columns[name] = _numbers(values)
+    for name in _STATISTICS:
+        values = [getattr(result and result.statistics, name, None) for result in results]
+        columns[f"statistics_{name}"] = _numbers(values)
     flags = [result.flags if result else [] for result in results]
     columns["flags"] = [" ".join(dict.fromkeys(flag.code for flag in row)) for row in flags]
     columns["messages"] = [" ".join(flag.message for flag in row) for row in flags]

@@ -162,6 +162,8 @@ def _exceedance(exceedance: Exceedance, scaled: Scaled) -> Plot:
         axes.semilogy(height, exceedance.probability, "o", color=INCIDENT, ms=3, label="Measured")
         if exceedance.rayleigh:
             axes.semilogy(height, exceedance.rayleigh, "--", color=NEUTRAL, label="Rayleigh")
+        if shallow := exceedance.battjes_groenendijk:
+            axes.semilogy(height, shallow, "-", color=NEUTRAL, label="Battjes-Groenendijk")
         axes.set(xlabel=scaled.label("Height", "m"), ylabel="Share of waves this high (-)")
         axes.set_ylim(min(min(exceedance.probability) / 2, 0.05), 1.3)
         axes.yaxis.set_major_formatter("{x:g}")

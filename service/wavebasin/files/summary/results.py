@@ -25,6 +25,24 @@ def result_sheets(result: Result) -> list[Sheet]:
     sheets = [_main(result), _fit(result), *_directions(result)]
     sheets.append(
         listed(
+            "The incident train, by down-crossing",
+            result.statistics,
+            x_m="At x",
+            t_start_s="Counted from",
+            t_end_s="Counted to",
+            count="Waves",
+            h_third_m="H1/3",
+            h_2pc_m="H2%",
+            h_max_m="Hmax",
+            crest_2pc_m="2% crest",
+            t_mean_s="Mean period",
+            tm_10_s="Tm-1,0",
+            error_share="Rms error of the train",
+            note="Note",
+        )
+    )
+    sheets.append(
+        listed(
             "Long waves, below the band",
             result.spectrum and result.spectrum.long_waves,
             band_hz="Band",
@@ -32,6 +50,7 @@ def result_sheets(result: Result) -> list[Sheet]:
             hm0_incident_m="Incident Hm0",
             hm0_reflected_m="Reflected Hm0",
             k_r="K_r",
+            note="Note",
         )
     )
     if result.measures:
@@ -50,6 +69,7 @@ def _main(result: Result) -> Sheet:
         reflector_x_m="Reflected from about x",
         k_t="K_t",
         k_t_interval="K_t, 95% interval",
+        cross_mode_ratio="Cross-mode ratio",
         h_incident_m="Incident height",
         h_reflected_m="Reflected height",
         h_crest_trough_m="Incident, crest to trough",

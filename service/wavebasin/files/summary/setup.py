@@ -20,6 +20,8 @@ _WAVES = {
     "hm0_m": "Hm0",
     "tp_s": "Tp",
     "gamma": "Peak enhancement",
+    "spectrum": "Spectrum",
+    "depth_m": "Depth of the spectrum",
     "direction_deg": "Direction",
     "spreading": "Spreading s",
     "repeat_s": "Repeat period",

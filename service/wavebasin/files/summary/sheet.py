@@ -21,7 +21,7 @@ _UNITS = {
 }
 # The power of the length scale by which each unit grows, at equal Froude number and gravity.
 _FROUDE = {"m": 1, "s": 0.5, "Hz": -0.5, "m/s": 0.5, "rad/m": -1, "m2/Hz": 2.5}
-_SHARES = {"band_energy_share", "ntd_e", "ntd_s", "error_bound"}
+_SHARES = {"band_energy_share", "ntd_e", "ntd_s", "error_bound", "error_share"}
 
 
 def unit_of_field(name: str) -> str:

@@ -53,7 +53,9 @@ class BichromaticSeparation(Separation):
         propagations = [_propagation(window, lines, index) for index in (0, 1)]
         self._lines, self._conditions = lines, [each.inverse()[1] for each in propagations]
         self._fits = fits = {
-            index: TrainFit(lines.amplitudes[order], lines.noise_m2, each, window.settings)
+            index: TrainFit(
+                window, lines.primary_hz[index], lines.amplitudes[order], lines.noise_m2, each
+            )
             for index, (order, each) in enumerate(zip(PRIMARIES, propagations, strict=True))
             if self._conditions[index] <= MAX_CONDITION
         }
@@ -95,7 +97,12 @@ class BichromaticSeparation(Separation):
         return max(fit.free.k_r for fit in self._fits.values())
 
     def values(self, scatter: float) -> dict[str, Any]:
-        return _both([self._primary(index) for index in self._fits])
+        values = _both([self._primary(index) for index in self._fits])
+        modes_m = [m for fit in self._fits.values() if (m := fit.cross_modes_m) is not None]
+        if len(modes_m) == len(self._fits):
+            incident_m = [abs(fit.waves.a_i) for fit in self._fits.values()]
+            values["cross_mode_ratio"] = float(np.linalg.norm(modes_m) / np.linalg.norm(incident_m))
+        return values
 
     def details(self, result: Result) -> dict[str, Any]:
         window, lines = self.window, self._lines

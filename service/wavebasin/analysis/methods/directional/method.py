@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from wavebasin.analysis.array import solve
+from wavebasin.analysis.array.cross_modes import visible_modes
 from wavebasin.analysis.methods.base import Inseparable, Separation
 from wavebasin.analysis.methods.directional.amplitudes import (
     find_repeat_s,
@@ -24,18 +25,23 @@ from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.signal.transform import MIN_SAMPLES, transform
 from wavebasin.analysis.window import Window
 from wavebasin.model.waves import WaveKind
+from wavebasin.waves.dispersion import wavenumber
 
 MIN_REPEATING_SHARE = 0.9  # of the energy; a sea that does not repeat has a half at most
 MIN_CROSS_SHARE = 0.035  # of the amplitude; gauge errors give about 0.01
 MIN_SEA_PERIODS = 10  # fewer leave too few independent frequencies to fit a direction
 
 
-def needs_directions(window: Window) -> bool:
+def needs_directions(window: Window, frequency_hz: float) -> bool:
     """Whether the waves travel at an angle, which the methods that look along x cannot take."""
     if window.waves and (window.waves.heading_deg or 0) % 360:
         return True
     flat = len({gauge.y_m for gauge in window.gauges}) == 1
-    return not flat and not array_fault(positions(window)) and _changes_across(window)
+    k = float(wavenumber(frequency_hz, window.depths_m.mean()))
+    # Between walls that close, what changes across the flume is a cross-mode.
+    if flat or visible_modes(window.y_m, window.site.width_m, k):
+        return False
+    return not array_fault(positions(window)) and _changes_across(window)
 
 
 def _changes_across(window: Window) -> bool:

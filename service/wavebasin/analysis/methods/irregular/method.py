@@ -18,15 +18,16 @@ from wavebasin.analysis.methods.base import (
     Separation,
     check_spacing,
 )
+from wavebasin.analysis.methods.irregular.in_time import in_time
 from wavebasin.analysis.methods.irregular.report import (
     goda_pairs,
     hm0_m,
-    in_time,
     local_ratio,
-    series_of,
     smoothed,
 )
 from wavebasin.analysis.methods.irregular.split import SHORT_RAMP_S, Split, split
+from wavebasin.analysis.methods.irregular.steep import refined, refined_like, sees_cross_modes
+from wavebasin.analysis.methods.irregular.whole import WholeTrains
 from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.signal.band import analysis_band, mean_periods, wave_bins
 from wavebasin.analysis.signal.band import peak_hz as find_peak_hz
@@ -35,7 +36,7 @@ from wavebasin.analysis.steady.echo import Compared, compare
 from wavebasin.analysis.steady.round_trip import Past, RoundTrip, lookback_s
 from wavebasin.analysis.steady.sea_trains import SeaTrains
 from wavebasin.analysis.window import Window
-from wavebasin.model.measures import Measures, SeparatedSeries
+from wavebasin.model.measures import Measures
 from wavebasin.model.result import Flag, Result
 from wavebasin.model.waves import WaveKind
 from wavebasin.waves.types import Floats
@@ -59,7 +60,7 @@ class IrregularMethod:
 class IrregularSeparation(Separation):
     _trains: SeaTrains
     _compared: Compared | None = None
-    _whole: tuple[Transform, Split] | None = None
+    _whole_test: WholeTrains | None = None
     """The waves of the whole test, where a record's single waves are to be counted over that."""
 
     def __init__(self, window: Window, pairs: bool = False) -> None:
@@ -88,7 +89,11 @@ class IrregularSeparation(Separation):
             flags.append(Flag(code="short_record", message=f"{message}, so the values are rough."))
         check_spacing(window, peak_hz, **labels)
 
-        parts = self._parts = split(spectra, bins, peak_hz, pairs=pairs)
+        parts = split(spectra, bins, peak_hz, pairs=pairs)
+        # Live, the fit of the longer history serves. But cross-modes must be out before any blame.
+        if not window.sliding or sees_cross_modes(window, peak_hz):
+            parts = refined(spectra, parts, peak_hz)
+        self._parts = parts
         labels |= _coverage(spectra, parts)
         lost = 1 - in_band @ parts.used / in_band.sum()
         if lost > NOTED_LOSS:
@@ -99,14 +104,12 @@ class IrregularSeparation(Separation):
                 raise Inseparable("ill_conditioned", f"{message}. Move or add a gauge.", **labels)
             flags.append(Flag(code="ill_conditioned", message=f"{message}, so Hm0 reads low."))
         self._pairs, self._peak_hz = pairs, peak_hz
-        self._fitted = split(spectra, bins, peak_hz) if pairs else parts
-        response, waves, misfit = self._fitted.core
-        excess = max(energy(misfit) - (len(misfit) - 2) * spectra.noise * waves.shape[1], 0)
-        residual = math.sqrt(excess / (energy(response.at_gauges(waves) + misfit) + 1e-300))
+        self._fitted = refined(spectra, split(spectra, bins, peak_hz), peak_hz) if pairs else parts
+        residual = many_frequencies.residual_of(window, *self._fitted.core, spectra.noise)
         super().__init__(window, labels, flags, residual=residual, tolerances=TOLERANCES)
 
     def suspicion(self, unsteady: float, again: bool) -> Suspicion | None:
-        return many_frequencies.suspicion(self.window, *self._fitted.core, self.residual)
+        return many_frequencies.suspicion(self.window, *self._fitted.core)
 
     def round_trip(self, past: Past, sea: SeaState) -> RoundTrip:
         window, spectra, parts = self.window, self._spectra, self._parts
@@ -115,9 +118,14 @@ class IrregularSeparation(Separation):
             # The zeros after the samples must take what a round trip carries beyond their end.
             room_s = lookback_s(window, self._peak_hz) - (window.start_s - past.window.start_s)
             room_s = min(max(room_s, 0) + window.settings.window_s / 2, past.window.duration_s)
-            spectra = lean_transform(past.window, high_hz, SHORT_RAMP_S, room_s)
+            top_hz = high_hz * (2 if past.is_test else 1)  # its crests need their harmonics
+            spectra = lean_transform(past.window, top_hz, SHORT_RAMP_S, room_s)
             parts = split(spectra, spectra.bins(low_hz, high_hz), self._peak_hz, pairs=self._pairs)
-            self._whole = (spectra, parts) if past.is_test else None
+            parts = refined(spectra, parts, self._peak_hz)
+            self._parts = refined_like(self._spectra, self._parts, parts)
+            self._whole_test = WholeTrains(spectra, parts, self._peak_hz) if past.is_test else None
+        else:
+            self._parts = parts = refined(spectra, parts, self._peak_hz)
         if not spectra.ramp_s:  # whole repeat periods hold the same groups both ways
             return RoundTrip(np.ones(1))
         self._trains = parts.trains(spectra, self._peak_hz)
@@ -127,11 +135,16 @@ class IrregularSeparation(Separation):
             return compared.trip
         return replace(compared.trip, carried=False)
 
+    @property
+    def _floor(self) -> float:
+        """The noise to take off. A Wiener filter has allowed for it already."""
+        return (1 - self._parts.nonlinear) * _confirmed_noise(self._spectra, self._fitted)
+
     @cached_property
     def _noise(self) -> tuple[Floats, Floats]:
         """For each wave and bin: what a unit of noise adds to its square, and what is taken off."""
         per_noise = power(self._parts.response.influence).sum(axis=1) * self._parts.used
-        return per_noise, per_noise * _confirmed_noise(self._spectra, self._fitted)
+        return per_noise, per_noise * self._floor
 
     @cached_property
     def _squares(self) -> Floats:
@@ -140,7 +153,7 @@ class IrregularSeparation(Separation):
         if not self._compared or self._compared.waves is None:
             return squares
         trains, own = self._trains, self._spectra
-        noise = _confirmed_noise(own, self._fitted) * trains.spectra.step_hz / own.step_hz
+        noise = self._floor * trains.spectra.step_hz / own.step_hz
         per_noise = power(trains.response.influence).sum(axis=1) * (trains.weights > 0)
         found = power(self._compared.waves) - noise * per_noise * self._compared.kept
         squares[1] = squares[0] * local_ratio(found, trains, self._parts.response.frequency_hz, own)
@@ -164,6 +177,7 @@ class IrregularSeparation(Separation):
         return mean_periods(f, incident) | {
             "t_start_s": self.window.end_s - spectra.duration_s,
             "k_r": k_r,
+            "cross_mode_ratio": self._fitted.powers and self._fitted.powers.cross_mode_ratio,
             "k_r_interval": self._interval(k_r, scatter),
             "hm0_incident_m": incident_m,
             "hm0_reflected_m": k_r * incident_m,
@@ -184,18 +198,18 @@ class IrregularSeparation(Separation):
 
     def details(self, result: Result) -> dict[str, Any]:
         spectra, parts, peak_hz = self._spectra, self._parts, self._peak_hz
-        series, waves = in_time(spectra, parts, peak_hz)
-        if self._whole:
-            waves = in_time(*self._whole, peak_hz)[1]
+        counted = self._whole_test or self.whole
+        series, waves, statistics = in_time(counted, self.window.end_s, result.tm10_s)
         goda = goda_pairs(spectra, parts, self.k_r, peak_hz) if self._pairs else None
         return {
-            "spectrum": smoothed(spectra, parts, self._squares, peak_hz),
+            "spectrum": smoothed(self.whole, self._squares),
+            "statistics": statistics,
             "measures": Measures(wave_by_wave=waves, series=series, goda=goda),
         }
 
-    def series(self) -> SeparatedSeries:
-        """The separated elevations at the window's own times, less its two ends."""
-        return series_of(self._spectra, self._parts, self.window)
+    @cached_property
+    def whole(self) -> WholeTrains:
+        return WholeTrains(self._spectra, self._parts, self._peak_hz)
 
     def drift(self, later_s: float) -> tuple[float, float]:
         if not self._compared:
@@ -217,20 +231,27 @@ class IrregularSeparation(Separation):
         spectra, parts, (per_noise, taken_off) = self._spectra, self._parts, self._noise
         misfit = energy(parts.misfit) - (len(parts.misfit) - 2) * spectra.noise * parts.used.sum()
         bias, variance = gauge_scatter(
-            parts.response, parts.waves, misfit, spectra.window.settings, parts.stretch_doubt
+            parts.linear,
+            parts.waves,
+            misfit * parts.gauge_share,
+            spectra.window.settings,
+            parts.stretch_doubt,
         )
         incident = energy(parts.waves[0])
         unconfirmed = (spectra.noise * per_noise[1].sum() - taken_off[1].sum()) / incident
-        unconfirmed += parts.bound_doubt / incident
+        doubt = float(np.sum(parts.doubt))
+        unconfirmed = unconfirmed * (1 - parts.nonlinear) + (parts.bound_doubt + doubt) / incident
         noise = spectra.noise * (per_noise[1] + k_r**4 * per_noise[0])
         from_noise = max(noise @ (2 * power(parts.waves[1]) - noise), noise @ noise)
+        from_noise += 2 * float(np.sum(parts.doubt * power(parts.waves[1])))
         variance += spectra.padding * from_noise / incident**2
         chance, unseen = (
             (self._compared.chance, self._compared.unseen) if self._compared else (0, 0)
         )
         # The scatter in time holds what the noise and the gauges' errors do, so it is not added.
         half_width = max(Z_95 * math.sqrt(variance), chance, Z_95 * 2 * k_r * scatter)
-        return interval(k_r, bias, math.hypot(half_width, unseen), unconfirmed)
+        low, high = interval(k_r, bias, math.hypot(half_width, unseen), unconfirmed)
+        return low, math.sqrt(high**2 + doubt / incident)
 
 
 def _confirmed_noise(spectra: Transform, parts: Split) -> float:

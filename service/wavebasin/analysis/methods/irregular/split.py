@@ -3,6 +3,9 @@
 A group that passes while a taper rises is weighted differently at each gauge, and would read as
 reflection. So the gauges get only a short taper, whose harm stays near the two ends. The long
 taper that hides those ends comes after the separation, when each wave is known at one place.
+
+With three gauges or more this fit is linear, and `steep.py` refines it. Two have none to spare, so
+theory serves there.
 """
 
 from dataclasses import dataclass, replace
@@ -13,6 +16,7 @@ import numpy as np
 
 from wavebasin.analysis.array.response import Response, energy, phasors, power, response_of, single
 from wavebasin.analysis.array.two_waves import THEORY_ERROR
+from wavebasin.analysis.array.wavenumbers import WavenumberPowers
 from wavebasin.analysis.methods.irregular.bound import STRONG_REFLECTION, BoundWaves, fitted_size
 from wavebasin.analysis.signal.transform import Transform, steps_for, under
 from wavebasin.analysis.steady.sea_trains import SeaTrains
@@ -25,8 +29,6 @@ LONG_RAMP_CROSSINGS = 3  # of the time in which the band's shortest waves cross 
 LONG_RAMP_PERIODS = 8  # so that the taper does not smear the peak
 MARGIN_HZ = 0.15  # wider than the long taper spreads a frequency
 CORE_BINS = 256  # enough to blame a gauge; the cost grows with them
-STEEP = 0.2  # Hm0 times the peak's wavenumber; with the next it chooses a short cut
-LONG_PERIODS = 200
 LEAST_TURN_RAD = 3e-4  # across the array: less changes K_r in the fourth decimal
 BOUND_LEFT = 0.9  # of what is taken out: mainly the waves at the differences of frequencies
 
@@ -97,8 +99,20 @@ class Split:
     waves: Complexes
     """Shape (2, bins): the same under the long one."""
     measured: Complexes
+    """Shape (gauges, bins), like the next."""
     misfit: Complexes
-    """Shape (gauges, bins)."""
+    """What free linear waves leave of that, and any cross-modes."""
+    linear: Response
+    """That of least squares, whatever `response` is."""
+    refinable: bool = False
+    """It is linear, and `steep.refined` is to follow."""
+    powers: WavenumberPowers | None = None
+    nonlinear: float = 0
+    """The share, from 0 to 1, that power over wavenumber has in `response`."""
+    gauge_share: float = 1
+    """The share of the misfit's energy that is to be laid to the gauges' errors."""
+    doubt: Floats | float = 0.0
+    """The variance that it leaves in each bin of the reflected waves."""
     stretch_doubt: Floats | float = 0.0
     """The standard deviation of the wavenumbers in rad/m that steepness leaves."""
     bound_doubt: float = 0
@@ -119,9 +133,10 @@ class Split:
         """The response, waves and misfit in the strongest bins, where bound waves count least."""
         count = min(max(int(self.used.sum()) // 3, 1), CORE_BINS)
         bins = np.argpartition(-power(self.waves).sum(axis=0), count - 1)[:count]
+        response = self.linear.of_bins(bins)
         return (
-            self.response.of_bins(bins),
-            self.waves[:, bins],
+            response,
+            response.solve(self.measured[:, bins]),
             self.misfit[:, bins].astype(complex),
         )
 
@@ -139,27 +154,17 @@ def split(
     band = slice(bins.start - wide.start, bins.stop - wide.start)
     amplitudes = single(spectra.tapered(wide))
     filter = BandFilter(wide, band, response, taper, *_softening(response, band, taper))
-    if not steep or spectra.window.settings.dispersion == "linear":
-        return _filtered(amplitudes, bins, filter)
-    first = filter
-    if taper is not None and _is_long_and_steep(spectra, bins, response, peak_hz):
-        first = BandFilter(wide, band, response, None, *_softening(response, band, None))
-    parts = _filtered(amplitudes, bins, first)
-    if not parts.waves.any():
-        return _filtered(amplitudes, bins, filter)
+    window, parts = spectra.window, _filtered(amplitudes, bins, filter)
+    if not steep or window.settings.dispersion == "linear" or not parts.waves.any():
+        return parts
+    if window.settings.dispersion == "fitted" and len(window.gauges) > 2 and not pairs:
+        return replace(parts, refinable=True)
     turn, stretch_doubt = _stretch(spectra, parts, peak_hz)
     bound, carried, bound_doubt = _bound_waves(spectra, parts, turn, peak_hz)
-    if bound or turn is not None or first is not filter:
-        known = carried if first.taper is None else None  # else it has the long taper twice
+    if bound or turn is not None:
+        known = carried if taper is None else None  # else it has the long taper twice
         parts = _filtered(amplitudes, bins, replace(filter, turn=turn, bound=bound), known)
     return replace(parts, stretch_doubt=stretch_doubt, bound_doubt=bound_doubt)
-
-
-def _is_long_and_steep(spectra: Transform, bins: slice, response: Response, peak_hz: float) -> bool:
-    """Then the corrections dwarf the harm at the ends, so their fit needs no long taper."""
-    k = np.interp(peak_hz, response.frequency_hz, response.k[0])
-    steepness = k * np.sqrt(8 * spectra.power[bins].sum())
-    return bool(steepness > STEEP and spectra.duration_s * peak_hz > LONG_PERIODS)
 
 
 def _filtered(
@@ -169,7 +174,9 @@ def _filtered(
     waves = (
         bare[:, filter.band] * response.used if filter.taper is None else response.solve(measured)
     )
-    return Split(filter, bins, response, bare, waves, measured, response.misfit(measured, waves))
+    return Split(
+        filter, bins, response, bare, waves, measured, response.misfit(measured, waves), response
+    )
 
 
 def _softening(response: Response, band: slice, taper: Floats | None) -> tuple[Floats, Floats]:
@@ -198,19 +205,14 @@ def _stretch(
 ) -> tuple[Complexes | None, Floats | float]:
     """`BandFilter.turn` and `Split.stretch_doubt`."""
     window, response = spectra.window, parts.filter.response
-    speed = _steepness_speed(parts.response, parts.waves, window.depths_m.mean())
+    speed = steepness_speed(parts.response, parts.waves, window.depths_m.mean())
     whole = abs(speed) * _per_speed(parts.response)
-    fitted = window.settings.dispersion == "fitted"
-    if fitted and len(window.gauges) == 2:  # they cannot check a theory that is rough for a sea
+    if window.settings.dispersion == "fitted":  # pairs cannot check a theory so rough for a sea
         return None, whole
-    change = (_fitted_speed(parts, 2 * abs(speed)) if fitted else speed) * _per_speed(response)
+    change = speed * _per_speed(response)
     turn_rad = abs(np.interp(peak_hz, response.frequency_hz, change)) * np.ptp(response.x_m)
-    turn = (
-        phasors(np.outer(single(response.x_m), single(-change)))
-        if turn_rad > LEAST_TURN_RAD
-        else None
-    )
-    return turn, 0.0 if fitted else THEORY_ERROR * whole
+    turn = phasors(np.outer(single(response.x_m), single(-change)))
+    return (turn if turn_rad > LEAST_TURN_RAD else None), THEORY_ERROR * whole
 
 
 def _bound_waves(
@@ -245,7 +247,7 @@ def _per_speed(response: Response) -> Floats:
     return np.asarray(response.k[0] * response.slowness[0])
 
 
-def _steepness_speed(response: Response, waves: Complexes, depth_m: float) -> float:
+def steepness_speed(response: Response, waves: Complexes, depth_m: float) -> float:
     """Steep waves carry each other along as a current of this many m/s would."""
     squares = power(waves)
     weights = squares[0] ** 2 + 1e-300
@@ -255,13 +257,6 @@ def _steepness_speed(response: Response, waves: Complexes, depth_m: float) -> fl
     # measure in shallow water, where his theory no longer holds.
     own = 2 * min(float(self_interaction(k, depth_m)), 5.0) * 2 * np.pi * f * k
     return float((own + return_current(1.0, f, depth_m)) * (squares[0].sum() - squares[1].sum()))
-
-
-def _fitted_speed(parts: Split, most: float) -> float:
-    """That speed as the gauges show it, kept within what the steepness could cause."""
-    response, waves, misfit = parts.core
-    seen = response.stretch_misfit(waves, _per_speed(response))
-    return float(np.clip(np.vdot(seen, misfit).real / (energy(seen) + 1e-300), -most, most))
 
 
 def _by_pairs(response: Response) -> Response:

@@ -1,10 +1,10 @@
-"""BoundWaves and free waves at one second-order frequency (Bonnefoy 2010, 4.2)."""
+"""Bound and free waves at one second-order frequency (Bonnefoy 2010, 4.2)."""
 
 import math
 
 import numpy as np
 
-from wavebasin.analysis.array.propagation import propagation_of
+from wavebasin.analysis.array.propagation import Propagation, propagation_of
 from wavebasin.analysis.methods.regular.fit import RegularFit
 from wavebasin.model.measures import BoundAndFree
 from wavebasin.waves.stokes import bound_second_harmonic
@@ -62,3 +62,18 @@ def second_harmonic(fit: RegularFit, unit: Complexes) -> BoundAndFree | None:
     own_i, own_r = bound_second_harmonic(1.0, linear.k, linear.depth_m).tolist()
     bound, others = own_i * incident**2, own_r * reflected**2
     return bound_and_free(2 * f, fit.harmonics[:, 1], bound, others, free.waves)
+
+
+def traded_share(harmonics: Complexes, propagation: Propagation) -> float:
+    """By how much of itself the fundamental may differ between sound gauges.
+
+    In shallow water a free second harmonic beats with the bound one, and trades energy with the
+    fundamental along the flume. `harmonics` are of shape (gauges, orders).
+    """
+    if harmonics.shape[1] < 2:
+        return 0
+    first, second = harmonics[:, :2].T
+    bound = first**2 * bound_second_harmonic(1.0, propagation.k[0], propagation.depth_m)
+    # Theory outgrows the harmonic that there is, so that is the most that can be bound.
+    bound_m, free_m, second_m = np.linalg.norm([bound, second - bound, second], axis=1).tolist()
+    return float(2 * min(bound_m, second_m) * min(free_m, second_m) / np.vdot(first, first).real)

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from wavebasin.analysis.array.two_waves import fit_two_waves, k_r_interval
 from wavebasin.analysis.gauges.symptom import Suspicion
 from wavebasin.analysis.methods.base import Inseparable, Separation, check_spacing, other_periods
 from wavebasin.analysis.methods.regular.fit import RegularFit
+from wavebasin.analysis.methods.regular.harmonics import traded_share
 from wavebasin.analysis.methods.regular.measures import by_pairs, measure
 from wavebasin.analysis.methods.trains import (
     TOLERANCES,
@@ -30,6 +32,9 @@ from wavebasin.analysis.window import Window
 from wavebasin.model.result import Result
 from wavebasin.model.waves import WaveKind
 from wavebasin.waves.stokes import crest_to_trough
+
+LEAST_TRADED = 0.002  # less is lost among the gauges' errors, and not worth its cost
+MOST_THIRD_ORDER = 1.25  # the factor on a height; beyond it Stokes' series no longer converges
 
 
 class RegularMethod:
@@ -56,7 +61,11 @@ class RegularSeparation(Separation):
         self._harmonics = periods.amplitudes.sum(axis=1) * (undo / count)
         steps = each[:, 1:] - each[:, :-1]
         noise_m2 = np.full(len(each), np.vdot(steps, steps).real / (2 * steps.size * count))
-        self._train = fit = TrainFit(self._harmonics[:, 0], noise_m2, propagation, window.settings)
+        if (traded := traded_share(self._harmonics, propagation)) > LEAST_TRADED:
+            propagation = replace(propagation, traded=traded)
+        self._train = fit = TrainFit(
+            window, frequency_hz, self._harmonics[:, 0], noise_m2, propagation
+        )
         self._name, self._tuned_hz = name, periods.frequency_hz
         super().__init__(
             window.cut(periods.first),
@@ -70,7 +79,7 @@ class RegularSeparation(Separation):
         )
 
     def suspicion(self, unsteady: float, again: bool) -> Suspicion | None:
-        return self._train.suspicion(unsteady, again)
+        return self._train.suspicion(unsteady + self._train.propagation.traded, again)
 
     def round_trip(self, past: Past, sea: SeaState) -> RoundTrip:
         return train_round_trip(self, past, self._tuned_hz, self._train.free.projector)
@@ -86,6 +95,8 @@ class RegularSeparation(Separation):
         low, high = self._interval(scatter)
         fit = self._at_origin()
         values = {"k_r": self._train.waves.k_r, "k_r_interval": (low, high)}
+        if (modes_m := self._train.cross_modes_m) is not None:
+            values["cross_mode_ratio"] = modes_m / abs(fit.a_i)
         values |= _waves(fit, self._train.propagation, placed=low > 0)
         return values if self._name == "least-squares" else by_pairs(self._name, values, fit)
 
@@ -138,12 +149,13 @@ def _waves(fit: RegularFit, propagation: Propagation, placed: bool) -> dict[str,
     lag_deg = phase_lag_deg(fit.window, fit.a_i / fit.a_r, fit.k_i + fit.k_r) if placed else None
     # A result has one wavenumber. With it, this phase gives the right wave at the array.
     reflected = fit.a_r * cmath.exp(1j * (fit.k_r - fit.k_i) * propagation.centre_m)
+    height_m = float(crest_to_trough(a_i, fit.k_i, propagation.depth_m))
     return {
         "a_incident_m": a_i,
         "a_reflected_m": a_r,
         "h_incident_m": 2 * a_i,
         "h_reflected_m": 2 * a_r,
-        "h_crest_trough_m": float(crest_to_trough(a_i, fit.k_i, propagation.depth_m)),
+        "h_crest_trough_m": height_m if height_m < 2 * a_i * MOST_THIRD_ORDER else None,
         "phase_incident_deg": math.degrees(cmath.phase(fit.a_i)),
         "phase_reflected_deg": math.degrees(cmath.phase(reflected)),
         "wavenumber_rad_m": fit.k_i,
