@@ -133,12 +133,12 @@ class _Attempt:
             k_r = values.get("k_r") or 0
         settled = judge_round_trip(found.window, sea, trip, past, k_r)
         if not (settled.usable or self._asked.by_hand):
-            return self._refused(settled.flags, **_without_k_r(found, values, sea)), {}, NO_CHANCE
+            return self._without_k_r(settled.flags, found, values), {}, NO_CHANCE
         if backward := judge_sense(found, k_r):
             return self._refused([backward]), {}, NO_CHANCE
         values = values or found.values(math.hypot(scatter, settled.scatter))
         if wide := judge_interval(found.window, sea, values.get("k_r_interval") or (0, 0)):
-            return self._refused([wide], **_without_k_r(found, values, sea)), {}, NO_CHANCE
+            return self._without_k_r([wide], found, values), {}, NO_CHANCE
         if settled.factor != 1:
             ends = [end * settled.factor for end in values["k_r_interval"]]
             values |= {"k_r": values["k_r"] * settled.factor, "k_r_interval": ends}
@@ -149,13 +149,16 @@ class _Attempt:
         interval = {"height_interval_m": height_interval_m(result, found.window, chance.height)}
         return result.model_copy(update=details | interval), details, chance
 
-
-def _without_k_r(found: Separation, values: dict[str, Any], sea: SeaState) -> dict[str, Any]:
-    """What stands of a window whose reflection has not set in."""
-    try:
-        values = values or found.values(0)
-    except Inseparable:
-        return found.latest_heights()
-    void = ("flags", "k_r", "k_r_interval", "phase_lag_deg", "spectrum", "directional")
-    kept = {name: value for name, value in values.items() if name not in void}
-    return kept | found.latest_heights() if sea.is_sea else kept
+    def _without_k_r(self, why: list[Flag], found: Separation, values: dict[str, Any]) -> Result:
+        """The heights stand. A sea's reflected one is then as measured."""
+        try:
+            values = values or found.values(0)
+        except Inseparable:
+            return self._refused(why, **found.latest_heights())
+        void = ("flags", "k_r", "k_r_interval", "phase_lag_deg", "spectrum", "directional")
+        kept = {name: value for name, value in values.items() if name not in void}
+        result = self._refused(
+            why, **kept | (found.latest_heights() if self._asked.sea.is_sea else {})
+        )
+        interval = height_interval_m(result, found.window, found.chance(result).height)
+        return result.model_copy(update={"height_interval_m": interval})

@@ -30,7 +30,7 @@ def analyze_record(
             whole = whole.between(0, math.inf)
         front = results.get(array.transmitted_from or "")
         result = _analyze(whole, chosen, bool(array.transmitted_from), front)
-        results[array.name] = with_k_t(result, front, whole)
+        results[array.name] = with_k_t(result, front, basin)
     return [results[array.name] for array in basin.all_arrays]
 
 

@@ -66,6 +66,8 @@ class WorkerLoop:
             return False
         back_s = self._analysis.history_for(frame.context) + OVERLAP_S
         index = max(resume.index - round(back_s * frame.context.stream.rate_hz), 0)
+        if (run := frame.context.started_run) and run.zero_index is not None:
+            index = min(index, max(run.zero_index, 0))  # for `so_far`, as far as the ring reaches
         self._frames.seek(Position(stream_id=resume.stream_id, index=index))
         return True
 

@@ -15,7 +15,8 @@ const OLDER_POINTS = 600;
 
 export const isProvisional = (result: Result) => result.flags.some((f) => f.code === "provisional");
 /** A single gauge behind a model tells only K_t, which then stands where K_r would. */
-export const isLoneGauge = (result?: Result) => result?.k_r == null && result?.k_t != null;
+export const isLoneGauge = (result?: Result) =>
+  !!result?.valid && result.k_r == null && result.k_t != null;
 export const coefficient = (result?: Result) =>
   result?.valid ? (isLoneGauge(result) ? result.k_t : result.k_r) : null;
 export const incidentHeight = (result: Result) => result.hm0_incident_m ?? result.h_incident_m;
@@ -51,12 +52,15 @@ export class Trend {
     if (this.points.length && t_s - this.end_s > 3 * step_s + 1) {
       this.points.push({ t_s: this.end_s + step_s, k_r: null });
     }
-    const point: TrendPoint = { t_s, k_r: null };
+    const point: TrendPoint = {
+      t_s,
+      k_r: null,
+      incident_m: incidentHeight(result),
+      reflected_m: reflectedHeight(result),
+    };
     if (result.valid) {
       point.k_r = coefficient(result);
       point.interval = result.k_r_interval;
-      point.incident_m = incidentHeight(result);
-      point.reflected_m = reflectedHeight(result);
       point.provisional = isProvisional(result);
     }
     // A full directional result comes late, and takes the place of the provisional one.

@@ -8,16 +8,23 @@ from wavebasin.analysis.window import Window
 from wavebasin.model.result import Result
 
 
-def height_interval_m(result: Result, window: Window, chance: float) -> tuple[float, float] | None:
-    """From the gauges' errors, and the 95% share `chance` by which a sample of a sea may be off."""
-    height_m = result.hm0_incident_m or result.h_incident_m
-    if not height_m:
-        return None
-    count, k_r = len(window.gauges), result.k_r or 0
+def gauge_doubt(result: Result, count: int, gain_error: float) -> float:
+    """The 95% share by which the errors of so many gauges may put the incident height off."""
     # Gains that differ by more than the settings say show in the residual, about half of it theirs.
     misfit = (result.residual or 0) * math.sqrt(count / max(count - 2, 1) / 2)
     condition = min(result.condition or 1, MAX_CONDITION)  # any worse frequency was left out
-    amplified = (condition + 1 / condition) / 2
-    gauges = max(window.settings.gain_error, misfit) * amplified * math.sqrt((1 + k_r**2) / count)
-    half = math.hypot(Z_95 * gauges, chance)
-    return height_m * math.exp(-half), height_m * math.exp(half)
+    amplified = (condition + 1 / condition) / 2 * math.hypot(1, result.k_r or 0)
+    return Z_95 * max(gain_error, misfit) * amplified / math.sqrt(count)
+
+
+def around(value: float, share: float) -> tuple[float, float]:
+    """The interval of a positive quantity."""
+    return value * math.exp(-share), value * math.exp(share)
+
+
+def height_interval_m(result: Result, window: Window, chance: float) -> tuple[float, float] | None:
+    """`chance` is the 95% share by which this sample of a sea may be off."""
+    if not (height_m := result.hm0_incident_m or result.h_incident_m):
+        return None
+    gauges = gauge_doubt(result, len(window.gauges), window.settings.gain_error)
+    return around(height_m, math.hypot(gauges, chance))

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from wavebasin.analysis.derived.heights import around
 from wavebasin.analysis.methods.base import Chance
 from wavebasin.analysis.signal.periods import OTHER_PERIOD
 from wavebasin.model.result import Result, SoFar
@@ -73,7 +74,7 @@ class RunningMean:
             t_start_s=start_s,
             k_r=k_r,
             k_r_interval=(max(k_r - below, 0), k_r + above),
-            height_interval_m=(height_m * math.exp(-half), height_m * math.exp(half)),
+            height_interval_m=around(height_m, half),
             enough_at_s=start_s + max(needed_s, result.t_end_s - result.t_start_s),
             **heights,
         )

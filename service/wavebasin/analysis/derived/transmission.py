@@ -4,28 +4,56 @@ import math
 
 import numpy as np
 
+from wavebasin.analysis.derived.heights import around, gauge_doubt
 from wavebasin.analysis.signal.decimate import block_gain, corrections
 from wavebasin.analysis.signal.periods import fit_periods, resolves
 from wavebasin.analysis.signal.trend import detrend
 from wavebasin.analysis.steady.judge import not_steady
 from wavebasin.analysis.window import Window
+from wavebasin.model.basin import Basin
 from wavebasin.model.result import Flag, Result
+from wavebasin.waves.dispersion import group_velocity
+
+FILTERED = 0.1  # of a sea's variance by chance: it stays, as a model passes long waves more
 
 
-def with_k_t(behind: Result, front: Result | None, window: Window) -> Result:
-    if not (front and front.valid and behind.valid and behind.waves == front.waves):
+def with_k_t(behind: Result, front: Result | None, basin: Basin) -> Result:
+    """It needs only the two incident heights, so it does not wait for any reflection."""
+    if not (front and behind.waves == front.waves and _is_steady(front) and _is_steady(behind)):
         return behind
     passed_m = behind.hm0_incident_m or behind.h_incident_m
     arrived_m = front.hm0_incident_m or front.h_incident_m
     if not (passed_m and arrived_m):
         return behind
     k_t = passed_m / arrived_m
-    halves = [
-        math.log(ends[1] / ends[0]) / 2 for r in (behind, front) if (ends := r.height_interval_m)
-    ]
-    half = math.hypot(*halves)
-    interval = (k_t * math.exp(-half), k_t * math.exp(half))
+    interval = around(k_t, _doubt(behind, front, basin))
     return behind.model_copy(update={"k_t": k_t, "k_t_interval": interval})
+
+
+def _is_steady(result: Result) -> bool:
+    return result.valid or result.flags[0].code == "before_reflection"
+
+
+def _doubt(behind: Result, front: Result, basin: Basin) -> float:
+    """As a 95% share. A sea's chance cancels as far as the two windows hold the same groups."""
+    x_m = {gauge.name: gauge.x_m for gauge in basin.gauges}
+    places_m = [[x_m[g.name] for g in result.gauges if g.used] for result in (behind, front)]
+    gauges = [
+        gauge_doubt(result, len(used), basin.analysis.gain_error)
+        for result, used in zip((behind, front), places_m, strict=True)
+    ]
+    if not (front.tp_s and front.height_interval_m):
+        return math.hypot(*gauges)
+    low, high = front.height_interval_m
+    chance = max(math.log(high / low) ** 2 / 4 - gauges[1] ** 2, 0)
+    speed_m_s = group_velocity(1 / front.tp_s, basin.basin.depth_m)
+    delay_s = float(abs(np.mean(places_m[0]) - np.mean(places_m[1])) / speed_m_s)
+    passed_s, arrived_s = (result.t_end_s - result.t_start_s for result in (behind, front))
+    same_s = min(behind.t_end_s, front.t_end_s + delay_s) - max(
+        behind.t_start_s, front.t_start_s + delay_s
+    )
+    unlike = 1 + (arrived_s - 2 * max(same_s, 0)) / passed_s
+    return math.hypot(*gauges, math.sqrt(chance * (unlike + FILTERED)))
 
 
 def lone_gauge(window: Window, front: Result | None) -> Result:

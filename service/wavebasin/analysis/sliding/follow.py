@@ -136,7 +136,7 @@ class ArrayFollower:
             sea = SeaState(template.kind, template.peak_hz)
         if sea and template.paddle_started_at_zero:
             fields |= labels(result, front_arrivals(template, sea.frequency_hz, sea.reach))
-        return with_k_t(state.screening.label(result, **fields), front, template)
+        return with_k_t(state.screening.label(result, **fields), front, self._history.basin)
 
 
 def _grown(

@@ -70,7 +70,7 @@ class ArrayHistory:
     def __init__(
         self, stream: StreamHistory, context: Context, zero: int | None, basin: Basin, array: Array
     ) -> None:
-        self._stream, self.rate_hz = stream, stream.rate_hz
+        self._stream, self.basin, self.rate_hz = stream, basin, stream.rate_hz
         run = context.run if zero is not None else None
         nothing = np.empty((len(context.channels), 0), np.float32)
         record = Frame(stream.stream_id, 0, 0, nothing, context.changed(run=run)).record()
