@@ -29,6 +29,7 @@ from wavebasin.waves.types import Complexes, Floats
 LEAST_COHERENCE = 0.25  # of the reflected energy: a weaker echo is not the reflection
 LEAST_EVIDENCE = 10  # in -log odds: over some 30 distances, chance reaches it once in a thousand
 FIRST_PERIODS = 3 * GROUP_PERIODS  # of reflection: fewer groups place the reflector poorly
+SLOPE_SIGMAS = 2  # so that a constant K_r seldom gets a slope
 MOST_BLOCKS = 32  # more hardly sharpen an estimate of scatter
 
 
@@ -52,20 +53,26 @@ def compare(trains: SeaTrains, window: Window, past: Past) -> Compared:
     taper = trains.taper(window.start_s, window.end_s)
     present, weight = trains.in_time(trains.waves), taper**2
     plain = under(taper, trains.waves) * trains.weights
-    began = bool(past.train and past.train.began)
+    began, shares = (
+        bool(past.train and past.train.began),
+        power(plain[0]) / (energy(plain[0]) + 1e-300),
+    )
     if found := find_distances(trains, taper, plain[1], present[0], began):
         waves, kept, missing, back_s = _carried(trains, found.metres[0], taper, past.started_s)
         windowed, energies = under(taper, waves) * trains.weights, trains.in_time(waves)
-        long_enough = (window.end_s - back_s) * trains.peak_hz > FIRST_PERIODS
-        if long_enough and _is_echo(trains, windowed, energies * weight, found.metres.min()):
+        # A sample's peak wanders. The frequency with a quarter of the energy below it holds still.
+        first_s = np.interp(0.25, shares.cumsum(), back_s)
+        padding = _padding(energies * weight)
+        if (window.end_s - first_s) * trains.peak_hz > FIRST_PERIODS and _is_echo(
+            trains, windowed, padding, found.metres.min()
+        ):
             x_m = (window.x_m.mean() + found.metres).tolist()
             fading = _fading(trains, window, present[0], energies[0] @ weight / weight.sum())
             trip = RoundTrip(
                 found.sent, x_m[0] if len(x_m) == 1 else None, 0, min(x_m), True, fading
             )
-            missing *= power(plain[0]) / energy(plain[0])
-            unseen = _unseen(trains.response.frequency_hz, power(windowed), missing)
-            chance = _chance(trains, energies * weight)
+            unseen, doubt = _unseen(trains, power(windowed), missing * shares, padding)
+            chance = math.hypot(_chance(trains, energies * weight), doubt)
             return Compared(trip, chance, np.vstack([energies, present[0]]), windowed, kept, unseen)
 
     # Energy travels at the group velocity whatever the phase, so the heights still tell something.
@@ -81,11 +88,11 @@ def compare(trains: SeaTrains, window: Window, past: Past) -> Compared:
 
 def _carried(
     trains: SeaTrains, distance_m: float, taper: Floats, started_s: float
-) -> tuple[Complexes, Floats, Floats, float]:
+) -> tuple[Complexes, Floats, Floats, Floats]:
     """Both waves at the time of the reflected one, and only such groups as were seen going out.
 
     Also gives `Compared.kept`, the share of each bin that is still on its way, as short waves take
-    longer, and when the first group at the peak frequency came back.
+    longer, and when its first group came back.
     """
     spectra, times_s, response = trains.spectra, trains.times_s, trains.response
     travel, seen = phasors(-distance_m * response.k.sum(axis=0)), trains.taper(-np.inf, np.inf)
@@ -99,10 +106,16 @@ def _carried(
     fits = trip_s < 1 / spectra.step_hz - (spectra.window.end_s - times_s[np.argmax(taper > 0)])
     kept = fits * noisy / (times_s < spectra.window.end_s).sum()
     missing = 1 - np.minimum(fits * returned / (trains.at_peak(returned) + 1e-9), 1)
-    return waves * fits, kept, missing, trains.at_peak(back_s)
+    return waves * fits, kept, missing, back_s
 
 
-def _is_echo(trains: SeaTrains, waves: Complexes, energies: Floats, distance_m: float) -> bool:
+def _padding(energies: Floats) -> float:
+    """Bins for each independent one, as the two waves fill only a part of the time."""
+    both = np.sqrt(energies.prod(axis=0))
+    return float(len(both) * (both @ both) / (2 * both.sum() ** 2 + 1e-300) + 1e-300)
+
+
+def _is_echo(trains: SeaTrains, waves: Complexes, padding: float, distance_m: float) -> bool:
     """Whether the two are too much alike for chance, given how few independent groups they hold."""
     squares = power(waves)
     behind_m = distance_m - trains.response.x_m.max()
@@ -110,19 +123,26 @@ def _is_echo(trains: SeaTrains, waves: Complexes, energies: Floats, distance_m: 
     if behind_m <= 0 or (near and squares[1].sum() < trains.leak**2 * squares[0].sum()):
         return False  # the errors of the gauges give as much from there
     coherence = abs(np.vdot(*waves)) ** 2 / (squares.sum(axis=1).prod() + 1e-300)
-    both = np.sqrt(energies.prod(axis=0))
-    # Like waves count twice in each of these two sums of squares.
-    share = 2 * both.sum() ** 2 / (both @ both + 1e-300) / len(both)
-    independent = 2 * squares.sum(axis=1).prod() / (squares[0] @ squares[1] + 1e-300) * share
+    # The squares of like waves scatter by their own size, so their product counts twice.
+    independent = 2 * squares.sum(axis=1).prod() / (squares[0] @ squares[1] + 1e-300) / padding
     evidence = (independent - 1) * -math.log(max(1 - coherence, 1e-6))
     return bool(coherence > LEAST_COHERENCE and evidence > LEAST_EVIDENCE)
 
 
-def _unseen(frequency_hz: Floats, squares: Floats, missing: Floats) -> float:
-    """If K_r squared goes on along its line over frequency. `missing` are shares of the sea."""
+def _unseen(
+    trains: SeaTrains, squares: Floats, missing: Floats, padding: float
+) -> tuple[float, float]:
+    """`Compared.unseen` and its doubt, if K_r squared goes on along its line over frequency.
+
+    `missing` are shares of the sea. A slope counts only as far as it stands out from its scatter.
+    """
     sent, back = squares / (squares[0].sum() + 1e-300)
-    off_hz = frequency_hz - frequency_hz @ sent
-    return float(back @ off_hz / (sent @ off_hz**2 + 1e-300) * (missing @ off_hz))
+    off_hz = trains.response.frequency_hz - trains.response.frequency_hz @ sent
+    lever = (missing @ off_hz) / (sent @ off_hz**2 + 1e-300)
+    tilt = back @ off_hz
+    left = (back - sent * (back.sum() + tilt * off_hz / (sent @ off_hz**2 + 1e-300))) * off_hz
+    shown = max(1 - 2 * SLOPE_SIGMAS**2 * padding * (left @ left) / (tilt**2 + 1e-300), 0)
+    return float(lever * tilt * shown), float(abs(lever * tilt) * (1 - shown / 2))
 
 
 def _chance(trains: SeaTrains, energies: Floats) -> float:

@@ -123,16 +123,19 @@ def judge_round_trip(
 def _due_s(window: Window, sea: SeaState, trip: RoundTrip, past: Past, k_r: float) -> float | None:
     """When the fronts of the present waves will have passed, if the window comes too soon."""
     f, started_s = sea.frequency_hz, past.started_s
+    if trip.carried:  # its own front has passed, but one from further away may yet come
+        length_m = window.site.length_m
+        beyond = length_m and length_m > trip.farthest_x_m + _allowed_m(window, sea, length_m)
+        due_s = started_s + cleared_s(window, f, 1, length_m)
+        return due_s if beyond and window.end_s < due_s else None
     began = window.paddle_started_at_zero or window.waves_arrived_at_zero
     # The height of regular waves shows when their reflection is due. A sea's varies too much.
-    waits = sea.is_sea and (trip.carried or began or bool(past.train and past.train.began))
+    waits = sea.is_sea and (began or bool(past.train and past.train.began))
     if past.cut_short and k_r < trip.leak:  # they may have begun just before the samples did
         waits, lead_s = True, front_arrivals(window, f).fronts[0].t_s
         started_s = max(started_s, past.window.start_s - lead_s)
     known_m = max(window.site.length_m or 0, trip.farthest_x_m * waits)
     due_s = started_s + cleared_s(window, f, 1, round(known_m, 1))
-    if trip.carried:
-        return due_s if window.end_s < due_s else None
     # A sea that mostly lies after the front is little changed by what came before.
     harmless = 2 * HARMLESS_K_R / (k_r + UNSEEN_K_R) if not (window.sliding or past.is_test) else 0
     slack_s = max(harmless, 0.05) * sea.is_sea * window.duration_s + (not window.sliding) / f
@@ -185,17 +188,18 @@ def _contradiction(window: Window, sea: SeaState, trip: RoundTrip) -> list[Flag]
     length_m, found_m = window.site.length_m, trip.reflector_x_m
     if not (length_m and found_m):
         return []
-    # Waves slow down over a beach, which makes it seem further away.
-    allowed_m = (
-        trip.doubt_m + 0.1 * length_m + math.tau / wavenumber(sea.frequency_hz, window.site.depth_m)
-    )
-    if abs(found_m - length_m) < allowed_m:
+    if abs(found_m - length_m) < trip.doubt_m + _allowed_m(window, sea, length_m):
         return []
     message = (
         f"The reflection seems to come from x = {found_m:.0f} m, but length_m is {length_m:g} m."
         " Check length_m, or look for what reflects there."
     )
     return [Flag(code="poor_fit", message=message)]
+
+
+def _allowed_m(window: Window, sea: SeaState, length_m: float) -> float:
+    """How far a beach may seem from its still-water line: it is long, and slows the waves."""
+    return 0.1 * length_m + math.tau / float(wavenumber(sea.frequency_hz, window.site.depth_m))
 
 
 def _has_still_end(window: Window, peak_hz: float) -> bool:

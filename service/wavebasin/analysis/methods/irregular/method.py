@@ -245,12 +245,10 @@ class IrregularSeparation(Separation):
         from_noise = max(noise @ (2 * power(parts.waves[1]) - noise), noise @ noise)
         from_noise += 2 * float(np.sum(parts.doubt * power(parts.waves[1])))
         variance += spectra.padding * from_noise / incident**2
-        chance, unseen = (
-            (self._compared.chance, self._compared.unseen) if self._compared else (0, 0)
-        )
+        chance = self._compared.chance if self._compared else 0
         # The scatter in time holds what the noise and the gauges' errors do, so it is not added.
         half_width = max(Z_95 * math.sqrt(variance), chance, Z_95 * 2 * k_r * scatter)
-        low, high = interval(k_r, bias, math.hypot(half_width, unseen), unconfirmed)
+        low, high = interval(k_r, bias, half_width, unconfirmed)
         return low, math.sqrt(high**2 + doubt / incident)
 
 
