@@ -47,10 +47,12 @@ def analyze_window(
 ) -> WindowAnalysis:
     """`earlier` is that of a moment ago. What changes slowly stands while the fit is no worse."""
     choice, found = asked.choice or choose(window, asked.sea), None
+    if earlier and earlier.separation:
+        found = _Attempt(window, asked, choice, earlier.blamed, earlier).run()
+        if found:
+            return found
     with np.errstate():  # which restores the size
         np.setbufsize(BUFFER_SIZE)
-        if earlier and earlier.separation:
-            found = _Attempt(window, asked, choice, earlier.blamed, earlier).run()
         blamed: list[Flag] = []
         while found is None:
             found = _Attempt(window, asked, choice, blamed).run()
@@ -118,8 +120,8 @@ class _Attempt:
         self._remarks += misfit
 
         past = self._asked.past or Past(window)
-        past = replace(past, window=past.window.without(self._out)) if self._out else past
-        trip = earlier.trip if earlier and earlier.trip else found.round_trip(past, sea)
+        if not (trip := earlier.trip if earlier else None):
+            trip = found.round_trip(replace(past, window=past.window.without(self._out)), sea)
         self._fields["reflector_x_m"] = trip.reflector_x_m
         result, details, chance = self._valued(found, past, trip, steadiness.scatter)
         return WindowAnalysis(result, found, [*self._blamed, *doubts], trip, details, chance)

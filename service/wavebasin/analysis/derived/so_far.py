@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from wavebasin.analysis.derived.heights import around
 from wavebasin.analysis.methods.base import Chance
 from wavebasin.analysis.signal.periods import OTHER_PERIOD
@@ -18,7 +16,7 @@ class RunningMean:
     def __init__(self) -> None:
         self._latest: SoFar | None = None
         self._first: Result | None = None
-        self._sums = np.zeros(8)
+        self._sums = [0.0] * 8
 
     def add(self, result: Result, chance: Chance) -> SoFar | None:
         """An invalid window leaves it as it is."""
@@ -33,7 +31,7 @@ class RunningMean:
         ):
             return self._latest
         if not self._first or self._has_changed(self._first, result, height_m):
-            self._first, self._sums = result, np.zeros(8)
+            self._first, self._sums = result, [0.0] * 8
         (low, high), length_s = result.k_r_interval, result.t_end_s - result.t_start_s
         of_height = math.log(result.height_interval_m[1] / height_m)
         # Chance shrinks with the root of the time, and what the gauges' errors do stays.
@@ -45,7 +43,8 @@ class RunningMean:
             max(of_height**2 - chance.height**2, 0),
             chance.height**2 * length_s,
         )
-        self._sums += (1, height_m**2, *(part * height_m**2 for part in parts))
+        terms = (1, height_m**2, *(part * height_m**2 for part in parts))
+        self._sums = [total + term for total, term in zip(self._sums, terms, strict=True)]
         self._latest = self._mean(self._first.t_start_s, result)
         return self._latest
 
@@ -58,7 +57,7 @@ class RunningMean:
         return other or abs(math.log(height_m / mean_m)) > allowed
 
     def _mean(self, start_s: float, result: Result) -> SoFar:
-        count, energy, *sums = self._sums.tolist()
+        count, energy, *sums = self._sums
         square, below, above, k_r_chance, gauges, height_chance = (s / energy for s in sums)
         k_r, height_m, length_s = (
             math.sqrt(square),

@@ -52,7 +52,8 @@ def decimate(window: Window, factor: int) -> Window:
 def corrections(window: Window, frequency_hz: float, harmonics: int) -> Complexes:
     """Factors by gauge and harmonic that undo the multiplexer's delay and the block means."""
     delays_s = tuple(channel.delay_s for channel in window.channels)
-    return _corrections(delays_s, window.rate_hz, window.block, frequency_hz, harmonics)
+    near_hz = round(frequency_hz, 4)  # a measured one then finds the factors of the last window
+    return _corrections(delays_s, window.rate_hz, window.block, near_hz, harmonics)
 
 
 @lru_cache(maxsize=64)

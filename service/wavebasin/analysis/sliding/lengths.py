@@ -9,6 +9,7 @@ from wavebasin.model.limits import MAX_WINDOW_S
 from wavebasin.model.waves import Waves
 
 BEATS = 3  # of bichromatic waves, to tell a trend from a beat
+FASTEST_PACE_S = 2.0  # a look costs as much as five results, and what it finds changes slowly
 SLOWEST_PACE_S = 4.0  # a failed gauge should be named while the operator still looks
 SPARE = 1.02  # times the samples of a regular window, for a period that is a little longer
 LONGEST_TOLD_PERIOD_S = 6.4  # windows of longer waves hold fewer periods, unless declared
@@ -34,7 +35,9 @@ def regular_span_s(template: Window, frequency_hz: float) -> float:
 
 def pace_s(template: Window) -> float:
     """The time from one look to the next. A long window changes more slowly."""
-    return min(max(span_s(template.settings, template.trains_hz) / 20, 1), SLOWEST_PACE_S)
+    return min(
+        max(span_s(template.settings, template.trains_hz) / 20, FASTEST_PACE_S), SLOWEST_PACE_S
+    )
 
 
 def reach_s(settings: AnalysisSettings, waves: Waves | None) -> float:

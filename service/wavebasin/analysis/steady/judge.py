@@ -91,8 +91,7 @@ def judge_round_trip(
     window: Window, sea: SeaState, trip: RoundTrip, past: Past, k_r: float
 ) -> Steadiness:
     """Whether the reflection in the window is that of the waves which K_r rests on."""
-    sent, frequency_hz = np.maximum(trip.sent, 1e-6), sea.frequency_hz
-    if k_r > MOST_K_R * max(sent.max(), 1):
+    if k_r > MOST_K_R * max(trip.most_sent, 1):
         return Steadiness([])  # no waves that were sent explain it, so it is the gauges
     if k_r > MOST_K_R or (sea.is_sea and trip.fading < STOPPED and window.sliding):
         return Steadiness([not_steady("The waves are dying away.")], False)
@@ -100,24 +99,20 @@ def judge_round_trip(
     if due_s := _due_s(window, sea, trip, past, k_r):
         return Steadiness([_waiting(window, sea, trip, past, due_s), *flags], False)
 
-    off, factor = 1 / sent - 1, 1.0
-    chance = SEA_CHANCE / math.sqrt(window.duration_s * frequency_hz)
-    error = (k_r + UNSEEN_K_R) * (np.abs(off).max() - chance * (sea.is_sea and not trip.carried))
-    if error > HARMLESS_K_R:
+    (worst, median, rms), factor = trip.errors, 1.0
+    if sea.is_sea and not trip.carried:
+        worst -= SEA_CHANCE / math.sqrt(window.duration_s * sea.frequency_hz)
+    if (error := (k_r + UNSEEN_K_R) * worst) > HARMLESS_K_R:
         # A short test may never settle. Where its round trip is known, a record can allow for it.
-        placed = trip.reflector_x_m and not sea.is_sea and np.abs(off).max() < TOLERATED_SHARE
+        placed = trip.reflector_x_m and not sea.is_sea and worst < TOLERATED_SHARE
         if window.sliding or not (placed or error < TOLERATED_K_R):
             return Steadiness([_waiting(window, sea, trip, past, None), *flags], False)
-        message = f"The waves changed during their round trip, so K_r may be {error:.2f} off."
+        then = f"K_r may be {error:.2f} off"
         if placed and past.is_test:
-            factor = 1 + float(np.median(off))
-            message = (
-                "The waves changed during their round trip, so K_r rests on those that were sent."
-            )
-        flags.append(not_steady(message))
-    return Steadiness(
-        flags, scatter=k_r * math.sqrt(np.mean((1 + off - factor) ** 2)), factor=factor
-    )
+            factor, rms = 1 + median, math.sqrt(max(rms**2 - median**2, 0))
+            then = "K_r rests on those that were sent"
+        flags.append(not_steady(f"The waves changed during their round trip, so {then}."))
+    return Steadiness(flags, scatter=k_r * rms, factor=factor)
 
 
 def _due_s(window: Window, sea: SeaState, trip: RoundTrip, past: Past, k_r: float) -> float | None:

@@ -7,6 +7,7 @@ the incident one with that delay. A K_r is safe if all that are left give the sa
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -77,6 +78,16 @@ class RoundTrip:
     """The latest incident height over the one that K_r rests on."""
     leak: float = 0
     """A K_r below this may be no reflection at all."""
+
+    @cached_property
+    def most_sent(self) -> float:
+        return float(self.sent.max())
+
+    @cached_property
+    def errors(self) -> tuple[float, float, float]:
+        """The shares by which K_r is too low for those distances: worst, median and rms."""
+        off = 1 / np.maximum(self.sent, 1e-6) - 1
+        return float(np.abs(off).max()), float(np.median(off)), _rms(off)
 
 
 def lookback_s(window: Window, frequency_hz: float) -> float:
