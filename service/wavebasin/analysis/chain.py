@@ -93,7 +93,8 @@ class _Attempt:
 
     def _judged(self, sea: SeaState, earlier: WindowAnalysis | None) -> WindowAnalysis | None:
         window = self._window.without(self._out) if self._out else self._window
-        found = self._choice.method.separate(window, sea, self._choice.name)
+        found = earlier.separation.again(window) if earlier and earlier.separation else None
+        found = found or self._choice.method.separate(window, sea, self._choice.name)
         self._fields |= found.labels
 
         steadiness = judge_window(found.window, sea, found.trains, found.coherent)

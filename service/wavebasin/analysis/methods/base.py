@@ -86,6 +86,10 @@ class Separation:
         """Spectra and further measurements, which a live array renews less often."""
         return {}
 
+    def again(self, window: Window) -> "Separation | None":
+        """Of a slightly later window, where this one gives a short cut to it."""
+        return None
+
     def drift(self, later_s: float) -> tuple[float, float]:
         """The factors on a sea's K_r and height if its window ended a little later."""
         return 1, 1

@@ -1,15 +1,16 @@
 """What the methods for regular trains share: the periods of a window, and one train's fit."""
 
 import cmath
+import copy
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from wavebasin.analysis.array.propagation import Propagation
 from wavebasin.analysis.array.solve import residual
-from wavebasin.analysis.array.two_waves import fit_two_waves, weights_of, with_decay
+from wavebasin.analysis.array.two_waves import TwoWaves, fit_two_waves, weights_of, with_decay
 from wavebasin.analysis.gauges import one_frequency
 from wavebasin.analysis.gauges.flume import FlumeCause, decay_words
 from wavebasin.analysis.gauges.symptom import LEAST_FAULT, Suspicion
@@ -100,6 +101,23 @@ class TrainFit:
             self.propagation = propagation if settings.dispersion == "linear" else self.propagation
             self.waves = fit_two_waves(amplitudes, weights, self.propagation, settings)
         self.free_residual = residual(self.free.misfit, amplitudes)
+
+    def with_amplitudes(self, amplitudes: Complexes) -> Self:
+        """Of nearly the same waves at another phase, with the wavenumbers as they were fitted."""
+        before, later = self.amplitudes, copy.copy(self)
+        factor = np.vdot(before, amplitudes) / np.vdot(before, before)
+        rest = amplitudes - factor * before
+
+        def moved(fit: TwoWaves) -> TwoWaves:
+            more = fit.projector @ rest
+            a_i, a_r = (more + factor * np.array([fit.a_i, fit.a_r])).tolist()
+            misfit = factor * fit.misfit + rest - fit.waves @ more
+            return replace(fit, a_i=a_i, a_r=a_r, misfit=misfit)
+
+        later.amplitudes, later.free = amplitudes, moved(self.free)
+        later.waves = later.free if self.waves is self.free else moved(self.waves)
+        later.free_residual = residual(later.free.misfit, amplitudes)
+        return later
 
     @property
     def cross_modes_m(self) -> float | None:

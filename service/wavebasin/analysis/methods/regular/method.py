@@ -3,6 +3,7 @@
 import cmath
 import math
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -47,7 +48,11 @@ class RegularMethod:
 
 
 class RegularSeparation(Separation):
-    def __init__(self, window: Window, guess_hz: float, name: str) -> None:
+    _train: TrainFit
+
+    def __init__(
+        self, window: Window, guess_hz: float, name: str, earlier: "RegularSeparation | None" = None
+    ) -> None:
         periods, labels = last_periods(window, guess_hz)
         frequency_hz = labels["frequency_hz"]
         propagation = propagation_of(window, frequency_hz)
@@ -59,13 +64,15 @@ class RegularSeparation(Separation):
         each, count = periods.fundamental, len(periods.starts)
         undo = corrections(window, frequency_hz, periods.amplitudes.shape[2])
         self._harmonics = periods.amplitudes.sum(axis=1) * (undo / count)
-        steps = each[:, 1:] - each[:, :-1]
-        noise_m2 = np.full(len(each), np.vdot(steps, steps).real / (2 * steps.size * count))
-        if (traded := traded_share(self._harmonics, propagation)) > LEAST_TRADED:
-            propagation = replace(propagation, traded=traded)
-        self._train = fit = TrainFit(
-            window, frequency_hz, self._harmonics[:, 0], noise_m2, propagation
-        )
+        if earlier:
+            fit = earlier._train.with_amplitudes(self._harmonics[:, 0])
+        else:
+            steps = each[:, 1:] - each[:, :-1]
+            noise_m2 = np.full(len(each), np.vdot(steps, steps).real / (2 * steps.size * count))
+            if (traded := traded_share(self._harmonics, propagation)) > LEAST_TRADED:
+                propagation = replace(propagation, traded=traded)
+            fit = TrainFit(window, frequency_hz, self._harmonics[:, 0], noise_m2, propagation)
+        self._train, self._earlier = fit, earlier
         self._name, self._tuned_hz = name, periods.frequency_hz
         super().__init__(
             window.cut(periods.first),
@@ -77,6 +84,10 @@ class RegularSeparation(Separation):
             TOLERANCES,
             fit.free.surprise,
         )
+
+    def again(self, window: Window) -> Separation:
+        """The wavenumbers and the width of the interval change slowly, and are kept."""
+        return RegularSeparation(window, self._tuned_hz, self._name, self)
 
     def suspicion(self, unsteady: float, again: bool) -> Suspicion | None:
         return self._train.suspicion(unsteady + self._train.propagation.traded, again)
@@ -104,18 +115,23 @@ class RegularSeparation(Separation):
         return {"measures": measure(result, self._at_origin())}
 
     def _interval(self, scatter: float) -> tuple[float, float]:
-        train, settings = self._train, self.window.settings
+        k_r, (half, has_low, other) = self._train.waves.k_r, (self._earlier or self)._doubt
+        half = math.hypot(half, scatter)
+        low, high = max(k_r - half, 0.0) * has_low, k_r + half
+        return (min(low, other[0]), max(high, other[1])) if other else (low, high)
+
+    @cached_property
+    def _doubt(self) -> tuple[float, bool, tuple[float, float] | None]:
+        """The half-width, whether K_r stands out from none, and any other interval to take in."""
+        train, settings, other = self._train, self.window.settings, None
         fit, noise_m2, propagation = train.waves, train.noise_m2, train.propagation
         low, high = k_r_interval(fit, noise_m2, propagation, settings)
-        half = math.hypot(high - fit.k_r, scatter)
-        low, high = (max(fit.k_r - half, 0.0) if low else 0.0), fit.k_r + half
         if fit.surprise and len(noise_m2) < 5:
             # So few gauges can pass off an error of their own as another wavelength.
             theory = settings.model_copy(update={"dispersion": "nonlinear"})
-            other = fit_two_waves(train.amplitudes, fit.weights, propagation, theory)
-            least, most = k_r_interval(other, noise_m2, propagation, theory)
-            return min(low, least), max(high, most)
-        return low, high
+            by_theory = fit_two_waves(train.amplitudes, fit.weights, propagation, theory)
+            other = k_r_interval(by_theory, noise_m2, propagation, theory)
+        return high - fit.k_r, low > 0, other
 
     def _at_origin(self) -> RegularFit:
         window, fit, frequency_hz = self.window, self._train.waves, self.labels["frequency_hz"]
