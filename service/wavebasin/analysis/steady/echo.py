@@ -29,6 +29,7 @@ from wavebasin.waves.types import Complexes, Floats
 LEAST_COHERENCE = 0.25  # of the reflected energy: a weaker echo is not the reflection
 LEAST_EVIDENCE = 10  # in -log odds: over some 30 distances, chance reaches it once in a thousand
 FIRST_PERIODS = 3 * GROUP_PERIODS  # of reflection: fewer groups place the reflector poorly
+ROUGH_K_R = 0.02  # what a window is held to: a first K_r that may be further off waits a group
 SLOPE_SIGMAS = 2  # so that a constant K_r seldom gets a slope
 MOST_BLOCKS = 32  # more hardly sharpen an estimate of scatter
 
@@ -52,38 +53,39 @@ def compare(trains: SeaTrains, window: Window, past: Past) -> Compared:
     """Over the time of `window`."""
     taper = trains.taper(window.start_s, window.end_s)
     present, weight = trains.in_time(trains.waves), taper**2
-    plain = under(taper, trains.waves) * trains.weights
-    began, shares = (
-        bool(past.train and past.train.began),
-        power(plain[0]) / (energy(plain[0]) + 1e-300),
-    )
-    if found := find_distances(trains, taper, plain[1], present[0], began):
-        waves, kept, missing, back_s = _carried(trains, found.metres[0], taper, past.started_s)
-        windowed, energies = under(taper, waves) * trains.weights, trains.in_time(waves)
-        # A sample's peak wanders. The frequency with a quarter of the energy below it holds still.
-        first_s = np.interp(0.25, shares.cumsum(), back_s)
-        padding = _padding(energies * weight)
-        if (window.end_s - first_s) * trains.peak_hz > FIRST_PERIODS and _is_echo(
-            trains, windowed, padding, found.metres.min()
-        ):
-            x_m = (window.x_m.mean() + found.metres).tolist()
-            fading = _fading(trains, window, present[0], energies[0] @ weight / weight.sum())
-            trip = RoundTrip(
-                found.sent, x_m[0] if len(x_m) == 1 else None, 0, min(x_m), True, fading
-            )
-            unseen, doubt = _unseen(trains, power(windowed), missing * shares, padding)
-            chance = math.hypot(_chance(trains, energies * weight), doubt)
-            return Compared(trip, chance, np.vstack([energies, present[0]]), windowed, kept, unseen)
-
+    if found := _by_echo(trains, window, past, taper, present[0]):
+        return found
     # Energy travels at the group velocity whatever the phase, so the heights still tell something.
     weighed_s = trains.times_s[weight >= weight.max() / 2]
-    trip = round_trip(
-        _envelopes(trains, present),
-        window.between(weighed_s[0], weighed_s[-1]),
-        trains.peak_hz,
-        past,
-    )
+    weighed = window.between(weighed_s[0], weighed_s[-1])
+    trip = round_trip(_envelopes(trains, present), weighed, trains.peak_hz, past)
     return Compared(trip, _chance(trains, present * weight), present[[0, 1, 0]])
+
+
+def _by_echo(
+    trains: SeaTrains, window: Window, past: Past, taper: Floats, incident: Floats
+) -> Compared | None:
+    """None unless the reflection is a late copy. `incident` is that wave's energy in time."""
+    plain, weight = under(taper, trains.waves) * trains.weights, taper**2
+    found = find_distances(trains, taper, plain[1], incident, bool(past.train and past.train.began))
+    if not found:
+        return None
+    waves, kept, missing, back_s = _carried(trains, found.metres[0], taper, past.started_s)
+    windowed, energies = under(taper, waves) * trains.weights, trains.in_time(waves)
+    padding, shares = _padding(energies * weight), power(plain[0]) / (energy(plain[0]) + 1e-300)
+    if not _is_echo(trains, windowed, padding, found.metres.min()):
+        return None
+    unseen, doubt = _unseen(trains, power(windowed), missing * shares, padding)
+    chance = math.hypot(_chance(trains, energies * weight), doubt)
+    # A sample's peak wanders. The frequency with a quarter of the energy below it holds still.
+    periods = (window.end_s - np.interp(0.25, shares.cumsum(), back_s)) * trains.peak_hz
+    rough = chance > 2 * ROUGH_K_R * math.sqrt(energy(windowed[1]) / energy(windowed[0]))
+    if periods < FIRST_PERIODS + GROUP_PERIODS * rough:
+        return None
+    x_m = (window.x_m.mean() + found.metres).tolist()
+    fading = _fading(trains, window, incident, energies[0] @ weight / weight.sum())
+    trip = RoundTrip(found.sent, x_m[0] if len(x_m) == 1 else None, 0, min(x_m), True, fading)
+    return Compared(trip, chance, np.vstack([energies, incident]), windowed, kept, unseen)
 
 
 def _carried(
