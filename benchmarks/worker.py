@@ -23,7 +23,8 @@ from wavebasin.model.waves import IrregularWaves, RegularWaves  # noqa: E402
 
 RATE_HZ, ARRAYS, RESULTS_PER_S = 1000, 8, 10
 X_M = (6.0, 6.12, 6.3, 6.55, 6.85, 7.2, 7.55, 7.9)
-FILL_S, BATCHES, BATCH_S = 160, 8, 2
+FILL_S, BATCHES = 160, 3
+BATCH_S = 16  # five of a sea's full analyses, or the best batch would be one without any
 DECLARED = {
     "regular": RegularWaves(period_s=flume.PERIOD_S, height_m=0.04),
     "irregular": IrregularWaves(hm0_m=0.05, tp_s=1.3),

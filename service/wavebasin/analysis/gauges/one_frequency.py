@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wavebasin.analysis.array.propagation import Propagation
+from wavebasin.analysis.array.response import energy
 from wavebasin.analysis.array.solve import MAX_CONDITION, residual, separate
 from wavebasin.analysis.array.two_waves import EXPLAINED, LEAST_CHI2, TwoWaves, fit_two_waves
 from wavebasin.analysis.gauges.flume import FlumeTrials
 from wavebasin.analysis.gauges.symptom import LEAST_FAULT, Suspicion, Symptom, symptom_of
 from wavebasin.analysis.window import Window
 from wavebasin.model.basin import AnalysisSettings
-from wavebasin.waves.types import Complexes
+from wavebasin.waves.types import Complexes, Floats
 
 HEALTHY_RESIDUAL = 0.05  # sound laboratory arrays leave 0.01 to 0.05
 HEALTHY_STRETCH = 0.03  # of the wavenumber, from errors of depth and current
@@ -76,6 +77,8 @@ def flume_suspicion(
     count, weight = len(amplitudes), float(fit.weights.mean())
     if count < 4 or _cost(fit) < LEAST_CHI2 or (found and found.cause != "gauge"):
         return found
+    if not (found or fit.surprise) and _stretch_explains(fit, window.x_m) < 0.5:
+        return None  # the trials are dear, and a healthy laboratory array gets this far
     steep = 3 * math.sqrt(fit.prior[0])
     trials = FlumeTrials(window, np.array([frequency_hz]), amplitudes[:, None], steep)
     most, causes = _chance(count), [trials.depth()]
@@ -91,6 +94,13 @@ def flume_suspicion(
             followed = fit.chi2 < weight * cause.left_m2 + _chance(count)
             most, best = cost, replace(cause, allowed_for=followed)
     return Suspicion("flume", found.rows[:1] if found else (), flume=best) if best else found
+
+
+def _stretch_explains(fit: TwoWaves, x_m: Floats) -> float:
+    """The share of the misfit's energy that another wavelength would take away, to first order."""
+    moved = fit.slope * x_m
+    seen = moved - fit.waves @ (fit.projector @ moved)
+    return float(np.vdot(seen, fit.misfit).real ** 2 / (energy(seen) * energy(fit.misfit) + 1e-300))
 
 
 def suspicion(

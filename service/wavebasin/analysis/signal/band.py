@@ -25,7 +25,9 @@ def main_waves(frequency_hz: Floats, power: Floats, resolved_hz: float) -> slice
     little else.
     """
     held = np.append(0, power.cumsum())
-    low, high = np.searchsorted(frequency_hz, frequency_hz * np.array([[1 / HUMP], [HUMP]]))
+    step_hz = frequency_hz[1] - frequency_hz[0] if len(power) > 1 else 1.0  # they are even
+    ends = (frequency_hz * np.array([[1 / HUMP], [HUMP]]) - frequency_hz[0]) / step_hz
+    low, high = np.ceil(ends).clip(0, len(power)).astype(int)
     energies = held[high] - held[low]
     if energies @ (frequency_hz > resolved_hz) > 0:
         above = np.where(frequency_hz > resolved_hz, energies, 0)

@@ -22,7 +22,7 @@ def padded_size(count: int) -> int:
 
 def summed_power(samples: Floats) -> tuple[Floats, Floats]:
     """Cycles over the samples, and the detrended rows' squared amplitudes there, to any scale."""
-    size = padded_size(count := samples.shape[1])
+    size = fast_size(count := samples.shape[1])
     squares = (np.abs(np.fft.rfft(detrend(rows), size)) ** 2 for rows in batches(samples))
     power = np.asarray(sum(each.sum(axis=0) for each in squares))
     return np.arange(len(power), dtype=float) * (count / size), power

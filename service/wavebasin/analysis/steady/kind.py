@@ -1,9 +1,12 @@
 """Telling regular from irregular waves by the signal alone."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
-from wavebasin.analysis.array.response import lowest_resolved_hz
+from wavebasin.analysis.array.response import lowest_resolved_hz, phasors, single
+from wavebasin.analysis.array.response import power as power_of
 from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.signal.band import LEAST_CYCLES, main_waves
 from wavebasin.analysis.signal.batches import batches, by_gauge
@@ -17,7 +20,7 @@ from wavebasin.analysis.signal.periods import (
     fit_periods,
     resolves,
 )
-from wavebasin.analysis.signal.transform import HIGHEST_HZ, LOWEST_RATE_HZ
+from wavebasin.analysis.signal.transform import HIGHEST_HZ, LOWEST_RATE_HZ, envelope
 from wavebasin.analysis.signal.trend import detrend
 from wavebasin.analysis.steady.change import LEAST_PERIODS
 from wavebasin.analysis.window import Window
@@ -48,8 +51,9 @@ def _burst_hz(window: Window, peak_hz: float) -> float | None:
     count, size = window.samples.shape[1], round(BURST_PERIODS * window.rate_hz / peak_hz)
     if not 16 <= size < count:
         return None
-    cycles, power = summed_power(window.samples)
-    multiple = cycles * window.rate_hz / count / peak_hz
+    factor = max(size // BURST_PERIODS // 12, 1)  # twelve samples a period hold the harmonics
+    cycles, power = summed_power(block_means(window.samples, factor))
+    multiple = cycles * window.rate_hz / (count - count % factor) / peak_hz
     near = (np.abs(multiple - multiple.round()) < BURST_WIDTH) & (multiple > 0.5) & (multiple < 3.5)
     if power @ near < 0.9 * power @ (multiple > 0.5):
         return None
@@ -88,13 +92,13 @@ def tell_kind(samples: Floats, rate_hz: float, resolved_hz: float = 0) -> SeaSta
     n = padded_size(n)
 
     def transformed(rows: Floats) -> Complexes:
-        level = detrend(rows)
+        level = single(detrend(rows))
         level[:, : len(ramp)] *= ramp
         level[:, -len(ramp) :] *= ramp[::-1]
-        return np.fft.rfft(level, n)[:, : int(HIGHEST_HZ * n / rate_hz) + 1]
+        return np.fft.rfft(level, n, norm="forward")[:, : int(HIGHEST_HZ * n / rate_hz) + 1]
 
     spectrum = by_gauge(transformed, motion)
-    power = np.vecdot(spectrum.T, spectrum.T).real
+    power = power_of(spectrum).sum(axis=0, dtype=float)
     cycles = np.arange(LEAST_CYCLES, len(power))
     main = main_waves(cycles * rate_hz / n, power[cycles], resolved_hz)
     peak = int(cycles[main][np.argmax(power[cycles][main])])
@@ -127,16 +131,16 @@ def tell_kind(samples: Floats, rate_hz: float, resolved_hz: float = 0) -> SeaSta
 def _kept_cycles(band: Complexes, bins: NDArray[np.intp]) -> float | None:
     """The frequency in bins, if the waves keep it and their phase."""
     size = 1 << (2 * len(bins)).bit_length()
-    signal = np.fft.ifft(band, size)
+    signal = envelope(single(band / (np.abs(band).max() + 1e-300)), size)
     steps = signal[:, 1:] * signal[:, :-1].conj()
-    turn = np.angle(steps.sum())
+    turn = float(np.angle(steps.sum()))
     to_bins = size / (2 * np.pi)
     centre = bins[0] + turn * to_bins
     # Weighted by the energy squared, so that the thin water before a front has no say.
-    off = np.angle(steps * np.exp(-1j * turn))
+    off = np.angle(steps * phasors(np.array(-turn)))
     spread = np.sqrt(np.average(off**2, weights=np.abs(steps) ** 2)) * to_bins / centre
 
-    held = signal * np.abs(signal) * np.exp(-1j * turn * np.arange(size))
+    held = signal * np.abs(signal) * phasors(-turn * np.arange(size, dtype=float) % math.tau)
     edges = np.linspace(0, size, max(1, round(centre / LOCK_PERIODS)), endpoint=False).astype(int)
     lock = np.abs(np.add.reduceat(held, edges, axis=1)).sum() / np.abs(held).sum()
     return float(centre) if spread < MAX_FREQUENCY_SPREAD and lock > MIN_PHASE_LOCK else None

@@ -46,7 +46,7 @@ def refined(spectra: Transform, parts: Split, peak_hz: float) -> Split:
     of_ends = ENDS_S / spectra.duration_s if spectra.ramp_s else 0
     share = float(np.interp(shares.of_waves - of_ends, NONLINEAR, (0, 1)))
     if not share and not sees_cross_modes(window, peak_hz):
-        return parts
+        return replace(parts, refinable=False)
     bins = whole_bins(spectra, parts.bins, peak_hz)
     amplitudes = single(spectra.tapered(bins))
     in_band = amplitudes[:, parts.bins.start - bins.start : parts.bins.stop - bins.start]
