@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 from wavebasin.analysis.array.propagation import Propagation, propagation_of
+from wavebasin.analysis.array.response import energy
 from wavebasin.analysis.methods.regular.fit import RegularFit
 from wavebasin.model.measures import BoundAndFree
 from wavebasin.waves.stokes import bound_second_harmonic
 from wavebasin.waves.types import Complexes
 
+LEAST_TRADED = 0.002  # less is lost among the gauges' errors, and not worth its cost
 MAX_HARMONIC_CONDITION = 10.0  # looser than for K_r, as three waves are fitted
 
 
@@ -73,7 +75,9 @@ def traded_share(harmonics: Complexes, propagation: Propagation) -> float:
     if harmonics.shape[1] < 2:
         return 0
     first, second = harmonics[:, :2].T
+    if 2 * energy(second) <= LEAST_TRADED * energy(first):
+        return 0
     bound = first**2 * bound_second_harmonic(1.0, propagation.k[0], propagation.depth_m)
     # Theory outgrows the harmonic that there is, so that is the most that can be bound.
     bound_m, free_m, second_m = np.linalg.norm([bound, second - bound, second], axis=1).tolist()
-    return float(2 * min(bound_m, second_m) * min(free_m, second_m) / np.vdot(first, first).real)
+    return float(2 * min(bound_m, second_m) * min(free_m, second_m) / energy(first))

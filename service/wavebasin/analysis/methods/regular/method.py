@@ -34,7 +34,6 @@ from wavebasin.model.result import Result
 from wavebasin.model.waves import WaveKind
 from wavebasin.waves.stokes import crest_to_trough
 
-LEAST_TRADED = 0.002  # less is lost among the gauges' errors, and not worth its cost
 MOST_THIRD_ORDER = 1.25  # the factor on a height; beyond it Stokes' series no longer converges
 
 
@@ -69,7 +68,7 @@ class RegularSeparation(Separation):
         else:
             steps = each[:, 1:] - each[:, :-1]
             noise_m2 = np.full(len(each), np.vdot(steps, steps).real / (2 * steps.size * count))
-            if (traded := traded_share(self._harmonics, propagation)) > LEAST_TRADED:
+            if traded := traded_share(self._harmonics, propagation):
                 propagation = replace(propagation, traded=traded)
             fit = TrainFit(window, frequency_hz, self._harmonics[:, 0], noise_m2, propagation)
         self._train, self._earlier = fit, earlier
