@@ -10,6 +10,7 @@ from websockets.sync.client import connect
 import wavebasin
 from tests.system.harness import REGULAR, System, flume
 from tests.system.listener import Listener
+from wavebasin.waves.dispersion import group_velocity
 
 SEA = {"kind": "irregular", "hm0_m": 0.04, "tp_s": 1.3}
 BEACH = {"name": "beach", "above": 0.15}
@@ -124,6 +125,18 @@ def test_a_height_rule_serves_a_sea_and_one_that_cannot_fire_is_named(system):
     assert warning not in system.get(f"/runs/{run['id']}")["warnings"]
     system.post(f"/runs/{run['id']}/stop")
     system.alarm("high", active=True, run_id=system.post("/runs", {"waves": REGULAR})["id"])
+
+
+def test_a_rule_on_the_reflected_height_fires_within_five_periods_of_its_arrival(system):
+    system.use_rules({"name": "quick", "metric": "reflected_height_m", "above": 0.004})
+    system.wait_for(lambda: system.get("/status")["water"]["calm"])
+    run_id = system.post("/runs", {"waves": REGULAR})["id"]
+    system.alarm("quick", active=True, run_id=run_id)
+    events = system.get("/alarms/history")["events"]
+    (raised,) = [event for event in events if event["message"].startswith("quick (main): raised")]
+    # To the beach at 14 m and back to the gauges' middle, at the group velocity.
+    arrival_s = (2 * 14 - 6.39) / group_velocity(1 / 1.3, 1.2)
+    assert arrival_s < raised["t_s"] <= arrival_s + 5 * 1.3
 
 
 def test_the_interlock_holds_while_its_rule_is_active_however_it_is_silenced(system):
