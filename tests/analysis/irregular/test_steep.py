@@ -8,9 +8,12 @@ from typer.testing import CliRunner
 
 import wavebasin
 from benchmarks.steep import band_passed, exceeded
+from tests.analysis.flume import basin_of, record_of
 from tests.analysis.seas import X_M, Sea, sea, second_order, steep_samples, window_of
 from tests.analysis.windows import analysis_as, separate_irregular
+from wavebasin.analysis.derived.series import wave_columns
 from wavebasin.analysis.methods.irregular.in_time import elevations
+from wavebasin.analysis.record import analyze_record
 from wavebasin.analysis.signal.crossings import single_waves
 from wavebasin.cli.main import build_app
 from wavebasin.waves.dispersion import wavenumber
@@ -61,6 +64,17 @@ def test_analyze_writes_the_true_trains_and_their_waves(records, tmp_path, name,
     assert len(waves["height [m]"]) == numbers(result["statistics_count"])
     highest_m = numbers(waves["height [m]"]).max()
     assert numbers(result["statistics_h_max_m"]) == pytest.approx(highest_m, rel=1e-3)
+
+
+def test_the_wave_list_covers_the_whole_test_as_the_statistics_do(records):
+    depth_m, x_m = FLUMES["deep"]
+    path = records.parent / "flume" / "deep-reflected.csv"
+    record = record_of(np.loadtxt(path, delimiter=",", skiprows=1).T[1:6], 20)
+    basin = basin_of(x_m, {"depth_m": depth_m})
+    (result,) = analyze_record(record, basin)
+    waves = wave_columns(record, basin, [result])
+    assert len(waves["height [m]"]) == result.statistics.count
+    assert waves["start [s]"][0] < 45 < result.t_start_s
 
 
 def test_linear_dispersion_gives_the_classical_false_reflection(records):

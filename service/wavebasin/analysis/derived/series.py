@@ -1,16 +1,14 @@
 """The incident and the reflected waves of whole results, as time series and as single waves."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
 from wavebasin.analysis.array.propagation import propagation_of
-from wavebasin.analysis.methods.base import Inseparable
 from wavebasin.analysis.methods.irregular.in_time import elevations, place_of
-from wavebasin.analysis.methods.irregular.method import IrregularSeparation
+from wavebasin.analysis.methods.irregular.method import whole_trains
 from wavebasin.analysis.methods.irregular.whole import WholeTrains
 from wavebasin.analysis.signal.crossings import single_waves
 from wavebasin.analysis.window import Window
@@ -95,13 +93,7 @@ def _trains(
 ) -> WholeTrains | None:
     array = Array(name=result.array, gauges=tuple(g.name for g in result.gauges if g.used))
     window = Window.of(record, basin, array).between(span.t_start_s, span.t_end_s)
-    settings = window.settings.model_copy(update={"band_hz": result.band_hz})
-    try:
-        return IrregularSeparation(
-            replace(window, settings=settings), result.method == "goda"
-        ).whole
-    except Inseparable:
-        return None
+    return whole_trains(window, result)
 
 
 def _fundamentals(result: Result, window: Window) -> Complexes:

@@ -60,8 +60,8 @@ class IrregularMethod:
 class IrregularSeparation(Separation):
     _trains: SeaTrains
     _compared: Compared | None = None
-    _whole_test: WholeTrains | None = None
-    """The waves of the whole test, where a record's single waves are to be counted over that."""
+    _test: Window | None = None
+    """The samples of the whole test, where a record's single waves are to be counted over that."""
 
     def __init__(self, window: Window, pairs: bool = False) -> None:
         if len(window.gauges) < 2:
@@ -118,12 +118,11 @@ class IrregularSeparation(Separation):
             # The zeros after the samples must take what a round trip carries beyond their end.
             room_s = lookback_s(window, self._peak_hz) - (window.start_s - past.window.start_s)
             room_s = min(max(room_s, 0) + window.settings.window_s / 2, past.window.duration_s)
-            top_hz = high_hz * (2 if past.is_test else 1)  # its crests need their harmonics
-            spectra = lean_transform(past.window, top_hz, SHORT_RAMP_S, room_s)
+            spectra = lean_transform(past.window, high_hz, SHORT_RAMP_S, room_s)
             parts = split(spectra, spectra.bins(low_hz, high_hz), self._peak_hz, pairs=self._pairs)
             parts = refined(spectra, parts, self._peak_hz)
             self._parts = refined_like(self._spectra, self._parts, parts)
-            self._whole_test = WholeTrains(spectra, parts, self._peak_hz) if past.is_test else None
+            self._test = past.window if past.is_test else None
         else:
             self._parts = parts = refined(spectra, parts, self._peak_hz)
         if not spectra.ramp_s:  # whole repeat periods hold the same groups both ways
@@ -198,8 +197,8 @@ class IrregularSeparation(Separation):
 
     def details(self, result: Result) -> dict[str, Any]:
         spectra, parts, peak_hz = self._spectra, self._parts, self._peak_hz
-        counted = self._whole_test or self.whole
-        series, waves, statistics = in_time(counted, self.window.end_s, result.tm10_s)
+        counted = whole_trains(self._test, result) if self._test else None
+        series, waves, statistics = in_time(counted or self.whole, self.window.end_s, result.tm10_s)
         goda = goda_pairs(spectra, parts, self.k_r, peak_hz) if self._pairs else None
         return {
             "spectrum": smoothed(self.whole, self._squares),
@@ -250,6 +249,17 @@ class IrregularSeparation(Separation):
         half_width = max(Z_95 * math.sqrt(variance), chance, Z_95 * 2 * k_r * scatter)
         low, high = interval(k_r, bias, half_width, unconfirmed)
         return low, math.sqrt(high**2 + doubt / incident)
+
+
+def whole_trains(window: Window, result: Result) -> WholeTrains | None:
+    """Of any stretch of the sea that gave `result`, in its band and by its method."""
+    settings = window.settings.model_copy(update={"band_hz": result.band_hz})
+    try:
+        return IrregularSeparation(
+            replace(window, settings=settings), result.method == "goda"
+        ).whole
+    except Inseparable:
+        return None
 
 
 def _confirmed_noise(spectra: Transform, parts: Split) -> float:
