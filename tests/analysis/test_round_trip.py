@@ -76,6 +76,14 @@ def test_no_valid_window_is_wrong_through_a_start_and_a_change(kind, change, k_r
     assert any(result.valid for result in results[-15:]) == (change != 0)
 
 
+def test_a_new_period_over_the_old_ones_reflection_is_not_taken_for_a_sea():
+    flume, before = Flume(46, 0.9, 15, 1.5), sine(290, 0.03, 1.57)
+    asked = (before + ramp(290, 124) * (sine(290, 0.03, 1.1) - before)) * ramp(290, 5)
+    results = flume.live(flume.measured(asked))
+    assert np.abs(errors(results, 0.9)).max() < 0.02
+    assert results[-1].valid
+
+
 @pytest.mark.parametrize("kind", ["regular", "irregular"])
 def test_before_the_reflection_there_are_heights_and_a_word_on_the_length(kind):
     flume = Flume(58)

@@ -7,7 +7,7 @@ back before the two are compared.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,6 +30,7 @@ LEAST_COHERENCE = 0.25  # of the reflected energy: a weaker echo is not the refl
 LEAST_EVIDENCE = 10  # in -log odds: over some 30 distances, chance reaches it once in a thousand
 FIRST_PERIODS = 3 * GROUP_PERIODS  # of reflection: fewer groups place the reflector poorly
 ROUGH_K_R = 0.02  # what a window is held to: a first K_r that may be further off waits a group
+NO_GROUPS = 0.12  # a sea's energy varies by its own size, and hardly ever by so little
 SLOPE_SIGMAS = 2  # so that a constant K_r seldom gets a slope
 MOST_BLOCKS = 32  # more hardly sharpen an estimate of scatter
 
@@ -53,13 +54,18 @@ def compare(trains: SeaTrains, window: Window, past: Past) -> Compared:
     """Over the time of `window`."""
     taper = trains.taper(window.start_s, window.end_s)
     present, weight = trains.in_time(trains.waves), taper**2
-    if found := _by_echo(trains, window, past, taper, present[0]):
+    found = _by_echo(trains, window, past, taper, present[0])
+    if not found:
+        # Energy travels at the group velocity whatever the phase, so the heights still tell.
+        weighed_s = trains.times_s[weight >= weight.max() / 2]
+        weighed = window.between(weighed_s[0], weighed_s[-1])
+        trip = round_trip(_envelopes(trains, present), weighed, trains.peak_hz, past)
+        found = Compared(trip, _chance(trains, present * weight), present[[0, 1, 0]])
+    latest_s = window.end_s - 4 * GROUP_PERIODS / trains.peak_hz
+    latest = present[0, (weight > 0.99) & (trains.times_s > latest_s)]
+    if latest_s < window.start_s or not latest.size or latest.std() > NO_GROUPS * latest.mean():
         return found
-    # Energy travels at the group velocity whatever the phase, so the heights still tell something.
-    weighed_s = trains.times_s[weight >= weight.max() / 2]
-    weighed = window.between(weighed_s[0], weighed_s[-1])
-    trip = round_trip(_envelopes(trains, present), weighed, trains.peak_hz, past)
-    return Compared(trip, _chance(trains, present * weight), present[[0, 1, 0]])
+    return replace(found, trip=replace(found.trip, is_train=True))
 
 
 def _by_echo(

@@ -99,6 +99,9 @@ def judge_round_trip(
     if due_s := _due_s(window, sea, trip, past, k_r):
         return Steadiness([_waiting(window, sea, trip, past, due_s), *flags], False)
 
+    if trip.is_train and window.sliding and not window.kind:
+        return Steadiness([too_soon()], False)
+
     (worst, median, rms), factor = trip.errors, 1.0
     if sea.is_sea and not trip.carried:
         worst -= SEA_CHANCE / math.sqrt(window.duration_s * sea.frequency_hz)

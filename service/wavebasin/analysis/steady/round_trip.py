@@ -78,6 +78,8 @@ class RoundTrip:
     """The latest incident height over the one that K_r rests on."""
     leak: float = 0
     """A K_r below this may be no reflection at all."""
+    is_train: bool = False
+    """What was taken for a sea is one regular train, over the reflection of another."""
 
     @cached_property
     def most_sent(self) -> float:
