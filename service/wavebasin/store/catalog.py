@@ -119,6 +119,15 @@ class Catalog:
         if not self.error:
             self.save()
 
+    def rows(self, sql: str, *values: object, model: type[M]) -> list[M]:
+        """For a table that has a module of its own."""
+        return self._read(sql, *values, model=model)
+
+    def keep(self, row: object, sql: str, *values: object) -> None:
+        """Write the row that `row` names, now and again if the file is rebuilt."""
+        self._in_force[row] = sql, values
+        self._write(row, sql, *values)
+
     def save(self) -> None:
         """Write what is waiting."""
         try:

@@ -27,6 +27,7 @@ CATALOG_FORMAT = Format(
         """,
         """
         CREATE TABLE deliveries (id INTEGER PRIMARY KEY, state TEXT NOT NULL, json TEXT NOT NULL);
+        CREATE TABLE campaigns (id TEXT PRIMARY KEY, json TEXT NOT NULL);
         """,
     ),
 )

@@ -14,6 +14,7 @@ from pydantic import BaseModel
 
 from wavebasin.model.alarm import Delivery
 from wavebasin.model.calibration import Calibration
+from wavebasin.model.campaign import StoredCampaign
 from wavebasin.model.errors import InputError
 from wavebasin.model.run import Event, Run
 from wavebasin.store.catalog_format import CATALOG_FORMAT, catalog_path
@@ -27,12 +28,14 @@ _LOSSES = {  # by table: what the run files cannot give back
     "runs": "names and notes that were changed after a run's end",
     "events": "the history between runs",
     "deliveries": "notifications that were waiting",
+    "campaigns": "campaigns, but not their runs",
     "run_keys": "idempotency keys",
 }
 _MODELS: dict[str, type[BaseModel]] = {
     "events": Event,
     "calibrations": Calibration,
     "deliveries": Delivery,
+    "campaigns": StoredCampaign,
     "runs": Run,
 }
 
