@@ -75,7 +75,7 @@ def test_an_uploaded_record_is_analysed_reported_and_scaled(replay, visit, recor
     assert f"{k_r(page):.3f}" in report.path().read_text(encoding="utf-8")
 
     button(page, "Settings").click()
-    fill(page, {"Froude scale, 1 to": 25})
+    fill(page, {"Froude scale": "1:25"})
     button(page, "Apply").click()
     expect(condition(page)).to_contain_text("PROTOTYPE 1:25")
     assert number(page.get_by_test_id("incident")) == pytest.approx(25 * model_mm / 1000, rel=0.005)

@@ -46,8 +46,15 @@ def option(field: str, panel: str, metavar: str | None, text: str) -> Any:
 
 
 def numbers(flag: str, text: str) -> list[float]:
+    """Commas part the list, unless spaces or semicolons do: "6,0 6,2" has decimal commas."""
+    words = [word for word in re.split(r",?[;\s]+,?|,$", text) if word] or [text]
     try:
-        return [float(word) for word in text.replace(",", " ").split() or [text]]
+        return [
+            float(number.replace(",", "."))
+            for word in words
+            for number in (word.split(",") if len(words) == 1 or "." in word else [word])
+            if number or not word.strip(",")
+        ]
     except ValueError:
         raise InputError(f"{flag} takes numbers separated by commas, not {text!r}.") from None
 

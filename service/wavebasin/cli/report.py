@@ -24,5 +24,6 @@ def report(
 
     output = output or Path(f"{file.stem}.html")
     check_outputs([output], [file, config])
-    run_job(AnalysisJob((file,), request, flags.basin_of(config), report=output, scale=scale))
+    basin, froude = flags.basin_of(config), flags.scale_of(scale)
+    run_job(AnalysisJob((file,), request, basin, report=output, scale=froude))
     typer.echo(output)

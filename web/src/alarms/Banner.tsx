@@ -1,7 +1,7 @@
 import { alarms, heard, interlock, rules } from "../state/live";
 import { useAction } from "../ui/hooks";
-import { Failure, SHAPES } from "../ui/parts";
-import { AlarmActions, AlarmButton, acknowledge, alarmTitle, STATES } from "./actions";
+import { Failure, Operate, SHAPES } from "../ui/parts";
+import { AlarmActions, acknowledge, alarmTitle, STATES } from "./actions";
 
 const SHOWN = 2; // a flood of alarms must leave room for K_r
 
@@ -51,9 +51,9 @@ export function Banner() {
             and {hidden.length} more{hiddenActive > 0 && `, ${hiddenActive} active`}
           </a>
           {waiting.length > 1 && (
-            <AlarmButton onTap={() => action.run(() => Promise.all(waiting.map(acknowledge)))}>
+            <Operate onClick={() => action.run(() => Promise.all(waiting.map(acknowledge)))}>
               Acknowledge all {waiting.length}
-            </AlarmButton>
+            </Operate>
           )}
           <Failure of={action} />
         </div>

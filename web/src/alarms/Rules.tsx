@@ -41,6 +41,7 @@ function Editor({ rule, close }: { rule: Partial<Rule>; close(): void }) {
     <Dialog title={rule.name ? `Rule ${rule.name}` : "New rule"} onClose={close}>
       <Form
         submit="Save"
+        operate
         onSubmit={save}
         onCancel={close}
         buttons={(action) =>

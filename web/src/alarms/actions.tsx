@@ -1,4 +1,3 @@
-import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import { post } from "../api/http";
 import type { Alarm } from "../api/types";
@@ -6,7 +5,6 @@ import { type Entries, Field, Form, Select } from "../ui/form";
 import { duration } from "../ui/format";
 import { useAction } from "../ui/hooks";
 import { Dialog, Failure, Operate } from "../ui/parts";
-import { ignoreSecondTap, settling } from "./doubleTap";
 
 const SHELF_S = [300, 1800, 7200, 28_800];
 
@@ -26,19 +24,6 @@ const act = (alarm: Alarm, verb: string, body?: object) =>
 
 export const acknowledge = (alarm: Alarm) => act(alarm, "ack");
 
-/** A button whose work changes the list of alarms. */
-export const AlarmButton = (props: { onTap(): void; children: ComponentChildren }) => (
-  <Operate
-    disabled={settling.value}
-    onClick={(tap) => {
-      ignoreSecondTap(tap);
-      props.onTap();
-    }}
-  >
-    {props.children}
-  </Operate>
-);
-
 export function AlarmActions({ alarm }: { alarm: Alarm }) {
   const action = useAction();
   const [shelving, setShelving] = useState(false);
@@ -51,25 +36,21 @@ export function AlarmActions({ alarm }: { alarm: Alarm }) {
     <div class="row end actions">
       <Failure of={action} />
       {alarm.state === "shelved" ? (
-        <AlarmButton onTap={() => action.run(() => act(alarm, "shelve", { duration_s: 0 }))}>
+        <Operate onClick={() => action.run(() => act(alarm, "shelve", { duration_s: 0 }))}>
           Bring back
-        </AlarmButton>
+        </Operate>
       ) : (
         <>
           {!alarm.acknowledged && (
-            <AlarmButton onTap={() => action.run(() => acknowledge(alarm))}>
-              Acknowledge
-            </AlarmButton>
+            <Operate onClick={() => action.run(() => acknowledge(alarm))}>Acknowledge</Operate>
           )}
-          <Operate disabled={settling.value} onClick={() => setShelving(true)}>
-            Shelve
-          </Operate>
+          <Operate onClick={() => setShelving(true)}>Shelve</Operate>
         </>
       )}
       {shelving && (
         <Dialog title={`Shelve ${alarmTitle(alarm)}`} onClose={close}>
           <p class="note">It leaves the banner and stays silent, then returns by itself.</p>
-          <Form submit="Shelve" onSubmit={shelve} onCancel={close}>
+          <Form submit="Shelve" onSubmit={shelve} onCancel={close} operate>
             <Select
               label="For"
               name="duration_s"

@@ -4,7 +4,7 @@ import type { GaugeState, Schemas } from "../api/types";
 import { basin, status } from "../state/live";
 import { capital, digits, duration, fixed, model, NONE, percent } from "../ui/format";
 import { useAction, useLoad } from "../ui/hooks";
-import { Card, Failure, Operate, Outcome, Table, Tag, Warnings } from "../ui/parts";
+import { Card, closedToViewer, Failure, Operate, Outcome, Table, Tag, Warnings } from "../ui/parts";
 import { BeginCalibration, TypeGains } from "./dialogs";
 import { Guided } from "./Guided";
 import { healthOf, LEVELS } from "./health";
@@ -92,6 +92,7 @@ const FaultChoice = ({
 }) => (
   <select
     aria-label={`Simulated fault of ${gauge.name}`}
+    {...closedToViewer()}
     onChange={(event) => change(gauge.name, { fault: event.currentTarget.value || null })}
     ref={(select) =>
       void (select && document.activeElement !== select && (select.value = gauge.fault ?? ""))

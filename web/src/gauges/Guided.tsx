@@ -42,7 +42,7 @@ function Levels({ session, refresh }: Props) {
         0 is the position in a test, and up is positive. Each level is averaged over{" "}
         {digits(session.average_s, 2)} s.
       </p>
-      <Form submit="Take this level" onSubmit={take} disabled={measuring != null} inline>
+      <Form submit="Take this level" onSubmit={take} disabled={measuring != null} inline operate>
         <Field
           label={moved === "water" ? "Water risen by (mm)" : "Gauges raised by (mm)"}
           name="level_mm"
@@ -132,6 +132,7 @@ export function Guided({ session, refresh }: Props) {
       <h3>3. Accept or reject</h3>
       <Form
         submit="Accept"
+        operate
         onSubmit={accept}
         disabled={!fits.length || session.measuring != null}
         buttons={(action) => (

@@ -28,7 +28,7 @@ export function BeginCalibration({ close, ...props }: Props) {
         Take three levels or more, over the range of the waves. No run can start until you accept or
         reject the result.
       </p>
-      <Form submit="Begin" onSubmit={begin} onCancel={close}>
+      <Form submit="Begin" onSubmit={begin} onCancel={close} operate>
         <Select
           label="What will you move?"
           name="moved"
@@ -71,7 +71,7 @@ export function TypeGains({ close, ...props }: Props) {
   return (
     <Dialog title="Type gains" onClose={close}>
       <p class="note">Elevation = gain × (volts − zero). What you leave empty stays as it is.</p>
-      <Form submit="Save" onSubmit={save} onCancel={close}>
+      <Form submit="Save" onSubmit={save} onCancel={close} operate>
         <Table
           head={["Gauge", "Gain (m/V)", "Zero (V)"]}
           rows={gauges.map(({ name, gain_m_per_v, offset_v }) => [

@@ -36,7 +36,7 @@ export function StartRun({ gains, close, ...props }: StartProps) {
   const { water, source } = status.value ?? {};
   return (
     <Dialog title={gains ? "Start a corrected run" : "Start a run"} onClose={close}>
-      <Form submit="Start" onSubmit={start} onCancel={close}>
+      <Form submit="Start" onSubmit={start} onCancel={close} operate>
         <Field label="Name" name="name" wide />
         <WaveFields initial={like?.waves} />
         <Field label="Stop after (s)" name="duration_s" initial={like?.duration_s} hint="by hand" />

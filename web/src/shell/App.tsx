@@ -10,6 +10,7 @@ import { Wall } from "../live/Wall";
 import { PlanPage } from "../plan/PlanPage";
 import { RunPage } from "../runs/RunPage";
 import { RunsPage } from "../runs/RunsPage";
+import { viewOnly } from "../state/access";
 import { basin } from "../state/live";
 import { route } from "../state/route";
 import { sounding } from "../state/tone";
@@ -59,6 +60,7 @@ function Header({ current }: { current: string }) {
         ))}
       </nav>
       <div class="row end">
+        {viewOnly.value && <span class="badge">VIEW ONLY</span>}
         <Condition />
         <Sound />
         <a class="button" href="#/wall">

@@ -39,9 +39,7 @@ export function Settings() {
   const [open, setOpen] = useState(false);
   const close = () => setOpen(false);
   function apply(entries: Entries) {
-    const scale = entries.number("scale") ?? 1;
-    if (scale < 1 || scale > 1000) throw new Error("Give a scale from 1 to 1000: 25 for 1:25.");
-    froudeScale.value = scale;
+    froudeScale.value = entries.scale("scale") ?? 1;
     close();
   }
   function changeToken() {
@@ -71,10 +69,10 @@ export function Settings() {
             </div>
           )}
           <Form submit="Apply" onSubmit={apply} onCancel={close}>
-            <Field label="Froude scale, 1 to" name="scale" initial={froudeScale.value} />
+            <Field label="Froude scale" name="scale" initial={`1:${froudeScale.value}`} />
             <p class="note">
-              Above 1, results and reports show prototype values. What you type, the run's clock,
-              calibration and planning stay at model scale.
+              At a scale such as 1:25, results and reports show prototype values. What you type, the
+              run's clock, calibration and planning stay at model scale.
             </p>
           </Form>
         </Dialog>

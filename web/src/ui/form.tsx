@@ -1,9 +1,11 @@
 // Forms keep their own text, and are read when they are sent. The server judges the values.
 import type { ComponentChildren as Children } from "preact";
 import { useState } from "preact/hooks";
+import { ignoreSecondTap } from "./doubleTap";
 import { type Action, useAction } from "./hooks";
 import { inLabels, labelOf } from "./labels";
-import { Outcome } from "./parts";
+import { parseList, parseNumber, parseScale } from "./numbers";
+import { closedToViewer, Outcome } from "./parts";
 
 /** A form's entries. An empty one is undefined, and so is left out of a request. */
 export class Entries {
@@ -13,10 +15,9 @@ export class Entries {
   text = (name: string) => this.input(name)?.value.trim() || undefined;
   checked = (name: string) => this.input(name)?.checked ?? false;
 
-  number(name: string): number | undefined {
-    const text = this.text(name);
-    return text === undefined ? undefined : this.parse(name, text);
-  }
+  number = (name: string) => this.read(name, parseNumber);
+  /** A Froude scale, typed as 25 or 1:25. */
+  scale = (name: string) => this.read(name, parseScale);
 
   texts(...names: string[]): Record<string, string | undefined> {
     return Object.fromEntries(names.map((name) => [name, this.text(name)]));
@@ -26,12 +27,7 @@ export class Entries {
     return Object.fromEntries(names.map((name) => [name, this.number(name)]));
   }
 
-  /** Commas part a list, unless semicolons do: then they are decimal commas. */
-  list(name: string): number[] | undefined {
-    const text = this.text(name);
-    const parts = text?.split(text.includes(";") ? /[;\s]+/ : /[,\s]+/).filter(Boolean);
-    return parts?.map((part) => this.parse(name, part));
-  }
+  list = (name: string) => this.read(name, parseList);
 
   /** The two ends of `BandFields`. */
   range(name: string): number[] | undefined {
@@ -41,12 +37,16 @@ export class Entries {
     return ends as number[];
   }
 
-  private parse(name: string, text: string): number {
-    const value = Number(text.replace(",", ".").replace("−", "-"));
-    if (Number.isFinite(value)) return value;
-    const input = this.input(name)!;
-    input.focus();
-    throw new Error(`${labelOf(input)}: "${text}" is not a number.`);
+  /** The field's text through `parse`, whose refusal then names the field. */
+  read<T>(name: string, parse: (text: string) => T): T | undefined {
+    const text = this.text(name);
+    try {
+      return text === undefined ? undefined : parse(text);
+    } catch (error) {
+      const input = this.input(name)!;
+      input.focus();
+      throw new Error(`${labelOf(input)}: ${(error as Error).message}`);
+    }
   }
 }
 
@@ -56,6 +56,8 @@ interface FormProps {
   onCancel?(): void;
   buttons?: (action: Action) => Children;
   disabled?: boolean;
+  /** It changes something at the basin, so a viewer cannot send it. */
+  operate?: boolean;
   /** The fields and the button on one line. */
   inline?: boolean;
   children?: Children;
@@ -79,8 +81,13 @@ export function Form({ submit, onSubmit, onCancel, buttons, ...props }: FormProp
       onInput={action.forget}
     >
       {props.children}
-      <div class="row buttons">
-        <button class="primary" disabled={props.disabled} aria-disabled={action.busy}>
+      <div class="row buttons" onClick={ignoreSecondTap}>
+        <button
+          class="primary"
+          disabled={props.disabled}
+          aria-disabled={action.busy}
+          {...(props.operate && closedToViewer())}
+        >
           {submit}
         </button>
         {buttons?.(action)}

@@ -1,4 +1,4 @@
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import { capital } from "./format";
 
 const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
@@ -33,8 +33,10 @@ export type Action = ReturnType<typeof useAction>;
 /** Something that the user sets off. If the work returns words, they confirm it. */
 export function useAction() {
   const [state, setState] = useState<{ busy?: boolean; error?: string; done?: string }>({});
+  const working = useRef(false); // the state is a render behind
   async function run(work: () => unknown, reword = (message: string) => message): Promise<void> {
-    if (state.busy) return;
+    if (working.current) return;
+    working.current = true;
     setState({ busy: true });
     try {
       const done = await work();
@@ -42,6 +44,7 @@ export function useAction() {
     } catch (error) {
       setState({ error: capital(reword(messageOf(error))) });
     }
+    working.current = false;
   }
   /** For when what it spoke of has changed. */
   const forget = () => setState((now) => (now.error ? {} : now));

@@ -2,6 +2,7 @@
 import type { ComponentChildren as Children, JSX } from "preact";
 import { useEffect, useId, useRef } from "preact/hooks";
 import { viewOnly } from "../state/access";
+import { ignoreSecondTap } from "./doubleTap";
 import { NONE } from "./format";
 import type { Action } from "./hooks";
 
@@ -134,13 +135,20 @@ export const Outcome = ({ of }: { of: Action }) => (
 
 type ButtonProps = JSX.IntrinsicElements["button"];
 
-/** A button that changes something at the basin, and so is closed to a token that only views. */
-export const Operate = ({ disabled, ...props }: ButtonProps) => (
+/** Spread these on any control that changes something at the basin, such as a select. */
+export const closedToViewer = (): { disabled?: true; title?: string } =>
+  viewOnly.value ? { disabled: true, title: "This needs the token to operate." } : {};
+
+/** A button that changes something at the basin. A viewer cannot use it, and a double tap is one. */
+export const Operate = ({ onClick, ...props }: ButtonProps) => (
   <button
     type="button"
     {...props}
-    disabled={disabled || viewOnly.value}
-    title={viewOnly.value ? "This needs the token to operate." : props.title}
+    {...closedToViewer()}
+    onClick={(tap) => {
+      ignoreSecondTap(tap);
+      onClick?.(tap);
+    }}
   />
 );
 

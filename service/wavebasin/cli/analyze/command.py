@@ -96,12 +96,11 @@ def analyze(
 
     from wavebasin.cli.analyze.output import json_of, text_of, with_progress
     from wavebasin.files.load import is_one_record
-    from wavebasin.files.summary.sheet import check_scale
     from wavebasin.offline.campaign import campaign_jobs, run_campaign
     from wavebasin.offline.job import AnalysisJob, check_outputs, run_job, write_results_table
 
-    check_scale(scale)
-    job = AnalysisJob(tuple(files), request, basin, windows, report, series, scale, wave_list)
+    froude = flags.scale_of(scale)
+    job = AnalysisJob(tuple(files), request, basin, windows, report, series, froude, wave_list)
     campaign = not is_one_record(files, request, basin)
     jobs = campaign_jobs(job) if campaign else [job]
     outputs = [table, *(path for job in jobs for path in job.outputs)]
@@ -113,4 +112,4 @@ def analyze(
         typer.echo(warning, err=True)
     if table:
         write_results_table(outcomes, table)
-    typer.echo(json_of(outcomes, campaign) if as_json else text_of(outcomes, campaign, scale))
+    typer.echo(json_of(outcomes, campaign) if as_json else text_of(outcomes, campaign, froude))

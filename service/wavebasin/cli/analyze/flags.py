@@ -11,6 +11,7 @@ from wavebasin.files.basin_file import load_basin
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
+from wavebasin.model.scale import parse_scale
 
 SETUP, FILE, ANALYSIS, OUTPUT = "The set-up", "Reading the file", "The analysis", "Output"
 Source = Annotated[
@@ -35,9 +36,13 @@ Start = Annotated[
 End = Annotated[float | None, option("end_s", ANALYSIS, "S", "Likewise.")]
 Band = Annotated[str | None, option("band_hz", ANALYSIS, "LOW,HIGH", "The analysis band in Hz.")]
 Scale = Annotated[
-    float | None,
-    option("scale", OUTPUT, "N", "Add the prototype values of a Froude model at 1:N."),
+    str | None,
+    option("scale", OUTPUT, "1:N", "Add the prototype values of a Froude model at this scale."),
 ]
+
+
+def scale_of(scale: str | None) -> float | None:
+    return None if scale is None else parse_scale(scale)
 
 
 def basin_of(config: Path | None) -> Basin | None:

@@ -7,8 +7,9 @@ from typing import Any
 from wavebasin.files.dossier import ordered_pages
 from wavebasin.files.summary.results import interval_used, result_sheets
 from wavebasin.files.summary.setup import calibration_sheet, setup_sheets, wall_time
-from wavebasin.files.summary.sheet import cell, check_scale
+from wavebasin.files.summary.sheet import cell
 from wavebasin.model.run import Dossier, timestamp
+from wavebasin.model.scale import parse_scale
 
 MAX_EVENTS = 300  # a few printed pages; the API lists them all
 
@@ -19,7 +20,7 @@ def render_report(dossier: Dossier, scale: float | None = None) -> str:
 
     from wavebasin.files.report import record_plots, result_plots
 
-    check_scale(scale)
+    scale = None if scale is None else parse_scale(scale)
     first, pages = ordered_pages(dossier)
     traces = record_plots.TraceEnvelope(dossier, first, pages)
     environment = jinja2.Environment(

@@ -7,9 +7,6 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from wavebasin.model.errors import InputError
-
-MAX_SCALE = 10_000  # beyond any physical model, so a larger one is a slip
 # A field's name ends in its unit. Longer endings come first.
 _UNITS = {
     "_rad_m": "rad/m",
@@ -26,11 +23,6 @@ _SHARES = {"band_energy_share", "ntd_e", "ntd_s", "error_bound", "error_share"}
 
 def unit_of_field(name: str) -> str:
     return next((unit for ending, unit in _UNITS.items() if name.endswith(ending)), "")
-
-
-def check_scale(scale: float | None) -> None:
-    if scale is not None and not 1 <= scale <= MAX_SCALE:
-        raise InputError(f"the scale must be from 1 to {MAX_SCALE}: 25 for a model at 1:25.")
 
 
 def froude(unit: str, scale: float | None) -> float:

@@ -8,6 +8,7 @@ from typing import Annotated, TypeVar
 from fastapi import Depends, Query
 from starlette.requests import HTTPConnection
 
+from wavebasin.model import scale
 from wavebasin.model.run import Run
 from wavebasin.server.service import Service
 
@@ -31,7 +32,7 @@ RunDep = Annotated[Run, Depends(_run)]
 Offset = Annotated[int, Query(ge=0, le=2**40)]
 ArrayName = Annotated[str | None, Query(max_length=100, description="Default: all arrays.")]
 FroudeScale = Annotated[
-    float | None, Query(ge=1, le=1000, description="25 adds the prototype values at 1:25.")
+    scale.FroudeScale | None, Query(description="25 or 1:25 adds the prototype values at 1:25.")
 ]
 
 

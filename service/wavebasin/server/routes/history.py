@@ -4,13 +4,13 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
-from pydantic import Field
 
 from wavebasin.files.report import render_report
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.api import BasinInfo, EventPage, Results, Traces, WindowPage
 from wavebasin.model.base import Input, parse
 from wavebasin.model.basin import MethodName
+from wavebasin.model.scale import FroudeScale
 from wavebasin.model.waves import Period, Repeat, WaveKind
 from wavebasin.offline.analyze import analyze_run
 from wavebasin.server.live.traces import run_traces
@@ -24,8 +24,8 @@ Limit = Annotated[int, Query(ge=1, le=5000)]
 
 
 class ReportQuery(Input):
-    scale: Annotated[float, Field(ge=1, le=1000)] | None = None
-    """25 adds the prototype values at 1:25."""
+    scale: FroudeScale | None = None
+    """25 or 1:25 adds the prototype values at 1:25."""
     start_s: float | None = None
     end_s: float | None = None
     band_hz: list[float] | None = None

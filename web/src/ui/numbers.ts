@@ -1,0 +1,33 @@
+// Numbers as people type them.
+
+const MAX_SCALE = 10_000; // as in model/scale.py
+
+/** With a decimal point or a decimal comma. */
+export function parseNumber(text: string): number {
+  const value = Number(text.replace(",", ".").replace("−", "-"));
+  if (text.trim() && Number.isFinite(value)) return value;
+  throw new Error(`"${text}" is not a number.`);
+}
+
+/** 25, from "25", "1:25" or "1/25". */
+export function parseScale(text: string): number {
+  // A comma before three digits may mark thousands.
+  const scale = Number(text.replace(/^\s*1\s*[:/]/, "").replace(/,(?=\d{1,2}\s*$)/, "."));
+  if (scale >= 1 && scale <= MAX_SCALE) return scale;
+  throw new Error(
+    `"${text}" is not a scale from 1 to ${MAX_SCALE}. Give 1:25 or 25 for a model at 1:25.`,
+  );
+}
+
+/**
+ * Spaces or semicolons part a list, and so do commas where they cannot be decimal commas.
+ * "6,0 6,2", "6,0; 6,2", "6,0, 6,2" and "6.0,6.2" are the same. cli/flags.py has the same rule.
+ */
+export function parseList(text: string): number[] {
+  const words = text.split(/,?[;\s]+,?|,$/).filter(Boolean);
+  return words.flatMap((word) => {
+    if (word.includes(".")) return word.split(",").map(parseNumber);
+    if (word.split(",").length <= 2) return parseNumber(word);
+    throw new Error(`"${word}" can be read in several ways. Put a space between the numbers.`);
+  });
+}
