@@ -66,6 +66,14 @@ class Client:
     def status(self) -> Json:
         return self._json("GET", "/status")
 
+    def basin(self) -> Json:
+        """The basin file, with the set-up in force."""
+        return self._json("GET", "/basin")
+
+    def change_basin(self, change: Mapping[str, Any]) -> Json:
+        """Between runs: a part of the basin file, such as `{"basin": {"depth_m": 0.6}}`."""
+        return self._json("PATCH", "/basin", dict(change))
+
     def reflection(self, array: str | None = None, wait_s: float = 0) -> Json:
         """The latest results, or with `wait_s` the next. Check `valid` and `stale`."""
         return self._json("GET", "/reflection", array=array, wait_s=wait_s)

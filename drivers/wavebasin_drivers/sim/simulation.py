@@ -6,6 +6,7 @@ import numpy as np
 
 from wavebasin.model.basin import Basin
 from wavebasin.model.driver import SourceChannel, Steering, StreamInfo
+from wavebasin.model.set_up import SetUp, set_up_in
 from wavebasin.model.waves import Gains, Waves
 from wavebasin.waves.types import Floats
 from wavebasin_drivers.gate import TTL_V, gate_name
@@ -29,7 +30,7 @@ class Simulation:
         self.index = 0
         """The number of the next sample."""
         self._rate_hz = basin.acquisition.rate_hz
-        self._tank = Tank(basin, options)
+        self._basin, self._tank = basin, Tank(basin, options)
         self._instruments = Instruments(basin, options)
         self._instruments.inject((), 0)
         self._trains: list[Train] = []
@@ -54,6 +55,8 @@ class Simulation:
 
     def steer(self, steering: Steering) -> None:
         """Follow `steering` from the next sample on."""
+        if steering.set_up and steering.set_up != SetUp.of(self._basin):
+            self._rebuild(steering.set_up)
         self._instruments.inject(steering.faults, self.index)
         if steering.level_m != self._level[2]:
             self._level = (self.index, float(self._level_m(1)[0]), steering.level_m)
@@ -77,6 +80,13 @@ class Simulation:
         self.index += count
         self._trains = [train for train in self._trains if self.index < train.end_index]
         return volts
+
+    def _rebuild(self, set_up: SetUp) -> None:
+        """That takes a real basin so long that its waves are gone. The instruments stay."""
+        self._basin = set_up_in(self._basin, set_up)
+        self._tank, self._trains = Tank(self._basin, self.options), []
+        if self._automatic and self._gate_rises is not None:
+            self._start(self.options.waves, None, max(self._gate_rises, self.index))
 
     def _names_automatic_run(self, steering: Steering) -> bool:
         """Whether this only gives an id to the waves that began of their own accord."""

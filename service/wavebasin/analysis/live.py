@@ -40,6 +40,10 @@ class LiveAnalysis:
         self._pool = ThreadPoolExecutor(1, "directional") if background else None
         self._pending: dict[str, deque[Future[Result]]] = {a.name: deque() for a in self._arrays}
 
+    def use(self, basin: Basin) -> None:
+        """From the next frame on: the same gauges and arrays, in another set-up."""
+        self._basin, self._followers = basin, {}
+
     def history_for(self, context: Context | None) -> float:
         """The seconds of earlier frames that a new analysis needs to give the same windows."""
         waves = context.run.waves if context and context.run else None

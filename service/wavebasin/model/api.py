@@ -11,6 +11,7 @@ from wavebasin.model.limits import MAX_ALARM_RULES
 from wavebasin.model.messages import ProcessName, SourceState, Traffic, Water
 from wavebasin.model.result import Result
 from wavebasin.model.run import Event, Run
+from wavebasin.model.set_up import SetUp
 from wavebasin.model.waves import Component
 
 Topic = Literal[
@@ -60,6 +61,8 @@ class Status(Output):
     gate_high: bool | None = None
     water: Water = Water()
     run: Run | None = None
+    set_up: SetUp | None = None
+    """The depth, the length and the gauges' positions in force."""
     calibrating: bool = False
     processes: list[Process]
     free_disk_mb: Value = None
@@ -77,10 +80,14 @@ class BasinInfo(Output):
     channels: tuple[OtherChannel, ...]
     arrays: tuple[Array, ...]
     analysis: AnalysisSettings
+    in_file: SetUp | None = None
+    """What the basin file itself says, where the set-up has been changed since."""
 
     @classmethod
-    def of(cls, basin: Basin) -> "BasinInfo":
-        shown = {name: getattr(basin, name) for name in cls.model_fields}
+    def of(cls, basin: Basin, in_file: Basin | None = None) -> "BasinInfo":
+        shown = {name: value for name, value in basin if name in cls.model_fields}
+        written = SetUp.of(in_file or basin)
+        shown["in_file"] = None if written == SetUp.of(basin) else written
         return cls(**shown | {"arrays": basin.all_arrays})
 
 

@@ -8,6 +8,7 @@ from pydantic import Field
 from wavebasin.model.base import Input, Name, Output
 from wavebasin.model.basin import Basin
 from wavebasin.model.limits import MAX_CHANNELS, MAX_RATE_HZ
+from wavebasin.model.set_up import SetUp
 from wavebasin.model.waves import Gains, Waves
 from wavebasin.waves.types import Floats
 
@@ -114,6 +115,8 @@ class Steering(Output):
     level_m: float = 0
     """Simulated: the water level on the gauges, for practising a calibration."""
     faults: tuple[GaugeFault, ...] = ()
+    set_up: SetUp | None = None
+    """Simulated: the depth, the length and where the gauges stand. None for the basin file's."""
 
 
 @runtime_checkable

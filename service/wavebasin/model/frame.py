@@ -12,6 +12,7 @@ from wavebasin.model.base import Output, Value
 from wavebasin.model.driver import StreamInfo
 from wavebasin.model.record import Channel, Record
 from wavebasin.model.result import Flag, Result
+from wavebasin.model.set_up import SetUp
 from wavebasin.model.waves import Waves
 from wavebasin.waves.types import Floats
 
@@ -51,6 +52,8 @@ class Context(Output):
     run: RunMark | None = None
     wrong_rate_hz: Value = None
     """The measured rate, while it differs from the declared one."""
+    set_up: SetUp | None = None
+    """None stands for that of the basin file."""
 
     @model_validator(mode="after")
     def _scales_match(self) -> Self:

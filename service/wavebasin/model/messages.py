@@ -6,6 +6,7 @@ from wavebasin.model.base import Output, Value
 from wavebasin.model.calibration import Calibration
 from wavebasin.model.driver import GaugeFault, StreamInfo
 from wavebasin.model.run import Event, Run
+from wavebasin.model.set_up import SetUp
 
 ProcessName = Literal["driver", "worker", "recorder", "server"]
 PROCESSES: tuple[ProcessName, ...] = ("driver", "worker", "recorder", "server")
@@ -43,6 +44,8 @@ class Control(Output):
     """Stored runs whose summary failed, and is to be tried again."""
     calibration: Calibration | None = None
     excluded: tuple[str, ...] = ()
+    set_up: SetUp | None = None
+    """For the next run. An open one keeps its own."""
     calibrating: bool = False
     level_m: float = 0
     faults: tuple[GaugeFault, ...] = ()

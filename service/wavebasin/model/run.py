@@ -13,6 +13,7 @@ from wavebasin.model.basin import Basin
 from wavebasin.model.frame import RunId, Scale
 from wavebasin.model.record import Record
 from wavebasin.model.result import Result
+from wavebasin.model.set_up import SetUp
 from wavebasin.model.waves import Gains, Waves
 
 INTERRUPTED = "wavebasin stopped before the run's end"
@@ -58,6 +59,8 @@ class Run(Output):
     warnings: list[str] = []
     summary: list[Result] = []
     """One result for each array, over the steady part."""
+    set_up: SetUp | None = None
+    """The depth, the length and the gauges' positions that it was made with."""
 
     @computed_field  # type: ignore[prop-decorator]
     @property

@@ -1,5 +1,6 @@
 """The driver process: read a source, and publish frames."""
 
+import contextlib
 import logging
 import os
 import time
@@ -18,6 +19,7 @@ from wavebasin.model.driver import (
     Steering,
     StreamInfo,
 )
+from wavebasin.model.errors import InputError
 from wavebasin.model.frame import Context
 from wavebasin.model.messages import (
     REPEAT_S,
@@ -28,11 +30,14 @@ from wavebasin.model.messages import (
     Water,
     WorkerStatus,
 )
+from wavebasin.model.set_up import SetUp
 from wavebasin.pipeline.framer import Framer
 from wavebasin.pipeline.process import Every, Stop
 from wavebasin.pipeline.rate import RateMeter
 from wavebasin.pipeline.run_tracker import RunTracker
+from wavebasin.pipeline.settings import data_dir_of
 from wavebasin.pipeline.sources import load_driver
+from wavebasin.store.set_up import basin_in_force
 
 log = logging.getLogger(__name__)
 
@@ -64,6 +69,7 @@ class DriverLoop:
         self._recorder = StateReader(node, "recorder", RecorderStatus)
         self._tracker, self._rate, self._reports = RunTracker(basin), RateMeter(), Every(REPEAT_S)
         self._control, self._steering = Control(), Steering()
+        self._set_up = SetUp.of(basin)
         self._framer: Framer | None = None
         self._described: tuple[Context, bytes] | None = None
         self._state: SourceState = "starting"
@@ -116,6 +122,9 @@ class DriverLoop:
 
     def _steer(self) -> None:
         control, mark = self._control, self._tracker.mark
+        holder = control.run(mark.id) if mark else control  # a run keeps its set-up to its end
+        if holder and holder.set_up and holder.set_up != self._set_up:
+            self._set_up = holder.set_up
         # A run that waves opened has nothing to play.
         played = mark if mark and (mark.origin == "announced" or mark.waves) else None
         run = control.run(played.id) if played else None
@@ -126,6 +135,7 @@ class DriverLoop:
             calibrating=control.calibrating,
             level_m=control.level_m,
             faults=control.faults,
+            set_up=self._set_up,
         )
         if steering != self._steering:
             self._steering = steering
@@ -134,6 +144,10 @@ class DriverLoop:
                 self._source.steer(steering)
 
     def _open(self) -> None:
+        if self._server.latest is None:  # its catalog may be on this host
+            with contextlib.suppress(InputError):
+                self._set_up = SetUp.of(basin_in_force(data_dir_of(self._basin), self._basin))
+            self._steer()
         stream = self._source.open()
         self._is_open = True
         self._begin_stream(stream)
@@ -159,6 +173,7 @@ class DriverLoop:
         if block.after_pause and framer.position.index:
             self._tracker.source_paused()
             framer = self._begin_stream(framer.stream.model_copy(update={"triggered": False}))
+        framer.set_up = self._set_up
         for frame in framer.frames(block.samples, self._epoch_s + now_s):
             if not self._described or self._described[0] is not frame.context:
                 self._described = frame.context, frame.context.model_dump_json().encode()

@@ -12,6 +12,7 @@ from wavebasin.model.driver import DriverError, StreamInfo
 from wavebasin.model.frame import Context, Frame
 from wavebasin.model.limits import MAX_SAMPLES_PER_S
 from wavebasin.model.messages import Control, Position, Water
+from wavebasin.model.set_up import SetUp
 from wavebasin.pipeline.gate import gate_edges
 from wavebasin.pipeline.run_tracker import RunTracker
 from wavebasin.pipeline.scales import scales_for
@@ -35,6 +36,7 @@ class Framer:
         self._longest = max(int(min(stream.rate_hz, MAX_SAMPLES_PER_S / len(self._names))), 1)
         self._in_force: object = None
         self.wrong_rate_hz: float | None = None
+        self.set_up: SetUp | None = None
         tracker.open_stream(stream)
         self.follow(control)
 
@@ -79,9 +81,14 @@ class Framer:
             if stream.gate:
                 for edge in gate_edges(part[self._names.index(stream.gate)], tracker.gate_high):
                     tracker.gate_changed(*edge)
-            run, wrong_hz = tracker.mark, self.wrong_rate_hz
-            if self._context.run is not run or self._context.wrong_rate_hz != wrong_hz:
-                self._context = self._context.changed(run=run, wrong_rate_hz=wrong_hz)
+            run, wrong_hz, set_up, was = (
+                tracker.mark,
+                self.wrong_rate_hz,
+                self.set_up,
+                self._context,
+            )
+            if was.run is not run or was.wrong_rate_hz != wrong_hz or was.set_up is not set_up:
+                self._context = was.changed(run=run, wrong_rate_hz=wrong_hz, set_up=set_up)
             frame = Frame(self.position.stream_id, self.position.index, unix_s, part, self._context)
             self.position = Position(stream_id=frame.stream_id, index=frame.end_index)
             yield frame

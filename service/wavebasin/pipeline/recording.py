@@ -90,7 +90,7 @@ class RunRecording:
         if mark := frame.context.run:
             at = timestamp(frame.unix_s)
             run = Run(id=mark.id, origin=mark.origin, waves=mark.waves, started_at=at)
-            if writer := self._writer(run):
+            if writer := self._writer(run.model_copy(update={"set_up": frame.context.set_up})):
                 if not writer.start:
                     self._add_water_before(writer, frame)
                 writer.add_frame(frame)

@@ -21,6 +21,7 @@ from wavebasin.model.messages import (
     WorkerStatus,
 )
 from wavebasin.model.result import Flag, Result
+from wavebasin.model.set_up import SetUp, set_up_in
 from wavebasin.pipeline.process import Every, Stop
 
 log = logging.getLogger(__name__)
@@ -40,6 +41,7 @@ class WorkerLoop:
     def __init__(self, basin: Basin, node: Node, feed: Feed, resume: Position | None) -> None:
         self._basin, self._node, self._feed, self._resume = basin, node, feed, resume
         self._analysis = LiveAnalysis(basin, background=True)
+        self._set_up: SetUp | None = None
         self._frames = FeedReader(node, "driver", read_frame)
         self._frames.seek(resume)
         self._has_rewound = resume is None
@@ -72,6 +74,11 @@ class WorkerLoop:
         return True
 
     def _analyse(self, frame: Frame) -> list[Result]:
+        if (set_up := frame.context.set_up) is not self._set_up:
+            if set_up != self._set_up:
+                self._basin = set_up_in(self._basin, set_up)
+                self._analysis.use(self._basin)
+            self._set_up = set_up
         try:
             results = self._analysis.push(frame)
             # An unpaced source can wait, and may end before a later frame brings them out.

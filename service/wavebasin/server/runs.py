@@ -9,6 +9,7 @@ from wavebasin.model.errors import ConflictError, InputError, NotFoundError
 from wavebasin.model.frame import Frame
 from wavebasin.model.messages import DriverStatus, Progress, RecorderStatus
 from wavebasin.model.run import INTERRUPTED, Run, RunRequest, new_run_id, timestamp
+from wavebasin.model.set_up import SetUp, differences
 from wavebasin.server.runs_on_disk import RunsOnDisk
 from wavebasin.store.catalog import Catalog
 from wavebasin.store.run_format import run_path
@@ -18,7 +19,7 @@ _POLL_S = 0.05  # small beside the time that a summary takes
 
 
 class Runs:
-    """`changed` hears of each change of state; `warn` gives a new run's warnings."""
+    """`changed` hears of each change of state; `warn` and `set_up` give those of a new run."""
 
     def __init__(
         self,
@@ -26,7 +27,9 @@ class Runs:
         data_dir: Path,
         changed: Callable[[Run], None],
         warn: Callable[[], list[str]],
+        set_up: Callable[[], SetUp],
     ) -> None:
+        self._set_up = set_up
         self._catalog, self._data_dir, self._changed, self._warn = catalog, data_dir, changed, warn
         self._live = {run.id: run for run in catalog.unfinished_runs()}
         # Open when the server last stopped. Only a driver that still has it can keep it open.
@@ -107,6 +110,7 @@ class Runs:
             id=new_run_id(),
             started_at=timestamp(time.time()),
             warnings=warnings + self._warn(),
+            set_up=self._set_up(),
         )
         return self._put(run, key)
 
@@ -141,7 +145,11 @@ class Runs:
             # Only the simulator declares waves that nobody announced.
             name = "Simulated test" if mark.waves and mark.origin != "announced" else ""
             run = Run(id=mark.id, name=name, origin=mark.origin, waves=mark.waves, started_at=at)
-            run = self._live[run.id] = run.model_copy(update={"warnings": self._warn()})
+            set_up, warnings = context.set_up or self._set_up(), self._warn()
+            if missed := differences(set_up, self._set_up()):
+                warnings.append(f"The run began without this change of the set-up: {missed}.")
+            known = {"warnings": warnings, "set_up": set_up}
+            run = self._live[run.id] = run.model_copy(update=known)
             if not context.started_run:
                 self._put(run)
         if context.started_run and run.is_open:

@@ -23,6 +23,7 @@ from wavebasin.model.frame import Frame
 from wavebasin.model.messages import Control, DriverStatus, RecorderStatus
 from wavebasin.model.result import Result
 from wavebasin.model.run import Event, Run, RunRequest, timestamp
+from wavebasin.model.set_up import SetUp, SetUpChange, differences
 from wavebasin.pipeline.process import Every
 from wavebasin.pipeline.settings import data_dir_of
 from wavebasin.server.alarm_desk import AlarmDesk
@@ -35,6 +36,7 @@ from wavebasin.server.live.stream import Hub
 from wavebasin.server.live.traces import live_traces
 from wavebasin.server.runs import Runs
 from wavebasin.store.catalog import Catalog
+from wavebasin.store.set_up import keep_set_up, take_up_set_up
 
 log = logging.getLogger(__name__)
 
@@ -51,13 +53,18 @@ class _Excluded(Output):
 
 class Service:
     def __init__(self, basin: Basin) -> None:
-        self.basin, data_dir = basin, data_dir_of(basin)
+        self.basin_file, data_dir = basin, data_dir_of(basin)
         self.link = Link(basin)
         self.catalog = Catalog(data_dir)
+        basin, self._changed_by_file = take_up_set_up(self.catalog, basin)
+        self.basin = basin
+        """With the set-up in force. It is replaced when that changes, so keep no copy."""
         self.hub, self.samples, self._peers = Hub(), RecentSamples(), Peers()
         self.results = LiveResults(basin, self.samples)
         self.elevations = LiveElevations(basin, self.samples, self.results)
-        self.runs = Runs(self.catalog, data_dir, self._run_changed, self._warnings)
+        self.runs = Runs(
+            self.catalog, data_dir, self._run_changed, self._warnings, lambda: SetUp.of(self.basin)
+        )
         self.alarms = AlarmDesk(basin, self.catalog, self._note_alarm, self._show_alarm)
         self.on_tick: list[Callable[[], None]] = []
         self._events: deque[Event] = deque(maxlen=100)
@@ -74,6 +81,7 @@ class Service:
         self.control = Control(
             calibration=next(iter(self.catalog.calibrations(basin.acquisition.driver, 1)), None),
             excluded=tuple(g.name for g in basin.gauges if g.name in excluded.gauges),
+            set_up=SetUp.of(basin),
         )
 
     async def run(self) -> None:
@@ -81,6 +89,10 @@ class Service:
         for run in self.runs.unfinished:
             self.alarms.see_run(run)
         self.alarms.start()
+        if self._changed_by_file:
+            self.note("set-up", self._changed_by_file)
+        if changes := differences(SetUp.of(self.basin_file), SetUp.of(self.basin)):
+            log.info("The set-up differs from the basin file: %s.", changes)
         self._tell()
         self.link.start(self._hear)
         while self.link.is_running:
@@ -104,6 +116,19 @@ class Service:
         if "excluded" in fields:
             self.catalog.put_setting(self._excluded_key, _Excluded(gauges=self.control.excluded))
         self._tell()
+
+    def change_set_up(self, change: SetUpChange) -> None:
+        """The driver puts it into the frames, from which the worker and the recorder take it."""
+        if run := self.runs.open_run:
+            raise ConflictError(f"Run {run.id} is open, and keeps its set-up. Stop it first.")
+        basin = change.applied_to(self.basin)
+        if changes := differences(SetUp.of(self.basin), SetUp.of(basin)):
+            self.basin = basin
+            keep_set_up(self.catalog, self.basin_file, basin)
+            self.elevations.use(basin)
+            self.steer(set_up=SetUp.of(basin))
+            self.note("set-up", f"Changed the set-up: {changes}.")
+            self.hub.publish("status", self.status())
 
     def note(self, kind: str, message: str) -> None:
         """For the log, the history, and the open run's file."""
@@ -184,6 +209,7 @@ class Service:
             gate_high=told.gate_high,
             water=told.water,
             run=self.runs.open_run,
+            set_up=self.control.set_up,
             calibrating=self.control.calibrating,
             processes=[*peers.processes(), own],
             free_disk_mb=recorder.free_disk_mb if recorder else None,

@@ -41,17 +41,24 @@ _Write = tuple[str, tuple[object, ...]]
 
 def newest_calibration(data_dir: Path, driver: str) -> Calibration | None:
     """For a process other than the server. It changes nothing."""
+    return _peek(data_dir, Calibration, "calibration", _CALIBRATIONS, driver, 1)
+
+
+def stored_setting(data_dir: Path, key: str, model: type[M]) -> M | None:
+    """For a process other than the server. It changes nothing."""
+    return _peek(data_dir, model, "setting", "SELECT json FROM settings WHERE key = ?", key)
+
+
+def _peek(data_dir: Path, model: type[M], what: str, sql: str, *values: object) -> M | None:
     path = catalog_path(data_dir)
     if not path.is_file():
         return None
     try:
         with contextlib.closing(sqlite3.connect(path)) as db:
-            row = (
-                CATALOG_FORMAT.check(db, path) and db.execute(_CALIBRATIONS, (driver, 1)).fetchone()
-            )
-        return Calibration.model_validate_json(row[0]) if row else None
+            row = CATALOG_FORMAT.check(db, path) and db.execute(sql, values).fetchone()
+        return model.model_validate_json(row[0]) if row else None
     except (sqlite3.Error, ValidationError) as error:
-        cause = error if isinstance(error, sqlite3.Error) else "a damaged calibration"
+        cause = error if isinstance(error, sqlite3.Error) else f"a damaged {what}"
         raise InputError(
             f"{path}: cannot read the catalog ({cause}). `wavebasin up` rebuilds a damaged one."
         ) from None

@@ -28,6 +28,13 @@ CATALOG_FORMAT = Format(
         """
         CREATE TABLE deliveries (id INTEGER PRIMARY KEY, state TEXT NOT NULL, json TEXT NOT NULL);
         CREATE TABLE campaigns (id TEXT PRIMARY KEY, json TEXT NOT NULL);
+        CREATE TABLE run_labels (
+            run_id TEXT PRIMARY KEY, in_bin INTEGER NOT NULL, tags TEXT NOT NULL
+        );
+        CREATE TABLE analyses (
+            run_id TEXT NOT NULL, number INTEGER NOT NULL, json TEXT NOT NULL,
+            UNIQUE (run_id, number)
+        );
         """,
     ),
 )

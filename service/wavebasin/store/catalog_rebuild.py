@@ -24,7 +24,7 @@ from wavebasin.store.stored_run import open_run
 
 _LOSSES = {  # by table: what the run files cannot give back
     "calibrations": "calibrations that no run has used",
-    "settings": "edited alarm rules, standing alarms and excluded gauges",
+    "settings": "changes of the set-up, edited alarm rules, standing alarms and excluded gauges",
     "runs": "names and notes that were changed after a run's end",
     "events": "the history between runs",
     "deliveries": "notifications that were waiting",

@@ -13,6 +13,7 @@ from wavebasin.model.frame import Context
 from wavebasin.model.messages import Position
 from wavebasin.model.result import Result
 from wavebasin.model.run import Event, Run, timestamp
+from wavebasin.model.set_up import SetUp, set_up_in
 from wavebasin.store.damage import (
     FILLER,
     Row,
@@ -32,6 +33,7 @@ DAMAGE = "damage"
 _META: dict[str, type[BaseModel]] = {
     "run": Run,
     "basin": Basin,
+    "basin_file": SetUp,
     "calibration": Calibration,
     "analysed": Position,
 }
@@ -84,7 +86,9 @@ def rescue_run(path: Path, run: Run, basin: Basin) -> str:
         end_s = _end_s(db, contexts, run.id)
         kept = f"What could be read is kept, up to {end_s:.1f} s" if end_s else "No sample is left"
         message = f"The run's file was damaged. {kept}. The damaged file is {aside.name}."
-        if "basin" not in meta and end_s:
+        set_up = run.set_up or next((c.set_up for c in reversed(contexts.values())), None)
+        basin = set_up_in(basin, set_up)
+        if "basin" not in meta and end_s and not set_up:
             message += " Its own set-up was lost, so the present basin file was taken."
         state = "finishing" if run.state in ("finished", "interrupted") else run.state
         run = run.model_copy(update={"elapsed_s": end_s, "state": state})

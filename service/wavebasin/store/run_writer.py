@@ -15,6 +15,7 @@ from wavebasin.model.frame import Context, Frame
 from wavebasin.model.messages import Position
 from wavebasin.model.result import Result
 from wavebasin.model.run import Event, Run, timestamp
+from wavebasin.model.set_up import SetUp, set_up_in
 from wavebasin.store.run_format import RUN_FORMAT
 
 _BLOCK_VALUES = 2**18  # a megabyte, so that a zoom into a run reads little more than it shows
@@ -43,7 +44,9 @@ class RunWriter:
         self.run = self._stored = Run.model_validate_json(meta["run"]) if meta else run
         if not meta:
             self._put("run", run)
-            db.execute("INSERT INTO meta VALUES ('basin', ?)", (basin_json(basin),))
+            used = basin_json(set_up_in(basin, run.set_up))
+            db.execute("INSERT INTO meta VALUES ('basin', ?)", (used,))
+            self._put("basin_file", SetUp.of(basin))
             db.commit()
         self._has_calibration = "calibration" in meta
         self.analysed = (

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 from wavebasin.calibration.gains import calibration_warnings, doubt_of_gain, listed
 from wavebasin.calibration.still_reading import averaging_s
 from wavebasin.model.base import nearest
+from wavebasin.model.basin import Basin
 from wavebasin.model.calibration import (
     AcceptRequest,
     Calibration,
@@ -47,7 +48,7 @@ class Calibrator:
     """At most one guided session, and the calibration in force. Lives in the event loop."""
 
     def __init__(self, service: "Service") -> None:
-        self._service, self._basin = service, service.basin
+        self._service = service
         self._names = [gauge.name for gauge in self._basin.gauges]
         self._simulated = self._basin.acquisition.driver == "sim"
         self._stream: StreamInfo | None = None
@@ -57,6 +58,10 @@ class Calibrator:
         self._kept_key = f"levels/{self._basin.acquisition.driver}"
         self._take_up_levels()
         service.on_tick.append(self._tick)
+
+    @property
+    def _basin(self) -> Basin:
+        return self._service.basin
 
     def state(self) -> CalibrationState:
         current = self._service.control.calibration

@@ -48,6 +48,10 @@ class LiveElevations:
         self._tunings: dict[str, _Tuning] = {}
         self._sent: dict[str, tuple[str, int]] = {}  # the stream, and the next block to give
 
+    def use(self, basin: Basin) -> None:
+        """After a change of the set-up."""
+        self._basin, self._tunings = basin, {}
+
     def past(self) -> Iterator[Elevations]:
         """What leads up to the next `news`."""
         return self._all("sent")

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Query, Response, WebSocket
 from wavebasin.model.alarm import Interlock
 from wavebasin.model.api import BasinInfo, ElevationList, Reflection, Results, Status, Topic
 from wavebasin.model.base import choices, nearest
+from wavebasin.model.set_up import SetUpChange
 from wavebasin.server.routes.deps import ArrayName, ServiceDep
 
 router = APIRouter(tags=["live"])
@@ -28,7 +29,14 @@ async def get_interlock(service: ServiceDep) -> Interlock:
 
 @router.get("/basin")
 async def get_basin(service: ServiceDep) -> BasinInfo:
-    return BasinInfo.of(service.basin)
+    return BasinInfo.of(service.basin, service.basin_file)
+
+
+@router.patch("/basin")
+async def change_basin(change: SetUpChange, service: ServiceDep) -> BasinInfo:
+    """Change the depth, the length or gauges' positions between runs. It outlasts a restart."""
+    service.change_set_up(change)
+    return BasinInfo.of(service.basin, service.basin_file)
 
 
 @router.get("/reflection")
