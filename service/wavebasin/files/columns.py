@@ -57,12 +57,12 @@ def _sources(path: Path, table: Table, before: int) -> list[FileColumn]:
     named = [column for column in axes if column.is_named_time]
     fitting = [c for c in axes if c in named or _steps_at(c, table.rate_hz)]
     time = max(fitting, key=_likeness_to_time, default=None)
-    first = table.columns.index(time) if time else -1
+    first = table.columns.index(time) if time and not table.index_columns else -1
     if all(column in axes or not _has_numbers(column) for column in table.columns[first + 1 :]):
         first = -1
     sources, gauges_seen = [], False
     for index, column in enumerate(table.columns):
-        if gauges_seen and column in named and column is not table.columns[-1]:
+        if gauges_seen and column in named and index < len(table.columns) - 1 - table.index_columns:
             time = column  # each channel may have times of its own
         likely = index > first and column not in axes and _may_be_gauge(column)
         gauges_seen |= likely

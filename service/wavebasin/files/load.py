@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from wavebasin.files.columns import likely_gauges, manifest_of
+from wavebasin.files.columns import FileColumn, likely_gauges, manifest_of, paths_of
 from wavebasin.files.read import assemble, open_sources
 from wavebasin.files.read_options import ReadOptions
 from wavebasin.files.request import AnalysisRequest, apply, check_interval, declared, narrow
@@ -24,7 +24,16 @@ def load_for_analysis(
 
     `fallback` gives the geometry that neither the request, `basin` nor the file itself does.
     """
-    sources = open_sources(paths)
+    return load_sources(open_sources(paths), request, basin, fallback)
+
+
+def load_sources(
+    sources: Sequence[FileColumn],
+    request: AnalysisRequest,
+    basin: Basin | None = None,
+    fallback: Basin | None = None,
+) -> tuple[Record, Basin]:
+    paths = paths_of(sources)
     columns, manifest = request.columns, manifest_of(sources)
     if manifest and any(f.code == "wrong_rate" for r in manifest.results for f in r.flags):
         raise InputError(

@@ -1,6 +1,6 @@
 """The one result object of the command line, REST, the stream and storage."""
 
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 from wavebasin.model.base import Output, Value
 from wavebasin.model.basin import StoredMethod
@@ -8,6 +8,11 @@ from wavebasin.model.directional import Directional
 from wavebasin.model.measures import Front, Measures, Statistics
 from wavebasin.model.spectrum import Spectrum
 from wavebasin.model.waves import WaveKind
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+    from xarray import Dataset
 
 FlagCode = Literal[
     "no_waves",
@@ -135,6 +140,24 @@ class Result(Output):
     def height_m(self) -> float | None:
         """The incident height to hold against a target."""
         return self.hm0_incident_m or self.h_crest_trough_m or self.h_incident_m
+
+    def to_dataframe(self, table: str = "results") -> "DataFrame":
+        """One row of the plain values. The other tables are `spectra` and `directional`."""
+        from wavebasin.files.notebook.frames import results_dataframe
+
+        return results_dataframe([self], table)
+
+    def to_dataset(self) -> "Dataset":
+        """The values and the spectra, with their units, named as in the NetCDF export."""
+        from wavebasin.files.notebook.datasets import result_dataset
+
+        return result_dataset(self)
+
+    def plot(self, scale: float | None = None) -> "Figure":
+        """The report's plots in one pyplot figure. `scale` is 25 for the prototype of 1:25."""
+        from wavebasin.files.notebook.plot import plot_result
+
+        return plot_result(self, scale)
 
     def brief(self) -> Self:
         """Without the data for plots, which is most of its size."""

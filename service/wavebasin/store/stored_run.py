@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from pydantic import ValidationError
@@ -21,6 +21,10 @@ from wavebasin.model.result import Result
 from wavebasin.model.run import INTERRUPTED, Dossier, Event, Run
 from wavebasin.store.database import connect_read_only
 from wavebasin.store.run_format import RUN_FORMAT, is_being_recorded
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+    from xarray import Dataset
 
 
 def is_run_file(path: Path) -> bool:
@@ -246,6 +250,21 @@ class StoredRun:
         step = max(PAGE_VALUES // len(self.context.scales), 1)
         for start in range(first, end, step):
             yield self.excerpt(start, min(start + step, end), basin)
+
+    def to_dataframe(self, table: str = "samples") -> "DataFrame":
+        """The samples by time in s, with a column for each channel.
+
+        The other tables are `results`, `windows`, `spectra`, `directional`, `gauges` and `events`.
+        """
+        from wavebasin.files.notebook.frames import run_dataframe
+
+        return run_dataframe(self.dossier(), self.windows, table)
+
+    def to_dataset(self) -> "Dataset":
+        """All that the NetCDF export holds, with the time in s."""
+        from wavebasin.files.notebook.datasets import run_dataset
+
+        return run_dataset(self.dossier())
 
     def dossier(self, basin: Basin | None = None, results: list[Result] | None = None) -> Dossier:
         """For an export or a report. `results` stand in for the stored summary."""

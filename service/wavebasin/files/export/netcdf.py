@@ -1,20 +1,26 @@
 """NetCDF-4 after the CF conventions."""
 
+import re
 import time
+import unicodedata
+from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import h5netcdf
 import h5py
 import numpy as np
 
 from wavebasin.files.dossier import ordered_pages
-from wavebasin.files.export.tables import Columns, all_tables, labels, times_s
+from wavebasin.files.export.tables import Columns, all_tables, labels, result_tables, times_s
 from wavebasin.files.manifest import MANIFEST_KEY, manifest_json
+from wavebasin.files.readers.variables import OWN_SAMPLES
 from wavebasin.files.summary.sheet import unit_of_field
 from wavebasin.model.record import Record
+from wavebasin.model.result import Result
 from wavebasin.model.run import Dossier, timestamp
+from wavebasin.waves.types import Floats
 
 # Each table's dimension, and what the names of its variables start with.
 _PLACES = {
@@ -40,7 +46,7 @@ _UNITS = {"_m2_hz_deg": "m2 s degree-1", "_m2_hz": "m2 s", "_m_per_v": "m V-1", 
 _UDUNITS = {"deg": "degree", "rad/m": "rad m-1", "m/s": "m s-1", "": "1"}
 
 
-def write(dossier: Dossier, path: Path) -> None:
+def write(dossier: Dossier, path: Path | BinaryIO) -> None:
     first, pages = ordered_pages(dossier)
     gauges = len(dossier.basin.gauges)
     with h5netcdf.File(path, "w") as file:
@@ -58,6 +64,8 @@ def write(dossier: Dossier, path: Path) -> None:
         for name, columns in all_tables(dossier).items():
             _add_table(file, *_PLACES[name], columns)
         _describe(file["gauge_name"], cf_role="timeseries_id")
+        # A variable of its dimension's name is what xarray selects by.
+        _add_column(file, "gauge", "gauge", [gauge.name for gauge in dossier.basin.gauges])
         manifest = file.create_variable(MANIFEST_KEY, (), h5py.string_dtype())
         manifest[()] = manifest_json(dossier, first)
         _describe(manifest, long_name="the set-up and the full results, as JSON")
@@ -66,8 +74,16 @@ def write(dossier: Dossier, path: Path) -> None:
         for page in pages:
             span = slice(at, at := at + page.samples.shape[1])
             times[span], eta[:, span] = times_s(page), page.samples[:gauges]
-            for variable, values in zip(others, page.samples[gauges:], strict=True):
-                variable[span] = values
+            for variables, values in zip(others, page.samples[gauges:], strict=True):
+                for variable in variables:
+                    variable[span] = values
+
+
+def write_results(results: Sequence[Result], path: Path | BinaryIO) -> None:
+    """The results alone, under the same names."""
+    with h5netcdf.File(path, "w") as file:
+        for name, columns in result_tables(results).items():
+            _add_table(file, *_PLACES[name], columns)
 
 
 def _add_samples(file: Any, dossier: Dossier, first: Record) -> tuple[Any, Any, list[Any]]:
@@ -86,24 +102,39 @@ def _add_samples(file: Any, dossier: Dossier, first: Record) -> tuple[Any, Any, 
     )
     others = []
     for number, channel in enumerate(first.channels[len(dossier.basin.gauges) :], 1):
-        others.append(file.create_variable(f"channel_{number}", ("time",), float, fillvalue=np.nan))
-        _describe(others[-1], long_name=channel.name, units=channel.unit)
+        # By its name, and by its number too, which scripts for the first release rely on.
+        names = f"channel_{number}", _free_name(file, channel.name)
+        others.append([file.create_variable(n, ("time",), float, fillvalue=np.nan) for n in names])
+        for variable in others[-1]:
+            _describe(variable, long_name=channel.name, units=channel.unit)
     return time, eta, others
+
+
+def _free_name(file: Any, wanted: str) -> str:
+    """As near to `wanted` as NetCDF allows, and as the export's own names leave room for."""
+    name = re.sub(r"^\W|[/\x00-\x1f\x7f]", "_", unicodedata.normalize("NFC", _storable(wanted)))
+    name = name.encode()[:200].decode(errors="ignore").rstrip()
+    while name in file.variables or name in file.dimensions or OWN_SAMPLES.fullmatch(name):
+        name += "_"
+    return name
 
 
 def _add_table(file: Any, dimension: str, prefix: str, columns: Columns) -> None:
     file.dimensions[dimension] = len(next(iter(columns.values())))
     for key, values in columns.items():
-        name = prefix + key
-        if isinstance(values, list):
-            variable = file.create_variable(name, (dimension,), h5py.string_dtype())
-            variable[:] = np.array([_storable(text) for text in values], dtype=object)
-        else:
-            variable = file.create_variable(name, (dimension,), data=values, fillvalue=np.nan)
-            _describe(variable, units=_unit(name))
-        _describe(variable, long_name=name.replace("_", " "))
-        if name in _STANDARD_NAMES:
-            _describe(variable, standard_name=_STANDARD_NAMES[name])
+        _add_column(file, prefix + key, dimension, values)
+
+
+def _add_column(file: Any, name: str, dimension: str, values: list[str] | Floats) -> None:
+    if isinstance(values, list):
+        variable = file.create_variable(name, (dimension,), h5py.string_dtype())
+        variable[:] = np.array([_storable(text) for text in values], dtype=object)
+    else:
+        variable = file.create_variable(name, (dimension,), data=values, fillvalue=np.nan)
+        _describe(variable, units=_unit(name))
+    _describe(variable, long_name=name.replace("_", " "))
+    if name in _STANDARD_NAMES:
+        _describe(variable, standard_name=_STANDARD_NAMES[name])
 
 
 def _unit(name: str) -> str:

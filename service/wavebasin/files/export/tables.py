@@ -101,12 +101,19 @@ def event_columns(dossier: Dossier) -> Columns:
     }
 
 
+def result_tables(results: Sequence[Result]) -> dict[str, Columns]:
+    tables = {
+        "results": result_columns(results) if results else {},
+        "spectra": spectrum_columns(results),
+        "directional": directional_columns(results),
+    }
+    return {name: columns for name, columns in tables.items() if columns}
+
+
 def all_tables(dossier: Dossier) -> dict[str, Columns]:
     tables = {
         "gauges": gauge_columns(dossier),
-        "results": result_columns(dossier.results) if dossier.results else {},
-        "spectra": spectrum_columns(dossier.results),
-        "directional": directional_columns(dossier.results),
+        **result_tables(dossier.results),
         "events": event_columns(dossier),
     }
     return {name: columns for name, columns in tables.items() if columns}

@@ -1,7 +1,7 @@
 """What every reader gives."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -33,6 +33,10 @@ class Column:
     """The values are clock times in seconds, so only their differences mean anything."""
     fault: str | None = None
     """The first cell that could not be read. It matters only if the column is used."""
+    texts: list[str] = field(default_factory=list)
+    """Of a column of names: the different ones, in the order in which they first come."""
+    codes: NDArray[np.int64] | None = None
+    """Each row's place in `texts`."""
 
     @property
     def is_named_time(self) -> bool:
@@ -54,6 +58,8 @@ class Table:
     """Units of length that are stated for no column in particular."""
     lines: NDArray[np.int64] | None = None
     manifest: Manifest | None = None
+    index_columns: int = 0
+    """How many columns at the end are a DataFrame's index."""
 
     @property
     def row_count(self) -> int:
@@ -61,6 +67,13 @@ class Table:
 
     def place(self, row: int) -> str:
         return f"sample {row + 1}" if self.lines is None else f"line {self.lines[row]}"
+
+
+def text_column(cells: Iterable[str], name: str, label: str) -> Column:
+    places: dict[str, int] = {}
+    codes = np.array([places.setdefault(cell, len(places)) for cell in cells], dtype=np.int64)
+    nothing = np.full(len(codes), np.nan)
+    return Column(nothing, name, None, label, fault="it holds text", texts=[*places], codes=codes)
 
 
 def check_size(values: float, columns: int = 0) -> None:

@@ -26,7 +26,7 @@ _RATE = re.compile(
 )
 _STEP = re.compile(r"(?:dt|delta_?t|time_?step)(?:_s)?")
 _NAMES = re.compile(r"name|label|header|^(?:gauge|channel|probe|column|station)s?$")
-_OWN_SAMPLES = re.compile(r"eta(?:_m)?|channel_\d+")
+OWN_SAMPLES = re.compile(r"eta(?:_m)?|channel_\d+")
 
 
 @dataclass
@@ -80,7 +80,7 @@ class Variables:
     def _own(self) -> Table | None:
         if not self.texts.get(MANIFEST_KEY):
             return None
-        names = [name for name in self.numbers if _OWN_SAMPLES.fullmatch(name)]
+        names = [name for name in self.numbers if OWN_SAMPLES.fullmatch(name)]
         names.sort(key=lambda name: int(re.sub(r"\D", "", name) or 0))
         rows = [row for name in names for row in _series(self.numbers[name][0])]
         return own_table(self.texts[MANIFEST_KEY][0], rows)

@@ -3,8 +3,9 @@
 import io
 import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,6 +34,7 @@ _STYLE: Any = {
     "lines.linewidth": 1.1,
 }
 _STYLE_LOCK = threading.Lock()
+_PANELS: ContextVar[Callable[[], Any] | None] = ContextVar("panels", default=None)
 
 
 @dataclass
@@ -56,9 +58,22 @@ class Scaled:
 
 
 @contextmanager
+def onto(next_panel: Callable[[], Any]) -> Iterator[None]:
+    """Within this, each plot is drawn into the figure that `next_panel` gives, and not as SVG."""
+    token = _PANELS.set(next_panel)
+    try:
+        yield
+    finally:
+        _PANELS.reset(token)
+
+
+@contextmanager
 def drawing(plot: Plot, height_in: float = 2.4) -> Iterator[Any]:
     """A figure, which becomes the plot's SVG. No text of the user's may go into it."""
     with _STYLE_LOCK, matplotlib.rc_context(_STYLE):
+        if next_panel := _PANELS.get():
+            yield next_panel()
+            return
         figure = Figure((FULL_IN if plot.wide else HALF_IN, height_in), layout="constrained")
         yield figure
         text = io.StringIO()
