@@ -77,7 +77,7 @@ def test_zero_run_alarm_acknowledge_stop_review_export(basin, visit):
     button(page, "Zero gauges").click()
     expect(page.get_by_text("Zeroed 4 gauges.")).to_be_visible()
 
-    start_run(page, {"Name": "../<b>x</b> n°3", "Period (s)": 1.3, "Height (m)": 0.04})
+    start_run(page, {"Name": "../<b>x</b> n°3", "Period (s)": 1.3, "Height (mm)": 40})
     expect(banner).to_contain_text(RULE)
     expect(banner).to_contain_text("Rake the beach.")
     expect(card(page, "Reflection at")).to_contain_text("Above the limit")
@@ -172,23 +172,24 @@ def test_a_refusal_speaks_of_the_labels_and_goes_with_the_next_edit(basin, visit
     page = visit(basin)
     button(page, "Start a run").click()
     form = page.get_by_role("dialog")
-    wrong = {"Waves": "Regular", "Period (s)": 0.01, "Height (m)": 40}
-    refused(form, "Start", wrong, "Period (s): ", "Height (m): ")
+    wrong = {"Waves": "Regular", "Period (s)": 0.01, "Height (mm)": 40000}
+    refused(form, "Start", wrong, "Period (s): ", "Height (mm): ")
     expect(form.get_by_label("Period (s)")).to_be_focused()
     fill(form, {"Waves": "Bichromatic"})
     expect(form.get_by_role("alert")).to_have_count(0)
-    pair = {"First period (s)": 1, "First height (m)": 0.02, "Second height (m)": 0.02}
+    pair = {"First period (s)": 1, "First height (mm)": 20, "Second height (mm)": 20}
     refused(form, "Start", pair | {"Second period (s)": 500}, "Second period (s): ")
     refused(form, "Start", {"Second period (s)": 1}, "The two periods must differ")
 
     fill(form, {"Waves": "Directional"})
-    refused(form, "Start", {"Hm0 (m)": 50, "Peak period (s)": 1}, "Wave system 1, Hm0 (m): ")
+    refused(form, "Start", {"Hm0 (mm)": 50000, "Peak period (s)": 1}, "Wave system 1, Hm0 (mm): ")
     button(form, "Add a system").click()
-    fill(form.get_by_role("group", name="Wave system 2"), {"Hm0 (m)": 0.1, "Peak period (s)": 0})
-    refused(form, "Start", {}, "Wave system 1, Hm0 (m): ", "Wave system 2, Peak period (s): ")
+    fill(form.get_by_role("group", name="Wave system 2"), {"Hm0 (mm)": 100, "Peak period (s)": 0})
+    refused(form, "Start", {}, "Wave system 1, Hm0 (mm): ", "Wave system 2, Peak period (s): ")
     button(form, "Cancel").click()
 
     go(page, "Plan")
+    button(page, "Frequencies").click()
     wrong = {"Other gauge x (m)": "1, 1e9", "Band from (Hz)": 0.5, "Band to (Hz)": 500}
     refused(page.locator("form"), "Plan", wrong, "")
     for label in ("Other gauge x (m), number 2: ", "Band to (Hz): "):
@@ -220,7 +221,7 @@ def test_a_bichromatic_run_is_made_with_the_keyboard_alone(basin, visit):
     page.keyboard.press("Tab")
     page.keyboard.press("ArrowDown")
     expect(page.get_by_label("First period (s)")).to_be_visible()
-    for text in ("1.3", "0.03", "1.0", "0.02"):
+    for text in ("1.3", "30", "1.0", "2cm"):
         page.keyboard.press("Tab")
         page.keyboard.type(text)
     # The form offers the last run's duration, with which this run would stop by itself.
@@ -256,7 +257,7 @@ def test_a_tablet_fits_every_page_and_plans_a_test(basin, visit):
         assert min(heights) >= 44, name
 
     go(page, "Plan")
-    fill(page, {"Period (s)": 1.3, "Height (m)": 0.04})
+    fill(page, {"Period (s)": 1.3, "Height (mm)": 40})
     button(page, "Plan").tap()
     assert number(fact(page, "Wavelength")) == pytest.approx(2.622, abs=0.002)
     for name in ("Determinant", "Conditioning", "Sensitivity", "Orbital kinematics"):

@@ -60,7 +60,7 @@ def test_unknown_gains_are_calibrated_and_a_dead_gauge_is_shown(browser, tmp_pat
 
         go(page, "Live")
         expect(card(page, "Run")).to_contain_text("The water is calm")
-        start_run(page, {"Period (s)": 1.3, "Height (m)": 0.04})
+        start_run(page, {"Period (s)": 1.3, "Height (mm)": 40})
         system.run_until(60)
         expect(page.get_by_test_id("k_r")).to_have_text(re.compile(r"^0\.(19|20)"))
         assert number(page.get_by_test_id("incident")) == pytest.approx(40, rel=0.01)

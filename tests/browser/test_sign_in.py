@@ -33,7 +33,7 @@ def test_one_token_views_and_the_other_operates(browser, tmp_path, visit):
         button(page, "Change token").click()
         sign_in(operate)
         button(page, "Start a run").click()
-        fill(page, {"Period (s)": 1.3, "Height (m)": 0.04})
+        fill(page, {"Period (s)": 1.3, "Height (mm)": 40})
         button(page, "Start").click()
         expect(card(page, "Run")).to_contain_text("Regular")
         assert operate not in page.evaluate("document.cookie + JSON.stringify(localStorage)")

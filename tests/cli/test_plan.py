@@ -75,7 +75,7 @@ def test_every_flag_is_in_the_manual():
         ("--depth 0", "--depth: "),
         ("--depth nan", "finite"),
         ("--depth 1 --wavelength -1", "--wavelength: "),
-        ("--depth 1 --x 1;2", "--x takes numbers"),
+        ("--depth 1 --x 1:2", "--x takes numbers"),
         ("--depth 1 --x ''", "--x takes numbers"),
         ("--depth 1 --x 1,2 --y 1", "one --y for each --x"),
         ("--depth 1 --band 1", "--band takes two"),

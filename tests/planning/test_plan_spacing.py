@@ -156,3 +156,26 @@ def test_a_two_dimensional_plan_is_made_only_where_it_is_wanted():
     assert len(made.directional.proposed.x_m) == 8
     assert sum("line array" in warning for warning in made.warnings) == 1
     assert sum("The 2-D layout" in note for note in made.notes) == 2
+
+
+def test_periods_give_the_band_of_their_frequencies():
+    assert plan(depth_m=1, period_range_s=(0.8, 2), gauge_count=2).band_hz == (0.5, 1.25)
+    for wrong in ({"period_range_s": (2, 1)}, {"period_range_s": (1, 2), "band_hz": (1, 2)}):
+        with pytest.raises(ValueError, match="give"):
+            PlanRequest(**wrong)
+
+
+def test_a_layout_is_recommended_and_then_left_alone():
+    asked = {"depth_m": 1.2, "band_hz": (0.5, 1.2)}
+    better = plan(x_m=(6, 7, 8), **asked).recommended  # singular where a wave is 2 m long
+    assert better.layout == "optimised"
+    assert worst_condition(better.x_m, **asked) < 3
+    kept = plan(x_m=[x_m + 0.01 * at for at, x_m in enumerate(better.x_m)], **asked)
+    assert (kept.recommended.layout, kept.recommended.x_m) == ("present", kept.present.x_m)
+    assert len(plan(x_m=better.x_m, gauge_count=2, **asked).recommended.x_m) == 2
+
+
+def test_a_row_is_not_recommended_for_directions():
+    found = plan(depth_m=1, x_m=(6, 6.2, 6.5), band_hz=(0.6, 1), directional=True, gauge_count=3)
+    assert found.recommended.layout == "directional"
+    assert found.recommended.y_m == found.directional.proposed.y_m

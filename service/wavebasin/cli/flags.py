@@ -20,6 +20,7 @@ FLAGS = {
     "y_m": "--y",
     "band_hz": "--band",
     "period_s": "--period",
+    "period_range_s": "--periods",
     "height_m": "--height",
     "wavelength_m": "--wavelength",
     "gauge_count": "--gauges",
@@ -62,11 +63,13 @@ def numbers(flag: str, text: str) -> list[float]:
 def given_fields(model: type[BaseModel], parameters: dict[str, Any]) -> dict[str, Any]:
     """Those of a command's parameters that were given and are named like the model's fields."""
     fields = {k: v for k, v in parameters.items() if k in model.model_fields and v is not None}
-    for name in ("x_m", "y_m", "band_hz"):
+    for name in ("x_m", "y_m", "band_hz", "period_range_s"):
         if name in fields:
             fields[name] = numbers(FLAGS[name], fields[name])
     if len(fields.get("band_hz", (0, 0))) != 2:
         raise InputError("--band takes two frequencies in Hz, such as 0.5,1.5.")
+    if len(fields.get("period_range_s", (0, 0))) != 2:
+        raise InputError("--periods takes the shortest and the longest in s, such as 0.8,2.")
     return fields
 
 

@@ -30,6 +30,8 @@ class PlanRequest(Input):
     y_m: Positions | None = None
     band_hz: tuple[Frequency, Frequency] | None = None
     """The frequencies to be tested. Default: around the wave, or else a range for the depth."""
+    period_range_s: tuple[Period, Period] | None = None
+    """In place of `band_hz`: the shortest and the longest period to be tested."""
     period_s: Period | None = None
     """The wave for the fronts, the kinematics and the warnings."""
     height_m: Annotated[float, Field(ge=1e-5, le=50)] | None = None
@@ -57,6 +59,10 @@ class PlanRequest(Input):
     def _agrees(self) -> Self:
         if self.band_hz and self.band_hz[0] >= self.band_hz[1]:
             raise ValueError("band_hz must be [low, high]")
+        if self.period_range_s and self.band_hz:
+            raise ValueError("give either band_hz or period_range_s")
+        if self.period_range_s and self.period_range_s[0] >= self.period_range_s[1]:
+            raise ValueError("give the shortest period first, and then a longer one")
         if self.y_m and len(self.y_m) != len(self.x_m or ()):
             raise ValueError("give one y_m for each x_m")
         if self.waves and (self.period_s or self.height_m):
@@ -89,6 +95,17 @@ class Layout(Output):
     """Second harmonic: bound, free incident and free reflected waves. Null under 3 gauges."""
     false_k_r: list[Value]
     """The rms K_r that `position_error_m` alone makes of a wave with no reflection."""
+
+
+class Recommendation(Output):
+    """The one of a plan's layouts to use."""
+
+    layout: Literal["present", "optimised", "directional"]
+    """`present`: moving the gauges gains little. `directional`: the proposed 2-D layout."""
+    x_m: list[float]
+    y_m: list[float] | None = None
+    """Null for a row along x."""
+    reason: str
 
 
 class CrossModeLayout(Output):
@@ -228,6 +245,7 @@ class Plan(Output):
     """Gauge p stands the longest wavelength over 2^p from the first."""
     optimised: Layout
     """The layout with the lowest `worst_condition` that the search found."""
+    recommended: Recommendation
     cross_modes: CrossModeLayout | None = None
     """Needs the width, and a band in which one to four cross-modes travel."""
     directional: DirectionalPlan | None

@@ -18,6 +18,7 @@ from wavebasin.planning.gauges import Gauges
 from wavebasin.planning.kinematics import kinematics
 from wavebasin.planning.modes import own_repeat_s, repeat_periods, transverse_modes
 from wavebasin.planning.propose import bonnefoy_rule, optimise
+from wavebasin.planning.recommend import recommend_plane, recommend_row
 from wavebasin.planning.setting import Setting, complete
 from wavebasin.planning.spacing import judge
 from wavebasin.planning.warnings import (
@@ -72,6 +73,9 @@ def make_plan(request: PlanRequest, basin: Basin | None = None) -> Plan:
         present=present,
         bonnefoy=bonnefoy,
         optimised=optimised,
+        recommended=(
+            recommend_plane(directional) if directional else recommend_row(present, optimised)
+        ),
         cross_modes=plan_cross_modes(setting, optimised.x_m, request.gauge_count, notes),
         directional=directional,
         fronts=_fronts(setting, x_m, frequency_hz, notes),

@@ -70,6 +70,9 @@ def complete(request: PlanRequest, basin: Basin | None) -> Setting:
             " Positions are in metres."
         )
     direction_deg = (asked.direction_deg or 0) if asked else 0
+    band_hz = request.band_hz
+    if request.period_range_s:
+        band_hz = 1 / request.period_range_s[1], 1 / request.period_range_s[0]
     return Setting(
         array.name if array else None,
         gauges and replace(gauges, current_m_s=current_m_s, direction_deg=direction_deg),
@@ -78,7 +81,7 @@ def complete(request: PlanRequest, basin: Basin | None) -> Setting:
         site.get("width_m"),
         current_m_s,
         asked,
-        request.band_hz or analysis.band_hz or _usual_band_hz(asked, depth_m),
+        band_hz or analysis.band_hz or _usual_band_hz(asked, depth_m),
         site.get("position_error_m", analysis.position_error_m),
         request.clock_hz or (basin.acquisition.rate_hz if basin else USUAL_CLOCK_HZ),
     )

@@ -1,6 +1,6 @@
 import { alarms, alarmsVersion } from "../state/live";
 import { Events } from "../ui/Events";
-import { capital, when } from "../ui/format";
+import { capital, modelSentence, when } from "../ui/format";
 import { Card, Table, Tag } from "../ui/parts";
 import { AlarmActions, alarmTitle, STATES } from "./actions";
 import { Notifications } from "./Notifications";
@@ -23,7 +23,7 @@ export function AlarmsPage() {
             when(alarm.raised_at),
             alarm.run_id && <a href={`#/runs/${alarm.run_id}`}>{alarm.run_id}</a>,
             <>
-              {alarm.message} <em>{alarm.guidance}</em>
+              {modelSentence(alarm.message)} <em>{alarm.guidance}</em>
             </>,
             <AlarmActions alarm={alarm} />,
           ])}

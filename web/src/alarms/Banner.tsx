@@ -1,4 +1,5 @@
 import { alarms, heard, interlock, rules } from "../state/live";
+import { modelSentence } from "../ui/format";
 import { useAction } from "../ui/hooks";
 import { Failure, Operate, SHAPES } from "../ui/parts";
 import { AlarmActions, acknowledge, alarmTitle, STATES } from "./actions";
@@ -40,7 +41,7 @@ export function Banner() {
             <span class="state">
               {alarm.severity}, {STATES[alarm.state]}
             </span>{" "}
-            {alarm.message} <em>{alarm.guidance}</em>
+            {modelSentence(alarm.message)} <em>{alarm.guidance}</em>
           </p>
           <AlarmActions alarm={alarm} />
         </div>

@@ -23,11 +23,8 @@ function Levels({ session, refresh }: Props) {
     action.run(() => send("DELETE", `${PATH}/${what}`).then(refresh));
   async function take(entries: Entries) {
     await post(`${PATH}/levels`, {
-      level_m: entries.number("level_mm")! / 1000,
+      level_m: entries.number("level_m"),
       force: entries.checked("force"),
-    }).catch(({ message }: Error) => {
-      // Its limits are in metres, and the field is not.
-      throw new Error(message.replace(/^level_m:/, "The level in metres:"));
     });
     entries.form.reset();
     refresh();
@@ -45,7 +42,8 @@ function Levels({ session, refresh }: Props) {
       <Form submit="Take this level" onSubmit={take} disabled={measuring != null} inline operate>
         <Field
           label={moved === "water" ? "Water risen by (mm)" : "Gauges raised by (mm)"}
-          name="level_mm"
+          name="level_m"
+          kind="millimetres"
           required
         />
         <Check name="force">Do not wait for still water</Check>

@@ -1,6 +1,6 @@
 import { Chart } from "../plots/Chart";
 import { elevations, elevationsVersion, link } from "../state/live";
-import { fixed, scaled } from "../ui/format";
+import { fixed, modelMark, scaled } from "../ui/format";
 import { Card } from "../ui/parts";
 
 const SHOWN_DELAYS = 5; // the delay is 2 to 4 periods, so this shows 10 to 20 waves
@@ -25,7 +25,7 @@ export function Elevations({ array }: { array: string }) {
     <Card
       title="Incident and reflected waves"
       class={link.value === "fresh" ? "" : "old"}
-      note={`At ${gauge}, with a delay of ${fixed(delay_s, 1)} s behind the gauge traces.`}
+      note={`At ${gauge}, with a delay of ${fixed(delay_s, 1)} s${modelMark()} behind the gauge traces.`}
     >
       <Chart
         xLabel={clock}

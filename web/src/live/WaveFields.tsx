@@ -14,7 +14,7 @@ type Spec = [string, string, (string | number)?];
 const DIRECTION: Spec = ["direction_deg", "Direction (°)", 0];
 const SEED: Spec = ["seed", "Seed", 0];
 const SEA: Spec[] = [
-  ["hm0_m", "Hm0 (m)"],
+  ["hm0_m", "Hm0 (mm)"],
   ["tp_s", "Peak period (s)"],
   ["gamma", "Peak factor γ", 3.3],
   DIRECTION,
@@ -22,12 +22,12 @@ const SEA: Spec[] = [
 const MODE: Spec[] = [...SEA, ["spreading", "Spreading s", 10]];
 const REPEAT: Spec = ["repeat_s", "Repeat period (s)", 256];
 const FIELDS: Record<string, Spec[]> = {
-  regular: [["period_s", "Period (s)"], ["height_m", "Height (m)"], DIRECTION],
+  regular: [["period_s", "Period (s)"], ["height_m", "Height (mm)"], DIRECTION],
   bichromatic: [
     ["periods_s.0", "First period (s)"],
-    ["heights_m.0", "First height (m)"],
+    ["heights_m.0", "First height (mm)"],
     ["periods_s.1", "Second period (s)"],
-    ["heights_m.1", "Second height (m)"],
+    ["heights_m.1", "Second height (mm)"],
   ],
   irregular: [...SEA, ["repeat_s", "Repeat period (s)", "none"], SEED],
   directional: [REPEAT, SEED],
@@ -54,6 +54,7 @@ function Fields({ specs, from, prefix = "" }: { specs: Spec[]; from: unknown; pr
       name={prefix + key}
       initial={valueAt(key)}
       hint={hint}
+      kind={label.endsWith("(mm)") ? "wave height" : undefined}
       required={hint === undefined}
     />
   ));

@@ -1,8 +1,8 @@
 import type { Plan } from "../api/types";
-import { Chart } from "../plots/Chart";
 import { Scatter } from "../plots/Scatter";
 import { model } from "../ui/format";
 import { Card, Table } from "../ui/parts";
+import { BandChart, bandText } from "./BandChart";
 
 export function DirectionalArray({ of }: { of: NonNullable<Plan["directional"]> }) {
   const covers = [
@@ -27,10 +27,9 @@ export function DirectionalArray({ of }: { of: NonNullable<Plan["directional"]> 
       </Card>
       <div class="pair">
         <Card title="Valid triads">
-          <Chart
-            xLabel="Frequency (Hz)"
+          <BandChart
             yLabel="Valid triads (count)"
-            x={of.frequency_hz}
+            plan={of}
             spans={[{ from, to, colour: "band", label: "wanted" }]}
             series={covers.map(({ label, colour, valid_triads }) => ({
               label,
@@ -44,7 +43,7 @@ export function DirectionalArray({ of }: { of: NonNullable<Plan["directional"]> 
           class="short"
           note={covers.map(
             ({ label, triads, band_hz }) =>
-              `${label}: ${triads} triads, ${band_hz ? `valid from ${model.frequency.range(band_hz)}` : "none valid"}. `,
+              `${label}: ${triads} triads, ${band_hz ? `valid from ${bandText(band_hz)}` : "none valid"}. `,
           )}
         >
           <Table

@@ -1,17 +1,12 @@
 // The gauges as they stand, beside the two proposals.
 import { useState } from "preact/hooks";
 import type { Plan, Value } from "../api/types";
-import { Chart } from "../plots/Chart";
-import type { Mark } from "../plots/marks";
-import type { ChartProps } from "../plots/options";
 import { digits, model } from "../ui/format";
 import { Card, Choice, Kr, Table } from "../ui/parts";
+import { BandChart, bandText } from "./BandChart";
 
 type Layout = Plan["optimised"];
 type Split = "fundamental" | "bound_and_free" | "second_harmonic";
-
-export const waveMark = ({ wave }: Plan): Mark[] =>
-  wave ? [{ x: wave.frequency_hz, label: "this wave" }] : [];
 
 function CrossModes({ of }: { of: NonNullable<Plan["cross_modes"]> }) {
   return (
@@ -22,8 +17,8 @@ function CrossModes({ of }: { of: NonNullable<Plan["cross_modes"]> }) {
       <Table
         head={["Gauge", ...of.x_m.map((_, i) => String(i + 1))]}
         rows={[
-          ["x (m)", ...of.x_m.map(model.length.number)],
-          ["y (m)", ...of.y_m.map(model.length.number)],
+          [model.length.label("x"), ...of.x_m.map(model.length.number)],
+          [model.length.label("y"), ...of.y_m.map(model.length.number)],
         ]}
       />
     </Card>
@@ -37,12 +32,8 @@ export function Layouts({ plan }: { plan: Plan }) {
     { label: "Bonnefoy's rule", colour: "reflected", layout: plan.bonnefoy },
     { label: "Optimised", colour: "incident", layout: plan.optimised },
   ].flatMap(({ layout, ...look }) => (layout ? { layout, ...look } : []));
-  const over = (
-    values: (layout: Layout) => Value[] | undefined,
-  ): Pick<ChartProps, "x" | "xLabel" | "series" | "marks"> => ({
-    xLabel: "Wave frequency (Hz)",
-    x: plan.frequency_hz,
-    marks: waveMark(plan),
+  const over = (values: (layout: Layout) => Value[] | undefined) => ({
+    plan,
     series: layouts.map(({ layout, ...look }) => ({
       ...look,
       values: values(layout) ?? plan.frequency_hz.map(() => null),
@@ -54,14 +45,14 @@ export function Layouts({ plan }: { plan: Plan }) {
       : [];
   return (
     <>
-      <Card title={`Gauge positions for ${model.frequency.range(plan.band_hz)}`}>
+      <Card title={`Gauge positions for ${bandText(plan.band_hz)}`}>
         <Table
-          head={["Layout", "x (m)", "Usable frequencies", "Worst condition number"]}
+          head={["Layout", "x (m)", "Usable for", "Worst condition number"]}
           text={[0, 1, 2]}
           rows={layouts.map(({ label, layout }) => [
             <strong>{label}</strong>,
             layout.x_m.map(model.length.number).join(", "),
-            layout.usable_hz.map(model.frequency.range).join("; ") || "None",
+            layout.usable_hz.map(bandText).join("; ") || "None",
             digits(layout.worst_condition),
           ])}
         />
@@ -81,15 +72,15 @@ export function Layouts({ plan }: { plan: Plan }) {
       </div>
       <div class="cards">
         <Card title="Determinant" note="1 at best, and 0 where the waves cannot be told apart.">
-          <Chart {...over((layout) => layout[split]?.determinant)} yLabel="Determinant (–)" />
+          <BandChart {...over((layout) => layout[split]?.determinant)} yLabel="Determinant (–)" />
         </Card>
         <Card title="Conditioning" note="1 at best.">
-          <Chart
+          <BandChart
             {...over((layout) => layout[split]?.condition)}
             yLabel="Condition number (–)"
             yScale="log"
             yReach={[1, plan.max_condition]}
-            marks={[...waveMark(plan), ...limit]}
+            marks={limit}
           />
         </Card>
         <Card
@@ -101,7 +92,7 @@ export function Layouts({ plan }: { plan: Plan }) {
             </>
           }
         >
-          <Chart
+          <BandChart
             {...over((layout) => layout.false_k_r.map((k_r) => k_r || null))}
             yLabel="False Kr (–)"
             yScale="log"

@@ -1,12 +1,14 @@
-import { useState } from "preact/hooks";
+import { signal } from "@preact/signals";
 import { post } from "../api/http";
 import type { Plan } from "../api/types";
 import { basin } from "../state/live";
 import { BandFields, Check, type Entries, Field, Form, Select } from "../ui/form";
 import { useLoad } from "../ui/hooks";
-import { Card, Failure, Notice, Warnings } from "../ui/parts";
+import { Card, Choice, Failure, Notice, Warnings } from "../ui/parts";
+import { byPeriod } from "./BandChart";
 import { DirectionalArray } from "./DirectionalArray";
 import { Layouts } from "./Layouts";
+import { Recommended } from "./Recommended";
 import { Fronts, Kinematics, Modes, Repeats, Wave } from "./waves";
 
 const read = (entries: Entries) => ({
@@ -17,33 +19,65 @@ const read = (entries: Entries) => ({
   x_m: entries.list("x_m"),
   y_m: entries.list("y_m"),
   band_hz: entries.range("band_hz"),
+  period_range_s: entries.range("period_range_s"),
   directional: entries.checked("directional") || undefined,
 });
 
+/** Kept while other pages are open. It is null once a request has failed. */
+const asked = signal<object | null>({});
+const made = signal<{ plan: Plan; setUp: string } | null>(null);
+
+const presentSetUp = () => JSON.stringify(basin.value);
+
+async function make(request: object): Promise<void> {
+  const setUp = presentSetUp();
+  asked.value = request;
+  const plan = await post<Plan>("/plan", request);
+  if (asked.value === request) made.value = { plan, setUp };
+}
+
+async function ask(entries: Entries): Promise<void> {
+  try {
+    await make(read(entries));
+  } catch (error) {
+    asked.value = made.value = null; // the plan before it would not be that of the form
+    throw error;
+  }
+}
+
 export function PlanPage() {
   const { basin: site, arrays } = basin.value!;
-  const first = useLoad(() => post<Plan>("/plan"), []);
-  // Null once a request has failed: the plan before it would not be that of the form.
-  const [asked, setAsked] = useState<Plan | null>();
-  const plan = asked === undefined ? first.data : asked;
-  async function ask(entries: Entries) {
-    try {
-      setAsked(await post<Plan>("/plan", read(entries)));
-    } catch (error) {
-      setAsked(null);
-      throw error;
-    }
-  }
+  // What was left empty came from the basin, so a plan is made again when that changes.
+  const plan = made.value?.setUp === presentSetUp() ? made.value.plan : undefined;
+  const renewal = useLoad(async () => !plan && asked.value && make(asked.value), [presentSetUp()]);
   return (
     <div class="stack">
       <Card
         title="Plan a test"
+        tools={
+          <Choice
+            label="The band to be tested"
+            options={[
+              [true, "Periods"],
+              [false, "Frequencies"],
+            ]}
+            value={byPeriod.value}
+            onChange={(chosen) => (byPeriod.value = chosen)}
+          />
+        }
         note="What you leave empty comes from the basin file. All is at model scale."
       >
-        <Form submit="Plan" onSubmit={ask} inline>
+        <Form submit="Plan" onSubmit={ask} keep="plan" inline>
           <Field label="Period (s)" name="period_s" />
-          <Field label="Height (m)" name="height_m" />
-          <BandFields />
+          <Field label="Height (mm)" name="height_m" kind="wave height" />
+          {byPeriod.value ? (
+            <>
+              <Field label="Shortest period (s)" name="period_range_s.0" hint="automatic" />
+              <Field label="Longest period (s)" name="period_range_s.1" hint="automatic" />
+            </>
+          ) : (
+            <BandFields />
+          )}
           {arrays.length > 1 && (
             <Select label="Array" name="array" options={arrays.map(({ name }) => name)} />
           )}
@@ -60,7 +94,8 @@ export function PlanPage() {
               <Field label="Room for gauges (m)" name="max_span_m" />
               <Field label="Least spacing (m)" name="min_spacing_m" />
               <Field
-                label="Position error (m)"
+                label="Position error (mm)"
+                kind="millimetres"
                 name="position_error_m"
                 hint={plan?.position_error_m}
               />
@@ -72,12 +107,13 @@ export function PlanPage() {
           </details>
         </Form>
       </Card>
-      {asked === undefined && <Failure of={first} />}
-      {plan === undefined && !first.error && <p class="empty">Working…</p>}
+      {!plan && asked.value && <Failure of={renewal} />}
+      {!plan && asked.value && !renewal.error && <p class="empty">Working…</p>}
       {plan && (
         <>
           <Warnings of={plan.warnings} />
           <Notice level="info">{plan.notes.join(" ")}</Notice>
+          <Recommended plan={plan} />
           <Wave plan={plan} />
           {plan.directional && <DirectionalArray of={plan.directional} />}
           <Layouts plan={plan} />

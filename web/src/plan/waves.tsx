@@ -4,7 +4,7 @@ import type { Plan } from "../api/types";
 import { Chart } from "../plots/Chart";
 import { capital, digits, fixed, model, NONE, ratio } from "../ui/format";
 import { Card, Choice, Facts, Kr, Table, Tag } from "../ui/parts";
-import { waveMark } from "./Layouts";
+import { BandChart } from "./BandChart";
 
 const { frequency, height, length, period, speed } = model;
 const named = ({ name, harmonic }: { name: string; harmonic: number }) =>
@@ -41,11 +41,9 @@ export function Fronts({ plan }: { plan: Plan }) {
   return (
     <div class="pair">
       <Card title={`Fronts at x = ${length.text(x_m)}`}>
-        <Chart
-          xLabel="Wave frequency (Hz)"
+        <BandChart
           yLabel="Arrival after the start (s)"
-          x={plan.frequency_hz}
-          marks={waveMark(plan)}
+          plan={plan}
           series={arrivals.map((front) => ({
             label: named(front),
             style: front.harmonic === 2 ? "dashed" : "line",
@@ -69,10 +67,9 @@ export function Fronts({ plan }: { plan: Plan }) {
             ])}
           />
         ) : (
-          <Chart
-            xLabel="Wave frequency (Hz)"
+          <BandChart
             yLabel="Usable time (s)"
-            x={plan.frequency_hz}
+            plan={plan}
             series={stages.map((stage) => ({
               label: named(stage),
               style: stage.harmonic === 2 ? "dashed" : "line",

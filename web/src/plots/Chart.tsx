@@ -2,13 +2,15 @@ import { useLayoutEffect, useRef } from "preact/hooks";
 import uPlot from "uplot";
 import type { Value } from "../api/types";
 import { dark } from "../state/settings";
+import { modelLabel } from "../ui/format";
 import { type ChartProps, chartOptions, type Series } from "./options";
 
 /** A chart out of sight is drawn seldom, but still in time for a print. */
 const UNSEEN_MS = 2000;
 
 /** An x-y chart that fills the box which the style sheet gives it. */
-export function Chart(props: ChartProps) {
+export function Chart(given: ChartProps) {
+  const props = { ...given, xLabel: modelLabel(given.xLabel), yLabel: modelLabel(given.yLabel) };
   const box = useRef<HTMLDivElement>(null);
   const legend = useRef<HTMLDivElement>(null);
   const plot = useRef<uPlot | null>(null);

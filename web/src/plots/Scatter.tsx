@@ -1,3 +1,4 @@
+import { modelLabel } from "../ui/format";
 import { roundSteps } from "./Polar";
 
 const HALF = 100;
@@ -29,10 +30,10 @@ export function Scatter({ label, points }: { label: string; points: number[][] }
           </>
         ))}
         <text y={128} text-anchor="middle">
-          Δx (m)
+          {modelLabel("Δx (m)")}
         </text>
         <text transform="rotate(-90)" y={-129} text-anchor="middle">
-          Δy (m)
+          {modelLabel("Δy (m)")}
         </text>
         {centred.map(([x, y]) => (
           <circle cx={place(x)} cy={-place(y)} r={3} fill="var(--incident)" />

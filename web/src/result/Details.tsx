@@ -2,7 +2,7 @@
 import type { Measures, Result, Schemas } from "../api/types";
 import { Chart } from "../plots/Chart";
 import type { Series } from "../plots/options";
-import { capital, degrees, digits, fixed, percent, ratio, scaled } from "../ui/format";
+import { capital, degrees, digits, fixed, modelMark, percent, ratio, scaled } from "../ui/format";
 import { Card, Facts, Kr, Table } from "../ui/parts";
 import { DirectionalCards } from "./Directional";
 import {
@@ -25,7 +25,10 @@ function Fit({ result }: { result: Result }) {
         facts={[
           ["Waves", result.waves && capital(result.waves)],
           ["Method", result.method],
-          ["Window", `${fixed(result.t_start_s, 1)} to ${fixed(result.t_end_s, 1)} s`],
+          [
+            "Window",
+            `${fixed(result.t_start_s, 1)} to ${fixed(result.t_end_s, 1)} s${modelMark()}`,
+          ],
           ["Stage", result.stage && capital(result.stage)],
           ["Gauges used", `${result.gauges.length - unused.length} of ${result.gauges.length}`],
           ["Left out", unused.map(({ name, health }) => `${name} (${health})`).join(", ")],

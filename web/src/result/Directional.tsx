@@ -2,7 +2,7 @@ import { useMemo, useState } from "preact/hooks";
 import type { Result } from "../api/types";
 import { Chart } from "../plots/Chart";
 import { Polar, polarPoint, RADIUS } from "../plots/Polar";
-import { degrees, digits, fixed, percent, scaled } from "../ui/format";
+import { degrees, digits, fixed, modelMark, percent, scaled } from "../ui/format";
 import { Card, Facts, Kr } from "../ui/parts";
 import { SeparatedChart } from "./Spectra";
 
@@ -91,7 +91,7 @@ export function DirectionalCards({ result }: { result: Result }) {
   if (!of) return null;
   const peak = Math.max(peakOf(of.target_m2_hz_deg), peakOf(of.incident_m2_hz_deg));
   const reflected = of.reflected_m2_hz_deg;
-  const window = `${fixed(result.t_start_s, 0)} to ${fixed(result.t_end_s, 0)} s`;
+  const window = `${fixed(result.t_start_s, 0)} to ${fixed(result.t_end_s, 0)} s${modelMark()}`;
   return (
     <>
       <Card

@@ -9,7 +9,17 @@ import {
   periodOf,
   reflectedHeight,
 } from "../state/trend";
-import { capital, clock, digits, duration, interval, percent, ratio, scaled } from "../ui/format";
+import {
+  capital,
+  clock,
+  digits,
+  duration,
+  interval,
+  modelSentence,
+  percent,
+  ratio,
+  scaled,
+} from "../ui/format";
 import { Facts, Kr, Tag } from "../ui/parts";
 
 /** A rule's upper limit on K_r. */
@@ -178,7 +188,7 @@ export function Headline({
       <ul class="flags">
         {!result && <li>{missing ?? "Waiting for the first window of samples."}</li>}
         {flags.map(({ message }) => (
-          <li>{capital(message)}</li>
+          <li>{modelSentence(capital(message))}</li>
         ))}
       </ul>
       <Heights result={result} declared_m={target_m} />

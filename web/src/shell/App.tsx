@@ -31,6 +31,8 @@ const PAGES: [string, string, ComponentType][] = [
   ["system", "System", SystemPage],
 ];
 
+const AT_MODEL_SCALE = ["alarms", "gauges", "plan", "system"];
+
 /** A page that fails must not take the alarms and the state of the data down with it. */
 function Guarded({ page: Page }: { page: ComponentType }) {
   const [error, retry] = useErrorBoundary((error) => reportError(error));
@@ -61,7 +63,7 @@ function Header({ current }: { current: string }) {
       </nav>
       <div class="row end">
         {viewOnly.value && <span class="badge">VIEW ONLY</span>}
-        <Condition />
+        <Condition atModelScale={AT_MODEL_SCALE.includes(current)} />
         <Sound />
         <a class="button" href="#/wall">
           Wall

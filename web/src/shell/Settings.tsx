@@ -72,7 +72,7 @@ export function Settings() {
             <Field label="Froude scale" name="scale" initial={`1:${froudeScale.value}`} />
             <p class="note">
               At a scale such as 1:25, results and reports show prototype values. What you type, the
-              run's clock, calibration and planning stay at model scale.
+              run's clock, calibration and planning stay at model scale, and are marked so.
             </p>
           </Form>
         </Dialog>

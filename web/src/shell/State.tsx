@@ -31,12 +31,16 @@ const Badge = ({ state }: { state: keyof typeof SIGNS }) => (
 );
 
 /** LIVE is kept for fresh samples of real water. A simulation or a replay says so at all times. */
-export function Condition() {
+export function Condition({ atModelScale }: { atModelScale?: boolean }) {
   const { source, speed = 1 } = status.value ?? {};
   const fresh = link.value === "fresh";
   return (
     <span class="row condition" role="status" aria-label="State of the data">
-      {froudeScale.value !== 1 && <span class="badge">PROTOTYPE 1:{froudeScale.value}</span>}
+      {froudeScale.value !== 1 && (
+        <span class="badge">
+          {atModelScale ? "MODEL" : "PROTOTYPE"} 1:{froudeScale.value}
+        </span>
+      )}
       {link.value !== "fresh" && <Badge state={link.value} />}
       {source && (fresh || source !== "live") && <Badge state={source} />}
       {fresh && speed !== 1 && <span class="quiet">{speed ? `${speed}×` : "unpaced"}</span>}

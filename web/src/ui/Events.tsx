@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
 import { get } from "../api/http";
 import type { Schemas } from "../api/types";
-import { capital, fixed, when, words } from "./format";
+import { capital, fixed, modelSentence, when, words } from "./format";
 import { useLoad } from "./hooks";
 import { Card, Failure, Pager, Table } from "./parts";
 
@@ -30,7 +30,7 @@ export function Events({
         rows={(page.data?.events ?? []).map(({ at, kind, message, run_id, t_s }) => [
           <time>{when(at)}</time>,
           capital(words(kind)),
-          message,
+          modelSentence(message),
           run_id && <a href={`#/runs/${run_id}`}>{t_s == null ? "run" : fixed(t_s, 1)}</a>,
         ])}
       />

@@ -2,10 +2,22 @@
 import type { ComponentChildren as Children } from "preact";
 import { useState } from "preact/hooks";
 import { ignoreSecondTap } from "./doubleTap";
+import { modelLabel } from "./format";
 import { type Action, useAction } from "./hooks";
+import { useKeptEntries } from "./kept";
 import { inLabels, labelOf } from "./labels";
-import { parseList, parseNumber, parseScale } from "./numbers";
+import {
+  inMillimetres,
+  parseList,
+  parseMillimetres,
+  parseNumber,
+  parseScale,
+  parseWaveHeight,
+} from "./numbers";
 import { closedToViewer, Outcome } from "./parts";
+
+const PARSERS = { millimetres: parseMillimetres, "wave height": parseWaveHeight };
+type Kind = keyof typeof PARSERS;
 
 /** A form's entries. An empty one is undefined, and so is left out of a request. */
 export class Entries {
@@ -15,7 +27,9 @@ export class Entries {
   text = (name: string) => this.input(name)?.value.trim() || undefined;
   checked = (name: string) => this.input(name)?.checked ?? false;
 
-  number = (name: string) => this.read(name, parseNumber);
+  /** In SI units, also from a field that takes millimetres. */
+  number = (name: string) =>
+    this.read(name, PARSERS[this.input(name)?.dataset.kind as Kind] ?? parseNumber);
   /** A Froude scale, typed as 25 or 1:25. */
   scale = (name: string) => this.read(name, parseScale);
 
@@ -60,6 +74,8 @@ interface FormProps {
   operate?: boolean;
   /** The fields and the button on one line. */
   inline?: boolean;
+  /** A name under which its entries outlast a visit to another page. */
+  keep?: string;
   children?: Children;
 }
 
@@ -67,6 +83,7 @@ export function Form({ submit, onSubmit, onCancel, buttons, ...props }: FormProp
   const action = useAction();
   return (
     <form
+      ref={useKeptEntries(props.keep)}
       class={props.inline ? "inline" : undefined}
       autocomplete="off"
       aria-busy={action.busy}
@@ -115,6 +132,8 @@ interface FieldProps {
   double?: boolean;
   lines?: number;
   secret?: boolean;
+  /** Both are typed in mm, as results show heights. `initial`, `hint` and what is read are in m. */
+  kind?: Kind;
 }
 
 export function Field({
@@ -125,18 +144,23 @@ export function Field({
   required,
   lines,
   secret,
+  kind,
   ...size
 }: FieldProps) {
-  const shared = { name, required, defaultValue: `${initial ?? ""}`, placeholder: `${hint ?? ""}` };
+  const shown = (value: typeof hint) =>
+    kind && typeof value === "number"
+      ? `${inMillimetres(value)}${kind === "wave height" && value < 0.001 ? " mm" : ""}`
+      : `${value ?? ""}`;
+  const shared = { name, required, defaultValue: shown(initial), placeholder: shown(hint) };
   return (
     <label class={size.wide || lines ? "field wide" : size.double ? "field double" : "field"}>
-      <span>{label}</span>
+      <span>{modelLabel(label)}</span>
       {lines ? (
         <textarea rows={lines} {...shared} />
       ) : secret ? (
         <input type="password" {...shared} />
       ) : (
-        <input {...shared} />
+        <input data-kind={kind} {...shared} />
       )}
     </label>
   );

@@ -26,20 +26,37 @@ export const percent = (value: Value, decimals = 1) =>
 export const capital = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
 export const words = (code: string) => code.replaceAll("_", " ");
 
+/** At a Froude scale, results are the prototype's. Whatever is still the model's says so. */
+export const modelMark = () => (froudeScale.value === 1 ? "" : " (model)");
+
+/** For labels. Fields, tables and charts pass theirs through this: a bare unit is the model's. */
+export const modelLabel = (label: string) =>
+  modelMark() && !/model|prototype/i.test(label)
+    ? label.replace(/\((mm?|s|Hz|m\/s²?)\)$/, "($1, model)")
+    : label;
+
+/** For the server's sentences, whose values are always the model's. */
+export const modelSentence = (text: string) =>
+  modelMark() && /\d (mm?|s|Hz)\b/.test(text) ? `${text} (Model values.)` : text;
+
 /** A kind of quantity, as it is shown. */
 export class Unit {
   constructor(
     readonly name: string,
     readonly factor = 1,
     private readonly write: (value: Value) => string = digits,
+    /** Which of the two scales its values are at, where the screen shows both. */
+    readonly at?: "model" | "prototype",
   ) {}
   of = (value: Value) => (value == null ? null : value * this.factor);
   all = (values: Value[]) => values.map((value) => this.of(value));
   axis = (values: number[]) => values.map((value) => value * this.factor);
   number = (value: Value) => this.write(this.of(value));
-  text = (value: Value) => withUnit(this.number(value), this.name);
+  text = (value: Value) =>
+    withUnit(this.number(value), this.at === "model" ? this.name + modelMark() : this.name);
   range = ([low, high]: number[]) => `${this.number(low)} to ${this.text(high)}`;
-  label = (what: string) => `${what} (${this.name})`;
+  label = (what: string) =>
+    `${what} (${this.name}${this.at && froudeScale.value !== 1 ? `, ${this.at}` : ""})`;
 }
 
 /** Froude scaling: lengths grow with the scale, and times with its root. */
@@ -47,14 +64,16 @@ function unitsAt(scale: number) {
   const root = Math.sqrt(scale);
   const small = scale === 1;
   const millimetres = (value: Value) => fixed(value, Math.abs(value ?? 0) < 10 ? 2 : 1);
+  const unit = (name: string, factor: number, write?: (value: Value) => string) =>
+    new Unit(name, factor, write, small ? "model" : "prototype");
   return {
-    height: small ? new Unit("mm", 1000, millimetres) : new Unit("m", scale),
-    length: new Unit("m", scale, (value) => fixed(value, small ? 3 : 2)),
-    period: new Unit("s", root),
-    frequency: new Unit("Hz", 1 / root),
-    speed: new Unit("m/s", root, (value) => digits(value, 4)),
-    wavenumber: new Unit("rad/m", 1 / scale),
-    density: small ? new Unit("mm²/Hz", 1e6) : new Unit("m²/Hz", scale ** 2.5),
+    height: small ? unit("mm", 1000, millimetres) : unit("m", scale),
+    length: unit("m", scale, (value) => fixed(value, small ? 3 : 2)),
+    period: unit("s", root),
+    frequency: unit("Hz", 1 / root),
+    speed: unit("m/s", root, (value) => digits(value, 4)),
+    wavenumber: unit("rad/m", 1 / scale),
+    density: small ? unit("mm²/Hz", 1e6) : unit("m²/Hz", scale ** 2.5),
     /** The run's clock is never scaled: intervals are chosen on it. */
     clock: small ? "Time (s)" : "Model time (s)",
   };

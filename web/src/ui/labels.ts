@@ -1,6 +1,8 @@
 // The server names a wrong value by its place in the request, as in "waves.directional.modes #2.tp_s: ...".
 // A field's name is the end of that place, with positions from 0: "modes.1.tp_s".
 
+import { inMillimetres } from "./numbers";
+
 const UPLOAD = /^request: /;
 /** Places that stand for a whole form. */
 const WHOLE = /^(waves\.(regular|bichromatic|irregular|directional)|rules\.\d+)$/;
@@ -22,6 +24,11 @@ function fieldAt(path: string, fields: Field[]): [Field, string] | undefined {
   return holder && [holder, `, number ${Number(at) + 1}${rest.replace(".", ", ")}`];
 }
 
+const limitsInMillimetres = (reason: string) =>
+  reason.replace(/(?<=(?:than|equal to|, not) )-?\d[\d.]*(?:e[+-]?\d+)?/g, (length_m) =>
+    String(inMillimetres(Number(length_m))),
+  );
+
 /** A refusal in the words of the form. The first field that it names gets the focus. */
 export function inLabels(message: string, form: HTMLFormElement): string {
   const fields = [...form.querySelectorAll<Field>("[name]")];
@@ -36,7 +43,7 @@ export function inLabels(message: string, form: HTMLFormElement): string {
       const [field, within] = fieldAt(path, fields) ?? [];
       if (!field) return WHOLE.test(path) ? reason : part;
       wrong.push(field);
-      return `${labelOf(field)}${within}: ${reason}`;
+      return `${labelOf(field)}${within}: ${field.dataset.kind ? limitsInMillimetres(reason!) : reason}`;
     });
   wrong[0]?.closest("details")?.setAttribute("open", "");
   wrong[0]?.focus();

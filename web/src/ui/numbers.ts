@@ -31,3 +31,23 @@ export function parseList(text: string): number[] {
     throw new Error(`"${word}" can be read in several ways. Put a space between the numbers.`);
   });
 }
+
+const PER_METRE = { m: 1, cm: 100, mm: 1000 };
+/** Without the noise that a change of unit leaves in the last digits. */
+const tidy = (value: number) => Number(value.toPrecision(12));
+
+export const inMillimetres = (length_m: number) => tidy(1000 * length_m);
+
+/** In metres, from a number of millimetres or from one with its unit: "40", "4 cm", "0.04 m". */
+export function parseMillimetres(text: string): number {
+  const [, number = text, unit = "mm"] = /^(.*\d)\s*(mm|cm|m)$/.exec(text) ?? [];
+  return tidy(parseNumber(number) / PER_METRE[unit as keyof typeof PER_METRE]);
+}
+
+/** No basin makes waves under a millimetre, so such a number was meant as metres. */
+export function parseWaveHeight(text: string): number {
+  const height_m = parseMillimetres(text);
+  if (height_m <= 0 || height_m >= 0.001 || text.endsWith("m")) return height_m;
+  const meant = inMillimetres(parseNumber(text));
+  throw new Error(`${text} is under a millimetre. For ${text} m, type ${meant}.`);
+}

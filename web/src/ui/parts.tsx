@@ -3,7 +3,7 @@ import type { ComponentChildren as Children, JSX } from "preact";
 import { useEffect, useId, useRef } from "preact/hooks";
 import { viewOnly } from "../state/access";
 import { ignoreSecondTap } from "./doubleTap";
-import { NONE } from "./format";
+import { modelLabel, modelSentence, NONE } from "./format";
 import type { Action } from "./hooks";
 
 /** K_r, or the K_t of a lone gauge. */
@@ -71,7 +71,7 @@ export function Table({ head, rows, text = [0], empty, keys }: TableProps) {
           <tr>
             {head.map((name, column) => (
               <th scope="col" class={align(column)}>
-                {name}
+                {typeof name === "string" ? modelLabel(name) : name}
               </th>
             ))}
           </tr>
@@ -117,7 +117,7 @@ export function Notice({ level = "warning", children }: { level?: Level; childre
 export const Warnings = ({ of }: { of?: string[] }) => (
   <>
     {of?.map((warning) => (
-      <Notice>{warning}</Notice>
+      <Notice>{modelSentence(warning)}</Notice>
     ))}
   </>
 );

@@ -39,6 +39,9 @@ def plan(
     band_hz: Annotated[
         Text, _option("band_hz", WAVES, "Frequencies to be tested in Hz, such as 0.5,1.5.")
     ] = None,
+    period_range_s: Annotated[
+        Text, _option("period_range_s", WAVES, "Or the periods to be tested in s, such as 0.8,2.")
+    ] = None,
     period_s: Annotated[Number, _option("period_s", WAVES, "One wave's period in s.")] = None,
     height_m: Annotated[Number, _option("height_m", WAVES, "Its height in m.")] = None,
     wavelength_m: Annotated[

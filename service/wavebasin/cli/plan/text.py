@@ -21,7 +21,11 @@ def print_plan(plan: Plan) -> None:
     if not console.is_terminal:
         console.width = PIPE_COLUMNS
     low_hz, high_hz = plan.band_hz
-    console.print(f"Depth {plan.depth_m:g} m, band {low_hz:g} to {high_hz:g} Hz", style="bold")
+    console.print(
+        f"Depth {plan.depth_m:g} m, band {low_hz:.4g} to {high_hz:.4g} Hz"
+        f" ({1 / high_hz:.3g} to {1 / low_hz:.3g} s)",
+        style="bold",
+    )
     if wave := plan.wave:
         console.print(
             f"Wave of {wave.period_s:.4g} s: {wave.wavelength_m:.4g} m long, kh {wave.kh:.3g},"
@@ -62,6 +66,12 @@ def print_plan(plan: Plan) -> None:
     if plan.kinematics:
         _kinematics(console, plan.kinematics)
     console.print()
+    chosen = plan.recommended
+    where = f"x = {_positions(chosen.x_m)} m"
+    where += f" and y = {_positions(chosen.y_m)} m" if chosen.y_m else ""
+    console.print(
+        f"Recommended: the {chosen.layout} layout, at {where}. {chosen.reason}", soft_wrap=True
+    )
     for note in plan.notes:
         console.print(f"Note: {note}", soft_wrap=True)
     for warning in plan.warnings:
