@@ -71,6 +71,9 @@ def test_an_uploaded_record_is_analysed_reported_and_scaled(replay, visit, recor
     assert model_mm == pytest.approx(32.5, rel=0.03)
     expect_drawn(card(page, "Separated waves"), "incident")
     expect_drawn(card(page, "Exceedance"), "incident")
+    channels = card(page, "Each gauge and channel")
+    channels.get_by_role("button").last.click()
+    assert number(fact(channels, "Hm0")) == pytest.approx(model_mm, rel=0.15)
     report = download(page, button(page, "Save the report"))
     assert f"{k_r(page):.3f}" in report.path().read_text(encoding="utf-8")
 

@@ -86,7 +86,7 @@ def test_the_measured_records(wavebasin, records, name, flags, height_m, k_r):
 def test_json_is_the_result_and_nothing_else(wavebasin):
     ended = wavebasin("analyze", save(Path("a.csv")), *GEOMETRY, "--json", "--table", "t.csv")
     [result] = arrays(ended)
-    assert (list(json.loads(ended.out)), ended.err) == (["arrays"], "")
+    assert (list(json.loads(ended.out)), ended.err) == (["arrays", "channels"], "")
     assert list(result) == list(Result.model_fields)
     assert result["k_r"] == pytest.approx(K_R, abs=0.001)
     assert result["a_incident_m"] == pytest.approx(AMPLITUDE_M, 0.002)

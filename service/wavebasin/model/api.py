@@ -7,6 +7,7 @@ from pydantic import Field
 from wavebasin.model.alarm import Alarm, AlarmRule, Delivery
 from wavebasin.model.base import Output, Request, Text, Value
 from wavebasin.model.basin import AnalysisSettings, Array, Basin, Gauge, OtherChannel, Site
+from wavebasin.model.channels import ChannelStatistics
 from wavebasin.model.limits import MAX_ALARM_RULES
 from wavebasin.model.messages import ProcessName, SourceState, Traffic, Water
 from wavebasin.model.result import Result
@@ -156,6 +157,7 @@ class ElevationList(Output):
 class FileAnalysis(Results):
     title: str
     traces: Traces
+    channels: list[ChannelStatistics] = []
 
 
 class Paged(Output):

@@ -88,7 +88,7 @@ class Gauge(Input):
 
 
 class OtherChannel(Input):
-    """Recorded but not analysed, such as paddle position or a force."""
+    """A signal that is no wave gauge, such as paddle position or a force."""
 
     name: Name
     unit: Name = "V"

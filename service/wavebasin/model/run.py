@@ -103,3 +103,5 @@ class Dossier:
     events: list[Event]
     run: Run | None = None
     calibrated_at: str | None = None
+    chosen_s: tuple[float | None, float | None] = (None, None)
+    """The start and the end, as far as they were given by hand."""

@@ -1,7 +1,7 @@
 """From a request on files, a stored run or a record to its results."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from wavebasin.analysis.live import slide
@@ -65,7 +65,8 @@ def analyze_loaded(
         results = _within(request, slide(record, basin))
     else:
         results = analyze_record(record, basin, start_s=request.start_s, end_s=request.end_s)
-    return Analysis(dossier_of(title, record, basin, results), record.rate_hz, lambda: record)
+    dossier = _as_chosen(dossier_of(title, record, basin, results), request)
+    return Analysis(dossier, record.rate_hz, lambda: record)
 
 
 def analyze_run(
@@ -88,7 +89,12 @@ def analyze_run(
     else:
         results = [] if afresh or asked - {"start_s", "end_s"} else stored.windows()
         results = _within(request, results or (w.brief() for w in sliding_windows(stored, used)))
-    return Analysis(stored.dossier(used, results), stored.rate_hz, lambda: stored.record(used))
+    dossier = _as_chosen(stored.dossier(used, results), request)
+    return Analysis(dossier, stored.rate_hz, lambda: stored.record(used))
+
+
+def _as_chosen(dossier: Dossier, request: AnalysisRequest) -> Dossier:
+    return replace(dossier, chosen_s=(request.start_s, request.end_s))
 
 
 def _within(request: AnalysisRequest, windows: Iterable[Result]) -> list[Result]:

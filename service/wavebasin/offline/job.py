@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from wavebasin.analysis.derived.channels.statistics import channel_statistics
 from wavebasin.files.export.csv import write_table
 from wavebasin.files.export.tables import result_columns
 from wavebasin.files.replacing import replacing
@@ -11,6 +12,7 @@ from wavebasin.files.report import render_report
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.files.summary.text import summary_text, table_text
 from wavebasin.model.basin import Basin
+from wavebasin.model.channels import ChannelStatistics
 from wavebasin.model.errors import InputError
 from wavebasin.model.result import Result
 from wavebasin.offline.analyze import analyze_files
@@ -46,14 +48,16 @@ class Outcome:
     text: str = ""
     error: str = ""
     warning: str = ""
+    channels: list[ChannelStatistics] = field(default_factory=list)
 
 
 def run_job(job: AnalysisJob) -> Outcome:
     found = analyze_files(job.paths, job.request, job.basin, windows=job.windows)
     dossier, warning = found.dossier, ""
+    channels = [] if job.windows else channel_statistics(dossier)
     if job.report:
         with replacing(job.report) as partial:
-            page = render_report(dossier, job.scale)
+            page = render_report(dossier, job.scale, channels)
             partial.write_text(page, encoding="utf-8", errors="replace")
     if job.series:
         from wavebasin.analysis.derived.series import separated_columns
@@ -73,8 +77,8 @@ def run_job(job: AnalysisJob) -> Outcome:
     if job.windows:
         text = table_text(dossier.results, scale=job.scale)
     else:
-        text = summary_text(dossier, found.rate_hz, job.scale)
-    return Outcome(str(job.paths[0]), dossier.results, text, warning=warning)
+        text = summary_text(dossier, found.rate_hz, job.scale, channels)
+    return Outcome(str(job.paths[0]), dossier.results, text, warning=warning, channels=channels)
 
 
 def write_results_table(outcomes: Sequence[Outcome], path: Path) -> None:

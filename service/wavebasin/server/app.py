@@ -14,12 +14,21 @@ from wavebasin.model.errors import NotFoundError
 from wavebasin.server.access.guard import guard
 from wavebasin.server.calibration.calibrator import Calibrator
 from wavebasin.server.errors import handle_errors
-from wavebasin.server.routes import alarms, calibration, history, live, metrics, runs, uploads
+from wavebasin.server.routes import (
+    alarms,
+    calibration,
+    channels,
+    history,
+    live,
+    metrics,
+    runs,
+    uploads,
+)
 from wavebasin.server.routes.deps import ServiceDep
 from wavebasin.server.service import VERSION, Service
 
 STATIC = Path(str(files("wavebasin_web"))) / "static"
-_ROUTES = (live, runs, history, uploads, alarms, calibration)
+_ROUTES = (live, runs, history, channels, uploads, alarms, calibration)
 
 
 def create_app(service: Service) -> FastAPI:

@@ -4,6 +4,7 @@ import { address, type Query, request, save } from "../api/http";
 import type { Schemas } from "../api/types";
 import { AnalysisFields, readAnalysis } from "../result/AnalysisFields";
 import { ArrayChoice } from "../result/ArrayChoice";
+import { Channels } from "../result/Channels";
 import { Details, MainPlot } from "../result/Details";
 import { Headline } from "../result/Headline";
 import { TracesCard } from "../result/TracesCard";
@@ -120,6 +121,7 @@ export function FilesPage() {
             <MainPlot result={result} />
             <Details result={result} />
           </div>
+          <Channels {...zoom.chart} channels={found.channels} samples={samples} />
         </>
       )}
     </div>

@@ -3,6 +3,7 @@ import { get, post } from "../api/http";
 import type { BasinInfo, Result, Run, Schemas, Traces } from "../api/types";
 import { AnalysisFields, readAnalysis } from "../result/AnalysisFields";
 import { ArrayChoice } from "../result/ArrayChoice";
+import { Channels } from "../result/Channels";
 import { Details, MainPlot } from "../result/Details";
 import { Headline } from "../result/Headline";
 import { TracesCard } from "../result/TracesCard";
@@ -49,6 +50,10 @@ function Review({ run, basin }: { run: Run; basin: BasinInfo }) {
   const traces = (zoom.view && close.data) || whole.data;
   const samples = useMemo(() => traces && samplesOf(traces), [traces]);
   const trend = useLoad(() => loadTrend(path, array.name), [array, run.state]);
+  const channels = useLoad(
+    () => get<Schemas["Channels"]>(`${path}/channels`, again?.request),
+    [run.state, again],
+  );
 
   async function analyse(entries: Entries) {
     const request = readAnalysis(entries);
@@ -63,7 +68,7 @@ function Review({ run, basin }: { run: Run; basin: BasinInfo }) {
         value={array.name}
         onChange={(name) => setArray(basin.arrays.find((one) => one.name === name)!)}
       />
-      <Failure of={{ error: whole.error ?? close.error ?? trend.error }} />
+      <Failure of={{ error: whole.error ?? close.error ?? trend.error ?? channels.error }} />
       <div class="hero">
         <Headline
           array={array.name}
@@ -103,6 +108,11 @@ function Review({ run, basin }: { run: Run; basin: BasinInfo }) {
           <Paddle key={`paddle ${array.name}`} run={run} basin={basin} array={array.name} />
         )}
       </div>
+      <Channels
+        {...zoom.chart}
+        channels={channels.error ? [] : channels.data?.channels}
+        samples={samples}
+      />
       <Events title="Events" path={`${path}/events`} version={run.state} />
     </>
   );

@@ -36,7 +36,12 @@ def json_of(outcomes: list[Outcome], campaign: bool) -> str:
             ({"file": outcome.file} if campaign else {}) | result.model_dump(mode="json")
             for outcome in outcomes
             for result in outcome.results
-        ]
+        ],
+        "channels": [
+            ({"file": outcome.file} if campaign else {}) | channel.model_dump(mode="json")
+            for outcome in outcomes
+            for channel in outcome.channels
+        ],
     }
     if campaign:
         printed["errors"] = [{"file": o.file, "message": o.error} for o in outcomes if o.error]

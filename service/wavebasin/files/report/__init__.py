@@ -4,25 +4,31 @@ import time
 from importlib.metadata import version
 from typing import Any
 
+from wavebasin.analysis.derived.channels.statistics import channel_statistics
 from wavebasin.files.dossier import ordered_pages
+from wavebasin.files.summary.channels import channel_sheets, channel_warnings
 from wavebasin.files.summary.results import interval_used, result_sheets
 from wavebasin.files.summary.setup import calibration_sheet, setup_sheets, wall_time
 from wavebasin.files.summary.sheet import cell
+from wavebasin.model.channels import ChannelStatistics
 from wavebasin.model.run import Dossier, timestamp
 from wavebasin.model.scale import parse_scale
 
 MAX_EVENTS = 300  # a few printed pages; the API lists them all
 
 
-def render_report(dossier: Dossier, scale: float | None = None) -> str:
+def render_report(
+    dossier: Dossier, scale: float | None = None, channels: list[ChannelStatistics] | None = None
+) -> str:
     """`scale` is the Froude length scale: 25 adds the prototype values of a model at 1:25."""
     import jinja2
 
-    from wavebasin.files.report import record_plots, result_plots
+    from wavebasin.files.report import channel_plots, record_plots, result_plots
 
     scale = None if scale is None else parse_scale(scale)
     first, pages = ordered_pages(dossier)
     traces = record_plots.TraceEnvelope(dossier, first, pages)
+    channels = channels or channel_statistics(dossier)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__name__, "."),
         autoescape=True,
@@ -51,6 +57,9 @@ def render_report(dossier: Dossier, scale: float | None = None) -> str:
             }
             for result in dossier.results
         ],
+        channel_sheets=channel_sheets(channels),
+        channel_warnings=channel_warnings(channels),
+        channel_plots=channel_plots.plots(channels, traces, scale),
         events=sorted(events, key=lambda event: event.at),
         made=f"wavebasin {version('wavebasin')}, {wall_time(timestamp(time.time()))}",
     )

@@ -10,25 +10,27 @@ from wavebasin.model.basin import Basin
 from wavebasin.model.record import Record
 from wavebasin.model.result import Result
 from wavebasin.model.run import Dossier
+from wavebasin.waves.types import Floats
 
 TRACE_POINTS = 900  # about what a page's width can show
 MAX_TRACES = 10  # more would not fit a page
 
 
 class TraceEnvelope:
-    """The lowest and highest value of each gauge in each of a few hundred stretches of time."""
+    """The lowest and highest value of each channel in each of a few hundred stretches."""
 
     def __init__(self, dossier: Dossier, first: Record, pages: Iterable[Record]) -> None:
         self._basin, self._rate_hz = dossier.basin, first.rate_hz
-        gauges, count = len(dossier.basin.gauges), dossier.sample_count
+        self._names = [channel.name for channel in first.channels]
+        rows, count = len(self._names), dossier.sample_count
         step = -(-count // TRACE_POINTS)
         self._time_s = first.start_s + (np.arange(0, count, step) + (step - 1) / 2) / first.rate_hz
-        self._low = np.full((gauges, len(self._time_s)), np.inf)
+        self._low = np.full((rows, len(self._time_s)), np.inf)
         self._high = -self._low
-        self._missing = np.zeros(gauges, dtype=int)
+        self._missing = np.zeros(rows, dtype=int)
         at = 0
         for page in pages:
-            samples = np.where(np.isfinite(page.samples[:gauges]), page.samples[:gauges], np.nan)
+            samples = np.where(np.isfinite(page.samples), page.samples, np.nan)
             places, starts = np.unique(
                 (at + np.arange(samples.shape[1])) // step, return_index=True
             )
@@ -38,10 +40,15 @@ class TraceEnvelope:
             self._missing += np.isnan(samples).sum(axis=1)
             at += samples.shape[1]
 
+    def of(self, name: str) -> tuple[Floats, Floats, Floats]:
+        """One channel's times, lows and highs."""
+        row = self._names.index(name)
+        return self._time_s, self._low[row], self._high[row]
+
     def missing_sheet(self) -> Sheet:
         rows: list[list[Cell]] = [
             [gauge.name, str(count), given(count / self._rate_hz, "s")]
-            for gauge, count in zip(self._basin.gauges, self._missing.tolist(), strict=True)
+            for gauge, count in zip(self._basin.gauges, self._missing.tolist(), strict=False)
             if count
         ]
         return Sheet("Gaps", rows, ["Gauge", "Samples missing", "In all"])

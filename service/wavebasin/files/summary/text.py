@@ -4,15 +4,22 @@ import textwrap
 from collections.abc import Sequence
 
 from wavebasin.files.printable import printable
+from wavebasin.files.summary.channels import channel_sheets, channel_warnings
 from wavebasin.files.summary.results import interval_used, result_sheets
 from wavebasin.files.summary.sheet import Cell, Quantity, Sheet, cell
+from wavebasin.model.channels import ChannelStatistics
 from wavebasin.model.result import Result
 from wavebasin.model.run import Dossier
 
 _WIDTH = 100  # characters, to fit a usual terminal
 
 
-def summary_text(dossier: Dossier, rate_hz: float, scale: float | None = None) -> str:
+def summary_text(
+    dossier: Dossier,
+    rate_hz: float,
+    scale: float | None = None,
+    channels: Sequence[ChannelStatistics] = (),
+) -> str:
     basin = dossier.basin
     gauges = ", ".join(f"{gauge.name} at {gauge.x_m:g}" for gauge in basin.gauges)
     lines = [
@@ -31,6 +38,10 @@ def summary_text(dossier: Dossier, rate_hz: float, scale: float | None = None) -
             lines += textwrap.wrap(text, _WIDTH, initial_indent="  ", subsequent_indent="    ")
         for sheet in result_sheets(result):
             lines += ["", f"  {sheet.title}", *(f"    {row}" for row in _aligned(sheet, scale))]
+    for sheet in channel_sheets(channels):
+        lines += ["", sheet.title, *(f"  {row}" for row in _aligned(sheet, scale))]
+    for warning in channel_warnings(channels):
+        lines += textwrap.wrap(warning, _WIDTH, initial_indent="  ! ", subsequent_indent="    ")
     return "\n".join(map(printable, lines))
 
 

@@ -9,7 +9,7 @@ from wavebasin.files.report import render_report
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.api import BasinInfo, EventPage, Results, Traces, WindowPage
 from wavebasin.model.base import Input, parse
-from wavebasin.model.basin import MethodName
+from wavebasin.model.basin import Dispersion, MethodName, Position
 from wavebasin.model.scale import FroudeScale
 from wavebasin.model.waves import Period, Repeat, WaveKind
 from wavebasin.offline.analyze import analyze_run
@@ -23,9 +23,7 @@ Time = Annotated[float | None, Query(ge=-1e9, le=1e9, description="From the run'
 Limit = Annotated[int, Query(ge=1, le=5000)]
 
 
-class ReportQuery(Input):
-    scale: FroudeScale | None = None
-    """25 or 1:25 adds the prototype values at 1:25."""
+class AnalysisQuery(Input):
     start_s: float | None = None
     end_s: float | None = None
     band_hz: list[float] | None = None
@@ -34,6 +32,13 @@ class ReportQuery(Input):
     method: MethodName | None = None
     period_s: Period | None = None
     repeat_s: Repeat | None = None
+    dispersion: Dispersion | None = None
+    at_x_m: Position | None = None
+
+
+class ReportQuery(AnalysisQuery):
+    scale: FroudeScale | None = None
+    """25 or 1:25 adds the prototype values at 1:25."""
 
 
 @router.get("/windows")

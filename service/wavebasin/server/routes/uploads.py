@@ -6,6 +6,7 @@ from typing import Annotated, BinaryIO
 from fastapi import APIRouter, File, Form, UploadFile
 from fastapi.responses import HTMLResponse
 
+from wavebasin.analysis.derived.channels.statistics import channel_statistics
 from wavebasin.files.report import render_report
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.api import FileAnalysis
@@ -36,7 +37,12 @@ async def analyse_files(
         with analyze_uploads(_named(files), _parsed(request), service.basin) as found:
             dossier = found.dossier
             traces = overview(dossier.pages(), dossier.sample_count, _POINTS)
-            return FileAnalysis(arrays=dossier.results, title=dossier.title, traces=traces)
+            return FileAnalysis(
+                arrays=dossier.results,
+                title=dossier.title,
+                traces=traces,
+                channels=channel_statistics(dossier),
+            )
 
     return await in_background(answer)
 
