@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.live import Case
 from tests.analysis.flume import analyzed, basin_of, codes, context_of, followed, frames_of
 from tests.analysis.paddle import RATE_HZ, Flume, jonswap, ramp, sine, times_s
 from wavebasin.model.driver import SourceChannel
@@ -81,6 +82,14 @@ def test_a_new_period_over_the_old_ones_reflection_is_not_taken_for_a_sea():
     asked = (before + ramp(290, 124) * (sine(290, 0.03, 1.1) - before)) * ramp(290, 5)
     results = flume.live(flume.measured(asked))
     assert np.abs(errors(results, 0.9)).max() < 0.02
+    assert results[-1].valid
+
+
+def test_two_undeclared_trains_keep_their_reflector_through_a_change_of_period():
+    case = Case(2040)
+    at_s = case.arrival_s + 60
+    results = case.run("bichromatic", at_s + 90, "period", at_s)
+    assert np.abs(errors(results, case.flume.k_r)).max() < 0.02
     assert results[-1].valid
 
 

@@ -90,9 +90,12 @@ class Separation:
         """Of a slightly later window, where this one gives a short cut to it."""
         return None
 
-    def drift(self, later_s: float) -> tuple[float, float]:
-        """The factors on a sea's K_r and height if its window ended a little later."""
-        return 1, 1
+    def drift(self, later: Window) -> tuple[float, float] | None:
+        """What a slightly later window adds to K_r, and its factor on the incident height.
+
+        None if its waves may be others, so that it must be analysed and judged itself.
+        """
+        return None
 
 
 class Method(Protocol):

@@ -109,6 +109,20 @@ def fit_periods(
     return Periods(frequency_hz, available - count, starts, amplitudes)
 
 
+def fundamental(samples: Floats, rate_hz: float, frequency_hz: float) -> Complexes:
+    """Each gauge's amplitude over samples of about whole periods, with no look at each period."""
+    step = round(math.log(rate_hz / frequency_hz) / _FREQUENCY_STEP)
+    return np.asarray(samples @ _fundamental_projector(step, samples.shape[1])).view(complex)[:, 0]
+
+
+@lru_cache(maxsize=16)
+def _fundamental_projector(step: int, count: int) -> Floats:
+    index = np.arange(count, dtype=float)
+    wave = np.exp(-2j * np.pi / math.exp(step * _FREQUENCY_STEP) * index)
+    basis = np.column_stack([wave.real, wave.imag, np.ones(count), index / count])
+    return np.ascontiguousarray(np.linalg.solve(basis.T @ basis, basis.T)[:2].T)
+
+
 def _turns(cycles: NDArray[np.floating], harmonics: int) -> Complexes:
     return np.asarray(np.exp(cycles[:, None] * _PER_CYCLE[:harmonics]))
 

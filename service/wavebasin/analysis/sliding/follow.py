@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -25,6 +25,8 @@ from wavebasin.model.result import Flag, Result
 log = logging.getLogger(__name__)
 _Found = TypeVar("_Found")
 _GAP = Flag(code="gap", message="Samples are missing in the window.")
+_INCIDENT = "a_incident_m", "h_incident_m", "h_crest_trough_m", "hm0_incident_m"
+_REFLECTED = "a_reflected_m", "h_reflected_m", "hm0_reflected_m"
 
 
 @dataclass(frozen=True)
@@ -119,9 +121,8 @@ class ArrayFollower:
             look.analysis = _grown(then, state, asked)
         if end == look.end:
             return labelled(look.analysis)
-        if sea.is_sea:
-            return labelled(_slid(look.analysis, window.end_s, state.length_s))
-        return labelled(_grown(window, state, asked, look.analysis))
+        slid = _slid(look.analysis, window, sea)
+        return labelled(slid or _grown(window, state, asked, look.analysis))
 
     def _window(self, end: int, state: ArrayState, seconds: float) -> Window:
         return self._history.window(end, seconds, state.first).only(state.screening.rows)
@@ -159,22 +160,22 @@ def _grown(
     return WindowAnalysis(window.result(flags=[waiting], waves=asked.sea.kind, **heights))
 
 
-def _slid(found: WindowAnalysis, end_s: float, length_s: float) -> WindowAnalysis:
-    """The next few samples would have no weight under the taper, so only the oldest leave it."""
-    result = found.result
-    start_s = max(result.t_start_s, end_s - max(length_s, result.t_end_s - result.t_start_s))
-    fields: dict[str, object] = {"t_start_s": start_s, "t_end_s": end_s}
-    if found.separation and result.k_r is not None:
-        of_k_r, of_height = found.separation.drift(start_s - result.t_start_s)
-        fields |= {
-            "k_r": result.k_r * of_k_r,
-            "k_r_interval": _times(result.k_r_interval, of_k_r),
-            "hm0_incident_m": (result.hm0_incident_m or 0) * of_height,
-            "hm0_reflected_m": (result.hm0_reflected_m or 0) * of_height * of_k_r,
-            "height_interval_m": _times(result.height_interval_m, of_height),
-        }
-    return replace(found, result=result.model_copy(update=fields))
-
-
-def _times(interval: tuple[float, float] | None, factor: float) -> tuple[float, float] | None:
-    return interval and (interval[0] * factor, interval[1] * factor)
+def _slid(found: WindowAnalysis, later: Window, sea: SeaState) -> WindowAnalysis | None:
+    """The look's result, moved on to a later window. None if that needs a fit of its own."""
+    result, end_s = found.result, later.end_s
+    start_s = later.start_s if sea.is_sea else end_s - (result.t_end_s - result.t_start_s)
+    fields: dict[str, Any] = {"t_start_s": max(start_s, result.t_start_s), "t_end_s": end_s}
+    if found.blamed:
+        later = later.without([flag.gauge for flag in found.blamed])
+    drift = found.separation.drift(later) if found.separation and result.valid else None
+    if drift and result.k_r and result.k_r_interval:
+        (low, high), k_r, factor = result.k_r_interval, max(result.k_r + drift[0], 0), drift[1]
+        shift = k_r - result.k_r
+        fields |= {"k_r": k_r, "k_r_interval": (max(low + shift, 0) * (low > 0), high + shift)}
+        for names, times in (_INCIDENT, factor), (_REFLECTED, factor * k_r / result.k_r):
+            fields |= {name: m * times for name in names if (m := getattr(result, name))}
+        if ends := result.height_interval_m:
+            fields["height_interval_m"] = ends[0] * factor, ends[1] * factor
+    elif not sea.is_sea:
+        return None
+    return WindowAnalysis(result.model_copy(update=fields), chance=found.chance)

@@ -9,7 +9,7 @@ from wavebasin.model.limits import MAX_WINDOW_S
 from wavebasin.model.waves import Waves
 
 BEATS = 3  # of bichromatic waves, to tell a trend from a beat
-FASTEST_PACE_S = 2.0  # a look costs as much as five results, and what it finds changes slowly
+FASTEST_PACE_S = 3.0  # a look costs as much as twenty results, and what it finds changes slowly
 SLOWEST_PACE_S = 4.0  # a failed gauge should be named while the operator still looks
 SPARE = 1.02  # times the samples of a regular window, for a period that is a little longer
 LONGEST_TOLD_PERIOD_S = 6.4  # windows of longer waves hold fewer periods, unless declared

@@ -45,7 +45,8 @@ def find_distances(
     trips_s = tops * step_m * per_m_s
     held = np.fft.irfft(np.fft.rfft(taper) * np.fft.rfft(incident).conj(), len(taper))
     guess = sizes[tops] ** 2 / (np.interp(trips_s, times_s, held).clip(0) + 1e-300)
-    rivals = tops[1:][((guess > ROUGHLY_ALIKE * guess[0]) & (began | (trips_s < first_s)))[1:]]
+    alike = (guess > ROUGHLY_ALIKE * guess[0]) | (sizes[tops] > ROUGHLY_ALIKE * sizes[tops[0]])
+    rivals = tops[1:][(alike & (began | (trips_s < first_s)))[1:]]
     if len(rivals) > MOST_RIVALS:
         spread = np.linspace(0, len(rivals) - 1, MOST_RIVALS - 1, dtype=int)
         rivals = np.union1d(rivals[np.argsort(sizes[rivals])][spread], rivals[0])

@@ -210,21 +210,22 @@ class IrregularSeparation(Separation):
     def whole(self) -> WholeTrains:
         return WholeTrains(self._spectra, self._parts, self._peak_hz)
 
-    def drift(self, later_s: float) -> tuple[float, float]:
+    def drift(self, later: Window) -> tuple[float, float]:
+        """The next few samples would have no weight under the taper, so only the oldest leave."""
         if not self._compared:
-            return 1, 1
-        sent, back, out = (1 + self._rates * later_s).clip(0.25).tolist()
-        return math.sqrt(back / sent), math.sqrt(out)
+            return 0, 1
+        left_s = max(later.start_s - self.window.start_s, 0)
+        sent, back, out = (max(1 + rate * left_s, 0.25) for rate in self._rates)
+        return self.k_r * (math.sqrt(back / sent) - 1), math.sqrt(out)
 
     @cached_property
-    def _rates(self) -> Floats:
+    def _rates(self) -> list[float]:
         """By how much `Compared.energies` change in a second as the window slides on."""
         assert self._compared
         start_s, energies = self.window.start_s, self._compared.energies
         now, later = (self._trains.taper(start_s + s, np.inf) ** 2 for s in (0, 2))
-        return np.asarray(
-            (energies @ later / later.sum() / (energies @ now / now.sum() + 1e-300) - 1) / 2
-        )
+        ratios = energies @ later / later.sum() / (energies @ now / now.sum() + 1e-300)
+        return [(float(ratio) - 1) / 2 for ratio in ratios]
 
     def _interval(self, k_r: float, scatter: float) -> tuple[float, float]:
         spectra, parts, (per_noise, taken_off) = self._spectra, self._parts, self._noise

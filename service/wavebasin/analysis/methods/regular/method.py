@@ -27,14 +27,17 @@ from wavebasin.analysis.methods.trains import (
 )
 from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.signal.decimate import corrections
+from wavebasin.analysis.signal.periods import fundamental
 from wavebasin.analysis.steady.change import pair_by_period
 from wavebasin.analysis.steady.round_trip import Past, RoundTrip
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Result
 from wavebasin.model.waves import WaveKind
 from wavebasin.waves.stokes import crest_to_trough
+from wavebasin.waves.types import Complexes
 
 MOST_THIRD_ORDER = 1.25  # the factor on a height; beyond it Stokes' series no longer converges
+SAME_WAVES = 0.003  # of the gauges' amplitudes: far less than any judge would notice
 
 
 class RegularMethod:
@@ -87,6 +90,27 @@ class RegularSeparation(Separation):
     def again(self, window: Window) -> Separation:
         """The wavenumbers and the width of the interval change slowly, and are kept."""
         return RegularSeparation(window, self._tuned_hz, self._name, self)
+
+    def drift(self, later: Window) -> tuple[float, float] | None:
+        before, size_m2, (a_i, a_r) = self._plain
+        turn = cmath.exp(-2j * math.pi * self._tuned_hz * (later.end_s - self.window.end_s))
+        change = self._fundamental(later) * turn - before
+        if not np.vdot(change, change).real < SAME_WAVES**2 * size_m2:
+            return None
+        more_i, more_r = (self._train.waves.projector @ change).tolist()
+        k_r = abs(a_r + more_r) / abs(a_i + more_i)
+        return k_r - abs(a_r / a_i), abs(1 + more_i / a_i)
+
+    @cached_property
+    def _plain(self) -> tuple[Complexes, float, list[complex]]:
+        """The amplitudes as `drift` finds them, their summed squares, and the two waves in them."""
+        amplitudes = self._fundamental(self.window)
+        pair = self._train.waves.projector @ amplitudes
+        return amplitudes, np.vdot(amplitudes, amplitudes).real, pair.tolist()
+
+    def _fundamental(self, window: Window) -> Complexes:
+        latest = window.samples[:, -self.window.samples.shape[1] :]
+        return fundamental(latest, window.rate_hz, self._tuned_hz)
 
     def suspicion(self, unsteady: float, again: bool) -> Suspicion | None:
         return self._train.suspicion(unsteady + self._train.propagation.traded, again)
