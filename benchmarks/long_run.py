@@ -22,6 +22,7 @@ from wavebasin.store.run_writer import RunWriter
 RATE_HZ, REPEAT_S, K_R = 512, 520, 0.3
 X_M = (6.0, 6.12, 6.3, 6.55, 6.85, 7.2, 7.55, 7.9)
 RUN = Run(id="20260101-120000-abcd", started_at="2026-01-01T12:00:00.000+00:00")
+FINISH = "import sys, pathlib, wavebasin.pipeline.finish as f; f.finish(pathlib.Path(sys.argv[1]))"
 
 
 def write_run(path: Path, kind: str, hours: int) -> None:
@@ -46,7 +47,7 @@ def write_run(path: Path, kind: str, hours: int) -> None:
 def summed_up(path: Path) -> tuple[float, float, float]:
     """The seconds, the most MB, and K_r."""
     start_s, most_mb = time.monotonic(), 0.0
-    with subprocess.Popen([sys.executable, "-m", "wavebasin.pipeline.finish", path]) as child:
+    with subprocess.Popen([sys.executable, "-c", FINISH, path]) as child:
         while child.poll() is None:
             with suppress(psutil.NoSuchProcess):
                 most_mb = max(most_mb, psutil.Process(child.pid).memory_info().rss / 1e6)

@@ -3,14 +3,13 @@
 import logging
 import math
 import sqlite3
-import subprocess
-import sys
 import time
 from collections import Counter, deque
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pathlib import Path
 
-from wavebasin.model.errors import InputError
 from wavebasin.model.run import INTERRUPTED, SUMMARY_FAILED
+from wavebasin.pipeline.child import Child
 from wavebasin.store.damage import means_damage
 from wavebasin.store.run_rescue import DAMAGE
 from wavebasin.store.run_writer import RunWriter
@@ -27,7 +26,8 @@ class Finisher:
 
     def __init__(self) -> None:
         self._waiting: deque[Path] = deque()
-        self._child: subprocess.Popen[bytes] | None = None
+        self._child, self._caller = Child(), ThreadPoolExecutor(1, "finish")
+        self._call: Future[None] | None = None
         self._failures: Counter[str] = Counter()
         self._retry_at_s: dict[str, float] = {}
         self.unreadable: dict[str, str] = {}
@@ -69,22 +69,23 @@ class Finisher:
             log.error("Run %s is stored without its summary, which is tried again.", path.stem)
 
     def poll(self) -> None:
-        if self._child and (code := self._child.poll()) is not None:
-            self._child, path = None, self._waiting.popleft()
-            if code:
+        if self._call and self._call.done():
+            error, self._call, path = self._call.exception(), None, self._waiting.popleft()
+            if error:
+                log.error("Run %s could not be summed up.", path.stem, exc_info=error)
                 self._failed(path)
             else:
                 self._retry_at_s[path.stem] = math.inf
                 log.info("Run %s is stored.", path.stem)
-        if self._waiting and not self._child:
-            command = [sys.executable, "-m", __name__, str(self._waiting[0])]
-            self._child = subprocess.Popen(command, stdin=subprocess.DEVNULL)
+        if self._waiting and not self._call:
+            self._call = self._caller.submit(self._child.call, finish, self._waiting[0])
 
     def close(self) -> None:
         """The next recorder takes up what is left."""
-        if self._child:
-            self._child.kill()
-            self._child.wait()
+        self._child.close()
+        while self._call and not wait([self._call], 0.05).done:  # it was only just starting
+            self._child.close()
+        self._caller.shutdown()
 
 
 def finish(path: Path, summed_up: bool = True) -> None:
@@ -112,10 +113,3 @@ def finish(path: Path, summed_up: bool = True) -> None:
         writer.finish(state=state, summary=summary, warnings=warnings)
     finally:
         writer.close()
-
-
-if __name__ == "__main__":
-    try:
-        finish(Path(sys.argv[1]))
-    except InputError as error:
-        sys.exit(str(error))

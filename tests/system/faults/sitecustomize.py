@@ -20,8 +20,13 @@ def _stepped_time():
 
 
 time.time = _stepped_time
-if "wavebasin.pipeline.finish" in sys.orig_argv and (FOLDER / "summary_fails").exists():
-    os._exit(1)
+if "wavebasin.pipeline.child" in sys.orig_argv:
+
+    def _die_on_opening_a_run(event, args):
+        if event == "sqlite3.connect" and (FOLDER / "summary_fails").exists():
+            os._exit(1)
+
+    sys.addaudithook(_die_on_opening_a_run)
 
 if "worker" in sys.orig_argv:
     from wavebasin.analysis.live import LiveAnalysis

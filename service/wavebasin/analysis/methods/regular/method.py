@@ -106,7 +106,7 @@ class RegularSeparation(Separation):
         """The amplitudes as `drift` finds them, their summed squares, and the two waves in them."""
         amplitudes = self._fundamental(self.window)
         pair = self._train.waves.projector @ amplitudes
-        return amplitudes, np.vdot(amplitudes, amplitudes).real, pair.tolist()
+        return amplitudes, float(np.vdot(amplitudes, amplitudes).real), pair.tolist()
 
     def _fundamental(self, window: Window) -> Complexes:
         latest = window.samples[:, -self.window.samples.shape[1] :]
