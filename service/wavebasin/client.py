@@ -1,10 +1,11 @@
 """A client for the control API. It gives the routes' JSON as plain dictionaries."""
 
+import getpass
 import os
 import ssl
 import time
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
@@ -29,20 +30,25 @@ class ServiceError(InputError):
 
 
 class Client:
-    """`token` defaults to WAVEBASIN_TOKEN. `verify` may be the path of the server's certificate."""
+    """`token` defaults to WAVEBASIN_TOKEN. `verify` may be the path of the server's certificate.
+
+    `user` is the name under which changes are logged. Default: that of the login.
+    """
 
     def __init__(
         self,
         url: str = "http://127.0.0.1:8000",
         token: str | None = None,
         verify: bool | str | PathLike[str] = True,
+        user: str | None = None,
     ) -> None:
         token = (token or os.environ.get("WAVEBASIN_TOKEN", "")).strip()
         self._url, self._has_answered = url.rstrip("/"), False
         try:
             self._http = httpx.Client(
                 base_url=f"{self._url}/api/v1",
-                headers={"Authorization": f"Bearer {token}"} if token else {},
+                headers={"Wavebasin-User": quote(_login() if user is None else user)}
+                | ({"Authorization": f"Bearer {token}"} if token else {}),
                 verify=verify if isinstance(verify, bool) else _trusting(verify),
                 timeout=httpx.Timeout(10 * _WAIT_S, connect=5),
                 trust_env=False,  # a proxy for the internet does not reach the basin's network
@@ -90,7 +96,7 @@ class Client:
         raise TimeoutError(f"No valid result in {timeout_s:g} s. {reason}")
 
     def start_run(self, waves: Mapping[str, Any] | None = None, **fields: Any) -> Json:
-        """`fields` are `name`, `notes`, `gains` and `duration_s`."""
+        """`fields` are `name`, `notes`, `tags`, `gains` and `duration_s`."""
         key = {"Idempotency-Key": uuid.uuid4().hex}
         return dict(self._send("POST", "/runs", {"waves": waves, **fields}, {}, headers=key).json())
 
@@ -101,8 +107,55 @@ class Client:
     def run(self, run_id: str) -> Json:
         return self._json("GET", _run(run_id))
 
-    def runs(self, search: str = "", offset: int = 0, limit: int = 50) -> list[Json]:
-        return list(self._json("GET", "/runs", q=search, offset=offset, limit=limit)["runs"])
+    def runs(
+        self,
+        search: str = "",
+        offset: int = 0,
+        limit: int = 50,
+        tag: str | None = None,
+        deleted: bool = False,
+    ) -> list[Json]:
+        """Newest first. With `deleted`, those in the bin."""
+        wanted = {"q": search, "tag": tag, "deleted": deleted}
+        return list(self._json("GET", "/runs", **wanted, offset=offset, limit=limit)["runs"])
+
+    def change_run(
+        self,
+        run_id: str,
+        name: str | None = None,
+        notes: str | None = None,
+        tags: Iterable[str] | None = None,
+    ) -> Json:
+        """What is not given stays. `tags` replace those that it had."""
+        listed = None if tags is None else [tags] if isinstance(tags, str) else list(tags)
+        return self._json("PATCH", _run(run_id), {"name": name, "notes": notes, "tags": listed})
+
+    def delete_run(self, run_id: str) -> Json:
+        """To the bin."""
+        return self._json("DELETE", _run(run_id))
+
+    def restore_run(self, run_id: str) -> Json:
+        return self._json("POST", f"{_run(run_id)}/restore")
+
+    def keep_analysis(
+        self, run_id: str, name: str = "", counts: bool = False, **request: Any
+    ) -> Json:
+        """Analyse a run again, with `start_s`, `depth_m`, `columns` and so on, and keep that."""
+        body = {"name": name, "counts": counts, "request": request}
+        return dict(self.request("POST", f"{_run(run_id)}/analyses", body))
+
+    def analyses(self, run_id: str) -> list[Json]:
+        """The original, which is number 0, and those that were kept."""
+        return list(self._json("GET", f"{_run(run_id)}/analyses")["analyses"])
+
+    def choose_analysis(self, run_id: str, number: int) -> Json:
+        """Make that one the run's summary."""
+        return self._json("PATCH", _run(run_id), {"analysis": number})
+
+    def changes(self, run_id: str | None = None, offset: int = 0, limit: int = 100) -> list[Json]:
+        """Who changed what, and when. Newest first."""
+        page = self._json("GET", "/changes", run_id=run_id, offset=offset, limit=limit)
+        return list(page["events"])
 
     def windows(self, run_id: str, array: str | None = None) -> list[Json]:
         """All of them, however many pages that takes."""
@@ -191,6 +244,13 @@ class Client:
             response.read()
             raise ServiceError(_message(response), response.status_code)
         return response
+
+
+def _login() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError, ImportError):  # a service or a container may have none
+        return ""
 
 
 def _run(run_id: str) -> str:

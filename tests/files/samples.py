@@ -57,8 +57,11 @@ def read(path, **options):
     return read_record(path if isinstance(path, list) else [path], ReadOptions(**options))
 
 
-def store_run(path, names=NAMES, x_m=X_M, true_x_m=None, lost_s=(), **run):
-    """A run file in volts: 2 s of still water, then 40 s of waves. Gives its basin and frames."""
+def store_run(path, names=NAMES, x_m=X_M, true_x_m=None, lost_s=(), each=None, **run):
+    """A run file in volts: 2 s of still water, then 40 s of waves. Gives its basin and frames.
+
+    `each` may change the frame of each second.
+    """
     gauges = [{"name": name, "x_m": x} for name, x in zip(names, x_m, strict=True)]
     basin = Basin(
         basin={"depth_m": DEPTH_M, "length_m": 9},
@@ -67,13 +70,13 @@ def store_run(path, names=NAMES, x_m=X_M, true_x_m=None, lost_s=(), **run):
         server={"notify": ["json://user:password@localhost"]},
     )
     waves = {"kind": "regular", "period_s": PERIOD_S, "height_m": 2 * AMPLITUDE_M}
-    run = Run(id=RUN_ID, started_at="2026-01-02T03:04:05.000+00:00", waves=waves, **run)
+    run = Run(**{"id": RUN_ID, "started_at": "2026-01-02T03:04:05.000+00:00", "waves": waves} | run)
     context = Context(
         stream=StreamInfo(
             rate_hz=RATE_HZ, channels=[SourceChannel(name=name) for name in (*names, "force")]
         ),
         scales=[Scale(gain=GAIN_M_PER_V, offset=OFFSET_V)] * len(names) + [Scale(gain=3, unit="N")],
-        run=RunMark(id=RUN_ID, waves=run.waves, zero_index=2 * RATE_HZ),
+        run=RunMark(id=run.id, waves=run.waves, zero_index=2 * RATE_HZ),
     )
     frames, writer = [], RunWriter(path, run, basin)
     for second in sorted(set(range(-2, 40)) - set(lost_s)):
@@ -81,6 +84,7 @@ def store_run(path, names=NAMES, x_m=X_M, true_x_m=None, lost_s=(), **run):
         volts = sum(two_waves(time_s, true_x_m or x_m)) * (second >= 0) / GAIN_M_PER_V + OFFSET_V
         raw = np.vstack([volts, np.sin(time_s)]).astype(np.float32)
         frames.append(Frame("a" * 32, (second + 2) * RATE_HZ, 1.767e9 + second, raw, context))
+        frames[-1] = each(second, frames[-1]) if each else frames[-1]
         writer.add_frame(frames[-1])
     message = f"K_r is high at {names[0]}"
     writer.add_events([Event(at=run.started_at, kind="alarm", message=message, alarm_id="beach")])

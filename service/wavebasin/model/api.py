@@ -11,7 +11,7 @@ from wavebasin.model.channels import ChannelStatistics
 from wavebasin.model.limits import MAX_ALARM_RULES
 from wavebasin.model.messages import ProcessName, SourceState, Traffic, Water
 from wavebasin.model.result import Result
-from wavebasin.model.run import Event, Run
+from wavebasin.model.run import Event, KeptAnalyses, Run, Tags
 from wavebasin.model.set_up import SetUp
 from wavebasin.model.waves import Component
 
@@ -184,6 +184,18 @@ class RunChange(Request):
 
     name: Annotated[str, Field(max_length=200)] | None = None
     notes: Text | None = None
+    tags: Tags | None = None
+    analysis: Annotated[int, Field(ge=0)] | None = None
+    """The number of the kept analysis that is to count; 0 for the original."""
+
+
+class AnalysisList(KeptAnalyses):
+    counts: int
+    """The number of the one that gives the run's summary."""
+
+
+class TagList(Output):
+    tags: list[str]
 
 
 class ComponentList(Output):

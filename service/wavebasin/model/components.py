@@ -64,6 +64,19 @@ def components(waves: Waves, gains: Gains | None = None) -> Components:
     return replace(target, amplitude_m=target.amplitude_m * gain_at(gains, target.frequency_hz))
 
 
+def gain_warnings(waves: Waves | None, gains: Gains | None) -> list[str]:
+    """Gains are held beyond their table's ends, where nothing was measured."""
+    if not waves or not gains or not waves.peak_hz:
+        return []
+    low_hz, high_hz = gains.frequency_hz[0], gains.frequency_hz[-1]
+    return [
+        f"The gains were found at other periods than {1 / frequency_hz:.3g} s, and may not hold"
+        " there. Run without them, and correct that run."
+        for frequency_hz in waves.trains_hz or (waves.peak_hz,)
+        if not 0.98 * low_hz <= frequency_hz <= 1.02 * high_hz  # as a typed period is rounded
+    ][:1]
+
+
 def gain_at(gains: Gains | None, frequency_hz: Floats) -> Floats:
     """The factor on the wavemaker's amplitude at each frequency."""
     if gains is None:

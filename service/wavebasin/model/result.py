@@ -34,7 +34,21 @@ FlagCode = Literal[
     "wrong_rate",
     "before_reflection",
     "analysis_failed",
+    "setting_unused",
 ]
+_FLAG_TITLES = {  # where the code itself does not read well
+    "transient": "Not steady",
+    "gap": "Missing samples",
+    "ill_conditioned": "Unsuitable gauge layout",
+    "reversed": "Gauge order or direction",
+    "clipped": "Gauge out of range",
+    "uncalibrated": "Gauge not calibrated",
+    "oblique": "Oblique waves",
+    "stale": "Out of date",
+    "wrong_rate": "Wrong sample rate",
+    "before_reflection": "Before the reflection",
+    "setting_unused": "Setting not used",
+}
 Health = Literal["ok", "dead", "clipped", "noisy", "spiking", "drifting", "suspect", "excluded"]
 Stage = Literal["before waves", "front", "incident only", "reflected", "re-reflected"]
 
@@ -43,6 +57,11 @@ class Flag(Output):
     code: FlagCode
     message: str
     gauge: str | None = None
+
+    @property
+    def title(self) -> str:
+        """The code in words, for a reader."""
+        return _FLAG_TITLES.get(self.code, self.code.replace("_", " ").capitalize())
 
 
 class GaugeState(Output):

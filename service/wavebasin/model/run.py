@@ -4,9 +4,9 @@ import secrets
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, computed_field
+from pydantic import AfterValidator, Field, computed_field
 
 from wavebasin.model.base import Output, Request, Text
 from wavebasin.model.basin import Basin
@@ -31,9 +31,46 @@ def timestamp(unix_s: float) -> str:
     return datetime.fromtimestamp(unix_s, UTC).isoformat(timespec="milliseconds")
 
 
+def _tidy_tags(tags: list[str]) -> list[str]:
+    tidy = [" ".join(tag.split()) for tag in tags]
+    if any("," in tag for tag in tidy):
+        raise ValueError("a tag cannot hold a comma, which stands between tags")
+    return sorted(set(filter(None, tidy)), key=lambda tag: (tag.casefold(), tag))
+
+
+Tags = Annotated[
+    list[Annotated[str, Field(max_length=100)]], Field(max_length=20), AfterValidator(_tidy_tags)
+]
+
+
+class AnalysisLabel(Output):
+    number: int
+    """0 is the original, made when the run ended."""
+    name: str
+    at: str | None = None
+    by: str | None = None
+    request: dict[str, Any] = {}
+    """What was asked of it, as for `POST /runs/{id}/analysis`."""
+
+
+class KeptAnalysis(AnalysisLabel):
+    results: list[Result]
+
+    def label(self) -> AnalysisLabel:
+        return AnalysisLabel.model_validate(vars(self))
+
+    def brief(self) -> Self:
+        return self.model_copy(update={"results": [result.brief() for result in self.results]})
+
+
+class KeptAnalyses(Output):
+    analyses: list[KeptAnalysis]
+
+
 class RunRequest(Request):
     name: Annotated[str, Field(max_length=200)] = ""
     notes: Text = ""
+    tags: Tags = []
     waves: Waves | None = None
     gains: Gains | None = None
     """Corrections for the wavemaker, as `/runs/{id}/correction` gives them."""
@@ -45,6 +82,7 @@ class Run(Output):
     id: RunId
     name: str = ""
     notes: str = ""
+    tags: list[str] = []
     waves: Waves | None = None
     gains: Gains | None = None
     duration_s: float | None = None
@@ -61,6 +99,12 @@ class Run(Output):
     """One result for each array, over the steady part."""
     set_up: SetUp | None = None
     """The depth, the length and the gauges' positions that it was made with."""
+    analysis: AnalysisLabel | None = None
+    """The kept analysis that counts, and gives the summary. Null for the original."""
+    deleted_at: str | None = None
+    """When it was moved to the bin."""
+    file_missing: bool = False
+    """Its file is no longer in the data folder. Only its summary is left."""
 
     @computed_field  # type: ignore[prop-decorator]
     @property
@@ -77,6 +121,11 @@ class Run(Output):
         return any(warning.startswith(SUMMARY_FAILED) for warning in self.warnings)
 
 
+def original_analysis(run: Run) -> KeptAnalysis:
+    """Of a run for which no other counts."""
+    return KeptAnalysis(number=0, name="Original", at=run.ended_at, results=run.summary)
+
+
 class Event(Output):
     """Something that happened: a gap, an alarm's change, an operator's action."""
 
@@ -86,6 +135,8 @@ class Event(Output):
     run_id: str | None = None
     t_s: float | None = None
     alarm_id: str | None = None
+    by: str | None = None
+    """Who asked for it: the name that was given, and the address. Null if nobody did."""
 
 
 @dataclass(frozen=True)

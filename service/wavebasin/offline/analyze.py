@@ -15,7 +15,8 @@ from wavebasin.model.frame import at_true_rate
 from wavebasin.model.record import Record
 from wavebasin.model.result import Result
 from wavebasin.model.run import Dossier
-from wavebasin.offline.stored import as_requested, sliding_windows, summarize
+from wavebasin.offline.stored import as_requested, counted_request, sliding_windows, summarize
+from wavebasin.offline.unused import noting_unused
 from wavebasin.store.stored_run import StoredRun, is_run_file, open_run
 
 
@@ -61,10 +62,15 @@ def analyze_loaded(
     record: Record, request: AnalysisRequest, basin: Basin, title: str, *, windows: bool = False
 ) -> Analysis:
     """`record` and `basin` already hold the request's waves and geometry."""
+    if request.columns:  # a gauge that is asked for is used, though an operator excluded it
+        record = replace(
+            record, channels=tuple(replace(c, excluded=False) for c in record.channels)
+        )
     if windows:
         results = _within(request, slide(record, basin))
     else:
         results = analyze_record(record, basin, start_s=request.start_s, end_s=request.end_s)
+    results = noting_unused(results, request)
     dossier = _as_chosen(dossier_of(title, record, basin, results), request)
     return Analysis(dossier, record.rate_hz, lambda: record)
 
@@ -80,7 +86,11 @@ def analyze_run(
     """The stored results, unless `afresh`, `basin` or the request asks for something else."""
     asked = request.model_dump(exclude_defaults=True).keys()
     played, afresh = stored.run.waves, afresh or basin is not None
-    used = as_requested(stored, request, basin)
+    if windows or afresh or asked:
+        counted, stored.run = request, stored.run.model_copy(update={"analysis": None})
+    else:
+        counted = counted_request(stored)
+    used = as_requested(stored, counted, basin)
     if not windows:
         results = [] if afresh or asked else stored.run.summary
         results = results or summarize(stored, used, request.start_s, request.end_s)
@@ -89,7 +99,8 @@ def analyze_run(
     else:
         results = [] if afresh or asked - {"start_s", "end_s"} else stored.windows()
         results = _within(request, results or (w.brief() for w in sliding_windows(stored, used)))
-    dossier = _as_chosen(stored.dossier(used, results), request)
+    results = noting_unused(results, request)
+    dossier = _as_chosen(stored.dossier(used, results), counted)
     return Analysis(dossier, stored.rate_hz, lambda: stored.record(used))
 
 

@@ -1,7 +1,7 @@
 """Analysing a stored run again, with the code that ran live."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,11 +12,14 @@ from wavebasin.analysis.signal.decimate import block_means
 from wavebasin.analysis.window import Window, repeat_of
 from wavebasin.files.dossier import in_basin_order
 from wavebasin.files.request import AnalysisRequest, apply, check_interval, declared, narrow
+from wavebasin.model.base import parse
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
 from wavebasin.model.frame import at_true_rate
 from wavebasin.model.record import PAGE_VALUES, Record
-from wavebasin.model.result import Result
+from wavebasin.model.result import Flag, Result
+from wavebasin.model.set_up import SetUp, set_up_in
+from wavebasin.store.exclusions import Exclusions
 from wavebasin.store.stored_run import StoredRun
 
 MOST_VALUES = 2**22  # of one array, 32 MB; beyond that its samples are averaged in blocks
@@ -25,7 +28,7 @@ FIRST_S = 1200.0  # of a run: more tells nothing new of its wavemaker
 
 
 def as_requested(stored: StoredRun, request: AnalysisRequest, basin: Basin | None = None) -> Basin:
-    """The set-up to analyse with. `stored` takes on the request's rate and waves."""
+    """The set-up to analyse with. `stored` takes on the request's rate, gauges and waves."""
     title = stored.path.name
     if request.unit:
         raise InputError(f"{title}: a stored run knows its unit. Leave that out.")
@@ -33,10 +36,27 @@ def as_requested(stored: StoredRun, request: AnalysisRequest, basin: Basin | Non
         stored.correct_rate(request.rate_hz)
     first, end = stored.span
     check_interval(request, first / stored.rate_hz, end / stored.rate_hz, title)
-    basin = apply(request, narrow(request, basin or stored.basin))
+    basin = apply(request, narrow(request, stored.corrected_by(basin) if basin else stored.basin))
+    if request.columns:
+        stored.choose_gauges({gauge.name for gauge in basin.gauges})
     in_basin_order(stored.excerpt(first, first + 1), basin, title)  # refuses an unknown gauge
     stored.run = stored.run.model_copy(update={"waves": declared(request, stored.run.waves)})
     return basin.model_copy(update={"acquisition": stored.basin.acquisition})
+
+
+def counted_request(stored: StoredRun) -> AnalysisRequest:
+    """That of the analysis which gives the run's summary."""
+    kept = stored.run.analysis
+    return parse(AnalysisRequest, kept.request if kept else {}, "the kept analysis")
+
+
+def as_counted(stored: StoredRun) -> StoredRun:
+    """With the set-up that its summary was found with, and still with all its gauges."""
+    if stored.run.analysis:
+        used = as_requested(stored, counted_request(stored))
+        basin = set_up_in(stored.basin, SetUp.of(used))
+        stored.basin = basin.model_copy(update={"analysis": used.analysis})
+    return stored
 
 
 def summarize(
@@ -55,8 +75,50 @@ def summarize(
         gauges = tuple(gauge for gauge in basin.gauges if gauge.name in names)
         part = basin.model_copy(update={"arrays": tuple(needed), "gauges": gauges})
         record = thinned_record(stored, basin, sorted(names), start_s, end_s)
-        results.append(analyze_record(record, part, start_s=start_s, end_s=end_s)[-1])
+        results.append(_with_sound_gauges(record, part, stored.exclusions(), start_s, end_s))
     return at_true_rate(results, stored.context)
+
+
+def _with_sound_gauges(
+    record: Record, basin: Basin, exclusions: Exclusions, start_s: float | None, end_s: float | None
+) -> Result:
+    """The last array's result. A gauge that was put back is used, unless it changes the result.
+
+    It may have been lifted or wiped while it was excluded.
+    """
+
+    def without(names: Collection[str]) -> Result:
+        channels = tuple(replace(c, excluded=c.name in names) for c in record.channels)
+        chosen = replace(record, channels=channels)
+        return analyze_record(chosen, basin, start_s=start_s, end_s=end_s)[-1]
+
+    left_out = exclusions.left_out(start_s, end_s)
+    result = without(left_out)
+    ever = exclusions.seconds(start_s, end_s).keys() & {gauge.name for gauge in basin.gauges}
+    if ever <= set(left_out):
+        return result
+    if (check := without(ever)).valid:
+        return result if _agrees(result, check) else check
+    used = {gauge.name for gauge in result.gauges if gauge.used}
+    flags = [
+        Flag(
+            code="excluded_gauge",
+            message=f"{name} was excluded for {excluded_s:.3g} s of this interval. It is used,"
+            " and the other gauges are too few to check it.",
+            gauge=name,
+        )
+        for name, excluded_s in exclusions.seconds(result.t_start_s, result.t_end_s).items()
+        if name in used
+    ]
+    return result.model_copy(update={"flags": result.flags + flags})
+
+
+def _agrees(result: Result, check: Result) -> bool:
+    height_m = result.hm0_incident_m or result.h_incident_m
+    pairs = (result.k_r, check.k_r_interval), (height_m, check.height_interval_m)
+    return result.valid and all(
+        not ends or (value is not None and ends[0] <= value <= ends[1]) for value, ends in pairs
+    )
 
 
 def run_window(stored: StoredRun, array_name: str) -> Window:

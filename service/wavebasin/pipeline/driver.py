@@ -1,6 +1,5 @@
 """The driver process: read a source, and publish frames."""
 
-import contextlib
 import logging
 import os
 import time
@@ -19,7 +18,6 @@ from wavebasin.model.driver import (
     Steering,
     StreamInfo,
 )
-from wavebasin.model.errors import InputError
 from wavebasin.model.frame import Context
 from wavebasin.model.messages import (
     REPEAT_S,
@@ -35,9 +33,8 @@ from wavebasin.pipeline.framer import Framer
 from wavebasin.pipeline.process import Every, Stop
 from wavebasin.pipeline.rate import RateMeter
 from wavebasin.pipeline.run_tracker import RunTracker
-from wavebasin.pipeline.settings import data_dir_of
+from wavebasin.pipeline.settings import as_it_stands
 from wavebasin.pipeline.sources import load_driver
-from wavebasin.store.set_up import basin_in_force
 
 log = logging.getLogger(__name__)
 
@@ -144,9 +141,8 @@ class DriverLoop:
                 self._source.steer(steering)
 
     def _open(self) -> None:
-        if self._server.latest is None:  # its catalog may be on this host
-            with contextlib.suppress(InputError):
-                self._set_up = SetUp.of(basin_in_force(data_dir_of(self._basin), self._basin))
+        if self._server.latest is None:
+            self._set_up = SetUp.of(as_it_stands(self._basin))
             self._steer()
         stream = self._source.open()
         self._is_open = True

@@ -28,7 +28,7 @@ GRACE_S = 0.5  # for the server's last word on a run
 WAIT_FOR_WINDOWS_S = 8.0  # after that they are computed from the stored samples
 WAIT_FOR_DRIVER_S = 20.0  # a driver that restarts in this time can still deliver the run's end
 ORPHAN_S = 2.0  # a few repeats of the state, in case a process still claims the run
-_FROM_SERVER = ("name", "notes", "waves", "gains", "duration_s", "started_at", "warnings")
+_FROM_SERVER = ("name", "notes", "tags", "waves", "gains", "duration_s", "started_at", "warnings")
 
 
 @dataclass

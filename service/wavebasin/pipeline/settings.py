@@ -1,9 +1,12 @@
 """The basin file with the command line's settings in place of its own."""
 
+import contextlib
 from pathlib import Path
 
 from wavebasin.model.base import parse
 from wavebasin.model.basin import Basin
+from wavebasin.model.errors import InputError
+from wavebasin.store.set_up import basin_in_force
 
 
 def overridden(
@@ -25,6 +28,13 @@ def overridden(
         changes = {key: value for key, value in given.items() if value is not None}
         tables[name] = parse(type(table), table.model_dump() | changes, "the command line")
     return basin.model_copy(update=tables)
+
+
+def as_it_stands(basin: Basin) -> Basin:
+    """With the set-up that operators have changed since, if the catalog can be read from here."""
+    with contextlib.suppress(InputError):
+        return basin_in_force(data_dir_of(basin), basin)
+    return basin
 
 
 def data_dir_of(basin: Basin) -> Path:

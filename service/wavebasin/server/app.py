@@ -18,9 +18,11 @@ from wavebasin.server.routes import (
     alarms,
     calibration,
     channels,
+    comparisons,
     history,
     live,
     metrics,
+    run_edits,
     runs,
     uploads,
 )
@@ -28,7 +30,7 @@ from wavebasin.server.routes.deps import ServiceDep
 from wavebasin.server.service import VERSION, Service
 
 STATIC = Path(str(files("wavebasin_web"))) / "static"
-_ROUTES = (live, runs, history, channels, uploads, alarms, calibration)
+_ROUTES = (live, runs, run_edits, comparisons, history, channels, uploads, alarms, calibration)
 
 
 def create_app(service: Service) -> FastAPI:

@@ -1,6 +1,7 @@
 """The runs as the server knows them, from their announcement until their files are whole."""
 
 import asyncio
+import contextlib
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -8,14 +9,23 @@ from pathlib import Path
 from wavebasin.model.errors import ConflictError, InputError, NotFoundError
 from wavebasin.model.frame import Frame
 from wavebasin.model.messages import DriverStatus, Progress, RecorderStatus
-from wavebasin.model.run import INTERRUPTED, Run, RunRequest, new_run_id, timestamp
+from wavebasin.model.run import (
+    INTERRUPTED,
+    Run,
+    RunRequest,
+    new_run_id,
+    original_analysis,
+    timestamp,
+)
 from wavebasin.model.set_up import SetUp, differences
 from wavebasin.server.runs_on_disk import RunsOnDisk
 from wavebasin.store.catalog import Catalog
+from wavebasin.store.run_filter import RunFilter
 from wavebasin.store.run_format import run_path
 from wavebasin.store.stored_run import StoredRun, open_run
 
 _POLL_S = 0.05  # small beside the time that a summary takes
+_LABELS = ("name", "notes", "tags")  # the catalog's word on these counts, not the file's
 
 
 class Runs:
@@ -68,14 +78,26 @@ class Runs:
 
     def get(self, run_id: str) -> Run:
         if run := self._live.get(run_id) or self._catalog.run(run_id):
-            return run
+            return self._as_it_is(run)
         raise NotFoundError(f"There is no run {run_id:.100}. GET /runs lists them.")
+
+    def listed(self, wanted: RunFilter, offset: int, limit: int) -> tuple[list[Run], int]:
+        runs, total = self._catalog.runs(wanted, offset, limit)
+        return [self._as_it_is(run) for run in runs], total
+
+    def _as_it_is(self, run: Run) -> Run:
+        if live := self._live.get(run.id):
+            return live
+        missing = not run_path(self._data_dir, run.id).is_file()
+        return (
+            run if missing == run.file_missing else run.model_copy(update={"file_missing": missing})
+        )
 
     def is_yet_to_be_stored(self, run: Run) -> bool:
         return run.id in self._live and self._read(run.id) is None
 
     def stored(self, run: Run) -> StoredRun:
-        """Its file, under the name and notes that it has now. Safe in any thread."""
+        """Its file, under the labels and the summary that it has now. Safe in any thread."""
         path = run_path(self._data_dir, run.id)
         if not path.is_file():
             if run.id in self._live:
@@ -85,7 +107,8 @@ class Runs:
             stored = open_run(path)
         except InputError as error:
             raise ConflictError(str(error).replace(str(path), path.name)) from None
-        stored.run = stored.run.model_copy(update={"name": run.name, "notes": run.notes})
+        own = (*_LABELS, "analysis", "summary") if run.analysis or stored.run.analysis else _LABELS
+        stored.run = stored.run.model_copy(update={key: getattr(run, key) for key in own})
         return stored
 
     def repeated(self, request: RunRequest, key: str | None) -> Run | None:
@@ -127,6 +150,21 @@ class Runs:
 
     def change(self, run_id: str, **fields: object) -> Run:
         return self._put(self.get(run_id).model_copy(update=fields))
+
+    def erase(self, run: Run) -> None:
+        """With its file, for good."""
+        if run.id in self._live:
+            raise ConflictError("This run is still being stored. Ask again in a moment.")
+        path = run_path(self._data_dir, run.id)
+        try:
+            for ending in ("", "-wal", "-shm"):
+                path.with_name(path.name + ending).unlink(missing_ok=True)
+        except OSError as error:
+            raise ConflictError(
+                f"{path.name} cannot be erased ({error.strerror}). Close whatever has it open."
+            ) from None
+        self._catalog.erase_run(run.id)
+        self._changed(run)
 
     def see_frame(self, frame: Frame) -> None:
         context, mark = frame.context, frame.context.run
@@ -191,8 +229,15 @@ class Runs:
 
     def _take(self, whole: Run) -> None:
         if known := self._live.get(whole.id) or self._catalog.run(whole.id):
-            own = {"name": known.name, "notes": known.notes, "started_at": known.started_at}
-            whole = whole.model_copy(update=own)
+            own = [*_LABELS, "started_at", "deleted_at"]
+            if known.analysis:  # it stood in for a summary that had failed
+                self._catalog.put_analysis(whole.id, original_analysis(whole))
+                own += ["analysis", "summary"]
+            whole = whole.model_copy(update={key: getattr(known, key) for key in own})
+        elif stored := self._read(whole.id):
+            with contextlib.suppress(ValueError):
+                for analysis in stored.analyses():
+                    self._catalog.put_analysis(whole.id, analysis)
         if whole.summary_failed:
             self.on_disk.expect_summary(whole.id)
         self._put(whole, whole=True)

@@ -6,6 +6,7 @@ import os
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
+from functools import partial
 from importlib.metadata import version
 
 from pydantic import BaseModel
@@ -18,6 +19,7 @@ from wavebasin.model.alarm import Alarm, Interlock
 from wavebasin.model.api import AlarmList, Process, Status, Topic
 from wavebasin.model.base import Output
 from wavebasin.model.basin import Basin
+from wavebasin.model.components import gain_warnings
 from wavebasin.model.errors import ConflictError
 from wavebasin.model.frame import Frame
 from wavebasin.model.messages import Control, DriverStatus, RecorderStatus
@@ -26,6 +28,7 @@ from wavebasin.model.run import Event, Run, RunRequest, timestamp
 from wavebasin.model.set_up import SetUp, SetUpChange, differences
 from wavebasin.pipeline.process import Every
 from wavebasin.pipeline.settings import data_dir_of
+from wavebasin.server.access.caller import CALLER
 from wavebasin.server.alarm_desk import AlarmDesk
 from wavebasin.server.live.elevations import LiveElevations
 from wavebasin.server.live.link import BusMessages, Link
@@ -34,6 +37,7 @@ from wavebasin.server.live.results import LAGGING, LiveResults
 from wavebasin.server.live.samples import RecentSamples
 from wavebasin.server.live.stream import Hub
 from wavebasin.server.live.traces import live_traces
+from wavebasin.server.run_edits import RunEdits
 from wavebasin.server.runs import Runs
 from wavebasin.store.catalog import Catalog
 from wavebasin.store.set_up import keep_set_up, take_up_set_up
@@ -65,6 +69,7 @@ class Service:
         self.runs = Runs(
             self.catalog, data_dir, self._run_changed, self._warnings, lambda: SetUp.of(self.basin)
         )
+        self.run_edits = RunEdits(self.runs, self.catalog, partial(self.note_change, "run"))
         self.alarms = AlarmDesk(basin, self.catalog, self._note_alarm, self._show_alarm)
         self.on_tick: list[Callable[[], None]] = []
         self._events: deque[Event] = deque(maxlen=100)
@@ -90,7 +95,7 @@ class Service:
             self.alarms.see_run(run)
         self.alarms.start()
         if self._changed_by_file:
-            self.note("set-up", self._changed_by_file)
+            self.note_change("set-up", self._changed_by_file)
         if changes := differences(SetUp.of(self.basin_file), SetUp.of(self.basin)):
             log.info("The set-up differs from the basin file: %s.", changes)
         self._tell()
@@ -127,13 +132,20 @@ class Service:
             keep_set_up(self.catalog, self.basin_file, basin)
             self.elevations.use(basin)
             self.steer(set_up=SetUp.of(basin))
-            self.note("set-up", f"Changed the set-up: {changes}.")
+            self.note_change("set-up", f"Changed the set-up: {changes}.")
             self.hub.publish("status", self.status())
 
     def note(self, kind: str, message: str) -> None:
         """For the log, the history, and the open run's file."""
         run = self.runs.open_run
         self._note(kind, message, None, run.id if run else None)
+
+    def note_change(self, kind: str, message: str, run_id: str | None = None) -> None:
+        """For the log and the history. It is nothing that happened in the basin."""
+        at = timestamp(time.time())
+        log.info("%s", message)
+        event = Event(at=at, kind=kind, message=message, run_id=run_id, by=CALLER.get())
+        self.catalog.add_event(event)
 
     def _note_alarm(self, message: str, alarm_id: str | None, run_id: str | None) -> None:
         self._note("alarm", message, alarm_id, run_id)
@@ -148,6 +160,7 @@ class Service:
             run_id=run_id,
             t_s=judged.t_end_s if run and judged and judged.run_id == run_id else t_s,
             alarm_id=alarm_id,
+            by=CALLER.get(),
         )
         log.info("%s", message)
         self.catalog.add_event(event)
@@ -166,6 +179,7 @@ class Service:
             warnings.append(f"No samples are arriving. {status.message or 'The record has ended.'}")
         if status.water.motion_m and not status.water.calm and not status.run:
             warnings.append(f"The water still moves by {status.water.motion_m * 1000:.1f} mm.")
+        warnings += gain_warnings(request.waves, request.gains)
         warnings += blind_rules(self.basin, self.alarms.rules, request.waves, None)
         return self.runs.start(request, key, warnings)
 

@@ -16,17 +16,20 @@ from pydantic import BaseModel, ValidationError
 from wavebasin.model.alarm import Delivery
 from wavebasin.model.calibration import Calibration
 from wavebasin.model.errors import InputError
-from wavebasin.model.run import SUMMARY_FAILED, Event, Run
+from wavebasin.model.run import SUMMARY_FAILED, Event, KeptAnalysis, Run
 from wavebasin.store.catalog_format import CATALOG_FORMAT, catalog_path
 from wavebasin.store.catalog_rebuild import rebuild_catalog
 from wavebasin.store.damage import is_damaged, means_damage, put_in_place, replacement
-from wavebasin.store.run_format import run_paths, runs_folder
+from wavebasin.store.run_filter import RunFilter, tags_of, words_of
+from wavebasin.store.run_format import run_path, run_paths, runs_folder
+from wavebasin.store.stored_run import open_run
 
 log = logging.getLogger(__name__)
 
 _CALIBRATIONS = "SELECT json FROM calibrations WHERE driver = ? ORDER BY id DESC LIMIT ?"
 _PUT_SETTING = "INSERT OR REPLACE INTO settings VALUES (?, ?)"
 _PUT_CALIBRATION = "INSERT OR REPLACE INTO calibrations VALUES (?, ?, ?)"
+_PUT_LABELS = "INSERT OR REPLACE INTO run_labels VALUES (?, ?, ?)"
 # Its column `started_at` only orders the list. A run that opens is the newest, also after the
 # wall clock has been set back.
 _PUT_RUN = """
@@ -73,6 +76,7 @@ class Catalog:
         self._unsaved: dict[object, _Write] = {}  # by row, so a row that changes often is one write
         self._unsaved_events: deque[_Write] = deque(maxlen=_MOST_UNSAVED_EVENTS)
         self._unsaved_runs: dict[str, Run] = {}
+        self._unsaved_analyses: dict[tuple[str, int], KeptAnalysis | None] = {}
         self._in_force: dict[object, _Write] = {}  # written again if the file is rebuilt
         try:
             data_dir.mkdir(parents=True, exist_ok=True)
@@ -86,6 +90,19 @@ class Catalog:
                 " that the folder may be written."
             ) from None
         self._last_calibration_id = self._count("SELECT coalesce(max(id), 0) FROM calibrations")
+        self._label_runs()
+        self.save()
+
+    def _label_runs(self) -> None:
+        """Those of format 1, and all after a rebuilding."""
+        sql = "SELECT json FROM runs WHERE id NOT IN (SELECT run_id FROM run_labels)"
+        for run in self._read(sql, model=Run):
+            set_up = run.set_up
+            with contextlib.suppress(InputError):
+                set_up = set_up or open_run(run_path(self._data_dir, run.id)).run.set_up
+            self._queue_run(
+                self._unsaved_runs.get(run.id, run.model_copy(update={"set_up": set_up}))
+            )
 
     def _lost(self, words: str) -> None:
         log.error("%s", words)
@@ -97,6 +114,7 @@ class Catalog:
         finally:
             self._reopen()
         self._unsaved = self._in_force | self._unsaved
+        self._label_runs()
 
     def _reopen(self) -> None:
         self._db.close()
@@ -164,6 +182,7 @@ class Catalog:
                 self._db.execute(sql, values)
         for waiting in (self._unsaved, self._unsaved_events, self._unsaved_runs):
             waiting.clear()
+        self._unsaved_analyses.clear()
 
     def close(self) -> None:
         self.save()
@@ -175,11 +194,17 @@ class Catalog:
                 "INSERT OR REPLACE INTO run_keys VALUES (?, ?)",
                 (key, run.id),
             )
+        self._queue_run(run)
+        if not self.error:
+            self.save()
+
+    def _queue_run(self, run: Run) -> None:
         self._unsaved_runs[run.id] = run
-        texts = _words(run), _brief(run).model_dump_json(), run.model_dump_json()
-        self._write(
-            ("run", run.id), _PUT_RUN, run.id, run.started_at, run.state, *texts, run.is_open
-        )
+        texts = words_of(run), _brief(run).model_dump_json(), run.model_dump_json()
+        row = run.id, run.started_at, run.state, *texts, run.is_open
+        self._unsaved["run", run.id] = _PUT_RUN, row
+        labels = run.id, bool(run.deleted_at), tags_of(run)
+        self._unsaved["run_labels", run.id] = _PUT_LABELS, labels
 
     def run(self, run_id: str) -> Run | None:
         if run_id in self._unsaved_runs:
@@ -203,25 +228,51 @@ class Catalog:
         runs = self._read("SELECT brief FROM runs WHERE instr(brief, ?)", SUMMARY_FAILED, model=Run)
         return [run.id for run in runs if run.summary_failed]
 
-    def runs(self, search: str, offset: int, limit: int) -> tuple[list[Run], int]:
-        """Those that hold every word of `search`, newest first, and their number."""
-        words = search.casefold().split()
-        where = " AND ".join(["1"] + ["instr(words, ?)"] * len(words))
+    def runs(self, wanted: RunFilter | str, offset: int, limit: int) -> tuple[list[Run], int]:
+        """Newest first, and their number. Text stands for a search."""
+        wanted = RunFilter(wanted) if isinstance(wanted, str) else wanted
+        where, values = wanted.sql()
         new = [
             run
             for run in reversed(list(self._unsaved_runs.values()))
-            if all(word in _words(run) for word in words)
-            and not self._read("SELECT id FROM runs WHERE id = ?", run.id)
+            if wanted.matches(run) and not self._read("SELECT id FROM runs WHERE id = ?", run.id)
         ]
         page = new[offset : offset + limit]
         page += self._read(
             f"SELECT brief FROM runs WHERE {where}"
             " ORDER BY started_at DESC, rowid DESC LIMIT ? OFFSET ?",
-            *(*words, limit - len(page), max(offset - len(new), 0)),
+            *(*values, limit - len(page), max(offset - len(new), 0)),
             model=Run,
         )
-        total = len(new) + self._count(f"SELECT count(*) FROM runs WHERE {where}", *words)
+        total = len(new) + self._count(f"SELECT count(*) FROM runs WHERE {where}", *values)
         return [_brief(self._unsaved_runs.get(run.id, run)) for run in page], total
+
+    def tags(self) -> list[str]:
+        rows = self._read("SELECT DISTINCT tags FROM run_labels WHERE NOT in_bin")
+        return sorted({tag for row in rows for tag in row.split("\n") if tag}, key=str.casefold)
+
+    def erase_run(self, run_id: str) -> None:
+        self._unsaved_runs.pop(run_id, None)
+        for table in ("run_labels", "run_keys", "analyses"):
+            self._unsaved[table, run_id] = f"DELETE FROM {table} WHERE run_id = ?", (run_id,)
+        self._write(("run", run_id), "DELETE FROM runs WHERE id = ?", run_id)
+
+    def put_analysis(self, run_id: str, analysis: KeptAnalysis) -> None:
+        row = run_id, analysis.number, analysis.model_dump_json()
+        sql = "INSERT OR REPLACE INTO analyses VALUES (?, ?, ?)"
+        self._unsaved_analyses[run_id, analysis.number] = analysis
+        self._write(("analysis", run_id, analysis.number), sql, *row)
+
+    def drop_analysis(self, run_id: str, number: int) -> None:
+        sql = "DELETE FROM analyses WHERE run_id = ? AND number = ?"
+        self._unsaved_analyses[run_id, number] = None
+        self._write(("analysis", run_id, number), sql, run_id, number)
+
+    def analyses(self, run_id: str) -> list[KeptAnalysis]:
+        """In the order of their numbers."""
+        saved = self._read("SELECT json FROM analyses WHERE run_id = ?", run_id, model=KeptAnalysis)
+        known = {(run_id, one.number): one for one in saved} | self._unsaved_analyses
+        return [one for key in sorted(known) if key[0] == run_id and (one := known[key])]
 
     def add_event(self, event: Event) -> None:
         row = event.kind, event.model_dump_json()
@@ -231,9 +282,18 @@ class Catalog:
 
     def events(self, kind: str, offset: int, limit: int) -> tuple[list[Event], int]:
         """Newest first, and their number."""
-        sql = "SELECT json FROM events WHERE kind = ? ORDER BY id DESC LIMIT ? OFFSET ?"
-        events = self._read(sql, kind, limit, offset, model=Event)
-        return events, self._count("SELECT count(*) FROM events WHERE kind = ?", kind)
+        return self._events("kind = ?", kind, offset, limit)
+
+    def changes(self, run_id: str | None, offset: int, limit: int) -> tuple[list[Event], int]:
+        """The events that someone asked for, and all of the set-up. Otherwise as `events`."""
+        # The text need not be parsed, as the quotes in a message are escaped.
+        where = """(kind = 'set-up' OR instr(json, '"by":"')) AND instr(json, ?)"""
+        return self._events(where, f'"run_id":"{run_id}"' if run_id else "{", offset, limit)
+
+    def _events(self, where: str, value: str, offset: int, limit: int) -> tuple[list[Event], int]:
+        sql = f"SELECT json FROM events WHERE {where} ORDER BY id DESC LIMIT ? OFFSET ?"
+        events = self._read(sql, value, limit, offset, model=Event)
+        return events, self._count(f"SELECT count(*) FROM events WHERE {where}", value)
 
     def put_delivery(self, delivery: Delivery) -> None:
         sql, json = "INSERT OR REPLACE INTO deliveries VALUES (?, ?, ?)", delivery.model_dump_json()
@@ -282,8 +342,3 @@ class Catalog:
 
 def _brief(run: Run) -> Run:
     return run.model_copy(update={"summary": [result.brief() for result in run.summary]})
-
-
-def _words(run: Run) -> str:
-    kind = run.waves.kind if run.waves else ""
-    return "\n".join((run.id, run.name, run.notes, run.started_at, kind)).casefold()

@@ -16,7 +16,8 @@ from wavebasin.model.alarm import Delivery
 from wavebasin.model.calibration import Calibration
 from wavebasin.model.campaign import StoredCampaign
 from wavebasin.model.errors import InputError
-from wavebasin.model.run import Event, Run
+from wavebasin.model.run import Event, KeptAnalysis, Run
+from wavebasin.model.wall_time import wall_time
 from wavebasin.store.catalog_format import CATALOG_FORMAT, catalog_path
 from wavebasin.store.damage import Row, aside_path, copy_readable, put_in_place, replacement
 from wavebasin.store.run_format import run_paths, runs_folder
@@ -24,8 +25,10 @@ from wavebasin.store.stored_run import open_run
 
 _LOSSES = {  # by table: what the run files cannot give back
     "calibrations": "calibrations that no run has used",
-    "settings": "changes of the set-up, edited alarm rules, standing alarms and excluded gauges",
-    "runs": "names and notes that were changed after a run's end",
+    "settings": "changes of the set-up, saved comparisons,"
+    " edited alarm rules, standing alarms and excluded gauges",
+    "runs": "names and notes, tags and the bin, as far as they were changed after a run's end",
+    "analyses": "kept analyses",
     "events": "the history between runs",
     "deliveries": "notifications that were waiting",
     "campaigns": "campaigns, but not their runs",
@@ -37,6 +40,7 @@ _MODELS: dict[str, type[BaseModel]] = {
     "deliveries": Delivery,
     "campaigns": StoredCampaign,
     "runs": Run,
+    "analyses": KeptAnalysis,
 }
 
 
@@ -46,6 +50,7 @@ def rebuild_catalog(data_dir: Path, let_go: Callable[[], None] = lambda: None) -
     aside = aside_path(path) if path.is_file() and _holds_anything(path) else None
     with replacement(path, CATALOG_FORMAT) as (db, new):
         short = copy_readable(path, CATALOG_FORMAT, db, _is_sound) if aside else set(_LOSSES)
+        db.execute("DELETE FROM run_labels")  # they are made again from the runs that are left
         if short & {"calibrations", "events"}:
             _add_from_runs(db, data_dir)
         newest = db.execute("SELECT json FROM calibrations ORDER BY id DESC LIMIT 1").fetchone()
@@ -64,7 +69,9 @@ def rebuild_catalog(data_dir: Path, let_go: Callable[[], None] = lambda: None) -
     if "calibrations" in short:
         at = Calibration.model_validate_json(newest[0]).at if newest else None
         words.append(
-            f"The newest calibration left is of {at}." if at else "No calibration is left."
+            f"The newest calibration left is of {wall_time(at)}."
+            if at
+            else "No calibration is left."
         )
     return " ".join(words)
 

@@ -12,7 +12,7 @@ from wavebasin.model.calibration import Calibration
 from wavebasin.model.frame import Context
 from wavebasin.model.messages import Position
 from wavebasin.model.result import Result
-from wavebasin.model.run import Event, Run, timestamp
+from wavebasin.model.run import Event, KeptAnalyses, Run, timestamp
 from wavebasin.model.set_up import SetUp, set_up_in
 from wavebasin.store.damage import (
     FILLER,
@@ -36,6 +36,7 @@ _META: dict[str, type[BaseModel]] = {
     "basin_file": SetUp,
     "calibration": Calibration,
     "analysed": Position,
+    "analyses": KeptAnalyses,
 }
 _MODELS: dict[str, type[BaseModel]] = {"contexts": Context, "windows": Result, "events": Event}
 

@@ -1,7 +1,7 @@
 """Reading a run file, finished or not."""
 
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,12 +14,14 @@ from pydantic import ValidationError
 
 from wavebasin.model.basin import Basin
 from wavebasin.model.calibration import Calibration
-from wavebasin.model.errors import InputError
+from wavebasin.model.errors import ConflictError, InputError
 from wavebasin.model.frame import Context, Frame, Scale
 from wavebasin.model.record import PAGE_VALUES, Record
 from wavebasin.model.result import Result
-from wavebasin.model.run import INTERRUPTED, Dossier, Event, Run
+from wavebasin.model.run import INTERRUPTED, Dossier, Event, KeptAnalyses, KeptAnalysis, Run
+from wavebasin.model.set_up import SetUp, SetUpEdits
 from wavebasin.store.database import connect_read_only
+from wavebasin.store.exclusions import Exclusions, Stretch
 from wavebasin.store.run_format import RUN_FORMAT, is_being_recorded
 
 if TYPE_CHECKING:
@@ -60,8 +62,11 @@ class StoredRun:
             self.basin = Basin.model_validate_json(meta["basin"])
             stored = meta.get("calibration")
             self.calibration = Calibration.model_validate_json(stored) if stored else None
+            written = meta.get("basin_file")
+            self._basin_file = SetUp.model_validate_json(written) if written else None
         except (KeyError, ValidationError):
             raise InputError(f"{path}: the run file does not describe its run.") from None
+        self.run = self.run.model_copy(update={"set_up": self.run.set_up or SetUp.of(self.basin)})
         self.complete = self.run.state in ("finished", "interrupted")
         """Whether a recorder has closed the file for good."""
         if not self.complete and not is_being_recorded(path):
@@ -97,9 +102,25 @@ class StoredRun:
         sql = "SELECT count(*) FROM windows WHERE ?1 IS NULL OR array = ?1 GROUP BY array"
         return sum(-(-count // every) for (count,) in self._query(sql, array))
 
-    def copy_to(self, path: Path) -> None:
-        """As one whole file, also while the run is being written."""
+    def copy_to(self, path: Path, analyses: Sequence[KeptAnalysis] = ()) -> None:
+        """As one whole file under the run's present labels, also while it is being written."""
         self._query("VACUUM INTO ?", str(path))
+        with closing(sqlite3.connect(path)) as db, db:
+            (text,) = db.execute("SELECT json FROM meta WHERE key = 'run'").fetchone()
+            run = Run.model_validate_json(text)
+            fields = ("name", "notes", "tags", "analysis", *["summary"] * self.complete)
+            present = run.model_copy(update={key: getattr(self.run, key) for key in fields})
+            meta = {"run": present.model_dump_json()} if present != run else {}
+            if analyses:
+                meta["analyses"] = KeptAnalyses(analyses=list(analyses)).model_dump_json()
+            db.executemany("INSERT OR REPLACE INTO meta VALUES (?, ?)", meta.items())
+            if meta:
+                db.execute(f"PRAGMA user_version = {RUN_FORMAT.version}")
+
+    def analyses(self) -> list[KeptAnalysis]:
+        """Those that were kept with a downloaded run, its original among them."""
+        rows = self._query("SELECT json FROM meta WHERE key = 'analyses'")
+        return KeptAnalyses.model_validate_json(rows[0][0]).analyses if rows else []
 
     def events(self) -> list[Event]:
         rows = self._query("SELECT json FROM events ORDER BY at")
@@ -109,7 +130,8 @@ class StoredRun:
     def _contexts(self) -> dict[int, Context]:
         rows = self._query("SELECT id, json FROM contexts ORDER BY id")
         if not rows or not self._last_block:
-            raise InputError(f"{self.path}: the run holds no samples.")
+            cure = " yet. Ask again in a moment" if self.run.is_open else ""
+            raise ConflictError(f"{self.path.name}: the run holds no samples{cure}.")
         return {key: Context.model_validate_json(json) for key, json in rows}
 
     def correct_rate(self, rate_hz: float) -> None:
@@ -119,32 +141,58 @@ class StoredRun:
             self._contexts[key] = context.changed(stream=stream, wrong_rate_hz=None)
         vars(self).pop("context", None)
 
+    def choose_gauges(self, used: Collection[str]) -> None:
+        """Use these gauges and no others, whichever the operator excluded at the time."""
+        excluded = tuple(gauge.name for gauge in self.basin.gauges if gauge.name not in used)
+        for key, context in self._contexts.items():
+            self._contexts[key] = context.changed(excluded=excluded)
+        vars(self).pop("context", None)
+
+    def corrected_by(self, basin: Basin) -> Basin:
+        """`basin` with the run's set-up, wherever it merely repeats the basin file of the time."""
+        if not self._basin_file:
+            return basin
+        return SetUpEdits(edited=SetUp.of(self.basin), basin_file=self._basin_file).over(basin)
+
     def _is_own(self, context: Context) -> bool:
         """False for the water before the run."""
         return bool(context.run and context.run.id == self.run.id)
 
     @cached_property
     def context(self) -> Context:
-        """The context that describes the run. A gauge excluded at any time is excluded in it."""
+        """The context that describes the run. Its excluded gauges are those of the whole run."""
         contexts = list(self._contexts.values())
         own = [context for context in contexts if self._is_own(context)] or contexts
         main = next((context for context in own if context.started_run), own[0])
-        excluded = sorted({name for context in own for name in context.excluded})
-        return main.changed(excluded=tuple(excluded), wrong_rate_hz=own[-1].wrong_rate_hz)
+        excluded = self.exclusions().left_out(None, None)
+        return main.changed(excluded=excluded, wrong_rate_hz=own[-1].wrong_rate_hz)
+
+    def exclusions(self) -> Exclusions:
+        zeros, stretches = {stream.id: stream.zero for stream in self._streams}, []
+        for stream, key, first, end in self._stretches:
+            context = self._contexts[key]
+            start_s, end_s = ((i - zeros[stream]) / context.stream.rate_hz for i in (first, end))
+            stretches.append(Stretch(start_s, end_s, context.excluded))
+        return Exclusions(stretches)
 
     @cached_property
-    def _streams(self) -> list[_Stream]:
-        rows = self._query(
+    def _stretches(self) -> list[tuple[str, int, int, int]]:
+        """In order: the stream, the context's key, the first sample and the end."""
+        return self._query(
             "SELECT stream_id, context_id, min(first_index), max(first_index + count) FROM blocks"
             " WHERE id <= ? GROUP BY stream_id, context_id ORDER BY min(id)",
             self._last_block,
         )
+
+    @cached_property
+    def _streams(self) -> list[_Stream]:
+        contexts = self._contexts  # which refuses a run without samples
         spans: dict[str, tuple[int, int]] = {}
         zeros: dict[str, int] = {}
         announced: dict[str, int] = {}
-        for stream, key, first, end in rows:
+        for stream, key, first, end in self._stretches:
             spans[stream] = spans.get(stream, (first, end))[0], end
-            context = self._contexts[key]
+            context = contexts[key]
             if context.run and self._is_own(context):
                 announced.setdefault(stream, first)
                 if context.run.zero_index is not None:
@@ -156,7 +204,7 @@ class StoredRun:
         for stream, (first, end) in reversed(spans.items()):
             # A stream that ended before time zero has no place in sample time: set it 1 s ahead.
             later = streams[-1].first - streams[-1].zero if streams else 0
-            ahead = end - later + round(self.context.stream.rate_hz)
+            ahead = end - later + round(contexts[key].stream.rate_hz)
             streams.append(_Stream(stream, first, end, zeros.get(stream, ahead)))
         return streams[::-1]
 

@@ -16,7 +16,8 @@ from wavebasin.cli.doctor.source import try_source
 from wavebasin.files.basin_file import load_basin
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
-from wavebasin.pipeline.settings import data_dir_of, overridden
+from wavebasin.model.set_up import SetUp, differences
+from wavebasin.pipeline.settings import as_it_stands, data_dir_of, overridden
 from wavebasin.pipeline.sources import load_driver
 
 _COLOURS = {"ok": None, "warning": typer.colors.YELLOW, "fault": typer.colors.RED}
@@ -54,7 +55,10 @@ def examine(basin: Basin, seconds: float, notify: bool) -> Iterator[SetupFinding
     """Every check, whatever the ones before it found."""
     gauges = _counted(len(basin.gauges), "gauge")
     yield SetupFinding("ok", "basin file", f"{gauges} in {basin.basin.depth_m:g} m of water.")
-    yield from (check_array(basin, array) for array in basin.all_arrays)
+    in_force = as_it_stands(basin)
+    if changes := differences(SetUp.of(basin), SetUp.of(in_force)):
+        yield SetupFinding("ok", "set-up", f"Changed on the page or over REST: {changes}.")
+    yield from (check_array(in_force, array) for array in basin.all_arrays)
     stream, data_dir = None, data_dir_of(basin)
     try:
         findings, trial = try_source(load_driver(basin), basin, seconds)

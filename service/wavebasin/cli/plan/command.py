@@ -72,9 +72,10 @@ def plan(
 
     from wavebasin.cli.plan.text import print_plan
     from wavebasin.files.basin_file import load_basin
+    from wavebasin.pipeline.settings import as_it_stands
     from wavebasin.planning import make_plan
 
-    made = make_plan(request, load_basin(config) if config else None)
+    made = make_plan(request, as_it_stands(load_basin(config)) if config else None)
     if as_json:
         typer.echo(json.dumps(made.model_dump(mode="json")))
     else:

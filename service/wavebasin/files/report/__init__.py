@@ -1,6 +1,8 @@
 """One self-contained HTML page on a run or a record, made to be printed."""
 
 import time
+from datetime import tzinfo
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
@@ -8,17 +10,21 @@ from wavebasin.analysis.derived.channels.statistics import channel_statistics
 from wavebasin.files.dossier import ordered_pages
 from wavebasin.files.summary.channels import channel_sheets, channel_warnings
 from wavebasin.files.summary.results import interval_used, result_sheets
-from wavebasin.files.summary.setup import calibration_sheet, setup_sheets, wall_time
+from wavebasin.files.summary.setup import calibration_sheet, setup_sheets
 from wavebasin.files.summary.sheet import cell
 from wavebasin.model.channels import ChannelStatistics
 from wavebasin.model.run import Dossier, timestamp
 from wavebasin.model.scale import parse_scale
+from wavebasin.model.wall_time import wall_time
 
 MAX_EVENTS = 300  # a few printed pages; the API lists them all
 
 
 def render_report(
-    dossier: Dossier, scale: float | None = None, channels: list[ChannelStatistics] | None = None
+    dossier: Dossier,
+    scale: float | None = None,
+    channels: list[ChannelStatistics] | None = None,
+    zone: tzinfo | None = None,
 ) -> str:
     """`scale` is the Froude length scale: 25 adds the prototype values of a model at 1:25."""
     import jinja2
@@ -36,7 +42,8 @@ def render_report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    helpers: dict[str, Any] = {"cell": cell, "interval_used": interval_used, "wall_time": wall_time}
+    local = partial(wall_time, zone=zone)
+    helpers: dict[str, Any] = {"cell": cell, "interval_used": interval_used, "wall_time": local}
     # Alarms come first for the room that there is.
     events = sorted(dossier.events, key=lambda event: event.alarm_id is None)[:MAX_EVENTS]
     return environment.get_template("report.html").render(
@@ -44,7 +51,7 @@ def render_report(
         dossier=dossier,
         run=dossier.run,
         scale=scale,
-        setup=setup_sheets(dossier, first),
+        setup=setup_sheets(dossier, first, zone),
         layout=record_plots.layout(dossier.basin, scale),
         calibration=calibration_sheet(dossier),
         missing=traces.missing_sheet(),
@@ -61,5 +68,5 @@ def render_report(
         channel_warnings=channel_warnings(channels),
         channel_plots=channel_plots.plots(channels, traces, scale),
         events=sorted(events, key=lambda event: event.at),
-        made=f"wavebasin {version('wavebasin')}, {wall_time(timestamp(time.time()))}",
+        made=f"wavebasin {version('wavebasin')}, {local(timestamp(time.time()))}",
     )

@@ -1,5 +1,7 @@
 """The run, the basin, the gauges and their calibration."""
 
+from datetime import tzinfo
+
 from wavebasin.files.summary.sheet import (
     Cell,
     Quantity,
@@ -11,6 +13,7 @@ from wavebasin.files.summary.sheet import (
 )
 from wavebasin.model.record import Record
 from wavebasin.model.run import Dossier
+from wavebasin.model.wall_time import wall_time
 from wavebasin.model.waves import BichromaticWaves, DirectionalWaves, Waves
 
 _WAVES = {
@@ -28,26 +31,28 @@ _WAVES = {
 }
 
 
-def setup_sheets(dossier: Dossier, page: Record) -> list[Sheet]:
+def setup_sheets(dossier: Dossier, page: Record, zone: tzinfo | None = None) -> list[Sheet]:
     """`page` is the first page of the samples."""
-    sheets = [_record(dossier, page), _basin(dossier), *_declared(page.waves), _gauges(dossier)]
+    sheets = [
+        _record(dossier, page, zone),
+        _basin(dossier),
+        *_declared(page.waves),
+        _gauges(dossier),
+    ]
     return [sheet for sheet in sheets if sheet.rows]
 
 
-def wall_time(stamp: str | None) -> str:
-    return f"{stamp[:19].replace('T', ' ')} UTC" if stamp else ""
-
-
-def _record(dossier: Dossier, page: Record) -> Sheet:
+def _record(dossier: Dossier, page: Record, zone: tzinfo | None) -> Sheet:
     end_s = page.start_s + dossier.sample_count / page.rate_hz
     rows: list[list[Cell]] = []
     if run := dossier.run:
         source = {"sim": "simulated", "replay": "replayed"}.get(dossier.basin.acquisition.driver)
         rows += [
             ["Run", run.id],
+            ["Tags", ", ".join(run.tags)],
             ["Source", source or ""],
-            ["Started", wall_time(run.started_at)],
-            ["Ended", wall_time(run.ended_at)],
+            ["Started", wall_time(run.started_at, zone)],
+            ["Ended", wall_time(run.ended_at, zone)],
             ["State", ": ".join(filter(None, (run.state, run.end_reason)))],
         ]
     rows += [

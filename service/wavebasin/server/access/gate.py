@@ -12,6 +12,7 @@ from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from wavebasin.model import limits
+from wavebasin.server.access.caller import CALLER, caller_of
 from wavebasin.server.access.hosts import is_own_host, is_own_origin
 from wavebasin.server.access.tokens import Role, Tokens
 from wavebasin.server.errors import error_response
@@ -100,9 +101,11 @@ class AccessGate:
                 await send({"type": "websocket.close", "code": 1008})
             return
         self._open[kind] += 1
+        caller = CALLER.set(caller_of(connection) if needed == "operate" else None)
         try:
             await self._app(scope, _limited(receive, most_bytes), _with_headers(send))
         finally:
+            CALLER.reset(caller)
             self._open[kind] -= 1
 
     def _foreign(self, connection: HTTPConnection) -> Refusal | None:

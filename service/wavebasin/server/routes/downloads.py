@@ -15,7 +15,9 @@ from wavebasin.files.export import (
     stream_csv,
     write_export,
 )
+from wavebasin.model.run import KeptAnalysis
 from wavebasin.model.waves import Component
+from wavebasin.offline.stored import as_counted
 from wavebasin.store.stored_run import StoredRun
 
 DOWNLOADS = FORMATS | {"sqlite": ExportFormat(".sqlite", "application/vnd.sqlite3")}
@@ -34,21 +36,25 @@ def components_csv(rows: Iterable[Component]) -> str:
     return text.getvalue()
 
 
-def export_chunks(stored: StoredRun, format: str) -> Iterator[str | bytes]:
+def export_chunks(
+    stored: StoredRun, format: str, analyses: list[KeptAnalysis]
+) -> Iterator[str | bytes]:
     """The first chunk is made at once, so that a failure is an error and not an empty file."""
     chunks: Iterator[str | bytes]
     chunks = (
-        iter(stream_csv(stored.dossier())) if format == "csv" else _through_file(stored, format)
+        iter(stream_csv(as_counted(stored).dossier()))
+        if format == "csv"
+        else _through_file(stored, format, analyses)
     )
     return itertools.chain([next(chunks)], chunks)
 
 
-def _through_file(stored: StoredRun, format: str) -> Iterator[bytes]:
+def _through_file(stored: StoredRun, format: str, analyses: list[KeptAnalysis]) -> Iterator[bytes]:
     with tempfile.TemporaryDirectory(prefix="wavebasin-") as folder:
         path = Path(folder) / "export"
         if format == "sqlite":
-            stored.copy_to(path)
+            stored.copy_to(path, analyses)
         else:
-            write_export(stored.dossier(), format, path)
+            write_export(as_counted(stored).dossier(), format, path)
         with path.open("rb") as file:
             yield from iter(lambda: file.read(2**20), b"")

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
+from pydantic import Field
 
 from wavebasin.files.report import render_report
 from wavebasin.files.request import AnalysisRequest
@@ -11,6 +12,8 @@ from wavebasin.model.api import BasinInfo, EventPage, Results, Traces, WindowPag
 from wavebasin.model.base import Input, parse
 from wavebasin.model.basin import Dispersion, MethodName, Position
 from wavebasin.model.scale import FroudeScale
+from wavebasin.model.set_up import set_up_in
+from wavebasin.model.wall_time import zone_named
 from wavebasin.model.waves import Period, Repeat, WaveKind
 from wavebasin.offline.analyze import analyze_run
 from wavebasin.server.live.traces import run_traces
@@ -32,6 +35,11 @@ class AnalysisQuery(Input):
     method: MethodName | None = None
     period_s: Period | None = None
     repeat_s: Repeat | None = None
+    depth_m: float | None = None
+    length_m: float | None = None
+    columns: list[str] = []
+    """The gauges to use, each given once."""
+    x_m: list[float] = []
     dispersion: Dispersion | None = None
     at_x_m: Position | None = None
 
@@ -39,6 +47,8 @@ class AnalysisQuery(Input):
 class ReportQuery(AnalysisQuery):
     scale: FroudeScale | None = None
     """25 or 1:25 adds the prototype values at 1:25."""
+    time_zone: Annotated[str, Field(max_length=100)] | None = None
+    """Such as Europe/Oslo. Default: the server's own."""
 
 
 @router.get("/windows")
@@ -72,7 +82,9 @@ def get_events(
 def get_run_basin(run: RunDep, service: ServiceDep) -> BasinInfo:
     """The set-up that the run was made with."""
     early = service.runs.is_yet_to_be_stored(run)
-    return BasinInfo.of(service.basin if early else service.runs.stored(run).basin)
+    return BasinInfo.of(
+        set_up_in(service.basin, run.set_up) if early else service.runs.stored(run).basin
+    )
 
 
 @router.get("/samples")
@@ -102,10 +114,11 @@ async def get_report(
     run: RunDep, service: ServiceDep, query: Annotated[ReportQuery, Query()]
 ) -> str:
     """One self-contained page. Without a query it holds the stored summary."""
-    request = parse(AnalysisRequest, query.model_dump(exclude={"scale"}), "the query")
+    request = parse(AnalysisRequest, query.model_dump(exclude={"scale", "time_zone"}), "the query")
 
     def render() -> str:
-        return render_report(analyze_run(service.runs.stored(run), request).dossier, query.scale)
+        dossier = analyze_run(service.runs.stored(run), request).dossier
+        return render_report(dossier, query.scale, zone=zone_named(query.time_zone))
 
     return await in_background(render)
 
@@ -123,5 +136,6 @@ async def export_run(
     """`csv` is the samples alone; `zip` adds the other tables; `sqlite` is the run file."""
     known = DOWNLOADS[format]
     offer = offered_as(run.name or run.id, known.suffix)
-    chunks = await in_background(lambda: export_chunks(service.runs.stored(run), format))
+    kept = service.catalog.analyses(run.id) if format == "sqlite" else []
+    chunks = await in_background(lambda: export_chunks(service.runs.stored(run), format, kept))
     return StreamingResponse(chunks, media_type=known.media_type, headers=offer)

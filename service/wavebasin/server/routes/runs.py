@@ -8,16 +8,18 @@ from fastapi.concurrency import run_in_threadpool
 
 from wavebasin.analysis.derived.correction import correction, summary_of
 from wavebasin.analysis.derived.paddle import paddle, paddle_channel
-from wavebasin.model.api import ComponentList, RunChange, RunPage
+from wavebasin.model.api import ComponentList, RunPage
 from wavebasin.model.components import components
 from wavebasin.model.correction import Aim, Correction, Paddle
 from wavebasin.model.errors import ConflictError, InputError
+from wavebasin.model.frame import RunId
 from wavebasin.model.plan import Plan, PlanRequest
 from wavebasin.model.run import Run, RunRequest
-from wavebasin.offline.stored import run_window
+from wavebasin.offline.stored import as_counted, run_window
 from wavebasin.planning import make_plan, run_warnings
 from wavebasin.server.routes.deps import Offset, RunDep, ServiceDep, in_background
 from wavebasin.server.routes.downloads import components_csv, offered_as
+from wavebasin.store.run_filter import RunFilter
 
 router = APIRouter(tags=["runs"])
 
@@ -52,23 +54,20 @@ async def stop_run(
 @router.get("/runs")
 async def list_runs(
     service: ServiceDep,
-    q: Annotated[str, Query(max_length=200, description="Words in the name or notes.")] = "",
+    q: Annotated[str, Query(max_length=200, description="Words in the name, notes or tags.")] = "",
+    tag: Annotated[str | None, Query(max_length=100)] = None,
+    deleted: Annotated[bool, Query(description="The runs in the bin.")] = False,
+    id: Annotated[list[RunId] | None, Query(max_length=500, description="Only these.")] = None,
     offset: Offset = 0,
     limit: Annotated[int, Query(ge=1, le=500)] = 50,
 ) -> RunPage:
-    runs, total = service.catalog.runs(q, offset, limit)
-    runs = [service.runs.live(run.id) or run for run in runs]
+    runs, total = service.runs.listed(RunFilter(q, tag, deleted, tuple(id or ())), offset, limit)
     return RunPage(runs=runs, total=total, offset=offset, limit=limit)
 
 
 @router.get("/runs/{run_id}")
 async def get_run(run: RunDep) -> Run:
     return run
-
-
-@router.patch("/runs/{run_id}")
-async def change_run(run: RunDep, change: RunChange, service: ServiceDep) -> Run:
-    return service.runs.change(run.id, **change.model_dump(exclude_none=True))
 
 
 @router.get("/runs/{run_id}/correction")
@@ -86,7 +85,9 @@ async def get_correction(
         window = None
         if run.waves and run.summary:
             with contextlib.suppress(InputError):  # the summary outlasts a file that was moved
-                window = run_window(service.runs.stored(run), summary_of(run, array).array)
+                window = run_window(
+                    as_counted(service.runs.stored(run)), summary_of(run, array).array
+                )
         return correction(run, array, window, aim)
 
     return await in_background(work)
@@ -105,7 +106,7 @@ async def get_paddle(
     """The measured transfer function beside Biésel's, and how much the paddle reflects again."""
 
     def work() -> Paddle:
-        result, stored = summary_of(run, array), service.runs.stored(run)
+        result, stored = summary_of(run, array), as_counted(service.runs.stored(run))
         recorded = paddle_channel(stored.basin, channel)
         return paddle(run, result, run_window(stored, result.array), recorded, hinge_m)
 
