@@ -39,7 +39,7 @@ def set_up_in(basin: Basin, set_up: SetUp | None) -> Basin:
     return basin.model_copy(update={"basin": set_up.basin, "gauges": gauges})
 
 
-class _Change(Request):
+class _Part(Request):
     @classmethod
     def _refuse_fixed(cls, data: Any, keys: Mapping[str, object]) -> Any:
         for key in data if isinstance(data, Mapping) else ():
@@ -50,7 +50,7 @@ class _Change(Request):
         return data
 
 
-class SiteChange(_Change):
+class SiteChange(_Part):
     """Null removes an optional value."""
 
     name: Name | None = None
@@ -62,7 +62,7 @@ class SiteChange(_Change):
     reflector_slope: Annotated[float, Field(ge=0, le=1000)] | None = None
 
 
-class GaugeMove(_Change):
+class GaugeMove(_Part):
     name: Name
     x_m: Position | None = None
     y_m: Position | None = None
@@ -75,7 +75,7 @@ class GaugeMove(_Change):
         return cls._refuse_fixed(data, Gauge.model_fields)
 
 
-class SetUpChange(_Change):
+class SetUpChange(_Part):
     """A part of the basin file. Only the keys and the gauges that are given change."""
 
     basin: SiteChange | None = None

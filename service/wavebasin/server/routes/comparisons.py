@@ -17,7 +17,7 @@ MOST_COMPARISONS, MOST_RUNS = 200, 2000  # all are stored and given out in one p
 _KEY = "comparisons"
 
 
-class Comparison(Output):
+class SavedComparison(Output):
     name: str
     run_ids: list[str]
     lines: dict[str, str] = {}
@@ -25,7 +25,7 @@ class Comparison(Output):
 
 
 class ComparisonList(Output):
-    comparisons: list[Comparison]
+    comparisons: list[SavedComparison]
 
 
 class ComparisonToSave(Request):
@@ -36,12 +36,12 @@ class ComparisonToSave(Request):
     ] = {}
 
 
-def _saved(service: Service) -> dict[str, Comparison]:
+def _saved(service: Service) -> dict[str, SavedComparison]:
     saved = service.catalog.setting(_KEY, ComparisonList)
     return {one.name: one for one in saved.comparisons} if saved else {}
 
 
-def _store(service: Service, saved: dict[str, Comparison], sentence: str) -> ComparisonList:
+def _store(service: Service, saved: dict[str, SavedComparison], sentence: str) -> ComparisonList:
     listed = ComparisonList(comparisons=[saved[name] for name in sorted(saved, key=str.casefold)])
     service.catalog.put_setting(_KEY, listed)
     service.note_change("comparison", sentence)
@@ -56,7 +56,7 @@ async def list_comparisons(service: ServiceDep) -> ComparisonList:
 @router.post("")
 async def save_comparison(body: ComparisonToSave, service: ServiceDep) -> ComparisonList:
     """It replaces one of the same name."""
-    saved = _saved(service) | {body.name: Comparison(**vars(body))}
+    saved = _saved(service) | {body.name: SavedComparison(**vars(body))}
     if len(saved) > MOST_COMPARISONS:
         raise ConflictError(f"{MOST_COMPARISONS} comparisons are saved. Delete one first.")
     return _store(service, saved, f'Saved the comparison "{body.name}".')
