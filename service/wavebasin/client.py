@@ -8,12 +8,15 @@ import uuid
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 from urllib.parse import quote
 
 import httpx
 
 from wavebasin.model.errors import InputError
+
+if TYPE_CHECKING:
+    from wavebasin.files.notebook.campaign import CampaignTable
 
 Json = dict[str, Any]
 
@@ -177,6 +180,62 @@ class Client:
     def report(self, run_id: str, path: str | PathLike[str]) -> None:
         self._download(f"{_run(run_id)}/report", {}, Path(path))
 
+    def read_matrix(self, path: str | PathLike[str], **options: Any) -> Json:
+        """A file's `tests` at model scale, and warnings. `options` are those of the route."""
+        try:
+            files = {"file": ("matrix", Path(path).read_bytes())}
+        except OSError as error:
+            raise InputError(f"{path}: cannot read it ({error.strerror}).") from None
+        given = {key: value for key, value in options.items() if value is not None}
+        return dict(self._send("POST", "/campaigns/matrix", None, {}, form=(given, files)).json())
+
+    def create_campaign(self, tests: Iterable[Mapping[str, Any]], **fields: Any) -> Json:
+        """`fields` are `name`, `notes`, `scale`, `array`, `zero`, `rest_s` and `start_by`."""
+        return dict(self.request("POST", "/campaigns", {"tests": list(tests), **fields}))
+
+    def campaign(self, campaign_id: str) -> Json:
+        return self._json("GET", _campaign(campaign_id))
+
+    def campaigns(self) -> list[Json]:
+        return list(self._json("GET", "/campaigns")["campaigns"])
+
+    def start_campaign(self, campaign_id: str) -> Json:
+        return self._json("POST", f"{_campaign(campaign_id)}/start")
+
+    def pause_campaign(self, campaign_id: str) -> Json:
+        return self._json("POST", f"{_campaign(campaign_id)}/pause")
+
+    def begin_test(self, campaign_id: str) -> Json:
+        """Begin the test that is armed. Gives its run."""
+        return self._json("POST", f"{_campaign(campaign_id)}/go")
+
+    def reach_depth(self, campaign_id: str, depth_m: float | None = None) -> Json:
+        """Say that the water stands at the depth for which the campaign waits."""
+        return dict(self.request("POST", f"{_campaign(campaign_id)}/depth", {"depth_m": depth_m}))
+
+    def skip_test(self, campaign_id: str, number: int) -> Json:
+        """Tests count from 1."""
+        return dict(self.request("POST", f"{_campaign(campaign_id)}/tests/{number:d}/skip"))
+
+    def repeat_test(self, campaign_id: str, number: int, corrected: bool = False) -> Json:
+        path = f"{_campaign(campaign_id)}/tests/{number:d}/repeat"
+        return dict(self.request("POST", path, {"corrected": corrected}))
+
+    def campaign_table(self, campaign_id: str, scale: float | None = None) -> "CampaignTable":
+        """It has `columns`, `to_dataframe()` and `to_dataset()`."""
+        from wavebasin.files.notebook.campaign import CampaignTable
+
+        path = f"{_campaign(campaign_id)}/table"
+        return CampaignTable(self._json("GET", path, format="json", scale=scale))
+
+    def save_campaign(self, campaign_id: str, path: str | PathLike[str]) -> None:
+        """Its table, to a name that ends in .csv or .xlsx; its report, to one in .html."""
+        ending = Path(path).suffix.lower()[1:]
+        if ending not in ("csv", "xlsx", "html"):
+            raise InputError(f"{path}: end the name in .csv, .xlsx or .html.")
+        route, query = ("report", {}) if ending == "html" else ("table", {"format": ending})
+        self._download(f"{_campaign(campaign_id)}/{route}", query, Path(path))
+
     def interlock(self, timeout_s: float = 2) -> Json:
         """`ok`, `reasons` and `run_id`. It never raises: without a prompt answer, it is not ok."""
         try:
@@ -224,9 +283,13 @@ class Client:
         headers: Mapping[str, str] | None = None,
         retry: bool = True,
         stream: bool = False,
+        form: tuple[Json, Json] | None = None,
     ) -> httpx.Response:
         given = {key: value for key, value in query.items() if value is not None} or None
-        request = self._http.build_request(method, path, json=json, params=given, headers=headers)
+        data, files = form or (None, None)
+        request = self._http.build_request(
+            method, path, json=json, data=data, files=files, params=given, headers=headers
+        )
         # A server that never answered is more likely a wrong address than a restart.
         deadline_s = time.monotonic() + (_RETRY_FOR_S if retry and self._has_answered else 0)
         while True:
@@ -255,6 +318,10 @@ def _login() -> str:
 
 def _run(run_id: str) -> str:
     return f"/runs/{quote(run_id, safe='')}"
+
+
+def _campaign(campaign_id: str) -> str:
+    return f"/campaigns/{quote(campaign_id, safe='')}"
 
 
 def _trusting(certificate: str | PathLike[str]) -> ssl.SSLContext:

@@ -32,6 +32,8 @@ FLAGS = {
     "rate_hz": "--rate",
     "start_s": "--start",
     "end_s": "--end",
+    "k_r_below": "--k-r-below",
+    "height_within": "--height-within",
 }
 Number = float | None
 Text = str | None

@@ -9,13 +9,13 @@ from wavebasin.model.basin import Depth
 from wavebasin.model.correction import Aim
 from wavebasin.model.limits import MAX_TESTS
 from wavebasin.model.result import Result
+from wavebasin.model.scale import FroudeScale
 from wavebasin.model.waves import Gains, Waves
 
 Verdict = Literal["pass", "fail", "doubt"]
 CampaignState = Literal["planned", "running", "paused", "finished"]
 Step = Literal["depth", "basin", "calm", "zero", "armed", "test", "verdict"]
 Title = Annotated[str, Field(max_length=200)]
-LengthScale = Annotated[float, Field(ge=1, le=1000)]
 Rest = Annotated[float, Field(ge=0, le=86_400)]
 StartBy = Literal["source", "request"]
 
@@ -52,7 +52,7 @@ class MoreTests(Request):
 class CampaignRequest(MoreTests):
     name: Title = ""
     notes: Text = ""
-    scale: LengthScale | None = None
+    scale: FroudeScale | None = None
     """25 adds the prototype values at 1:25 to the table and the report."""
     array: Name | None = None
     """The array that is judged. Default: the first that is not behind a model."""
@@ -69,7 +69,7 @@ class CampaignChange(Request):
 
     name: Title | None = None
     notes: Text | None = None
-    scale: LengthScale | None = None
+    scale: FroudeScale | None = None
     zero: bool | None = None
     rest_s: Rest | None = None
     start_by: StartBy | None = None
@@ -131,6 +131,8 @@ class CampaignHead(Output):
     zero: bool = False
     rest_s: float = 0
     start_by: StartBy = "source"
+    simulated: bool = False
+    """A test of it was played by the simulator."""
     state: CampaignState = "planned"
     message: str = ""
     """What it waits for, or why it has paused."""

@@ -1,20 +1,26 @@
 """One record or stored run, from its files to its results and the files that are asked for."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from wavebasin.analysis.derived.channels.statistics import channel_statistics
-from wavebasin.files.export.csv import write_table
-from wavebasin.files.export.tables import result_columns
+from wavebasin.analysis.derived.verdict import verdict_of
+from wavebasin.files.export.campaign import TableRow, campaign_columns, workbook_bytes
+from wavebasin.files.export.csv import table_bytes, write_table
+from wavebasin.files.export.tables import Columns
 from wavebasin.files.replacing import replacing
 from wavebasin.files.report import render_report
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.files.summary.text import summary_text, table_text
 from wavebasin.model.basin import Basin
+from wavebasin.model.campaign import Acceptance
 from wavebasin.model.channels import ChannelStatistics
 from wavebasin.model.errors import InputError
 from wavebasin.model.result import Result
+from wavebasin.model.run import Run
+from wavebasin.model.waves import Waves
 from wavebasin.offline.analyze import analyze_files
 from wavebasin.store.stored_run import is_run_file
 
@@ -49,6 +55,11 @@ class Outcome:
     error: str = ""
     warning: str = ""
     channels: list[ChannelStatistics] = field(default_factory=list)
+    run: Run | None = None
+    waves: Waves | None = None
+    """Their target."""
+    behind: tuple[str, ...] = ()
+    """The arrays behind a model."""
 
 
 def run_job(job: AnalysisJob) -> Outcome:
@@ -78,15 +89,39 @@ def run_job(job: AnalysisJob) -> Outcome:
         text = table_text(dossier.results, scale=job.scale)
     else:
         text = summary_text(dossier, found.rate_hz, job.scale, channels)
-    return Outcome(str(job.paths[0]), dossier.results, text, warning=warning, channels=channels)
+    run = dossier.run
+    known: dict[str, Any] = {
+        "run": run,
+        "waves": job.request.target or (run.waves if run else None),
+        "behind": tuple(array.name for array in dossier.basin.arrays if array.transmitted_from),
+    }
+    return Outcome(
+        str(job.paths[0]), dossier.results, text, warning=warning, channels=channels, **known
+    )
 
 
-def write_results_table(outcomes: Sequence[Outcome], path: Path) -> None:
-    """A row for each result, and one for each file that failed."""
-    rows = [(o, result) for o in outcomes for result in ([None] if o.error else o.results)]
-    columns = result_columns([result for _, result in rows])
-    files, errors = [o.file for o, _ in rows], [o.error for o, _ in rows]
-    write_table({"file": files, **columns, "error": errors}, path)
+def write_results_table(
+    outcomes: Sequence[Outcome], path: Path, scale: float | None, accept: Acceptance
+) -> None:
+    """A campaign's columns, with a row for each result, and one for each file that failed."""
+    pairs = [(o, result) for o in outcomes for result in ([None] if o.error else o.results)]
+    rows = [_table_row(outcome, result, accept) for outcome, result in pairs]
+    files, errors = [o.file for o, _ in pairs], [o.error for o, _ in pairs]
+    columns: Columns = {"file": files, **campaign_columns(rows, scale), "error": errors}
+    with replacing(path) as partial:
+        is_workbook = path.suffix.lower() == ".xlsx"
+        partial.write_bytes(workbook_bytes(columns) if is_workbook else table_bytes(columns))
+
+
+def _table_row(outcome: Outcome, result: Result | None, accept: Acceptance) -> TableRow:
+    run = outcome.run
+    name, notes = (run and run.name) or Path(outcome.file).stem, run.notes if run else ""
+    row = TableRow(name, result, outcome.waves, run, notes=notes)
+    # The limits are not meant for an array behind the model.
+    if accept == Acceptance() or (result and result.array in outcome.behind):
+        return row
+    verdict, reasons = verdict_of(result, outcome.waves, accept)
+    return replace(row, accept=accept, verdict=verdict, reasons=reasons)
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Sequence[Path | None]) -> None:

@@ -13,10 +13,12 @@ from wavebasin.model.basin import Basin
 from wavebasin.model.errors import NotFoundError
 from wavebasin.server.access.guard import guard
 from wavebasin.server.calibration.calibrator import Calibrator
+from wavebasin.server.campaigns.desk import CampaignDesk
 from wavebasin.server.errors import handle_errors
 from wavebasin.server.routes import (
     alarms,
     calibration,
+    campaigns,
     channels,
     comparisons,
     history,
@@ -30,12 +32,24 @@ from wavebasin.server.routes.deps import ServiceDep
 from wavebasin.server.service import VERSION, Service
 
 STATIC = Path(str(files("wavebasin_web"))) / "static"
-_ROUTES = (live, runs, run_edits, comparisons, history, channels, uploads, alarms, calibration)
+_ROUTES = (
+    live,
+    runs,
+    run_edits,
+    comparisons,
+    history,
+    channels,
+    uploads,
+    alarms,
+    calibration,
+    campaigns,
+)
 
 
 def create_app(service: Service) -> FastAPI:
     app = create_routes(service.basin)
     app.state.service, app.state.calibrator = service, Calibrator(service)
+    app.state.campaigns = CampaignDesk(service, app.state.calibrator)
     return app
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from wavebasin.model.campaign import StoredCampaign
 from wavebasin.model.errors import NotFoundError
+from wavebasin.model.run import Run
 from wavebasin.store.catalog import Catalog
 
 _PUT = "INSERT INTO campaigns VALUES (?1, ?2) ON CONFLICT (id) DO UPDATE SET json = ?2"
@@ -23,6 +24,13 @@ class CampaignStore:
         if campaign := self._by_id.get(campaign_id):
             return campaign
         raise NotFoundError(f"There is no campaign {campaign_id:.100}. GET /campaigns lists them.")
+
+    def run(self, run_id: str) -> Run | None:
+        """Without the data for plots, as a campaign's page asks for all its runs every second."""
+        if self._catalog.error:  # the newest state of a run then waits in memory
+            return self._catalog.run(run_id)
+        found = self._catalog.rows("SELECT brief FROM runs WHERE id = ?", run_id, model=Run)
+        return found[0] if found else None
 
     def put(self, campaign: StoredCampaign) -> StoredCampaign:
         self._by_id[campaign.id] = campaign

@@ -3,6 +3,7 @@ import { useEffect, useErrorBoundary } from "preact/hooks";
 import { AlarmsPage } from "../alarms/AlarmsPage";
 import { Banner } from "../alarms/Banner";
 import { tokenWanted } from "../api/http";
+import { CampaignsPage } from "../campaign/CampaignsPage";
 import { FilesPage } from "../files/FilesPage";
 import { GaugesPage } from "../gauges/GaugesPage";
 import { LivePage } from "../live/LivePage";
@@ -23,6 +24,7 @@ const Runs = () => (route.value[1] ? <RunPage id={route.value[1]} /> : <RunsPage
 
 const PAGES: [string, string, ComponentType][] = [
   ["", "Live", LivePage],
+  ["campaigns", "Campaign", CampaignsPage],
   ["runs", "Runs", Runs],
   ["alarms", "Alarms", AlarmsPage],
   ["gauges", "Gauges", GaugesPage],

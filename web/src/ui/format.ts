@@ -60,7 +60,7 @@ export class Unit {
 }
 
 /** Froude scaling: lengths grow with the scale, and times with its root. */
-function unitsAt(scale: number) {
+export function unitsAt(scale: number) {
   const root = Math.sqrt(scale);
   const small = scale === 1;
   const millimetres = (value: Value) => fixed(value, Math.abs(value ?? 0) < 10 ? 2 : 1);

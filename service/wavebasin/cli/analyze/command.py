@@ -7,7 +7,8 @@ import typer
 
 from wavebasin.cli.analyze import flags
 from wavebasin.cli.analyze.flags import ANALYSIS, FILE, OUTPUT, SETUP
-from wavebasin.cli.flags import Number, Text, option
+from wavebasin.cli.flags import Number, Text, option, validated
+from wavebasin.model.campaign import Acceptance
 from wavebasin.model.errors import InputError
 
 File = Path | None
@@ -79,7 +80,15 @@ def analyze(
         bool, option("windows", ANALYSIS, None, "Give the sliding windows, as seen live.")
     ] = False,
     as_json: Annotated[bool, option("json", OUTPUT, None, "Print JSON and nothing else.")] = False,
-    table: Annotated[File, option("table", OUTPUT, "CSV", "Write a row for each result.")] = None,
+    table: Annotated[
+        File, option("table", OUTPUT, "FILE", "Write a row for each result, as CSV or .xlsx.")
+    ] = None,
+    k_r_below: Annotated[
+        Number, option("k_r_below", OUTPUT, "K", "A limit for the table's verdict.")
+    ] = None,
+    height_within: Annotated[
+        Number, option("height_within", OUTPUT, "SHARE", "Likewise: 0.05 is 5% off the target.")
+    ] = None,
     series: Annotated[
         File, option("series", OUTPUT, "CSV", "Write the incident and reflected time series.")
     ] = None,
@@ -93,6 +102,9 @@ def analyze(
 ) -> None:
     """Analyse saved records or stored runs: incident and reflected waves, and K_r."""
     request, basin = flags.request_of(locals()), flags.basin_of(config)
+    accept = validated(Acceptance, {"k_r_below": k_r_below, "height_within": height_within})
+    if accept != Acceptance() and not table:
+        raise InputError("--k-r-below and --height-within give the verdicts of --table. Add it.")
 
     from wavebasin.cli.analyze.output import json_of, text_of, with_progress
     from wavebasin.files.load import is_one_record
@@ -111,5 +123,5 @@ def analyze(
     for warning in filter(None, (outcome.warning for outcome in outcomes)):
         typer.echo(warning, err=True)
     if table:
-        write_results_table(outcomes, table)
+        write_results_table(outcomes, table, froude, accept)
     typer.echo(json_of(outcomes, campaign) if as_json else text_of(outcomes, campaign, froude))

@@ -16,7 +16,11 @@ Columns = dict[str, list[str] | Floats]
 _TEXTS = ("array", "run_id", "waves", "method", "stage")
 _NUMBERS: tuple[object, ...] = (bool, float, float | None, int | None)
 _STATISTICS = ("x_m", "count", "h_third_m", "h_2pc_m", "h_max_m", "crest_2pc_m", "t_mean_s")
-_PAIRS = {"k_r_interval": ("k_r_low", "k_r_high"), "band_hz": ("band_low_hz", "band_high_hz")}
+_PAIRS = {
+    "k_r_interval": ("k_r_low", "k_r_high"),
+    "k_t_interval": ("k_t_low", "k_t_high"),
+    "band_hz": ("band_low_hz", "band_high_hz"),
+}
 
 
 def times_s(page: Record) -> Floats:

@@ -27,27 +27,20 @@ def render_report(
     zone: tzinfo | None = None,
 ) -> str:
     """`scale` is the Froude length scale: 25 adds the prototype values of a model at 1:25."""
-    import jinja2
-
     from wavebasin.files.report import channel_plots, record_plots, result_plots
 
     scale = None if scale is None else parse_scale(scale)
     first, pages = ordered_pages(dossier)
     traces = record_plots.TraceEnvelope(dossier, first, pages)
     channels = channels or channel_statistics(dossier)
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__name__, "."),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
     local = partial(wall_time, zone=zone)
     helpers: dict[str, Any] = {"cell": cell, "interval_used": interval_used, "wall_time": local}
     # Alarms come first for the room that there is.
     events = sorted(dossier.events, key=lambda event: event.alarm_id is None)[:MAX_EVENTS]
-    return environment.get_template("report.html").render(
-        helpers,
+    return render_page(
+        "report.html",
+        zone,
+        **helpers,
         dossier=dossier,
         run=dossier.run,
         scale=scale,
@@ -68,5 +61,18 @@ def render_report(
         channel_warnings=channel_warnings(channels),
         channel_plots=channel_plots.plots(channels, traces, scale),
         events=sorted(events, key=lambda event: event.at),
-        made=f"wavebasin {version('wavebasin')}, {local(timestamp(time.time()))}",
     )
+
+
+def render_page(template: str, zone: tzinfo | None, **values: Any) -> str:
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__name__, "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    made = f"wavebasin {version('wavebasin')}, {wall_time(timestamp(time.time()), zone)}"
+    return environment.get_template(template).render(values, made=made)

@@ -21,7 +21,9 @@ log = logging.getLogger(__name__)
 
 _OPEN = re.compile(r"/|/static/.*|/healthz|/docs|/openapi\.json|/favicon\.ico|/api/v1/access")
 _UPLOAD = re.compile(r"/api/v1/analysis(/report)?")
-_ONLY_COMPUTES = re.compile(rf"{_UPLOAD.pattern}|/api/v1/(plan|runs/[^/]+/analysis)")
+_ONLY_COMPUTES = re.compile(
+    rf"{_UPLOAD.pattern}|/api/v1/(plan|campaigns/matrix|runs/[^/]+/analysis)"
+)
 _MOST_AT_ONCE = {
     "stream clients": limits.MAX_STREAM_CLIENTS,
     "uploads": limits.MAX_OPEN_UPLOADS,

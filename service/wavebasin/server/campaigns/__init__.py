@@ -1,0 +1,1 @@
+"""Campaigns: `desk` takes the operator's requests, `queue` plays the tests, `view` judges them."""
