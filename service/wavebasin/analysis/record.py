@@ -39,8 +39,11 @@ def _analyze(whole: Window, chosen: Window | None, behind: bool, front: Result |
     there, notes = present(window), []
     if window.samples.shape[1] < LEAST_SAMPLES:
         return there.label(window.refusal("short_record", "There are too few samples to analyse."))
-    unbroken = runs(np.asarray(~np.isnan(whole.samples)[there.rows].any(axis=0)))
-    if (missing := np.isnan(window.samples)[there.rows].any(axis=0)).any():
+    missing = np.asarray(np.isnan(whole.samples)[there.rows].any(axis=0))
+    unbroken = runs(~missing)
+    if chosen:
+        missing = np.asarray(np.isnan(chosen.samples)[there.rows].any(axis=0))
+    if missing.any():
         first, end = longest(unbroken)
         at_s = window.start_s + int(missing.argmax()) / window.rate_hz
         message = f"Samples are missing, first at {at_s:.6g} s."

@@ -53,8 +53,9 @@ class Window:
         together = rows == list(range(rows[0], rows[-1] + 1))  # then no copy is needed
         samples = record.samples[slice(rows[0], rows[-1] + 1) if together else rows]
         samples = np.ascontiguousarray(samples, dtype=float)
-        if (marks := (samples > LARGEST_M) | (samples < -LARGEST_M)).any():
-            samples = np.where(marks, np.nan, samples)
+        with np.errstate(over="ignore", invalid="ignore"):
+            if not np.vdot(samples, samples) < LARGEST_M**2:  # which is quick to rule out
+                samples = np.where(np.abs(samples) > LARGEST_M, np.nan, samples)
         samples = samples.view()
         samples.flags.writeable = False  # they may be the caller's
         site = basin.basin

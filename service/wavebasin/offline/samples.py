@@ -82,7 +82,7 @@ def _record(samples: Any, request: AnalysisRequest, basin: Basin | None) -> Reco
     if not (request.rate_hz and request.depth_m and request.x_m):
         raise InputError("analyze: an array of samples needs rate_hz, depth_m and x_m.")
     try:
-        rows = np.array(samples, dtype=float, ndmin=2)
+        rows = np.atleast_2d(np.asarray(samples, dtype=float))
     except (TypeError, ValueError):
         raise InputError("analyze: the samples must be a table of numbers.") from None
     count = len(request.x_m)
@@ -91,7 +91,8 @@ def _record(samples: Any, request: AnalysisRequest, basin: Basin | None) -> Reco
             f"analyze: there are {count} positions, but samples of shape {rows.shape}."
         )
     rows = np.ascontiguousarray(rows if len(rows) == count else rows.T)
-    rows[np.isinf(rows)] = np.nan
+    if (infinite := np.isinf(rows)).any():
+        rows = np.where(infinite, np.nan, rows)
     channels = tuple(Channel(f"WG{number}") for number in range(1, count + 1))
     record = Record(channels, rows, request.rate_hz, waves=declared(request, None))
     check_interval(request, 0, record.end_s, "analyze")

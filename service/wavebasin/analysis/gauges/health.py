@@ -122,7 +122,6 @@ def _clipped(window: Window) -> dict[int, Fault]:
     samples, faults = window.samples, {}
     lows, highs = samples.min(axis=1), samples.max(axis=1)
     at_low, at_high = samples == lows[:, None], samples == highs[:, None]
-    repeats = np.maximum(np.count_nonzero(at_low, axis=1), np.count_nonzero(at_high, axis=1))
     for row, channel in enumerate(window.channels):
         low, high = channel.clip or (-np.inf, np.inf)
         if channel.clip:
@@ -132,8 +131,9 @@ def _clipped(window: Window) -> dict[int, Fault]:
             if beyond >= max(3, samples.shape[1] / 1000):
                 symptom = "is clipped at the end of its range: turn it down, or centre it"
                 faults[row] = Fault("clipped", symptom)
-        elif repeats[row] >= 6 and any(
-            _flat(samples[row], at[row], window.block) for at in (at_low, at_high)
+        elif any(
+            np.count_nonzero(at[row]) >= 6 and _flat(samples[row], at[row], window.block)
+            for at in (at_low, at_high)
         ):
             faults[row] = Fault("clipped", "is clipped: its crests or troughs are cut flat")
     return faults

@@ -12,6 +12,7 @@ from wavebasin.waves.types import Floats
 LEAST_CYCLES = 3  # anything slower is drift
 SECOND_SEA = 0.15  # the share of the energy outside the band that makes it take in a second peak
 HUMP = 1.25  # within this factor of its peak lie three quarters of a JONSWAP sea's energy
+MOST_HUMPS = 1024  # to try in a long record: they are then about 1% apart
 PEAK_WIDTH = 0.05  # of the smoothing, relative to the frequency
 GROUPS_PER_WIDTH = 8  # of bins, in a long record: more do not move the peak
 SPECTRUM_POINTS = 128  # as many as a plot shows; each stored result carries them
@@ -26,14 +27,17 @@ def main_waves(frequency_hz: Floats, power: Floats, resolved_hz: float) -> slice
     """
     held = np.append(0, power.cumsum())
     step_hz = frequency_hz[1] - frequency_hz[0] if len(power) > 1 else 1.0  # they are even
-    ends = (frequency_hz * np.array([[1 / HUMP], [HUMP]]) - frequency_hz[0]) / step_hz
+    tried_hz = frequency_hz
+    if len(power) > MOST_HUMPS:
+        tried_hz = np.geomspace(max(frequency_hz[0], step_hz), frequency_hz[-1], MOST_HUMPS)
+    ends = (tried_hz * np.array([[1 / HUMP], [HUMP]]) - frequency_hz[0]) / step_hz
     low, high = np.ceil(ends).clip(0, len(power)).astype(int)
     energies = held[high] - held[low]
-    if energies @ (frequency_hz > resolved_hz) > 0:
-        above = np.where(frequency_hz > resolved_hz, energies, 0)
-        slow = frequency_hz[energies.argmax()] < resolved_hz / 2
+    if energies @ (tried_hz > resolved_hz) > 0:
+        above = np.where(tried_hz > resolved_hz, energies, 0)
+        slow = tried_hz[energies.argmax()] < resolved_hz / 2
         energies = above if slow and above.max() > SECOND_SEA * held[-1] else energies
-    top_hz = frequency_hz[energies.argmax()]
+    top_hz = tried_hz[energies.argmax()]
     return slice(*np.searchsorted(frequency_hz, [top_hz / HUMP**2, top_hz * HUMP**2]).tolist())
 
 

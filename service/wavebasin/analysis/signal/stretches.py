@@ -7,6 +7,8 @@ from wavebasin.waves.types import Bools
 
 def runs(mask: Bools) -> list[tuple[int, int]]:
     """Those of true values."""
+    if mask.size and mask.all():
+        return [(0, len(mask))]
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 

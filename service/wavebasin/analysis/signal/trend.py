@@ -36,7 +36,14 @@ def levelled(rows: Floats) -> Floats:
 def detrend(samples: Floats) -> Floats:
     """Each row less its least-squares line."""
     n = samples.shape[-1]
-    ramp = np.arange(n) - (n - 1) / 2
+    ramp = np.arange(n, dtype=np.result_type(samples, np.float32)) - (n - 1) / 2
     line = np.multiply.outer(samples @ ramp / max(n * (n**2 - 1) / 12, 1e-300), ramp)
     line += samples.mean(axis=-1, keepdims=True)
     return np.asarray(np.subtract(samples, line, out=line))
+
+
+def mean_variance(rows: Floats) -> float:
+    """Without the copies that NumPy's `var` makes. Doubles have digits enough for an offset."""
+    count = rows.shape[1]
+    means = rows @ np.full(count, 1 / count)
+    return max(float(np.mean(np.vecdot(rows, rows) / count - means**2)), 0)

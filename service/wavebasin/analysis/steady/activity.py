@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavebasin.analysis.signal.batches import by_gauge
 from wavebasin.analysis.signal.stretches import runs
+from wavebasin.analysis.signal.trend import mean_variance
 from wavebasin.analysis.window import Window
 from wavebasin.waves.types import Floats
 
@@ -39,8 +39,7 @@ def _energies(window: Window, size: int) -> Floats:
 def is_still(window: Window, seconds: float, noise_m2: float) -> bool:
     """Whether the water is still over the window's last `seconds`."""
     size = max(min(round(seconds * window.rate_hz), window.samples.shape[1]), 1)
-    variances = by_gauge(lambda rows: np.asarray(rows.var(axis=1)), window.samples[:, -size:])
-    return bool(variances.mean() - noise_m2 < window.settings.still_water_m**2)
+    return mean_variance(window.samples[:, -size:]) - noise_m2 < window.settings.still_water_m**2
 
 
 def _least_mean(values: Floats, count: int) -> float:

@@ -4,10 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from wavebasin.analysis.array.solve import MOST_K_R
 from wavebasin.analysis.sea_state import SeaState
+from wavebasin.analysis.signal.trend import mean_variance
 from wavebasin.analysis.steady.change import Amplitudes, change_of
 from wavebasin.analysis.steady.fronts import (
     UNKNOWN_DISTANCE_M,
@@ -202,5 +201,5 @@ def _allowed_m(window: Window, sea: SeaState, length_m: float) -> float:
 
 def _has_still_end(window: Window, peak_hz: float) -> bool:
     size = max(round(GROUP_PERIODS * window.rate_hz / peak_hz), 2)
-    ends = np.array([window.samples[:, :size], window.samples[:, -size:]]).var(axis=2).sum(axis=1)
-    return bool(ends.min() < LEAST_LULL * sum(row.var() for row in window.samples))
+    ends = window.samples[:, :size], window.samples[:, -size:]
+    return min(map(mean_variance, ends)) < LEAST_LULL * mean_variance(window.samples)

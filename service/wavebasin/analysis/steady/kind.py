@@ -28,6 +28,7 @@ from wavebasin.waves.types import Complexes, Floats
 
 MAX_FREQUENCY_SPREAD = 0.035  # a sea's frequency wanders by about a tenth
 MIN_PHASE_LOCK = 0.93  # set so that short, narrow seas do not pass
+ENOUGH_GAUGES = 4  # all see the same kind of waves, and so many cannot all stand on nodes
 LOCK_PERIODS = 30  # a wavemaker's clock need not hold the phase for longer
 BURST_WIDTH = 0.12  # of its frequency: what the ends of so short a train spread it by
 BURST_PERIODS = 12  # about the shortest train that is tested with
@@ -38,31 +39,33 @@ def identify(window: Window) -> SeaState:
     kind, frequency_hz = window.kind, window.peak_hz
     if kind and frequency_hz and (kind != "regular" or _keeps(window, frequency_hz)):
         return SeaState(kind, frequency_hz)
-    told = tell_kind(window.samples, window.rate_hz, lowest_resolved_hz(window))
+    samples = window.samples[:: max(len(window.gauges) // ENOUGH_GAUGES, 1)]
+    told = tell_kind(samples, window.rate_hz, lowest_resolved_hz(window))
     if kind and frequency_hz and not told.is_regular:
         return SeaState(kind, frequency_hz)
-    if not kind and told.is_sea and (burst_hz := _burst_hz(window, told.frequency_hz)):
+    if not kind and told.is_sea and (burst_hz := _burst_hz(samples, window.rate_hz, told)):
         return SeaState("regular", burst_hz)
     return SeaState(kind or told.kind, told.frequency_hz)
 
 
-def _burst_hz(window: Window, peak_hz: float) -> float | None:
+def _burst_hz(samples: Floats, rate_hz: float, sea: SeaState) -> float | None:
     """The frequency of a short train of regular waves, whose echoes return with other phases."""
-    count, size = window.samples.shape[1], round(BURST_PERIODS * window.rate_hz / peak_hz)
+    peak_hz = sea.frequency_hz
+    count, size = samples.shape[1], round(BURST_PERIODS * rate_hz / peak_hz)
     if not 16 <= size < count:
         return None
     factor = max(size // BURST_PERIODS // 12, 1)  # twelve samples a period hold the harmonics
-    cycles, power = summed_power(block_means(window.samples, factor))
-    multiple = cycles * window.rate_hz / (count - count % factor) / peak_hz
+    cycles, power = summed_power(block_means(samples, factor))
+    multiple = cycles * rate_hz / (count - count % factor) / peak_hz
     near = (np.abs(multiple - multiple.round()) < BURST_WIDTH) & (multiple > 0.5) & (multiple < 3.5)
     if power @ near < 0.9 * power @ (multiple > 0.5):
         return None
-    motions = map(detrend, batches(window.samples))
+    motions = map(detrend, batches(samples))
     held = np.cumsum(sum(np.einsum("gn,gn->n", motion, motion) for motion in motions))
     energies = held[size:] - held[:-size]
     # The strongest stretch, and the first, which no echo from the paddle has reached yet.
     for first in energies.argmax(), np.argmax(energies > energies.max() / 3):
-        told = tell_kind(window.samples[:, first : first + size], window.rate_hz)
+        told = tell_kind(samples[:, first : first + size], rate_hz)
         if told.is_regular:
             return told.frequency_hz
     return None
@@ -92,7 +95,7 @@ def tell_kind(samples: Floats, rate_hz: float, resolved_hz: float = 0) -> SeaSta
     n = padded_size(n)
 
     def transformed(rows: Floats) -> Complexes:
-        level = single(detrend(rows))
+        level = detrend(single(rows - rows[:, :1]))
         level[:, : len(ramp)] *= ramp
         level[:, -len(ramp) :] *= ramp[::-1]
         return np.fft.rfft(level, n, norm="forward")[:, : int(HIGHEST_HZ * n / rate_hz) + 1]
@@ -137,8 +140,9 @@ def _kept_cycles(band: Complexes, bins: NDArray[np.intp]) -> float | None:
     to_bins = size / (2 * np.pi)
     centre = bins[0] + turn * to_bins
     # Weighted by the energy squared, so that the thin water before a front has no say.
-    off = np.angle(steps * phasors(np.array(-turn)))
-    spread = np.sqrt(np.average(off**2, weights=np.abs(steps) ** 2)) * to_bins / centre
+    turned, weights = steps * phasors(np.array(-turn)), power_of(steps)
+    off = np.arctan2(turned.imag.copy(), turned.real.copy())  # twice as fast as on strided parts
+    spread = np.sqrt(np.vdot(off**2, weights) / weights.sum()) * to_bins / centre
 
     held = signal * np.abs(signal) * phasors(-turn * np.arange(size, dtype=float) % math.tau)
     edges = np.linspace(0, size, max(1, round(centre / LOCK_PERIODS)), endpoint=False).astype(int)
