@@ -1,5 +1,6 @@
 """A saved record as a source of samples, paced by the clock."""
 
+import logging
 from typing import Annotated
 
 from pydantic import Field
@@ -76,4 +77,7 @@ def _read(basin: Basin, options: ReplayOptions) -> Record:
     paths = [basin.resolve(name) for name in names]
     if is_run_file(paths[0]):
         return in_basin_order(open_run(paths[0]).record(basin), basin, str(paths[0]))
-    return read_record(paths, ReadOptions(basin=basin, unit=options.unit, words=_WORDS))
+    record = read_record(paths, ReadOptions(basin=basin, unit=options.unit, words=_WORDS))
+    for flag in record.flags:
+        logging.getLogger(__name__).warning("%s: %s", paths[0], flag.message)
+    return record

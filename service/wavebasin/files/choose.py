@@ -24,6 +24,9 @@ def choose(sources: Sequence[FileColumn], options: ReadOptions) -> list[tuple[Fi
     count = len(basin.gauges) if basin else options.gauge_count
     if len(options.columns) == 1 < len(paths):
         picked = [pick([s for s in sources if s.path == p], options.columns[0]) for p in paths]
+        if len({path.stem for path in paths}) == len(paths):
+            for source in picked:  # the other columns of its file need no longer be told from it
+                source.name = source.path.stem if source.path.stem in source.name else source.name
     else:
         picked = [pick(sources, column) for column in options.columns]
     if picked and count and len(picked) != count:
@@ -49,7 +52,18 @@ def _in_order(
 ) -> list[FileColumn]:
     likely = likely_gauges(sources, count)
     if not likely:
-        raise InputError(f"none of its columns looks like a gauge. They are {listing(sources)}.")
+        raise InputError(
+            f"none of its columns looks like a gauge. They are {listing(sources)}. If their units"
+            f" are wrong, give {options.words.columns} and {options.words.unit}."
+        )
+    if count and len(likely) > count == len(paths := paths_of(sources)) > 1:
+        first = [source for source in likely if source.path == paths[0]] or likely
+        raise InputError(
+            f"there is a file for each of the {count} gauges, but each has several columns, which"
+            f" may be the elevation and velocities. Give the elevation's column with"
+            f" {options.words.columns}, such as {first[0].position}. If each file is a test of its"
+            f" own, give all of its gauges' columns there."
+        )
     if count and len(likely) != count:
         cure = f"Choose with {options.words.columns}" if len(likely) > count else "Check both"
         raise InputError(

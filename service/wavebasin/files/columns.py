@@ -11,7 +11,7 @@ import numpy as np
 
 from wavebasin.files.manifest import Manifest
 from wavebasin.files.readers.table import Column, Table, finite
-from wavebasin.files.readers.units import METRES, VOLTS
+from wavebasin.files.readers.units import COUNTS, METRES, VOLTS
 from wavebasin.model.errors import InputError
 
 MAX_LISTED = 16  # columns in a message, which has to stay readable
@@ -77,7 +77,7 @@ def _rises(column: Column) -> bool:
     rises, falls = int((values[1:] > values[:-1]).sum()), int((values[1:] < values[:-1]).sum())
     if column.is_named_time and falls > 10 * rises:
         return True  # the wrong way round, which is for the timebase to refuse
-    return rises >= 3 and rises > 10 * falls and (column.unit not in METRES)
+    return rises >= 3 and rises > 10 * falls and (column.is_named_time or column.unit not in METRES)
 
 
 def _steps_at(column: Column, rate_hz: float | None) -> bool:
@@ -94,7 +94,7 @@ def _has_numbers(column: Column) -> bool:
 
 
 def _may_be_gauge(column: Column) -> bool:
-    if column.clock or column.unit not in (None, "-", *METRES, *VOLTS):
+    if column.clock or column.aside or column.unit not in (None, "-", COUNTS, *METRES, *VOLTS):
         return False
     return _has_numbers(column) or bool(column.name and not column.fault)
 
@@ -116,10 +116,10 @@ def _name_apart(sources: list[FileColumn], per_file: bool) -> None:
 
 
 def likely_gauges(sources: Sequence[FileColumn], count: int | None) -> list[FileColumn]:
-    """The columns after the time column. Volts and empty ones count only if they are needed."""
+    """The columns after the time column. Raw and empty ones count only if they are needed."""
     likely = [source for source in sources if source.likely]
     filled = [source for source in likely if _has_numbers(source.column)]
-    lengths = [source for source in filled if source.column.unit not in VOLTS]
+    lengths = [source for source in filled if source.column.unit not in (COUNTS, *VOLTS)]
     for choice in (lengths, filled, likely):
         if len(choice) == count:
             return choice

@@ -1,13 +1,17 @@
 """From files and a request to all that the analysis needs."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from wavebasin.files.columns import FileColumn, likely_gauges, manifest_of, paths_of
+from wavebasin.files.columns import FileColumn, by_name, likely_gauges, manifest_of, paths_of
+from wavebasin.files.positions import position_doubts, with_stated_positions
 from wavebasin.files.read import assemble, open_sources
 from wavebasin.files.read_options import ReadOptions
+from wavebasin.files.readers.units import COUNTS, VOLTS
 from wavebasin.files.request import AnalysisRequest, apply, check_interval, declared, narrow
+from wavebasin.files.stations import are_stations
 from wavebasin.model.base import parse
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
@@ -43,12 +47,12 @@ def load_sources(
     if basin is None and manifest:
         basin = narrow(request, manifest.basin)
         columns = tuple(gauge.name for gauge in basin.gauges)
-    elif basin is None and fallback and not request.x_m:
+    elif basin is None and fallback and _needs_basin(sources, request):
         basin = fallback
     elif basin is None and fallback and not request.depth_m:
         request = request.model_copy(update={"depth_m": fallback.basin.depth_m})
     if basin is None:
-        _require_geometry(request, paths[0])
+        _require_geometry(request, paths[0], _states_positions(sources))
     else:
         if len(paths) == 1 and (names := _gauges_named(columns, basin)):
             basin = narrow(request.model_copy(update={"columns": names}), basin)
@@ -64,23 +68,55 @@ def load_sources(
     )
     record = assemble(sources, options)
     check_interval(request, record.start_s, record.end_s, paths[0])
-    record = replace(record, waves=declared(request, record.waves))
-    return record, basin or basin_from_request(request, record)
+    if basin is None:
+        request = with_stated_positions(request, record)
+        _require_geometry(request, paths[0], stated=False)
+        basin = basin_from_request(request, record)
+    flags = (*record.flags, *position_doubts(record, basin))
+    return replace(record, waves=declared(request, record.waves), flags=flags), basin
+
+
+def _states_positions(sources: Sequence[FileColumn]) -> bool:
+    return any(source.column.x_m is not None for source in sources)
+
+
+def _needs_basin(sources: Sequence[FileColumn], request: AnalysisRequest) -> bool:
+    """For the gauges' positions, or for their gains."""
+    gauges = [source.column for source in likely_gauges(sources, None)]
+    if any((request.unit or c.unit) in (COUNTS, *VOLTS) and not c.gain for c in gauges):
+        return True
+    return not (request.x_m or _states_positions(sources))
 
 
 def is_one_record(paths: Sequence[Path], request: AnalysisRequest, basin: Basin | None) -> bool:
     """Whether several files hold one gauge each, as against one test each."""
     if len(paths) == 1:
         return True
-    if len(paths) != (len(basin.gauges) if basin else len(request.x_m)):
+    count = len(basin.gauges) if basin else len(request.x_m)
+    if count not in (0, len(paths)):
         return False
-    if len(request.columns) == 1:
-        return True
+    if count and request.columns:
+        return len(request.columns) == 1 or _holds_one_gauge(paths[0])
+    files = []
     for path in paths:
-        try:
-            return len(likely_gauges(open_sources([path]), None)) == 1
-        except InputError:
-            continue  # it is reported when its turn comes
+        with contextlib.suppress(InputError):  # it is reported when its turn comes
+            files.append(open_sources([path]))
+        if files and basin and _holds_all(files[0], basin):
+            return False
+        if files and not count:  # each file must then state the position of its one gauge
+            return _states_positions(files[0]) and len(likely_gauges(files[0], None)) == 1
+    return bool(files) and are_stations(files, count)
+
+
+def _holds_all(sources: Sequence[FileColumn], basin: Basin) -> bool:
+    """Whether the basin file tells a different column of this one file for each gauge."""
+    columns = {g.column or (g.name if by_name(sources, g.name) else None) for g in basin.gauges}
+    return len(columns - {None}) == len(basin.gauges) > 1 and len(likely_gauges(sources, None)) > 1
+
+
+def _holds_one_gauge(path: Path) -> bool:
+    with contextlib.suppress(InputError):
+        return len(likely_gauges(open_sources([path]), None)) == 1
     return False
 
 
@@ -92,8 +128,12 @@ def _gauges_named(columns: Sequence[int | str], basin: Basin) -> tuple[str, ...]
     return tuple(names[column] for column in columns)
 
 
-def _require_geometry(request: AnalysisRequest, path: Path) -> None:
-    flags = [flag for flag, v in (("--depth", request.depth_m), ("--x", request.x_m)) if not v]
+def _require_geometry(request: AnalysisRequest, path: Path, stated: bool) -> None:
+    """`stated` is whether the file gives the positions."""
+    if stated and not request.depth_m:
+        raise InputError(f"{path}: the water depth is needed, in metres. Give --depth.")
+    needed = ("--depth", request.depth_m), ("--x", request.x_m or stated)
+    flags = [flag for flag, value in needed if not value]
     if flags:
         raise InputError(
             f"{path}: the water depth and the gauge positions are needed, in metres."

@@ -10,7 +10,7 @@ from wavebasin.model.base import Name, Output
 from wavebasin.model.basin import Basin
 from wavebasin.model.frame import Scale
 from wavebasin.model.record import Channel, Record
-from wavebasin.model.result import Result
+from wavebasin.model.result import Flag, Result
 from wavebasin.model.run import Dossier, Event, Run
 from wavebasin.model.waves import Waves
 
@@ -56,6 +56,10 @@ class FileRecord(Record):
 
     scales: dict[str, Scale] = field(default_factory=dict)
     manifest: Manifest | None = None
+    flags: tuple[Flag, ...] = ()
+    """What was assumed or changed in reading it. Every result from it says so."""
+    positions: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """The x and y that the file states, by channel name."""
 
 
 def manifest_json(dossier: Dossier, page: Record) -> str:

@@ -11,7 +11,7 @@ from wavebasin.waves.types import Floats
 
 # What loggers commonly write for a missing value, with either sign.
 PLACEHOLDERS = (999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99999, 999999, 7999)
-HUGE = 1e30  # fill values of NetCDF and of instruments lie beyond this
+HUGE = 1e14  # the fill values of NetCDF, of instruments and of solvers lie beyond this
 # Both are well above the highest standing wave, so that no real record is refused.
 MAX_HEIGHT_OVER_DEPTH = 1.5
 MAX_HEIGHT_OVER_LENGTH = 0.35
@@ -31,12 +31,17 @@ def placeholders_to_nan(values: Floats) -> None:
     values[marked | (size >= HUGE)] = np.nan
 
 
-def check_heights(
-    record: Record, rows: list[int], depth_m: float, unit: str, unit_word: str
-) -> None:
-    """Refuse waves that could not stand in this depth. One wild gauge is left to the analysis."""
+def usual_height(record: Record, rows: list[int]) -> tuple[float, int]:
+    """The middle one of the gauges' heights, and its row. One wild gauge is for the analysis."""
     heights = sorted((_height(record.samples[row]), row) for row in rows)
-    height_m, row = heights[(len(heights) - 1) // 2]
+    return heights[(len(heights) - 1) // 2]
+
+
+def check_height(
+    record: Record, usual: tuple[float, int], depth_m: float, unit: str, unit_word: str, advice: str
+) -> None:
+    """Refuse waves that could not stand in this depth."""
+    height_m, row = usual
     if height_m <= min(RIPPLE_M, depth_m):
         return
     limit_m, why = MAX_HEIGHT_OVER_DEPTH * depth_m, f"in {depth_m:g} m of water"
@@ -49,10 +54,11 @@ def check_heights(
     if height_m > limit_m:
         as_written = height_m / METRES.get(unit, 1)
         fitting = [name for name in ("cm", "mm") if as_written * METRES[name] <= limit_m]
+        fitting = fitting if unit in METRES else []
         cure = f"Are they in {' or '.join(fitting)}? Give {unit_word}" if fitting else None
         raise InputError(
             f"read in {unit}, the waves are {height_m:.3g} m high, which cannot be {why}."
-            f" {cure or f'Check {unit_word}'}, or check the depth and the rate."
+            f" {cure or f'Check {unit_word}'}, or check the depth and the rate. {advice}".strip()
         )
 
 

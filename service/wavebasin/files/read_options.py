@@ -13,6 +13,9 @@ class SettingNames:
     unit: str = "--unit"
     columns: str = "--columns"
 
+    def unit_as(self, unit: str) -> str:
+        return f"{self.unit} {unit}" if self.unit.startswith("-") else f'"{unit}" as {self.unit}'
+
 
 @dataclass(frozen=True)
 class ReadOptions:

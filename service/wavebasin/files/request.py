@@ -11,7 +11,7 @@ from wavebasin.model.basin import Basin, Depth, Dispersion, MethodName, Position
 from wavebasin.model.errors import InputError
 from wavebasin.model.waves import Frequency, Period, Repeat, WaveKind, Waves
 
-Unit = Literal["m", "cm", "mm", "in", "ft"]
+Unit = Literal["m", "cm", "mm", "in", "ft", "V", "counts"]
 Positions = Annotated[tuple[Position, ...], Field(max_length=limits.MAX_CHANNELS)]
 Time = Annotated[float, Field(ge=-1e9, le=1e9)]
 

@@ -1,22 +1,26 @@
 """From a column of times, as they were rounded and saved, to evenly spaced samples and gaps."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from wavebasin.files.readers.table import Column, Table, check_size
+from wavebasin.files.readers.table import Column, Ints, Table, check_size
 from wavebasin.files.readers.units import SECONDS
+from wavebasin.files.resample import Resampling, gaps_between, roughness_ratio, round_rate
+from wavebasin.files.restarts import latest_rows
 from wavebasin.model.errors import InputError
 from wavebasin.model.limits import MAX_RATE_HZ, RATE_TOLERANCE
+from wavebasin.model.result import Flag
 from wavebasin.waves.types import Bools, Floats
 
-Ints = NDArray[np.int64]
 MIN_RATE_HZ = 1  # slower is no record of model waves, and likely a wrong unit of time
 SEAM_ORDER = 4  # of the differences; higher cancels waves better, and raises noise more
 LATEST = 1e20  # beyond any count of nanoseconds
 EPOCH_S = 1e8  # later than this, a time is a date
+EXACT = 0.01  # of a step; times that wobble less are simply even
+CLEARLY_SMOOTHER = 0.6  # noise alone keeps the ratio of two roughnesses within a tenth of 1
+LONGEST_RUN_OF_GAPS = 4  # more long steps in a row are a solver's longer step, not lost samples
 MAX_GAP_RATIO = 20
 """How many times longer than its rows a record may become by its gaps."""
 
@@ -31,13 +35,24 @@ class Timebase:
     """`start_s` is a time of day or a date."""
     stated: bool = True
     """False if the rows have no times, and are simply counted."""
+    rows: Ints | None = None
+    """The rows that stand, where later ones replace some. `slots` counts only these."""
+    resampling: Resampling | None = None
+    flags: tuple[Flag, ...] = ()
 
     def length(self, row_count: int) -> int:
         """In samples, gaps included."""
-        return row_count if self.slots is None else int(self.slots.max()) + 1
+        if self.resampling:
+            return len(self.resampling.span)
+        if self.slots is not None:
+            return int(self.slots.max()) + 1
+        return row_count if self.rows is None else len(self.rows)
 
     def spread(self, values: Floats) -> Floats:
         """A column's values at their samples, with NaN in the gaps."""
+        values = values if self.rows is None else values[self.rows]
+        if self.resampling:
+            return self.resampling.apply(values)
         if self.slots is None:
             return values
         samples = np.full(self.length(len(values)), np.nan)
@@ -83,12 +98,38 @@ def find_timebase(table: Table, time: Column | None, given: GivenRate) -> Timeba
     times = _unwrapped(time.values) if time.clock else time.values
     if (wild := np.flatnonzero(np.isfinite(times) & (np.abs(times) > LATEST))).size:
         raise InputError(f"the time at {table.place(wild[0])} cannot be right. Correct that cell.")
+    kept = latest_rows(table, time, times)
+    if kept is None:
+        kept = _without_doubled_rows(table, times)
+    if kept is None:
+        return _timebase_of(table, time, times, given)
+    base = _timebase_of(table.take(kept), time, times[kept], given)
+    dropped = np.setdiff1d(np.flatnonzero(np.isfinite(times)), kept)
+    message = (
+        f"Some times were written twice, as after a solver's restart. The later rows stand, and"
+        f" {len(dropped)} earlier ones are left out, the first at {table.place(dropped[0])}."
+    )
+    rows = kept if base.rows is None else kept[base.rows]
+    return replace(base, rows=rows, flags=(Flag(code="restarted", message=message), *base.flags))
+
+
+def _without_doubled_rows(table: Table, times: Floats) -> Ints | None:
+    """A restart from the very last state writes one time again, with the same values."""
+    doubled = np.diff(times) == 0
+    if not 0 < doubled.mean() < 0.02:
+        return None
+    at = np.flatnonzero(doubled)
+    for column in table.columns:
+        steps = np.nan_to_num(np.abs(np.diff(column.values)))
+        if (np.diff(column.values) < 0).any() and steps[at].max() > steps.mean() / 10:
+            return None  # the water moved, so only the times' rounding made them equal
+    return np.flatnonzero(np.append(~doubled, True) & np.isfinite(times))
+
+
+def _timebase_of(table: Table, time: Column, times: Floats, given: GivenRate) -> Timebase:
+    """`times` are those of the column `time`, and never fall."""
+    rate_hz, rate_word = given.rate_hz, given.word
     rows = np.flatnonzero(np.isfinite(times))
-    if (falls := np.flatnonzero(np.diff(times[rows]) < 0)).size:
-        raise InputError(
-            f"time runs backward at {table.place(rows[falls[0] + 1])}."
-            " Sort the rows, or split the file there."
-        )
     grid = _fit(times, rows, table)
     if grid.slots is not None or grid.uneven_at is not None:
         grid = _unbroken(times, rows, table) or grid
@@ -96,6 +137,8 @@ def find_timebase(table: Table, time: Column | None, given: GivenRate) -> Timeba
     if unit_s is None:
         why = f"its first column counts in steps of {grid.step:.4g}, with no unit of time"
         unit_s = 1 / (grid.step * _required(given, table, why))
+    elif _is_sampled_unevenly(table, times, grid):
+        return _resampled(table, times * unit_s, time.clock, rate_hz)
     found_hz = _rounded(1 / (grid.step * unit_s), grid.wobble, len(times))
     if grid.uneven_at is not None and not rate_hz:
         mean_hz = (rows[-1] - rows[0]) / (np.ptp(times[rows]) * unit_s)
@@ -107,12 +150,51 @@ def find_timebase(table: Table, time: Column | None, given: GivenRate) -> Timeba
         grid, found_hz = _TimeFit(1 / (rate_hz * unit_s), None, 1, None), rate_hz
     _check_agreement(found_hz, rate_hz, rate_word)
     start_s = float(times[rows[0]] - rows[0] * grid.step) * unit_s
-    exact = grid.uneven_at is None and grid.wobble < 0.01
+    exact = grid.uneven_at is None and grid.wobble < EXACT
     return Timebase(
         _checked(found_hz if exact else rate_hz or found_hz),
         start_s if abs(start_s) > 1e-9 else 0.0,
         grid.slots,
         time.clock or start_s > EPOCH_S,
+    )
+
+
+def _is_sampled_unevenly(table: Table, times: Floats, grid: _TimeFit) -> bool:
+    """As against sampled evenly, with rounded or late stamps and some rows lost."""
+    if not (np.diff(times) > 0).mean() > 0.9:
+        return False
+    even = np.arange(len(times), dtype=float)
+    if grid.slots is not None:
+        lost = np.diff(grid.slots) > 1
+        in_a_row = np.convolve(lost, np.ones(LONGEST_RUN_OF_GAPS + 1), "valid").max()
+        if table.loses_steps or in_a_row > LONGEST_RUN_OF_GAPS:
+            return True
+    if grid.uneven_at is not None:  # the times are believed unless the water speaks against them
+        return roughness_ratio(table, times, even) < 1 / CLEARLY_SMOOTHER
+    even = even if grid.slots is None else grid.slots.astype(float)
+    return grid.wobble >= EXACT and roughness_ratio(table, times, even) < CLEARLY_SMOOTHER
+
+
+def _resampled(table: Table, times_s: Floats, clock: bool, rate_hz: float | None) -> Timebase:
+    rows = np.flatnonzero(np.isfinite(times_s))
+    rows = rows[np.append(np.diff(times_s[rows]) > 0, True)]
+    times_s = times_s[rows]
+    rate_hz = _checked(rate_hz or round_rate(times_s))
+    check_size(np.ptp(times_s) * rate_hz * len(table.columns))
+    resampling = Resampling(times_s, rate_hz)
+    steps_s = np.diff(times_s)[~gaps_between(times_s)]
+    message = (
+        f"The file's time step varies from {steps_s.min():.3g} to {steps_s.max():.3g} s."
+        f" It was resampled to {rate_hz:g} samples a second."
+    )
+    start_s = resampling.span.start / rate_hz
+    return Timebase(
+        rate_hz,
+        start_s,
+        clock=clock or start_s > EPOCH_S,
+        rows=rows,
+        resampling=resampling,
+        flags=(Flag(code="resampled", message=message),),
     )
 
 
@@ -170,7 +252,10 @@ def _unit_s(time: Column, first: float, step: float, rate_hz: float | None) -> f
     if time.clock:
         return 1
     if time.unit in SECONDS:
-        return SECONDS[time.unit]
+        # The heading may be wrong, where the given rate fits seconds or milliseconds instead.
+        units_s = SECONDS[time.unit], SECONDS["s"], SECONDS["ms"]
+        fitting = (u for u in units_s if abs(step * u * (rate_hz or 0) - 1) < RATE_TOLERANCE)
+        return next(fitting, units_s[0])
     if 2e4 < first < 1e6 and step < 2e-5:  # the serial days of Excel and MATLAB
         return SECONDS["d"]
     if step < 0.99:

@@ -79,10 +79,13 @@ class Gauge(Input):
     """The column in a saved record: its name or 1-based position."""
     gain_m_per_v: float | None = None
     offset_v: float = 0
+    gain_m_per_count: float | None = None
+    offset_counts: float = 0
+    """For saved records that hold a converter's raw counts."""
 
     @model_validator(mode="after")
     def _has_gain(self) -> Self:
-        if self.gain_m_per_v == 0:
+        if 0 in (self.gain_m_per_v, self.gain_m_per_count):
             raise ValueError(f"gauge {self.name} has a gain of 0. Leave it out if it is unknown.")
         return self
 

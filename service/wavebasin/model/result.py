@@ -35,6 +35,10 @@ FlagCode = Literal[
     "before_reflection",
     "analysis_failed",
     "setting_unused",
+    "unit_assumed",
+    "resampled",
+    "restarted",
+    "positions_differ",
 ]
 _FLAG_TITLES = {  # where the code itself does not read well
     "transient": "Not steady",

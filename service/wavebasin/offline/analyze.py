@@ -8,6 +8,7 @@ from wavebasin.analysis.live import slide
 from wavebasin.analysis.record import analyze_record
 from wavebasin.files.dossier import dossier_of
 from wavebasin.files.load import load_for_analysis
+from wavebasin.files.manifest import FileRecord
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
@@ -71,6 +72,8 @@ def analyze_loaded(
     else:
         results = analyze_record(record, basin, start_s=request.start_s, end_s=request.end_s)
     results = noting_unused(results, request)
+    if isinstance(record, FileRecord) and record.flags:
+        results = [r.model_copy(update={"flags": [*r.flags, *record.flags]}) for r in results]
     dossier = _as_chosen(dossier_of(title, record, basin, results), request)
     return Analysis(dossier, record.rate_hz, lambda: record)
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wavebasin.files.basin_file import load_basin
-from wavebasin.files.columns import find_sources
 from wavebasin.files.load import basin_from_request, is_one_record, load_sources
+from wavebasin.files.read import sources_of
 from wavebasin.files.readers.dataframe import is_dataframe, table_of
 from wavebasin.files.request import AnalysisRequest, check_interval, declared
 from wavebasin.model.base import nearest, parse
@@ -59,7 +59,7 @@ def analyze(
     # A frame with a row for each gauge is a plain array.
     if is_dataframe(samples) and not 0 < len(samples) == len(request.x_m):
         table = table_of(samples, from_zero=rate_hz is not None)
-        record, basin = load_sources(find_sources([(Path("DataFrame"), [table])]), request, basin)
+        record, basin = load_sources(sources_of(table, "DataFrame"), request, basin)
     else:
         record = _record(samples, request, basin)
         basin = basin_from_request(request, record)

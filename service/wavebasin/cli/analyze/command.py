@@ -40,7 +40,13 @@ def analyze(
     ] = None,
     rate_hz: flags.Rate = None,
     unit: Annotated[
-        Text, option("unit", FILE, "UNIT", "m, cm, mm, in or ft. Default: the header's, else m.")
+        Text,
+        option(
+            "unit",
+            FILE,
+            "UNIT",
+            "m, cm, mm, in, ft; V or counts with gains. Default: the file's, else m.",
+        ),
     ] = None,
     waves: Annotated[
         Text,

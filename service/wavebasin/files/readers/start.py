@@ -6,11 +6,14 @@ import re
 import numpy as np
 
 from wavebasin.files.readers import cells
+from wavebasin.files.readers.header import is_units
 from wavebasin.files.readers.layout import TextLayout, is_comment, is_empty
 from wavebasin.files.readers.table import MIN_ROWS
+from wavebasin.files.readers.units import unit_of
 from wavebasin.waves.types import Floats
 
 COMPARED_ROWS = 200  # enough to show how the samples vary from row to row
+MAX_SETTINGS = 100  # rows of numbers among a logger's settings
 _FAILURE = re.compile(r"err|fail|fault|bad|invalid|ov(?:er|[flr])|under|open", re.IGNORECASE)
 
 
@@ -19,6 +22,9 @@ def find_start(head: list[str], layout: TextLayout) -> int | None:
     start = _first_sound_row(head, layout)
     if start is None:
         return None
+    if skipped := _numbers_above_samples(head, start, layout):
+        rest = find_start(head[skipped:], layout)
+        return start if rest is None else skipped + rest
     below = None
     for index in reversed(range(start)):
         if is_empty(head[index]) or is_comment(head[index]):
@@ -32,6 +38,21 @@ def find_start(head: list[str], layout: TextLayout) -> int | None:
             break
         start, below = index, np.vstack([row, below[:COMPARED_ROWS]])
     return start
+
+
+def _numbers_above_samples(head: list[str], start: int, layout: TextLayout) -> int:
+    """The line after rows that look like samples and are not, or 0."""
+    rows = [at for at in range(start, len(head))[:MAX_SETTINGS] if not is_empty(head[at])]
+    firsts = [cells.number(cells.tidy(layout.split(head[at])[0]), cells.EITHER) for at in rows[:3]]
+    if [first and first[0] for first in firsts] == [-1, -2, -3]:  # waves2Foam's x, y and z
+        return rows[2] + 1
+    for at in rows:
+        row = [cells.tidy(cell) for cell in layout.split(head[at])]
+        if any(map(unit_of, row)) and is_units(row) and head[at] not in head[:start]:
+            return (
+                at + 1 if not layout.is_data(head[at]) and not _has_values(head[at], layout) else 0
+            )
+    return 0
 
 
 def _first_sound_row(head: list[str], layout: TextLayout) -> int | None:
@@ -101,7 +122,17 @@ def _leads_into(row: Floats, below: Floats) -> bool:
         return bool(2 * (np.abs(step) <= 2 * np.fmax(most, -least)).sum() > known.sum())
 
 
-def starts_with_setting(columns: list[Floats]) -> bool:
+def settings_on_top(columns: list[Floats]) -> int:
+    """How many of the first rows are settings that have no label."""
+    timed = np.isfinite(columns[0][: MAX_SETTINGS + COMPARED_ROWS])
+    first = int(timed.argmax())
+    steps = np.diff(columns[0][first : len(timed)])
+    if first and len(steps) >= max(first, MIN_ROWS) and (steps > 0).all():  # they have no time
+        return first
+    return int(_starts_with_setting(columns))
+
+
+def _starts_with_setting(columns: list[Floats]) -> bool:
     """Whether the first row lies far outside the rest, as positions or a count of rows do."""
     if len(columns[0]) <= MIN_ROWS:
         return False

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,12 +13,20 @@ from wavebasin.model.errors import InputError
 from wavebasin.model.limits import MAX_FILE_COLUMNS, MAX_FILE_VALUES
 from wavebasin.waves.types import Floats
 
+Ints = NDArray[np.int64]
 MIN_ROWS = 8  # fewer rows of numbers are more likely settings than samples
 _TIME_NAME = re.compile(
     r"^(?:t|s|secs?|seconds?|x_value(?:_\d+)?)$|time|temps|zeit|tiempo|tempo|tijd|^tid|czas|elapsed"
     r"|\u0432\u0440\u0435\u043c\u044f|\u6642\u9593|\u65f6\u95f4|\uc2dc\uac04",
     re.IGNORECASE,
 )
+
+
+@dataclass(frozen=True)
+class StatedGain:
+    metres: float
+    per: str | None
+    """Volts or counts. None where the file does not say."""
 
 
 @dataclass(eq=False)
@@ -35,8 +43,14 @@ class Column:
     """The first cell that could not be read. It matters only if the column is used."""
     texts: list[str] = field(default_factory=list)
     """Of a column of names: the different ones, in the order in which they first come."""
-    codes: NDArray[np.int64] | None = None
-    """Each row's place in `texts`."""
+    codes: Ints | None = None
+    """Each row's place in `texts`, or -1."""
+    aside: bool = False
+    """It is known not to be a gauge, as the velocity beside an elevation is."""
+    x_m: float | None = None
+    y_m: float | None = None
+    gain: StatedGain | None = None
+    """These three are as the file states them."""
 
     @property
     def is_named_time(self) -> bool:
@@ -56,14 +70,28 @@ class Table:
     """The text above the header."""
     units: set[str] = field(default_factory=set)
     """Units of length that are stated for no column in particular."""
-    lines: NDArray[np.int64] | None = None
+    lines: Ints | None = None
     manifest: Manifest | None = None
     index_columns: int = 0
     """How many columns at the end are a DataFrame's index."""
+    has_settings: bool = False
+    """A logger's rows of settings stand between the names and the samples."""
+    loses_steps: bool = False
+    """Its writer is known to drop single rows, which are then no gaps."""
 
     @property
     def row_count(self) -> int:
         return len(self.columns[0].values) if self.columns else 0
+
+    def take(self, rows: Ints) -> "Table":
+        """A copy with these rows only."""
+        columns = [
+            replace(c, values=c.values[rows], codes=None if c.codes is None else c.codes[rows])
+            for c in self.columns
+        ]
+        return replace(
+            self, columns=columns, lines=None if self.lines is None else self.lines[rows]
+        )
 
     def place(self, row: int) -> str:
         return f"sample {row + 1}" if self.lines is None else f"line {self.lines[row]}"

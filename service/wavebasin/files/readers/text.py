@@ -4,6 +4,7 @@ import itertools
 import math
 from array import array
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -13,11 +14,12 @@ from wavebasin.files.readers import cells
 from wavebasin.files.readers.encoding import find_encoding
 from wavebasin.files.readers.header import find_header
 from wavebasin.files.readers.layout import SEPARATORS, TextLayout, find_layout, is_comment, is_empty
-from wavebasin.files.readers.start import find_start, starts_with_setting
+from wavebasin.files.readers.start import find_start, settings_on_top
+from wavebasin.files.readers.stated import read_stated
 from wavebasin.files.readers.table import Column, Table, check_size
 from wavebasin.files.readers.units import METRES, split_label
 from wavebasin.model.errors import InputError
-from wavebasin.model.limits import MAX_FILE_LINE_CHARS
+from wavebasin.model.limits import MAX_FILE_COLUMNS, MAX_FILE_LINE_CHARS
 from wavebasin.waves.types import Floats
 
 HEAD_LINES = 2000  # searched for the table; a longer preamble is unlikely, and slow to search
@@ -75,6 +77,10 @@ class _Body:
         self._lines = array("q")
         self._faults: dict[int, tuple[int, str]] = {}
         self._units: dict[int, str] = {}
+        self._texts: dict[int, dict[str, int]] = {
+            index: {} for index, kind in enumerate(layout.kinds) if kind == "text"
+        }
+        """A column of text holds each row's place in these, as it may name the gauge."""
         self._footer_lines = 0
         """How many rows at the end, so far, are not whole rows of values."""
 
@@ -109,7 +115,7 @@ class _Body:
         elif "D" in text or "d" in text:
             lines = text.replace("D", "e").replace("d", "e").split("\n")
         converters: dict[int | str, Callable[[str], Any]] = {
-            index: cells.clock_or_nan if kind == "clock" else lambda _: math.nan
+            index: cells.clock_or_nan if kind == "clock" else partial(self._code, index)
             for index, kind in enumerate(layout.kinds)
             if kind != "number"
         }
@@ -137,6 +143,7 @@ class _Body:
         whole = True
         for index, (kind, cell) in enumerate(zip(self._layout.kinds, row, strict=False)):
             if kind == "text":
+                values[index] = self._code(index, cell)
                 continue
             value = self._parse_cell(index, cells.tidy(cell))
             if value is None:
@@ -151,6 +158,12 @@ class _Body:
             self._footer_lines = 0
         return values
 
+    def _code(self, index: int, cell: str) -> float:
+        texts, cell = self._texts[index], cells.tidy(cell)
+        if cell and len(texts) <= MAX_FILE_COLUMNS:
+            return texts.setdefault(cell, len(texts))
+        return texts.get(cell, math.nan)
+
     def _parse_cell(self, index: int, cell: str) -> float | None:
         if self._layout.kinds[index] == "clock":
             if (seconds := cells.clock_s(cell)) is not None:
@@ -163,7 +176,8 @@ class _Body:
     def _rows_above_footer(self) -> int:
         footer = self._footer_lines if self._footer_lines <= MAX_FOOTER_LINES else 0
         count = max(len(self._lines) - footer, 1)
-        first = next((c for c in self._columns if not math.isnan(c[0])), self._columns[0])
+        numbers = [c for index, c in enumerate(self._columns) if index not in self._texts]
+        first = next((c for c in numbers if not math.isnan(c[0])), self._columns[0])
         # Means or stray cells, set apart by an empty line and with no time, are no samples either.
         for row in range(count - 1, max(count - 1 - MAX_FOOTER_LINES, 0), -1):
             if not math.isnan(first[row]):
@@ -177,8 +191,11 @@ class _Body:
             return None
         lines = np.frombuffer(self._lines, np.int64)[: self._rows_above_footer()]
         values = [np.frombuffer(column)[: len(lines)] for column in self._columns]
-        if starts_with_setting(values):
-            values, lines = [column[1:] for column in values], lines[1:]
+        codes = {i: np.nan_to_num(values[i], nan=-1).astype(np.int64) for i in self._texts}
+        for index in codes:
+            values[index][:] = np.nan
+        first = settings_on_top(values)
+        values, lines = [column[first:] for column in values], lines[first:]
         header = find_header(self._notes, self._layout)
         columns = []
         for index, label in enumerate(header.labels):
@@ -194,7 +211,15 @@ class _Body:
             line, fault = self._faults.get(index, (math.inf, ""))
             if kind == "text":
                 column.fault = "it holds text"
+                column.texts, column.codes = [*self._texts[index]], codes[index][first:]
             elif line <= lines[-1]:
                 column.fault = f"line {line} {fault}"
             columns.append(column)
-        return Table(columns, notes=self._notes, units=header.loose_units, lines=lines)
+        read_stated(self._notes, self._layout, columns)
+        return Table(
+            columns,
+            notes=self._notes,
+            units=header.loose_units,
+            lines=lines,
+            has_settings=header.has_settings,
+        )

@@ -7,6 +7,9 @@ from collections.abc import Iterable
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86400.0}
 VOLTS = {"V": 1.0, "mV": 0.001}
+COUNTS = "counts"
+RAW = ("V", COUNTS)
+"""What a gauge gives before it is calibrated."""
 
 _SPELLINGS = {
     "m": "meter meters metre metres \u043c",
@@ -21,6 +24,7 @@ _SPELLINGS = {
     "h": "hr hour hours",
     "d": "day days",
     "V": "volt volts",
+    COUNTS: "cts bits lsb",
 }
 _OTHERS = "ns mV N kN Nm Pa kPa bar mbar deg rad ° °C degC Hz kg m/s cm/s mm/s m/s2 mA % -"
 _KNOWN = {unit.casefold(): unit for unit in _OTHERS.split()} | {

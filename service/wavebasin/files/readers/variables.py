@@ -26,6 +26,9 @@ _RATE = re.compile(
 )
 _STEP = re.compile(r"(?:dt|delta_?t|time_?step)(?:_s)?")
 _NAMES = re.compile(r"name|label|header|^(?:gauge|channel|probe|column|station)s?$")
+_POSITIONS = re.compile(
+    r"(?:(?:gauge|probe|station)s?_)?([xy])(?:p|_?pos|_(?:gauge|probe)s?)?(?:_m)?"
+)
 OWN_SAMPLES = re.compile(r"eta(?:_m)?|channel_\d+")
 
 
@@ -100,10 +103,16 @@ class Variables:
             if len(texts) == len(rows) and _NAMES.search(_leaf(key))
         ]
         labels = lists[0] if lists else [f"{name}_{n}" for n in range(1, len(rows) + 1)]
-        return [
+        columns = [
             Column(row, split_label(text)[0], split_label(text)[1] or unit or named_unit, text)
             for row, text in zip(rows, labels, strict=True)
         ]
+        for key, (values, stated) in self.numbers.items():
+            if (axis := _POSITIONS.fullmatch(_leaf(key))) and values.shape == (len(rows),):
+                in_m = values * METRES.get(stated or "m", np.nan)
+                for column, place in zip(columns, in_m.tolist(), strict=True):
+                    setattr(column, f"{axis[1]}_m", place if np.isfinite(place) else None)
+        return columns
 
     def _rate_hz(self) -> float | None:
         rates = []
