@@ -31,7 +31,9 @@ def first_step_after_s(every_s=0.04):
 
 def interface_height(time_s=None):
     time_s = adaptive_s() if time_s is None else time_s
-    head = "".join(f"# Location {n}    : ({x:.6e} 5.000000e-02 0.000000e+00)\n" for n, x in enumerate(X_M))
+    head = "".join(
+        f"# Location {n}    : ({x:.6e} 5.000000e-02 0.000000e+00)\n" for n, x in enumerate(X_M)
+    )
     head += "# hB            : Interface height above the boundary\n"
     head += "# hL            : Interface height above the location\n"
     head += "# Location      " + "".join(f"{n:<15}{'':15}" for n in range(3)) + "\n"
@@ -79,10 +81,16 @@ def swash_each_point():
 
 def dualsphysics_gauges():
     time_s = first_step_after_s()
-    head = ";".join(["time [s]", *(f"{p}{axis} [m]" for p in ("swl", "pos0", "pos2") for axis in "xyz")])
+    head = ";".join(
+        ["time [s]", *(f"{p}{axis} [m]" for p in ("swl", "pos0", "pos2") for axis in "xyz")]
+    )
     return {
         f"GaugesSWL_wg{n}.csv": f"{head}\n"
-        + lines(([t, x, 0, z + DEPTH_M, x, 0, 0, x, 0, 1.2] for t, z in zip(time_s, e, strict=True)), ";", "{:g}")
+        + lines(
+            ([t, x, 0, z + DEPTH_M, x, 0, 0, x, 0, 1.2] for t, z in zip(time_s, e, strict=True)),
+            ";",
+            "{:g}",
+        )
         for n, (x, e) in enumerate(zip(X_M, eta(time_s), strict=True), 1)
     }
 

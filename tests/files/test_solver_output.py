@@ -6,10 +6,10 @@ import json
 import numpy as np
 import pytest
 
-from wavebasin import analyze
 from tests.files import solver_files as solvers
 from tests.files.samples import AMPLITUDE_M, DEPTH_M, GEOMETRY, K_R, X_M, lines, read, table
 from tests.files.solver_files import adaptive_s, eta, saved
+from wavebasin import analyze
 from wavebasin.files.load import is_one_record, load_for_analysis
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.basin import Basin

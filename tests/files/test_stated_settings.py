@@ -205,7 +205,9 @@ LONG = {
     "no headings": BY_TIME.assign(gauge=NUMBERS).to_csv(index=False, header=False),
     "numbered": BY_TIME.assign(gauge=NUMBERS).to_csv(index=False),
     "with velocities": BY_TIME.assign(u=BY_TIME.elevation_m * 3).to_csv(index=False),
-    "with a unit": BY_TIME[["time", "gauge"]].assign(value=BY_TIME.elevation_m * 100, unit="cm").to_csv(index=False),
+    "with a unit": BY_TIME[["time", "gauge"]]
+    .assign(value=BY_TIME.elevation_m * 100, unit="cm")
+    .to_csv(index=False),
     "with a footer": BY_TIME.to_csv(index=False) + "\nEnd of file\n",
 }
 
@@ -220,7 +222,9 @@ def test_a_row_for_each_time_and_gauge(file, text):
 def test_a_row_missing_from_a_long_table_is_a_gap_in_its_gauge(file):
     expected = ETA.copy()
     expected[1, 100] = np.nan
-    np.testing.assert_array_equal(read(file(BY_TIME.drop(900).to_csv(index=False))).samples, expected)
+    np.testing.assert_array_equal(
+        read(file(BY_TIME.drop(900).to_csv(index=False))).samples, expected
+    )
 
 
 @pytest.mark.parametrize("index", [[], ["time"], ["time", "gauge"]])

@@ -242,7 +242,11 @@ def test_a_row_cut_short_by_a_crash_is_left_out(tmp_path):
         (CLEAN + lines(ROWS), {}, "backward at line 402"),
         (each_line(lambda n, s: s + "x" * (n == 50)), {}, "'WG3' cannot be read: line 51"),
         (each_line(lambda n, s: s + ",1" * (n == 50)), {}, "line 51 has 5 cells"),
-        (with_times(lambda t: f"{t + t * t / 20 + 0.008 * np.sin(977 * t):.4f}"), {}, "uneven.*--rate"),
+        (
+            with_times(lambda t: f"{t + t * t / 20 + 0.008 * np.sin(977 * t):.4f}"),
+            {},
+            "uneven.*--rate",
+        ),
         (CLEAN, {"rate_hz": 50}, "times give 40 .*--rate is 50"),
         (CLEAN, {"gauge_count": 2}, "3 columns.*--columns"),
         (CLEAN, {"columns": ("WG9",)}, "no column WG9.*'WG1'"),

@@ -88,7 +88,7 @@ export function FilesPage() {
           <Select
             label="Unit"
             name="unit"
-            options={[["", "As stated"], "m", "cm", "mm", "in", "ft"]}
+            options={[["", "As stated"], "m", "cm", "mm", "in", "ft", "V", "counts"]}
           />
           <AnalysisFields view={zoom.view} />
         </Form>
