@@ -26,7 +26,10 @@ class RunEdits:
         run = self._runs.get(run_id)
         fields: dict[str, Any] = change.model_dump(exclude_none=True, exclude={"analysis"})
         if change.analysis is not None:
-            fields |= self._counting(run, change.analysis)
+            chosen = self.as_if(run, change.analysis)
+            if chosen.analysis and not run.analysis:
+                self._catalog.put_analysis(run.id, original_analysis(run))
+            fields |= {"summary": chosen.summary, "analysis": chosen.analysis}
         changed = self._runs.change(run.id, **fields)
         if told := " ".join(_differences(run, changed)):
             self._note(told, run.id)
@@ -94,14 +97,16 @@ class RunEdits:
         self._note(f'Deleted the analysis "{analysis.name}" of {_title(run)}.', run.id)
         self._runs.change(run.id)
 
-    def _counting(self, run: Run, number: int) -> dict[str, Any]:
+    def as_if(self, run: Run, number: int | None) -> Run:
+        """The run as it is when that analysis counts. Nothing changes."""
+        if number is None:
+            return run
         known = {kept.number: kept for kept in self.analyses(run)}
         if not (chosen := known.get(number)):
             numbers = ", ".join(map(str, known))
             raise InputError(f"This run has no analysis {number}. It has {numbers}.")
-        if number and not run.analysis:
-            self._catalog.put_analysis(run.id, known[0])
-        return {"summary": chosen.results, "analysis": chosen.label() if number else None}
+        label = chosen.label() if number else None
+        return run.model_copy(update={"summary": chosen.results, "analysis": label})
 
 
 def _title(run: Run) -> str:

@@ -1,6 +1,7 @@
 import { signal } from "@preact/signals";
+import { userName } from "../state/settings";
 
-export type Query = Record<string, string | number | number[] | null | undefined>;
+export type Query = Record<string, string | number | number[] | string[] | null | undefined>;
 
 /** Set when the server asks for a token. */
 export const tokenWanted = signal(false);
@@ -40,7 +41,11 @@ export async function send<T>(
 ): Promise<T> {
   const response = await request(address(path), {
     method,
-    headers: { "Content-Type": "application/json", ...headers },
+    headers: {
+      "Content-Type": "application/json",
+      "Wavebasin-User": encodeURIComponent(userName.value),
+      ...headers,
+    },
     body: method === "DELETE" ? null : JSON.stringify(body),
   });
   return response.json();

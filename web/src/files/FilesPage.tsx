@@ -10,7 +10,7 @@ import { Headline } from "../result/Headline";
 import { TracesCard } from "../result/TracesCard";
 import { analysedSpan, extentOf, useZoom } from "../result/zoom";
 import { basin } from "../state/live";
-import { reportScale } from "../state/settings";
+import { reportScale, TIME_ZONE } from "../state/settings";
 import { samplesOf } from "../state/traces";
 import { type Entries, Field, Form, Select } from "../ui/form";
 import { useAction } from "../ui/hooks";
@@ -54,7 +54,10 @@ export function FilesPage() {
     setFound(await (await upload("/analysis", sent.current)).json());
   }
   async function saveReport() {
-    const response = await upload("/analysis/report", sent.current!, { scale: reportScale.value });
+    const response = await upload("/analysis/report", sent.current!, {
+      scale: reportScale.value,
+      time_zone: TIME_ZONE,
+    });
     save(`${found!.title} report.html`, await response.blob());
   }
   function forget() {

@@ -1,6 +1,7 @@
 import { useState } from "preact/hooks";
 import { get, send } from "../api/http";
 import type { GaugeState, Schemas } from "../api/types";
+import { SetUpCard } from "../setup/SetUpCard";
 import { basin, status } from "../state/live";
 import { capital, digits, duration, fixed, model, NONE, percent } from "../ui/format";
 import { useAction, useLoad } from "../ui/hooks";
@@ -139,6 +140,7 @@ export function GaugesPage() {
         <Outcome of={action} />
         {list.data && <GaugeTable list={list.data} change={change} />}
       </Card>
+      <SetUpCard />
       <PlanView excluded={gauges.filter((gauge) => gauge.excluded).map(({ name }) => name)} />
       <History version={state.data?.current?.id} />
       {dialog === "begin" && <BeginCalibration gauges={gauges} close={refresh} />}

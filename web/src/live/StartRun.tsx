@@ -1,10 +1,13 @@
-import { useRef } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
 import { send } from "../api/http";
 import type { Run } from "../api/types";
-import { status } from "../state/live";
+import { readTags, TagsField } from "../runs/labels";
+import { SetUpDialog } from "../setup/SetUpDialog";
+import { basin, status } from "../state/live";
 import { type Entries, Field, Form } from "../ui/form";
 import { model } from "../ui/format";
-import { Dialog, Notice } from "../ui/parts";
+import { Dialog, Notice, Operate } from "../ui/parts";
+import { useGains } from "./gains";
 import { readWaves, WaveFields } from "./WaveFields";
 
 interface StartProps {
@@ -14,14 +17,17 @@ interface StartProps {
   close(): void;
 }
 
-export function StartRun({ gains, close, ...props }: StartProps) {
+export function StartRun({ close, ...props }: StartProps) {
   const like = useRef(props.like).current;
+  const { gains, lapsed, fields } = useGains(props.gains, like);
+  const [changing, setChanging] = useState(false);
   const attempt = useRef({ body: "", key: "" });
   async function start(entries: Entries) {
     const request = {
       ...entries.texts("name", "notes"),
       ...entries.numbers("duration_s"),
       waves: await readWaves(entries, like?.waves),
+      tags: readTags(entries),
       gains,
     };
     // Sending the same form again, after a lost answer, must not start a second run.
@@ -35,21 +41,41 @@ export function StartRun({ gains, close, ...props }: StartProps) {
   }
   const { water, source } = status.value ?? {};
   return (
-    <Dialog title={gains ? "Start a corrected run" : "Start a run"} onClose={close}>
-      <Form submit="Start" onSubmit={start} onCancel={close} operate>
-        <Field label="Name" name="name" wide />
-        <WaveFields initial={like?.waves} />
-        <Field label="Stop after (s)" name="duration_s" initial={like?.duration_s} hint="by hand" />
-        <Field label="Notes" name="notes" lines={2} />
-        {source === "live" && (
-          <p class="note">This tells the analysis what to expect. Start the wavemaker as usual.</p>
-        )}
-        {water?.motion_m != null && !water.calm && (
-          <Notice level="info">
-            The water still moves by {model.height.text(water.motion_m)} rms.
-          </Notice>
-        )}
-      </Form>
-    </Dialog>
+    <>
+      <Dialog title={gains ? "Start a corrected run" : "Start a run"} onClose={close}>
+        <Form submit="Start" onSubmit={start} onCancel={close} operate>
+          <Field label="Name" name="name" wide />
+          <div class="contents" {...fields}>
+            <WaveFields initial={like?.waves} />
+          </div>
+          <Field
+            label="Stop after (s)"
+            name="duration_s"
+            initial={like?.duration_s}
+            hint="by hand"
+          />
+          <TagsField initial={like?.tags} />
+          <Field label="Notes" name="notes" lines={2} />
+          <p class="row wide">
+            <span>
+              Water depth: <strong>{model.length.text(basin.value!.basin.depth_m)}</strong>
+            </span>
+            <Operate onClick={() => setChanging(true)}>Change the set-up</Operate>
+          </p>
+          <Notice>{lapsed}</Notice>
+          {source === "live" && (
+            <p class="note">
+              This tells the analysis what to expect. Start the wavemaker as usual.
+            </p>
+          )}
+          {water?.motion_m != null && !water.calm && (
+            <Notice level="info">
+              The water still moves by {model.height.text(water.motion_m)} rms.
+            </Notice>
+          )}
+        </Form>
+      </Dialog>
+      {changing && <SetUpDialog close={() => setChanging(false)} />}
+    </>
   );
 }

@@ -2,9 +2,16 @@ import type { Plan } from "../api/types";
 import { Scatter } from "../plots/Scatter";
 import { model } from "../ui/format";
 import { Card, Table } from "../ui/parts";
+import { ApplyLayout } from "./ApplyLayout";
 import { BandChart, bandText } from "./BandChart";
 
-export function DirectionalArray({ of }: { of: NonNullable<Plan["directional"]> }) {
+export function DirectionalArray({
+  plan,
+  of,
+}: {
+  plan: Plan;
+  of: NonNullable<Plan["directional"]>;
+}) {
   const covers = [
     ...(of.given ? [{ label: "Present", colour: "ink", ...of.given }] : []),
     { label: "Proposed", colour: "incident", ...of.proposed },
@@ -41,6 +48,7 @@ export function DirectionalArray({ of }: { of: NonNullable<Plan["directional"]> 
         <Card
           title="Proposed 2-D positions"
           class="short"
+          tools={<ApplyLayout plan={plan} name="2-D" x_m={of.proposed.x_m} y_m={of.proposed.y_m} />}
           note={covers.map(
             ({ label, triads, band_hz }) =>
               `${label}: ${triads} triads, ${band_hz ? `valid from ${bandText(band_hz)}` : "none valid"}. `,

@@ -1,17 +1,20 @@
 // The gauges as they stand, beside the two proposals.
 import { useState } from "preact/hooks";
 import type { Plan, Value } from "../api/types";
+import { basin } from "../state/live";
 import { digits, model } from "../ui/format";
 import { Card, Choice, Kr, Table } from "../ui/parts";
+import { ApplyLayout } from "./ApplyLayout";
 import { BandChart, bandText } from "./BandChart";
 
 type Layout = Plan["optimised"];
 type Split = "fundamental" | "bound_and_free" | "second_harmonic";
 
-function CrossModes({ of }: { of: NonNullable<Plan["cross_modes"]> }) {
+function CrossModes({ plan, of }: { plan: Plan; of: NonNullable<Plan["cross_modes"]> }) {
   return (
     <Card
       title={`Gauge positions for cross-modes up to number ${of.modes}`}
+      tools={<ApplyLayout plan={plan} name="for cross-modes" x_m={of.x_m} y_m={of.y_m} />}
       note={`y counts from the centre line. The worst condition number is ${digits(of.worst_condition)}.`}
     >
       <Table
@@ -39,6 +42,9 @@ export function Layouts({ plan }: { plan: Plan }) {
       values: values(layout) ?? plan.frequency_hz.map(() => null),
     })),
   });
+  // "Present" may be positions that were typed, and so can be applied too.
+  const stands = ({ x_m }: Layout) =>
+    x_m.every((x) => basin.value!.gauges.some((g) => g.x_m === x));
   const limit =
     split === "fundamental"
       ? [{ y: plan.max_condition, label: "ill conditioned", colour: "warning-line" }]
@@ -47,17 +53,24 @@ export function Layouts({ plan }: { plan: Plan }) {
     <>
       <Card title={`Gauge positions for ${bandText(plan.band_hz)}`}>
         <Table
-          head={["Layout", "x (m)", "Usable for", "Worst condition number"]}
+          head={[
+            "Layout",
+            "x (m)",
+            "Usable for",
+            "Worst condition number",
+            <span class="unseen">Actions</span>,
+          ]}
           text={[0, 1, 2]}
           rows={layouts.map(({ label, layout }) => [
             <strong>{label}</strong>,
             layout.x_m.map(model.length.number).join(", "),
             layout.usable_hz.map(bandText).join("; ") || "None",
             digits(layout.worst_condition),
+            !stands(layout) && <ApplyLayout plan={plan} name={label} x_m={layout.x_m} />,
           ])}
         />
       </Card>
-      {plan.cross_modes && <CrossModes of={plan.cross_modes} />}
+      {plan.cross_modes && <CrossModes plan={plan} of={plan.cross_modes} />}
       <div class="arrays">
         <Choice<Split>
           label="Waves to tell apart"

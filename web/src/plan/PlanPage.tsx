@@ -65,7 +65,7 @@ export function PlanPage() {
             onChange={(chosen) => (byPeriod.value = chosen)}
           />
         }
-        note="What you leave empty comes from the basin file. All is at model scale."
+        note="What you leave empty comes from the present set-up. All is at model scale."
       >
         <Form submit="Plan" onSubmit={ask} keep="plan" inline>
           <Field label="Period (s)" name="period_s" />
@@ -115,7 +115,7 @@ export function PlanPage() {
           <Notice level="info">{plan.notes.join(" ")}</Notice>
           <Recommended plan={plan} />
           <Wave plan={plan} />
-          {plan.directional && <DirectionalArray of={plan.directional} />}
+          {plan.directional && <DirectionalArray plan={plan} of={plan.directional} />}
           <Layouts plan={plan} />
           <Fronts plan={plan} />
           <div class="cards">

@@ -1,6 +1,7 @@
 import type { Plan } from "../api/types";
 import { model } from "../ui/format";
 import { Card, Table } from "../ui/parts";
+import { ApplyLayout } from "./ApplyLayout";
 
 const TITLES = {
   present: "leave the gauges where they are",
@@ -11,7 +12,12 @@ const TITLES = {
 export function Recommended({ plan }: { plan: Plan }) {
   const { layout, x_m, y_m, reason } = plan.recommended;
   return (
-    <Card title={`Recommended: ${TITLES[layout]}`}>
+    <Card
+      title={`Recommended: ${TITLES[layout]}`}
+      tools={
+        layout !== "present" && <ApplyLayout plan={plan} name="recommended" x_m={x_m} y_m={y_m} />
+      }
+    >
       <p>{reason}</p>
       <Table
         head={["Gauge", ...x_m.map((_, i) => String(i + 1))]}

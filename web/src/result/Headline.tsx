@@ -178,6 +178,7 @@ export function Headline({
             k_r == null ? null : interval(lone ? shown?.k_t_interval : shown?.k_r_interval),
           ],
           ["Limit", limits.map(({ above }) => above).join(", ")],
+          ["Depth", length.text(result?.depth_m)],
           ["Reflector at", reflector_m != null && `x ≈ ${digits(length.of(reflector_m))} m`],
           [
             "Transmission",

@@ -1,12 +1,15 @@
 import { useState } from "preact/hooks";
-import { address, type Query, send } from "../api/http";
+import { address, type Query } from "../api/http";
 import type { Run } from "../api/types";
 import { StartRun } from "../live/StartRun";
-import { openRun, runsVersion } from "../state/live";
-import { reportScale } from "../state/settings";
-import { type Entries, Field, Form } from "../ui/form";
+import { setUpFacts } from "../setup/SetUpCard";
+import { openRun } from "../state/live";
+import { reportScale, TIME_ZONE } from "../state/settings";
 import { capital, clock, describeWaves, runTitle, when } from "../ui/format";
-import { Card, Dialog, Facts, Operate, Warnings } from "../ui/parts";
+import { useAction } from "../ui/hooks";
+import { Card, Facts, Failure, Notice, Operate, Warnings } from "../ui/parts";
+import { Delete, Restore } from "./Bin";
+import { Rename, Tags } from "./labels";
 import { RunState } from "./RunsPage";
 
 const FORMATS = {
@@ -19,29 +22,11 @@ const FORMATS = {
 };
 const ORIGINS = { announced: "A request", gate: "The wavemaker's gate", waves: "The waves" };
 
-function Rename({ run, close }: { run: Run; close(): void }) {
-  async function save({ text }: Entries) {
-    await send("PATCH", `/runs/${run.id}`, {
-      name: text("name") ?? "",
-      notes: text("notes") ?? "",
-    });
-    runsVersion.value++;
-    close();
-  }
-  return (
-    <Dialog title="Name and notes" onClose={close}>
-      <Form submit="Save" onSubmit={save} onCancel={close}>
-        <Field label="Name" name="name" initial={run.name} wide />
-        <Field label="Notes" name="notes" initial={run.notes} lines={5} />
-      </Form>
-    </Dialog>
-  );
-}
-
 /** `analysis` is the request that the page shows in place of the summary, for the report to follow. */
 export function RunHead({ run, analysis }: { run: Run; analysis?: Query }) {
   const [dialog, setDialog] = useState<"rename" | "repeat">();
   const close = () => setDialog(undefined);
+  const action = useAction();
   const path = `/runs/${run.id}`;
   return (
     <Card
@@ -53,22 +38,42 @@ export function RunHead({ run, analysis }: { run: Run; analysis?: Query }) {
           <Operate disabled={openRun.value != null} onClick={() => setDialog("repeat")}>
             Run again
           </Operate>
-          <a
-            class="button primary"
-            target="_blank"
-            href={address(`${path}/report`, { scale: reportScale.value, ...analysis })}
-          >
-            Report
-          </a>
+          {!run.deleted_at && <Delete run={run} action={action} />}
+          {!run.file_missing && (
+            <a
+              class="button primary"
+              target="_blank"
+              href={address(`${path}/report`, {
+                scale: reportScale.value,
+                time_zone: TIME_ZONE,
+                ...analysis,
+              })}
+            >
+              Report
+            </a>
+          )}
         </>
       }
     >
+      <Failure of={action} />
+      {run.deleted_at && (
+        <Notice>
+          This run is in the bin since {when(run.deleted_at)}. <Restore run={run} action={action} />
+        </Notice>
+      )}
+      <Notice>
+        {run.file_missing &&
+          `The file ${run.id}.sqlite is no longer in the data folder. Only the summary is left. Put the file back under runs to have the rest again.`}
+      </Notice>
       <Facts
         facts={[
           ["State", <RunState run={run} />],
           ["Waves", describeWaves(run.waves) + (run.gains ? ", corrected" : "")],
           ["Started", when(run.started_at)],
           ["Length", clock(run.elapsed_s)],
+          ...(run.set_up ? setUpFacts(run.set_up) : []),
+          ["Analysis that counts", run.analysis?.name],
+          ["Tags", run.tags.length > 0 && <Tags of={run.tags} />],
           ["Opened by", ORIGINS[run.origin]],
           ["End", run.end_reason && capital(run.end_reason)],
           ["Id", run.id],
@@ -76,23 +81,25 @@ export function RunHead({ run, analysis }: { run: Run; analysis?: Query }) {
       />
       {run.notes && <p class="notes">{run.notes}</p>}
       <Warnings of={run.warnings} />
-      <div class="row" role="group" aria-label="Downloads">
-        <span class="quiet">Download</span>
-        {Object.entries(FORMATS).map(([format, name]) => (
-          <a class="button" download href={address(`${path}/export`, { format })}>
-            {name}
-          </a>
-        ))}
-        {run.waves && run.waves.kind !== "regular" && (
-          <a
-            class="button"
-            download={`${run.id}-components.json`}
-            href={address(`${path}/components`)}
-          >
-            Components
-          </a>
-        )}
-      </div>
+      {!run.file_missing && (
+        <div class="row" role="group" aria-label="Downloads">
+          <span class="quiet">Download</span>
+          {Object.entries(FORMATS).map(([format, name]) => (
+            <a class="button" download href={address(`${path}/export`, { format })}>
+              {name}
+            </a>
+          ))}
+          {run.waves && run.waves.kind !== "regular" && (
+            <a
+              class="button"
+              download={`${runTitle(run)} components.json`}
+              href={address(`${path}/components`)}
+            >
+              Components
+            </a>
+          )}
+        </div>
+      )}
       {dialog === "rename" && <Rename run={run} close={close} />}
       {dialog === "repeat" && <StartRun like={run} gains={run.gains} close={close} />}
     </Card>

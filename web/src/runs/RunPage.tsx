@@ -1,7 +1,6 @@
 import { useMemo, useState } from "preact/hooks";
-import { get, post } from "../api/http";
-import type { BasinInfo, Result, Run, Schemas, Traces } from "../api/types";
-import { AnalysisFields, readAnalysis } from "../result/AnalysisFields";
+import { get } from "../api/http";
+import type { BasinInfo, Run, Schemas, Traces } from "../api/types";
 import { ArrayChoice } from "../result/ArrayChoice";
 import { Channels } from "../result/Channels";
 import { Details, MainPlot } from "../result/Details";
@@ -13,9 +12,9 @@ import { runsVersion } from "../state/live";
 import { samplesOf } from "../state/traces";
 import { Trend } from "../state/trend";
 import { Events } from "../ui/Events";
-import { type Entries, Form } from "../ui/form";
 import { useLoad } from "../ui/hooks";
-import { Card, Failure, Notice } from "../ui/parts";
+import { Failure } from "../ui/parts";
+import { Analyses, queryOf, type Shown } from "./Analyses";
 import { Correction } from "./Correction";
 import { Paddle } from "./Paddle";
 import { RunHead } from "./RunHead";
@@ -34,10 +33,7 @@ async function loadTrend(path: string, array: string): Promise<Trend> {
 function Review({ run, basin }: { run: Run; basin: BasinInfo }) {
   const path = `/runs/${run.id}`;
   const [array, setArray] = useState(basin.arrays[0]!);
-  const [again, setAgain] = useState<{
-    request: ReturnType<typeof readAnalysis>;
-    results: Result[];
-  }>();
+  const [again, setAgain] = useState<Shown>();
   const results = again?.results ?? run.summary;
   const resultOf = (name: string) => results.find((result) => result.array === name);
   const result = resultOf(array.name);
@@ -51,18 +47,13 @@ function Review({ run, basin }: { run: Run; basin: BasinInfo }) {
   const samples = useMemo(() => traces && samplesOf(traces), [traces]);
   const trend = useLoad(() => loadTrend(path, array.name), [array, run.state]);
   const channels = useLoad(
-    () => get<Schemas["Channels"]>(`${path}/channels`, again?.request),
-    [run.state, again],
+    () => get<Schemas["Channels"]>(`${path}/channels`, queryOf(again)),
+    [run.state, again, run.analysis?.number],
   );
 
-  async function analyse(entries: Entries) {
-    const request = readAnalysis(entries);
-    const { arrays } = await post<Schemas["Results"]>(`${path}/analysis`, request);
-    setAgain({ request, results: arrays });
-  }
   return (
     <>
-      <RunHead run={run} analysis={again?.request} />
+      <RunHead run={run} analysis={queryOf(again)} />
       <ArrayChoice
         arrays={basin.arrays.map(({ name }) => [name, resultOf(name)])}
         value={array.name}
@@ -84,17 +75,7 @@ function Review({ run, basin }: { run: Run; basin: BasinInfo }) {
           note="Drag to zoom. What is in view becomes the interval below."
         />
       </div>
-      <Card title="Analyse again">
-        <Form submit="Analyse" onSubmit={analyse} inline>
-          <AnalysisFields view={zoom.view} />
-        </Form>
-        {again && (
-          <Notice level="info">
-            This page shows the new analysis. The stored summary is unchanged.{" "}
-            <button onClick={() => setAgain(undefined)}>Show the summary</button>
-          </Notice>
-        )}
-      </Card>
+      <Analyses run={run} basin={basin} view={zoom.view} shown={again} show={setAgain} />
       <div class="pair">
         <TrendCard trend={trend.data} />
         <MainPlot result={result} />
@@ -102,10 +83,15 @@ function Review({ run, basin }: { run: Run; basin: BasinInfo }) {
       <div class="cards">
         {result && <Details result={result} />}
         {run.waves && run.summary.length > 0 && (
-          <Correction key={array.name} run={run} array={array.name} />
+          <Correction key={`${array.name} ${run.analysis?.number}`} run={run} array={array.name} />
         )}
         {run.summary.length > 0 && (
-          <Paddle key={`paddle ${array.name}`} run={run} basin={basin} array={array.name} />
+          <Paddle
+            key={`paddle ${array.name} ${run.analysis?.number}`}
+            run={run}
+            basin={basin}
+            array={array.name}
+          />
         )}
       </div>
       <Channels
@@ -121,12 +107,27 @@ function Review({ run, basin }: { run: Run; basin: BasinInfo }) {
 export function RunPage({ id }: { id: string }) {
   const path = `/runs/${encodeURIComponent(id)}`;
   const run = useLoad(() => get<Run>(path), [runsVersion.value]);
-  const basin = useLoad(() => get<BasinInfo>(`${path}/basin`), [run.data?.state]);
+  const gone = run.data?.file_missing;
+  const basin = useLoad(() => get<BasinInfo>(`${path}/basin`), [run.data?.state, gone]);
   return (
     <div class="stack">
-      <Failure of={run.error ? run : basin} />
+      <Failure of={run.error || gone ? run : basin} />
       {run.data &&
-        (basin.data ? <Review run={run.data} basin={basin.data} /> : <RunHead run={run.data} />)}
+        (basin.data && !gone ? (
+          <Review run={run.data} basin={basin.data} />
+        ) : (
+          <RunHead run={run.data} />
+        ))}
+      {gone && run.data!.summary.map((result) => <Headline array={result.array} result={result} />)}
+      {run.data && (
+        <Events
+          title="Changes"
+          path="/changes"
+          query={{ run_id: id }}
+          version={runsVersion.value}
+          unlessEmpty
+        />
+      )}
     </div>
   );
 }

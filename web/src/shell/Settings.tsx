@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
 import { tokenWanted } from "../api/http";
 import { access, signIn, signOut } from "../state/access";
-import { froudeScale, muted, theme } from "../state/settings";
+import { froudeScale, muted, theme, userName } from "../state/settings";
 import { soundBlocked } from "../state/tone";
 import { type Entries, Field, Form } from "../ui/form";
 import { Choice, Dialog } from "../ui/parts";
@@ -40,6 +40,7 @@ export function Settings() {
   const close = () => setOpen(false);
   function apply(entries: Entries) {
     froudeScale.value = entries.scale("scale") ?? 1;
+    userName.value = entries.text("user") ?? "";
     close();
   }
   function changeToken() {
@@ -69,6 +70,12 @@ export function Settings() {
             </div>
           )}
           <Form submit="Apply" onSubmit={apply} onCancel={close}>
+            <Field
+              label="Your name, for the log of changes"
+              name="user"
+              initial={userName.value}
+              wide
+            />
             <Field label="Froude scale" name="scale" initial={`1:${froudeScale.value}`} />
             <p class="note">
               At a scale such as 1:25, results and reports show prototype values. What you type, the

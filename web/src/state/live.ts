@@ -72,6 +72,19 @@ function noteElevations(message: Schemas["Elevations"]): void {
   elevations.get(message.array)!.add(message);
 }
 
+let setUpHeard: string | undefined;
+
+/** Another browser or a program may have changed it. */
+function followSetUp({ set_up }: Status): void {
+  const text = JSON.stringify(set_up);
+  if (text === setUpHeard) return;
+  setUpHeard = text;
+  get<BasinInfo>("/basin").then(
+    (now) => text === setUpHeard && (basin.value = now),
+    () => (setUpHeard = undefined),
+  );
+}
+
 function note(message: Message): void {
   switch (message.type) {
     case "reflection":
@@ -85,6 +98,7 @@ function note(message: Message): void {
       statusAt_s = now_s();
       connected = heard.value = true;
       status.value = message.data;
+      followSetUp(message.data);
       break;
     case "run":
       runsVersion.value++;

@@ -14,6 +14,9 @@ export function remembered<T>(key: string, initial: T) {
 }
 
 export const theme = remembered<"system" | "light" | "dark">("theme", "system");
+/** The name under which this browser's changes are logged. */
+export const userName = remembered("user", "");
+export const TIME_ZONE = Intl.DateTimeFormat().resolvedOptions().timeZone;
 export const muted = remembered("muted", false);
 /** Prototype length over model length. */
 export const froudeScale = remembered("scale", 1);

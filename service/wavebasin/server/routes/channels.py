@@ -20,7 +20,8 @@ async def get_channels(
     run: RunDep, service: ServiceDep, query: Annotated[AnalysisQuery, Query()]
 ) -> Channels:
     """Statistics, a spectrum and the response. Without a query, over the summary's interval."""
-    request = parse(AnalysisRequest, query.model_dump(), "the query")
+    request = parse(AnalysisRequest, query.model_dump(exclude={"analysis"}), "the query")
+    run = service.run_edits.as_if(run, query.analysis)
     if service.runs.is_yet_to_be_stored(run):
         return Channels(channels=[])
 

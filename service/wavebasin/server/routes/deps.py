@@ -31,6 +31,9 @@ async def _run(run_id: str, service: ServiceDep) -> Run:
 RunDep = Annotated[Run, Depends(_run)]
 Offset = Annotated[int, Query(ge=0, le=2**40)]
 ArrayName = Annotated[str | None, Query(max_length=100, description="Default: all arrays.")]
+TimeZone = Annotated[
+    str | None, Query(max_length=100, description="Such as Europe/Oslo. Default: the server's own.")
+]
 FroudeScale = Annotated[
     scale.FroudeScale | None, Query(description="25 or 1:25 adds the prototype values at 1:25.")
 ]

@@ -27,6 +27,8 @@ Limit = Annotated[int, Query(ge=1, le=5000)]
 
 
 class AnalysisQuery(Input):
+    analysis: int | None = None
+    """The number of a kept one; 0 for the original. Default: the one that counts."""
     start_s: float | None = None
     end_s: float | None = None
     band_hz: list[float] | None = None
@@ -114,7 +116,10 @@ async def get_report(
     run: RunDep, service: ServiceDep, query: Annotated[ReportQuery, Query()]
 ) -> str:
     """One self-contained page. Without a query it holds the stored summary."""
-    request = parse(AnalysisRequest, query.model_dump(exclude={"scale", "time_zone"}), "the query")
+    request = parse(
+        AnalysisRequest, query.model_dump(exclude={"analysis", "scale", "time_zone"}), "the query"
+    )
+    run = service.run_edits.as_if(run, query.analysis)
 
     def render() -> str:
         dossier = analyze_run(service.runs.stored(run), request).dossier

@@ -13,9 +13,10 @@ from wavebasin.model.api import FileAnalysis
 from wavebasin.model.base import parse
 from wavebasin.model.errors import InputError
 from wavebasin.model.limits import MAX_CHANNELS
+from wavebasin.model.wall_time import zone_named
 from wavebasin.offline.uploads import analyze_uploads
 from wavebasin.server.live.traces import overview
-from wavebasin.server.routes.deps import FroudeScale, ServiceDep, in_background
+from wavebasin.server.routes.deps import FroudeScale, ServiceDep, TimeZone, in_background
 
 router = APIRouter(prefix="/analysis", tags=["files"])
 
@@ -49,11 +50,15 @@ async def analyse_files(
 
 @router.post("/report", response_class=HTMLResponse)
 async def report_on_files(
-    files: Files, service: ServiceDep, request: RequestText = "{}", scale: FroudeScale = None
+    files: Files,
+    service: ServiceDep,
+    request: RequestText = "{}",
+    scale: FroudeScale = None,
+    time_zone: TimeZone = None,
 ) -> str:
     def render() -> str:
         with analyze_uploads(_named(files), _parsed(request), service.basin) as found:
-            return render_report(found.dossier, scale)
+            return render_report(found.dossier, scale, zone=zone_named(time_zone))
 
     return await in_background(render)
 
