@@ -9,9 +9,14 @@ import pytest
 
 from wavebasin import open_run
 from wavebasin.model.alarm import Delivery
+from wavebasin.model.set_up import SetUpChange
 from wavebasin.offline.stored import summarize
 from wavebasin.server.alarm_desk import AlarmDesk
+from wavebasin.server.routes.comparisons import ComparisonList
+from wavebasin.store.campaigns import CampaignStore
 from wavebasin.store.catalog import Catalog
+from wavebasin.store.run_filter import RunFilter
+from wavebasin.store.set_up import take_up_set_up
 
 
 @pytest.fixture
@@ -65,3 +70,22 @@ def test_files_of_format_2_open_whole(tmp_path):
         assert [delivery.state for delivery in catalog.deliveries(10)] == ["waiting"]
         (alarm,) = [a for a in AlarmDesk(stored.basin, catalog, print).listed() if a.interlock]
         assert (alarm.run_id, alarm.state) == (stored.run.id, "returned")
+
+
+def test_the_order_among_runs_of_format_2_opens_whole(tmp_path):
+    folder = shutil.copytree(Path(__file__).with_name("format_2"), tmp_path / "data")
+    stored = open_run(folder / "run.sqlite")
+    run, in_file = stored.run, SetUpChange(basin={"depth_m": 1.2}).applied_to(stored.basin)
+    assert (run.tags, run.analysis.name, run.set_up.basin.depth_m) == (["rock"], "Sans WG2", 0.8)
+    assert stored.corrected_by(in_file).basin.depth_m == stored.context.set_up.basin.depth_m == 0.8
+    with closing(Catalog(folder)) as catalog:
+        assert take_up_set_up(catalog, in_file)[0].basin.depth_m == 0.8
+        assert [one.number for one in stored.analyses()] == [0, 1]
+        assert catalog.analyses(run.id) == stored.analyses()
+        assert [found.id for found in catalog.runs(RunFilter(tag="rock"), 0, 10)[0]] == [run.id]
+        assert [found.name for found in catalog.runs(RunFilter(in_bin=True), 0, 10)[0]] == ["Raté"]
+        assert {event.by for event in catalog.changes(None, 0, 99)[0]} == {"Zoë at 127.0.0.1"}
+        assert catalog.setting("comparisons", ComparisonList).comparisons[0].run_ids == [run.id]
+        (campaign,) = CampaignStore(catalog)
+        assert [(t.state, t.run_ids) for t in campaign.tests] == [("done", [run.id]), ("queued", [])]
+        assert catalog.loss is None
