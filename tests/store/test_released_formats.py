@@ -87,5 +87,8 @@ def test_the_order_among_runs_of_format_2_opens_whole(tmp_path):
         assert {event.by for event in catalog.changes(None, 0, 99)[0]} == {"Zoë at 127.0.0.1"}
         assert catalog.setting("comparisons", ComparisonList).comparisons[0].run_ids == [run.id]
         (campaign,) = CampaignStore(catalog)
-        assert [(t.state, t.run_ids) for t in campaign.tests] == [("done", [run.id]), ("queued", [])]
+        assert [(t.state, t.run_ids) for t in campaign.tests] == [
+            ("done", [run.id]),
+            ("queued", []),
+        ]
         assert catalog.loss is None
