@@ -28,6 +28,7 @@ SEAS = [  # kp h, the depth and Hm0 in m, and about the K_r
     (0.5, 0.3, 0.05, 0.35), (0.55, 0.4, 0.075, 0), (0.7, 0.4, 0.06, 0.7), (0.9, 0.5, 0.09, 0.18),
     (1.3, 0.6, 0.08, 0.5), (1.8, 0.8, 0.095, 0), (2.5, 1.1, 0.07, 0.62), (3, 1.3, 0.08, 0.3),
 ]  # fmt: skip
+NUMBERS = range(len(SEAS))
 DEVELOPED, SECONDS, SETTLED_S = 12, 460, 130
 X_M = np.arange(17.5, 23.51, 0.04).round(2)
 LAYOUTS = {5: (0, 0.06, 0.16, 0.28, 0.48), 3: (0, 0.1, 0.27), 2: (0, 0.11)}  # in peak wavelengths
@@ -35,10 +36,10 @@ FIRST_GAUGES_M = 18, 19, 20
 BEYOND_M = 0.5
 
 
-def seas(folder):
+def seas(folder, numbers=NUMBERS):
     """Each with its name, made if the folder lacks it."""
-    names = [f"{'dev' if n < DEVELOPED else 'unseen'}-{n:02d}" for n in range(len(SEAS))]
-    missing = [n for n, name in enumerate(names) if not (folder / f"{name}.npz").exists()]
+    names = {n: f"{'dev' if n < DEVELOPED else 'unseen'}-{n:02d}" for n in numbers}
+    missing = [n for n, name in names.items() if not (folder / f"{name}.npz").exists()]
     for some in (missing[first : first + 7] for first in range(0, len(missing), 7)):
         kh, depths_m, hm0_m, k_r = np.array(SEAS)[some].T
         tp_s = (1 / frequency(kh / depths_m, depths_m)).round(2)
@@ -54,7 +55,7 @@ def seas(folder):
                 "tp": tp_s[i],
             }
             np.savez(folder / names[some[i]], **sea)
-    return [(name, dict(np.load(folder / f"{name}.npz"))) for name in names]
+    return [(name, dict(np.load(folder / f"{name}.npz"))) for name in names.values()]
 
 
 def measured(sea, count, first_m, seed):

@@ -190,3 +190,16 @@ def test_regular_waves_are_told_soon_after_they_follow_a_sea():
     assert (results[68].waves, results[68].valid) == ("irregular", True)
     assert results[-1].waves == "regular"
     assert results[-1].h_incident_m == pytest.approx(0.03, rel=0.001)
+
+
+@pytest.mark.parametrize("growth_per_s", [2e-5, 4e-4])
+def test_between_two_looks_k_r_and_the_height_follow_the_samples(growth_per_s):
+    """The slower change is followed without a new fit, and the faster one needs some."""
+    t_s = np.arange(45 * RATE_HZ) / RATE_HZ
+    incident = regular(45, 0)
+    samples = incident + (regular(45, 0.5) - incident) * (0.4 + 2 * growth_per_s * t_s)
+    results = [r for r in followed(frames_of(samples), basin_of(results_per_s=4)) if r.t_end_s > 20]
+    true = [0.2 + growth_per_s * (r.t_start_s + r.t_end_s) / 2 for r in results]
+    assert [r.k_r for r in results] == pytest.approx(true, abs=3e-4)
+    assert [r.h_reflected_m / r.h_incident_m for r in results] == pytest.approx(true, abs=3e-4)
+    assert len({r.k_r for r in results}) == len(results)

@@ -12,6 +12,7 @@ from wavebasin.model.errors import InputError
 # Command name -> the module in this package that holds a function of that name.
 COMMANDS = {
     "demo": "demo.command",
+    "sample": "sample.command",
     "init": "init.command",
     "doctor": "doctor.command",
     "up": "processes",

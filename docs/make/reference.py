@@ -1,0 +1,104 @@
+"""Writes the reference pages that follow from the code: python -m docs.make.reference
+
+Their words are the commands' help, the routes' docstrings and the fields' docstrings. A test
+fails when a page is out of date.
+"""
+
+import re
+from enum import EnumType
+from pathlib import Path
+
+from typer.main import get_command
+
+from wavebasin.cli.main import build_app
+from wavebasin.model.api import LiveResult
+from wavebasin.model.basin import Basin, Gauge, Site
+from wavebasin.server.app import create_routes
+
+FOLDER = Path(__file__).parents[1] / "reference"
+MADE = "<!-- python -m docs.make.reference writes this page from the code. Edit the code. -->\n"
+
+
+def cell(text):
+    return " ".join((text or "").split()).replace("|", "\\|")
+
+
+def table(header, rows):
+    lines = [header, ["---"] * len(header), *rows]
+    return "".join(f"| {' | '.join(map(cell, line))} |\n" for line in lines)
+
+
+def commands():
+    page = (
+        "# Commands\n\n`wavebasin COMMAND --help` prints the same. The exit status is 2 for input"
+        " that cannot be used.\n"
+    )
+    return page + "".join(_command("wavebasin", get_command(build_app())))
+
+
+def _command(name, command):
+    rows = []
+    for parameter in command.params:
+        if getattr(parameter, "hidden", False):
+            continue
+        names = [*parameter.opts, *parameter.secondary_opts]
+        shown = " ".join(f"`{n if n.startswith('-') else n.upper()}`" for n in names)
+        if parameter.metavar and names[0].startswith("-"):
+            shown = f"{shown[:-1]} {parameter.metavar}`"
+        meaning = getattr(parameter, "help", None) or ""
+        if isinstance(choices := parameter.type_descriptor.annotation, EnumType):
+            meaning += f" One of {', '.join(f'`{choice.value}`' for choice in choices)}."
+        default = getattr(parameter.default, "value", parameter.default)
+        default = "" if default is None or default is False or default == "" else f"`{default}`"
+        rows.append((shown, "required" if parameter.required else default, meaning))
+    if " " in name:
+        yield f"\n## {name}\n\n{cell(command.help)}\n"
+        yield f"\n{table(('Argument', 'Default', 'Meaning'), rows)}" * bool(rows)
+    for word, inner in getattr(command, "commands", {}).items():
+        yield from _command(f"{name} {word}", inner)
+
+
+def routes():
+    basin = Basin(basin=Site(depth_m=1), gauges=(Gauge(name="WG1", x_m=0),))
+    groups = {}
+    for path, methods in create_routes(basin).openapi()["paths"].items():
+        for method, route in methods.items():
+            query = [f"`{p['name']}`" for p in route.get("parameters", ()) if p["in"] == "query"]
+            row = f"`{method.upper()} {path.removeprefix('/api/v1')}`", ", ".join(query)
+            group = route.get("tags", ["service"])[0].capitalize()
+            groups.setdefault(group, []).append((*row, route.get("description", "")))
+    page = (
+        "# Routes\n\nAll routes but `/healthz` and `/metrics` are under `/api/v1`. A running server"
+        " describes every\nrequest and answer at `/docs`. [The API](api.md) has the rules that"
+        " all routes share.\n"
+    )
+    header = "Route", "Query", "What it does"
+    return page + "".join(f"\n## {name}\n\n{table(header, rows)}" for name, rows in groups.items())
+
+
+def results():
+    schema = LiveResult.model_json_schema(mode="serialization")
+    parts = schema.pop("$defs")
+    page = (
+        "# Result fields\n\nOne object serves the command line, REST, the stream and storage. A"
+        " value that is unknown, or that\ndoes not apply, is `null`. The unit is the end of the"
+        " name: `_m`, `_s`, `_hz` or `_deg`.\n"
+    )
+    waiting = [("The result", schema, "")]
+    for title, model, prefix in waiting:
+        rows = []
+        for name, field in model["properties"].items():
+            rows.append((f"`{name}`", field.get("description", "")))
+            inner = re.search(r"#/\$defs/(\w+)", str(field))
+            # The data for plots go deeper than a page can follow. `/docs` has them.
+            if inner and not prefix and name not in ("spectrum", "measures", "directional"):
+                waiting.append((f"`{name}`", parts[inner[1]], name))
+        page += f"\n## {title}\n\n{table(('Field', 'Meaning'), rows)}"
+    return page
+
+
+PAGES = {"commands.md": commands, "routes.md": routes, "results.md": results}
+
+if __name__ == "__main__":
+    for name, text in PAGES.items():
+        (FOLDER / name).write_text(MADE + text(), "utf-8", newline="\n")
