@@ -113,6 +113,13 @@ def test_a_varying_step_is_resampled_and_a_gap_stays(tmp_path, steps_s, rate_hz)
     assert np.nanmax(error_m(record)) < 0.002 * AMPLITUDE_M
 
 
+def test_a_fine_step_is_believed_though_its_times_are_rounded(tmp_path):
+    time_s = 100 + np.cumsum(0.004 + 0.002 * np.sin(np.arange(5000) / 300))
+    rows = np.column_stack([time_s.round(3), *eta(time_s)])
+    record = read(saved(tmp_path, {"run.csv": HEAD + lines(rows, form="{:.9g}")}))
+    assert codes(record) == ["resampled"] and error_m(record).max() < 0.01 * AMPLITUDE_M
+
+
 def test_a_solvers_mark_for_no_value_is_not_interpolated(tmp_path):
     rows = np.column_stack([adaptive_s(), *eta(adaptive_s())])
     rows[300, 2] = -1e20

@@ -155,6 +155,7 @@ POSITIONS = {
     "a comment": "# probes position in m x: 2 2.25 2.65\n# probes position in m y: 1 1.002 1\n",
     "a list": "# x = 2.0, 2.25, 2.65 m\n" + HEAD,
     "a line each": "# WG3: x = 265 cm\n# WG1: x = 2 m\n# WG2: x = 2.25\n" + HEAD,
+    "numbered rows": HEAD + "\u22121,2.0,2.25,2.65\n\u22122,0,0,0\n\u22123,0,0,0\n",
     "headings": "time,WG1 (x=2.0),WG2 (x=2.25),WG3 (x=2.65)\n",
 }
 

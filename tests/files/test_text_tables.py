@@ -243,7 +243,7 @@ def test_a_row_cut_short_by_a_crash_is_left_out(tmp_path):
         (each_line(lambda n, s: s + "x" * (n == 50)), {}, "'WG3' cannot be read: line 51"),
         (each_line(lambda n, s: s + ",1" * (n == 50)), {}, "line 51 has 5 cells"),
         (
-            with_times(lambda t: f"{t + t * t / 20 + 0.008 * np.sin(977 * t):.4f}"),
+            with_times(lambda t: f"{t + t * t / 20 + 0.008 * np.sin(100 * t):.4f}"),
             {},
             "uneven.*--rate",
         ),

@@ -13,6 +13,7 @@ from wavebasin.waves.types import Bools, Floats
 # longer than those on both sides of it is a gap.
 GAP_STEPS = 2.75
 NEIGHBOURS = 5
+GRADUAL = 0.2  # of a step; OpenFOAM lets its step grow by no more at once
 HIGHEST_RATE_HZ = 200  # a solver's steps may be far finer than any wave needs
 _ROUND_RATES = np.outer([1, 10, 100], [1, 2, 2.5, 4, 5, 8]).ravel()
 _COMPARED_ROWS = 20_000
@@ -80,6 +81,18 @@ def roughness_ratio(table: Table, stated: Floats, even: Floats) -> float:
             by_stated, by_even = np.sqrt((misses[:, np.isfinite(misses).all(0)] ** 2).sum(axis=1))
             ratios += [by_stated / by_even] if by_even > 0 else []
     return float(np.median(ratios)) if ratios else 1.0
+
+
+def changes_gradually(times: Floats) -> bool:
+    """Whether the step changes from row to row by little more than the times' rounding."""
+    times = times[np.isfinite(times)]
+    late = times[-min(len(times) // 10 + 3, _COMPARED_ROWS) :]  # these have the fewest decimals
+    digits = 10.0 ** -np.arange(10)
+    last_digit = next((d for d in digits if np.allclose(late / d, np.rint(late / d), 0, 1e-3)), 0)
+    return bool(
+        np.quantile(np.abs(np.diff(times, 2)), 0.99)
+        <= 2.5 * last_digit + GRADUAL * np.median(np.diff(times))
+    )
 
 
 def _misses(times: Floats, values: Floats) -> Floats:

@@ -7,7 +7,13 @@ import numpy as np
 
 from wavebasin.files.readers.table import Column, Ints, Table, check_size
 from wavebasin.files.readers.units import SECONDS
-from wavebasin.files.resample import Resampling, gaps_between, roughness_ratio, round_rate
+from wavebasin.files.resample import (
+    Resampling,
+    changes_gradually,
+    gaps_between,
+    roughness_ratio,
+    round_rate,
+)
 from wavebasin.files.restarts import latest_rows
 from wavebasin.model.errors import InputError
 from wavebasin.model.limits import MAX_RATE_HZ, RATE_TOLERANCE
@@ -137,7 +143,7 @@ def _timebase_of(table: Table, time: Column, times: Floats, given: GivenRate) ->
     if unit_s is None:
         why = f"its first column counts in steps of {grid.step:.4g}, with no unit of time"
         unit_s = 1 / (grid.step * _required(given, table, why))
-    elif _is_sampled_unevenly(table, times, grid):
+    elif _is_sampled_unevenly(table, times, grid, rate_hz and rate_hz * unit_s):
         return _resampled(table, times * unit_s, time.clock, rate_hz)
     found_hz = _rounded(1 / (grid.step * unit_s), grid.wobble, len(times))
     if grid.uneven_at is not None and not rate_hz:
@@ -159,8 +165,11 @@ def _timebase_of(table: Table, time: Column, times: Floats, given: GivenRate) ->
     )
 
 
-def _is_sampled_unevenly(table: Table, times: Floats, grid: _TimeFit) -> bool:
-    """As against sampled evenly, with rounded or late stamps and some rows lost."""
+def _is_sampled_unevenly(table: Table, times: Floats, grid: _TimeFit, rate: float | None) -> bool:
+    """As against sampled evenly, with rounded or late stamps and some rows lost.
+
+    `rate` is the one that was given, in the column's own unit.
+    """
     if not (np.diff(times) > 0).mean() > 0.9:
         return False
     even = np.arange(len(times), dtype=float)
@@ -170,9 +179,14 @@ def _is_sampled_unevenly(table: Table, times: Floats, grid: _TimeFit) -> bool:
         if table.loses_steps or in_a_row > LONGEST_RUN_OF_GAPS:
             return True
     if grid.uneven_at is not None:  # the times are believed unless the water speaks against them
-        return roughness_ratio(table, times, even) < 1 / CLEARLY_SMOOTHER
+        ratio, known = roughness_ratio(table, times, even), np.isfinite(times)
+        if rate and _keeps_up((times * rate - even)[known]):
+            return ratio < CLEARLY_SMOOTHER
+        return ratio < 1 / CLEARLY_SMOOTHER or changes_gradually(times)
+    if grid.slots is None and grid.wobble < EXACT:
+        return False
     even = even if grid.slots is None else grid.slots.astype(float)
-    return grid.wobble >= EXACT and roughness_ratio(table, times, even) < CLEARLY_SMOOTHER
+    return roughness_ratio(table, times, even) < CLEARLY_SMOOTHER
 
 
 def _resampled(table: Table, times_s: Floats, clock: bool, rate_hz: float | None) -> Timebase:

@@ -40,7 +40,7 @@ def find_header(notes: list[str], layout: TextLayout) -> Header:
     labels = [_unguarded(cell) for cell in (at is not None and rows[at]) or []]
     unit_rows = [row for row in rows[:end] if row and is_units(row)]
     # Other settings may be units too, such as that of an input's range.
-    unit_rows = [row for row in unit_rows if _UNITS_LABEL.fullmatch(row[0])] or unit_rows
+    unit_rows = [row for row in unit_rows if any(map(_UNITS_LABEL.fullmatch, row))] or unit_rows
     width = len(layout.kinds)
     units = [unit_of(cell) for cell in unit_rows[-1]] if unit_rows else [None] * width
     settings = sum(not (row and is_units(row)) for row in rows[: at or 0])

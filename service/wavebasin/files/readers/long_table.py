@@ -113,7 +113,10 @@ def _named(table: Table, name: str) -> Table:
     """The gauge's own column takes its name, and a unit that stands in a column beside it."""
     _find_elevation(table)
     numbers = [c for c in table.columns if not (c.is_named_time or c.texts or c.aside)]
-    numbers = [c for c in numbers if (np.diff(finite(c.values)) < 0).any()] or numbers[-1:]
+    moving = [c for c in numbers if (np.diff(finite(c.values)) < 0).any()] or numbers[-1:]
+    for column in numbers:
+        column.aside = column not in moving and _is_fixed(column)
+    numbers = moving
     for column in numbers:
         column.name = name if len(numbers) == 1 else f"{name} {column.name}".strip()
         column.label = column.name

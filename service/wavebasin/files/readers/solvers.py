@@ -1,7 +1,7 @@
 """What numerical flumes write in ways of their own.
 
-The rest is general: SWASH's tables of several points are long tables, and DualSPHysics states its
-positions in rows above the names, or in a column beside the elevation.
+The rest is general: SWASH's tables of several points are long tables, and DualSPHysics and
+waves2Foam state their positions in rows above the samples, or in a column beside the elevation.
 """
 
 import re
@@ -23,7 +23,7 @@ def as_solver_wrote(table: Table, file_name: str) -> Table:
     """With its columns' meanings, units and positions. Any other table is given back as it is."""
     if _FUNWAVE_NAME.fullmatch(file_name) and not any(column.name for column in table.columns):
         return _funwave(table)
-    for recognise in _openfoam, _waves2foam, _reef3d, _swash:
+    for recognise in _openfoam, _reef3d, _swash:
         recognise(table, file_name)
     return table
 
@@ -49,19 +49,6 @@ def _openfoam(table: Table, file_name: str) -> None:
             column.name = f"{point[1]} {point[2]}"
             column.unit = "m" if point[1] == "Location" else None
             column.x_m, column.y_m = float(point[3]), float(point[4])
-
-
-def _waves2foam(table: Table, _: str) -> None:
-    """The rows whose times are -1, -2 and -3 hold x, y and z."""
-    gauges = _filled(table)[1:]
-    for note in table.notes:
-        words = re.split(r"[\s;|]+" if re.search(r"[\t;|]|\d \S", note) else ",", note.strip())
-        words = [word.strip('",').replace(",", ".") for word in words if word.strip('",')]
-        if len(words) == len(gauges) + 1 and all(re.fullmatch(_NUMBER, word) for word in words):
-            axis = {-1.0: "x_m", -2.0: "y_m"}.get(float(words[0]))
-            for column, word in zip(gauges if axis else (), words[1:], strict=False):
-                setattr(column, str(axis), float(word))
-                table.units = table.units or {"m"}
 
 
 def _reef3d(table: Table, _: str) -> None:

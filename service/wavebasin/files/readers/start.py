@@ -43,9 +43,15 @@ def find_start(head: list[str], layout: TextLayout) -> int | None:
 def _numbers_above_samples(head: list[str], start: int, layout: TextLayout) -> int:
     """The line after rows that look like samples and are not, or 0."""
     rows = [at for at in range(start, len(head))[:MAX_SETTINGS] if not is_empty(head[at])]
-    firsts = [cells.number(cells.tidy(layout.split(head[at])[0]), cells.EITHER) for at in rows[:3]]
-    if [first and first[0] for first in firsts] == [-1, -2, -3]:  # waves2Foam's x, y and z
-        return rows[2] + 1
+    top = [
+        [cells.number(cells.tidy(c), cells.EITHER) for c in layout.split(head[at])]
+        for at in rows[:5]
+    ]
+    for column in zip(*top, strict=False):
+        values = [number[0] if number else math.nan for number in column]
+        # waves2Foam's x, y and z stand above the times, which are not whole as counts are.
+        if values[:3] == [-1, -2, -3] and any(value % 1 > 0 for value in values[3:]):
+            return rows[2] + 1
     for at in rows:
         row = [cells.tidy(cell) for cell in layout.split(head[at])]
         if any(map(unit_of, row)) and is_units(row) and head[at] not in head[:start]:

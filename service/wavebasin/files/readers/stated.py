@@ -10,6 +10,7 @@ from wavebasin.files.readers.table import Column, StatedGain, finite
 from wavebasin.files.readers.units import COUNTS, METRES, unit_of
 
 MAX_UNITLESS_SPACING = 5  # gauges of one array stand closer in m, so more is likely cm or mm
+_NUMBERED_AXES = {-1.0: "x m", -2.0: "y m"}  # waves2Foam writes these in place of a time
 _LENGTH = r"(?<![a-z])([cm]?m|ft)(?![a-z])"
 _PLACE_WORDS = re.compile(
     r"pos(?:itions?)?|coord(?:inate)?s?|locations?|distances?|(?:wave ?)?(?:probe|gauge|sensor)s?"
@@ -28,8 +29,7 @@ def read_stated(notes: list[str], layout: TextLayout, columns: list[Column]) -> 
     for column in columns:
         _place_by_text(column, column.label)
     filled = [c for c in columns if np.isfinite(c.values[:1000]).any() or c.name]
-    after_time = next((at + 1 for at, c in enumerate(filled) if c.is_named_time), 0)
-    channels = [c for c in filled[after_time:] if not _rises(c)]
+    channels = [c for c in filled if not (c.is_named_time or c.texts or _rises(c))]
     for note in notes:
         label, values = _labelled_values(note[:20_000], layout, columns, channels)
         if values:
@@ -58,11 +58,17 @@ def _labelled_values(
     row = [cells.tidy(cell) for cell in split(note, layout.separator)]
     marks = layout.decimal if layout.separator == "," else cells.EITHER
     numbers = [cells.number(cell, marks) for cell in row]
-    first = next((at for at, number in enumerate(numbers) if number), 0)
-    label = " ".join(row[:first]).casefold()
-    if layout.separator and first and len(row) == len(columns) and not re.search(r"\d", label):
-        under = {c: n[0] for c, n in zip(columns, numbers, strict=True) if n and c in channels}
-        if not any(n and n[1] for n in numbers) and len(under) == sum(map(bool, numbers)):
+    if len(row) == len(columns):
+        found_in = {column: n for column, n in zip(columns, numbers, strict=True) if n}
+        under = {column: n[0] for column, n in found_in.items() if column in channels}
+        words_in = {c: cell for c, cell in zip(columns, row, strict=True) if c not in found_in}
+        label = " ".join(cell for c, cell in words_in.items() if not c.texts).strip()
+        label = (label or " ".join(words_in.values())).casefold()
+        apart = [n[0] for column, n in found_in.items() if column not in channels]
+        if len(apart) == 1 and apart[0] in _NUMBERED_AXES:
+            return _NUMBERED_AXES[apart[0]], under
+        plain = not (apart or re.search(r"\d", label) or any(n[1] for n in found_in.values()))
+        if layout.separator and label.strip() and plain:
             return label, under
     listed = re.fullmatch(r"(\D*?)([-+]?\.?\d[-+\d\s.,;|eE\"]*)([cm]?m|ft)?[\])\s,;]*", note)
     if not listed:
