@@ -13,8 +13,9 @@ from wavebasin.waves.fronts import arrival_times, path_length, settling_time
 
 AnyTest = PlannedTest | QueuedTest
 SAME_DEPTH_M = 0.001  # as closely as a water level is read
-# The 95% share by which the Hm0 of one wave of a JONSWAP sea is off by chance: 12% for 50 waves.
-CHANCE_OF_ONE_WAVE = 0.85
+# Over the root of the number of peak periods, this is the 95% share by which a sea's Hm0 is off by
+# chance. It is what the analysis gives for JONSWAP with a gamma of 3.3: 10% for 190 periods.
+CHANCE_OF_ONE_WAVE = 1.35
 
 
 def is_same_depth(a_m: float, b_m: float) -> bool:

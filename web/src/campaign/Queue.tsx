@@ -29,7 +29,7 @@ function NewDepth({ test, order }: { test: CampaignTest; order: Order }) {
         <Field label="Measured depth (m)" name="depth_m" initial={test.depth_m} required />
         {site.length_m && (
           <Field
-            label="Length to water line (m)"
+            label="New length (m)"
             name="length_m"
             hint={site.reflector_slope ? "from the slope" : site.length_m}
           />

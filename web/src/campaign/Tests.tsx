@@ -1,4 +1,5 @@
 import { useState } from "preact/hooks";
+import { save } from "../api/http";
 import type { Campaign, CampaignTest, Result, Schemas } from "../api/types";
 import { Confirm } from "../ui/Confirm";
 import { capital, describeWaves, interval, NONE, ratio, unitsAt } from "../ui/format";
@@ -30,6 +31,20 @@ export function Limits({ accept = {} }: { accept?: Schemas["Acceptance"] }) {
   );
 }
 
+/** A real wavemaker must be given them, so a table of them can be saved. */
+function Gains({ of: { name, gains } }: { of: CampaignTest }) {
+  if (!gains) return null;
+  if (gains.gain.length < 3) return <div class="quiet">{describeGains(gains)}</div>;
+  const lines = ["frequency_hz,gain", ...gains.gain.map((gain, at) => `${gains.frequency_hz[at]},${gain}`)];
+  return (
+    <div>
+      <button onClick={() => save(`${name} gains.csv`, new Blob([`${lines.join("\r\n")}\r\n`]))}>
+        Save gains
+      </button>
+    </div>
+  );
+}
+
 function Standing({ test }: { test: CampaignTest }) {
   const { state, verdict, reasons } = test;
   const again = state === "queued" && test.run_id;
@@ -40,7 +55,7 @@ function Standing({ test }: { test: CampaignTest }) {
       {(state === "queued" || state === "skipped") && (
         <span class="quiet">{again ? "Queued again" : capital(state)}</span>
       )}
-      {state !== "skipped" && reasons.map((reason) => <div class="quiet">{reason}</div>)}
+      {state !== "skipped" && reasons.map((reason) => <div class="quiet reason">{reason}</div>)}
       {state === "queued" && !test.run_id && <Warnings of={test.warnings} />}
     </>
   );
@@ -93,11 +108,11 @@ export function Tests({ campaign, order }: { campaign: Campaign; order: Order })
       test.number,
       <>
         {test.run_id ? <a href={`#/runs/${test.run_id}`}>{test.name}</a> : test.name}
-        {played > 1 && <div class="quiet together">played {played} times</div>}
+        {played > 1 && <div class="quiet">played {played} times</div>}
       </>,
       <>
         {describeWaves(test.waves, units)}
-        {test.gains && <div class="quiet">{describeGains(test.gains)}</div>}
+        <Gains of={test} />
       </>,
       units.length.text(test.result?.depth_m ?? test.depth_m),
       <Limits accept={test.accept} />,
@@ -115,6 +130,7 @@ export function Tests({ campaign, order }: { campaign: Campaign; order: Order })
   return (
     <Card
       title="Tests"
+      class="tests"
       note="A test passes or fails only if the whole 95% interval says so. A repeat starts the queue, and its run then counts."
       tools={
         <>

@@ -120,8 +120,8 @@ def _set_ups(rows: Sequence[TableRow]) -> list[Sheet]:
             tests.setdefault(row.run.set_up, []).append(row.name)
     listed: list[list[Cell]] = [
         [
-            given(set_up.basin.depth_m, "m"),
-            given(set_up.basin.length_m, "m"),
+            f"{set_up.basin.depth_m:g} m",
+            f"{set_up.basin.length_m:g} m" if set_up.basin.length_m else "",
             "; ".join(
                 f"{g.name} at {g.x_m:g}{f', {g.y_m:g}' * bool(g.y_m)} m" for g in set_up.gauges
             ),
