@@ -35,7 +35,10 @@ export function Limits({ accept = {} }: { accept?: Schemas["Acceptance"] }) {
 function Gains({ of: { name, gains } }: { of: CampaignTest }) {
   if (!gains) return null;
   if (gains.gain.length < 3) return <div class="quiet">{describeGains(gains)}</div>;
-  const lines = ["frequency_hz,gain", ...gains.gain.map((gain, at) => `${gains.frequency_hz[at]},${gain}`)];
+  const lines = [
+    "frequency_hz,gain",
+    ...gains.gain.map((gain, at) => `${gains.frequency_hz[at]},${gain}`),
+  ];
   return (
     <div>
       <button onClick={() => save(`${name} gains.csv`, new Blob([`${lines.join("\r\n")}\r\n`]))}>
