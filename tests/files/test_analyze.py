@@ -28,6 +28,7 @@ from tests.files.samples import (
     wavenumber,
 )
 from wavebasin.analysis.live import LiveAnalysis
+from wavebasin.files.load import is_one_record
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.result import Result
 from wavebasin.offline.campaign import run_campaign
@@ -69,10 +70,11 @@ def basin_file(x_m=X_M, names=NAMES, each=""):
         ("jsce-irregular-absorber.txt", JSCE, 0.0325, 0.091),
         ("jsce-irregular-wall.txt", JSCE, 0.0342, 0.780),
         ("lheea-basin-regular.dat", LHEEA, 0.195, 0.01),
+        ("lheea-basin-regular.dat", "--depth 5 --start 25 --end 45", 0.195, 0.01),
         ("wavelabx-regular.csv", "--depth 0.25 --x 0,0.6,0.9 --rate 100", 0.0246, 0.025),
         ("ntnu-standing-wave.csv", NTNU, 0.0387, 0.94),
     ],
-    ids=["absorber", "wall", "lheea", "wavelabx", "ntnu"],
+    ids=["absorber", "wall", "lheea", "lheea by its own positions", "wavelabx", "ntnu"],
 )
 def test_the_measured_records(wavebasin, records, name, flags, height_m, k_r):
     [result] = arrays(wavebasin("analyze", records / name, *flags.split(), "--json"))
@@ -81,6 +83,24 @@ def test_the_measured_records(wavebasin, records, name, flags, height_m, k_r):
     assert result["k_r"] == pytest.approx(k_r, abs=0.015)
     assert result["h_incident_m" if regular else "hm0_incident_m"] == pytest.approx(height_m, 0.03)
     assert all(gauge["used"] for gauge in result["gauges"])
+
+
+def test_the_swash_stations_are_one_record_and_the_jsce_tests_are_two(wavebasin, records):
+    swash = [*sorted(records.glob("swash-wg*")), "--depth", 1.2375, "--x", "5,20,30", "--rate", 10]
+    assert "elevation's column with --columns" in wavebasin("analyze", *swash).err
+    [result] = arrays(wavebasin("analyze", *swash, "--columns", 1, "--json"))
+    assert (result["valid"], result["flags"]) == (True, [])
+    assert result["k_r"] == pytest.approx(0.21, abs=0.015)
+    assert result["h_incident_m"] == pytest.approx(0.237, rel=0.03)
+    assert not is_one_record(sorted(records.glob("jsce-*")), AnalysisRequest(x_m=(0, 0.15)), None)
+
+
+def test_an_export_says_that_gains_were_left_out(wavebasin):
+    save(Path("a.csv"))
+    export = "export", "a.csv", "--config", basin_file(each="gain_m_per_v = 2"), "-o", "b.csv"
+    assert "without the gains" in wavebasin(*export).err
+    assert not wavebasin(*export, "--unit", "V").err
+    assert float(columns_of("b.csv")["WG1 [m]"][0]) == pytest.approx(2 * table()[0, 1])
 
 
 def test_json_is_the_result_and_nothing_else(wavebasin):

@@ -69,6 +69,7 @@ FRAMES = {
     "durations": (GAUGES.set_axis(ELAPSED), {}),
     "dates": (GAUGES.set_axis(pd.Timestamp("2026-03-01", tz="UTC") + ELAPSED), {}),
     "a column of dates": (FRAME.assign(time=pd.Timestamp("2026-03-01") + ELAPSED), {}),
+    "dates as text": (FRAME.assign(time=(pd.Timestamp("2026-03-01") + ELAPSED).astype(str)), {}),
     "no times": (GAUGES, {"rate_hz": RATE_HZ}),
     "rows dropped": (GAUGES.drop(range(30, 37)), {"rate_hz": RATE_HZ}),
     "units in the names": ((GAUGES * 100).add_suffix(" [cm]"), {"rate_hz": RATE_HZ}),

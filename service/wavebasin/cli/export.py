@@ -21,9 +21,11 @@ def export(
     ] = None,
     config: flags.Config = None,
     rate_hz: flags.Rate = None,
+    unit: flags.Unit = None,
 ) -> None:
     """Write a run's samples, results, geometry and calibration for other programs."""
     from wavebasin.files.export import FORMATS, check_format, format_of, write_export
+    from wavebasin.files.read import reading_flags
     from wavebasin.offline.analyze import analyze_files
     from wavebasin.offline.job import check_outputs
 
@@ -33,6 +35,9 @@ def export(
         raise InputError(f"{output}: that is no name for {format}. Correct it, or drop --format.")
     output = output or Path(file.stem + FORMATS[format].suffix)
     check_outputs([output], [file, config])
-    found = analyze_files([file], flags.request_of({"rate_hz": rate_hz}), flags.basin_of(config))
+    request = flags.request_of({"rate_hz": rate_hz, "unit": unit})
+    found = analyze_files([file], request, flags.basin_of(config))
+    for flag in reading_flags(found.results):  # a CSV file has no place for them
+        typer.echo(flag.message, err=True)
     write_export(found.dossier, format, output)
     typer.echo(output)

@@ -13,6 +13,7 @@ def report(
     scale: flags.Scale = None,
     config: flags.Config = None,
     rate_hz: flags.Rate = None,
+    unit: flags.Unit = None,
     start_s: flags.Start = None,
     end_s: flags.End = None,
     band_hz: flags.Band = None,

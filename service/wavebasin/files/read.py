@@ -24,9 +24,7 @@ from wavebasin.files.timebase import GivenRate, Timebase, find_timebase
 from wavebasin.files.unit_doubts import raw_advice, unit_doubt
 from wavebasin.model.basin import OtherChannel
 from wavebasin.model.errors import InputError
-
-_OF_READING = ("unit_assumed", "resampled", "restarted")
-"""The flags that stay true of an export."""
+from wavebasin.model.result import Flag, Result
 
 
 def read_record(paths: Sequence[Path], options: ReadOptions) -> FileRecord:
@@ -67,7 +65,6 @@ def assemble(sources: Sequence[FileColumn], options: ReadOptions) -> FileRecord:
         if doubt := unit_doubt(gauges, usual[0], options):
             record = replace(record, flags=(doubt, *record.flags))
     if manifest := manifest_of(sources):
-        said = manifest.results[0].flags if manifest.results else []
         return replace(
             record,
             run_id=manifest.run.id if manifest.run else None,
@@ -76,7 +73,7 @@ def assemble(sources: Sequence[FileColumn], options: ReadOptions) -> FileRecord:
             waves_arrived_at_zero=bool(manifest.run and manifest.run.origin == "waves"),
             scales=manifest.calibration,
             manifest=manifest,
-            flags=tuple(flag for flag in said if flag.code in _OF_READING),
+            flags=reading_flags(manifest.results),
         )
     scales, positions = {}, {}
     for channel, (source, role) in zip(record.channels, gauges, strict=False):
@@ -85,6 +82,12 @@ def assemble(sources: Sequence[FileColumn], options: ReadOptions) -> FileRecord:
         if source.column.x_m is not None:
             positions[channel.name] = source.column.x_m, source.column.y_m or 0.0
     return replace(record, scales=scales, positions=positions)
+
+
+def reading_flags(results: Sequence[Result]) -> tuple[Flag, ...]:
+    """Those that speak of the samples themselves, and so stay true of an export."""
+    flags = results[0].flags if results else []
+    return tuple(f for f in flags if f.code in ("unit_assumed", "resampled", "restarted"))
 
 
 def _record(chosen: Sequence[tuple[FileColumn, Role]], options: ReadOptions) -> FileRecord:

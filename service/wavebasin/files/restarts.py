@@ -11,12 +11,12 @@ CLEARLY = 3  # the ratio by which one reading of a seam must beat the other
 
 
 def latest_rows(table: Table, time: Column, times: Floats) -> Ints | None:
-    """The rows that stand, or None if time never runs backward. Any other cause is refused."""
+    """The rows that stand, or None for all. Time that falls for another cause is refused."""
     rows = np.flatnonzero(np.isfinite(times))
     t = times[rows]
     falls = np.flatnonzero(np.diff(t) < 0) + 1
     if not falls.size:
-        return None
+        return _without_doubled_rows(table, times)
     for at in falls.tolist():
         if (
             time.clock
@@ -29,6 +29,19 @@ def latest_rows(table: Table, time: Column, times: Floats) -> Ints | None:
             )
     earliest_to_come = np.append(np.minimum.accumulate(t[::-1])[::-1][1:], np.inf)
     return rows[t < earliest_to_come]
+
+
+def _without_doubled_rows(table: Table, times: Floats) -> Ints | None:
+    """A restart from the very last state writes one time again, with the same values."""
+    doubled = np.diff(times) == 0
+    if not 0 < doubled.mean() < 0.02:
+        return None
+    at = np.flatnonzero(doubled)
+    for column in table.columns:
+        steps = np.nan_to_num(np.abs(np.diff(column.values)))
+        if (np.diff(column.values) < 0).any() and steps[at].max() > steps.mean() / 10:
+            return None  # the water moved, so only the times' rounding made them equal
+    return np.flatnonzero(np.append(~doubled, True) & np.isfinite(times))
 
 
 def _is_restart(table: Table, rows: Ints, t: Floats, at: int) -> bool:

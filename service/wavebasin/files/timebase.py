@@ -15,20 +15,18 @@ from wavebasin.files.resample import (
     round_rate,
 )
 from wavebasin.files.restarts import latest_rows
+from wavebasin.files.time_grid import LATEST, TimeFit, fit_times, roundest_rate, unbroken
 from wavebasin.model.errors import InputError
 from wavebasin.model.limits import MAX_RATE_HZ, RATE_TOLERANCE
 from wavebasin.model.result import Flag
-from wavebasin.waves.types import Bools, Floats
+from wavebasin.waves.types import Floats
 
 MIN_RATE_HZ = 1  # slower is no record of model waves, and likely a wrong unit of time
 SEAM_ORDER = 4  # of the differences; higher cancels waves better, and raises noise more
-LATEST = 1e20  # beyond any count of nanoseconds
 EPOCH_S = 1e8  # later than this, a time is a date
 EXACT = 0.01  # of a step; times that wobble less are simply even
 CLEARLY_SMOOTHER = 0.6  # noise alone keeps the ratio of two roughnesses within a tenth of 1
 LONGEST_RUN_OF_GAPS = 4  # more long steps in a row are a solver's longer step, not lost samples
-MAX_GAP_RATIO = 20
-"""How many times longer than its rows a record may become by its gaps."""
 
 
 @dataclass(frozen=True)
@@ -68,18 +66,6 @@ class Timebase:
 
 
 @dataclass(frozen=True)
-class _TimeFit:
-    """Rows on a line, in the column's own unit."""
-
-    step: float
-    slots: Ints | None
-    wobble: float
-    """How far the usual step is off, by rounding or jitter, in steps."""
-    uneven_at: int | None
-    """The row that is farthest off the line, if that is too far."""
-
-
-@dataclass(frozen=True)
 class GivenRate:
     rate_hz: float | None
     """Given for this file, so its times must agree."""
@@ -106,8 +92,6 @@ def find_timebase(table: Table, time: Column | None, given: GivenRate) -> Timeba
         raise InputError(f"the time at {table.place(wild[0])} cannot be right. Correct that cell.")
     kept = latest_rows(table, time, times)
     if kept is None:
-        kept = _without_doubled_rows(table, times)
-    if kept is None:
         return _timebase_of(table, time, times, given)
     base = _timebase_of(table.take(kept), time, times[kept], given)
     dropped = np.setdiff1d(np.flatnonzero(np.isfinite(times)), kept)
@@ -119,33 +103,20 @@ def find_timebase(table: Table, time: Column | None, given: GivenRate) -> Timeba
     return replace(base, rows=rows, flags=(Flag(code="restarted", message=message), *base.flags))
 
 
-def _without_doubled_rows(table: Table, times: Floats) -> Ints | None:
-    """A restart from the very last state writes one time again, with the same values."""
-    doubled = np.diff(times) == 0
-    if not 0 < doubled.mean() < 0.02:
-        return None
-    at = np.flatnonzero(doubled)
-    for column in table.columns:
-        steps = np.nan_to_num(np.abs(np.diff(column.values)))
-        if (np.diff(column.values) < 0).any() and steps[at].max() > steps.mean() / 10:
-            return None  # the water moved, so only the times' rounding made them equal
-    return np.flatnonzero(np.append(~doubled, True) & np.isfinite(times))
-
-
 def _timebase_of(table: Table, time: Column, times: Floats, given: GivenRate) -> Timebase:
     """`times` are those of the column `time`, and never fall."""
     rate_hz, rate_word = given.rate_hz, given.word
     rows = np.flatnonzero(np.isfinite(times))
-    grid = _fit(times, rows, table)
+    grid = fit_times(times, rows, table)
     if grid.slots is not None or grid.uneven_at is not None:
-        grid = _unbroken(times, rows, table) or grid
+        grid = unbroken(times, rows, table) or grid
     unit_s = _unit_s(time, times[rows[0]], grid.step, rate_hz)
     if unit_s is None:
         why = f"its first column counts in steps of {grid.step:.4g}, with no unit of time"
         unit_s = 1 / (grid.step * _required(given, table, why))
     elif _is_sampled_unevenly(table, times, grid, rate_hz and rate_hz * unit_s):
         return _resampled(table, times * unit_s, time.clock, rate_hz)
-    found_hz = _rounded(1 / (grid.step * unit_s), grid.wobble, len(times))
+    found_hz = roundest_rate(1 / (grid.step * unit_s), grid.wobble, len(times))
     if grid.uneven_at is not None and not rate_hz:
         mean_hz = (rows[-1] - rows[0]) / (np.ptp(times[rows]) * unit_s)
         raise InputError(
@@ -153,7 +124,7 @@ def _timebase_of(table: Table, time: Column, times: Floats, given: GivenRate) ->
             f" evenly all the same, give {rate_word} (about {mean_hz:.3g})."
         )
     if grid.uneven_at is not None and rate_hz and _keeps_up(times[rows] * unit_s * rate_hz - rows):
-        grid, found_hz = _TimeFit(1 / (rate_hz * unit_s), None, 1, None), rate_hz
+        grid, found_hz = TimeFit(1 / (rate_hz * unit_s), None, 1, None), rate_hz
     _check_agreement(found_hz, rate_hz, rate_word)
     start_s = float(times[rows[0]] - rows[0] * grid.step) * unit_s
     exact = grid.uneven_at is None and grid.wobble < EXACT
@@ -165,7 +136,7 @@ def _timebase_of(table: Table, time: Column, times: Floats, given: GivenRate) ->
     )
 
 
-def _is_sampled_unevenly(table: Table, times: Floats, grid: _TimeFit, rate: float | None) -> bool:
+def _is_sampled_unevenly(table: Table, times: Floats, grid: TimeFit, rate: float | None) -> bool:
     """As against sampled evenly, with rounded or late stamps and some rows lost.
 
     `rate` is the one that was given, in the column's own unit.
@@ -288,105 +259,3 @@ def _unwrapped(times: Floats) -> Floats:
         turns[(steps < 0) & (steps + period_s > 0) & (steps + period_s < 600)] = period_s
     times[rows[1:]] += np.cumsum(turns)
     return times
-
-
-def _fit(times: Floats, rows: Ints, table: Table) -> _TimeFit:
-    # Where times are rounded so far that they repeat, only the rows at which they tick are exact.
-    ticks = np.diff(times[rows]) > 0
-    repeats = ticks.mean() < 0.98
-    rows = rows[np.concatenate([[not repeats], ticks])]
-    if len(rows) < 3:
-        raise InputError("the time column hardly advances. Save it with more decimals.")
-    excess = _excess(np.diff(times[rows]), np.diff(rows))
-    low, high = np.quantile(excess, [0.02, 0.98], method="nearest")
-    attempts = [(min(high, 1), min(high, 1) - low), (0, 0), (high, high - low)]
-    grids = []
-    # Steps may wobble by rounding or jitter. Or they do not, and every long one is a jump.
-    for usual, wobble in attempts if len(rows) > 100 else [(0, 0), *attempts]:
-        jumps = excess > usual + 0.5
-        if jumps.mean() <= 0.1 or jumps.sum() == 1:
-            grids.append(_grid(times, rows, jumps, float(wobble), repeats, table))
-            if grids[-1].uneven_at is None:
-                return grids[-1]
-    return grids[0]
-
-
-def _unbroken(times: Floats, rows: Ints, table: Table) -> _TimeFit | None:
-    """One line through all the rows, if only their rounding to significant digits hides it.
-
-    Such times lose a decimal at 10, 100 and 1000, where the coarser rounding looks like a jump.
-    """
-    t = times[rows]
-    decade = 10 ** np.floor(np.log10(np.maximum(np.abs(t), np.abs(t).max() / 1000)))
-    shown = np.abs(t) >= decade
-    digit_sizes = (decade / 10**places for places in range(2, 7))
-    last_digit = next((size for size in digit_sizes if _multiples(t[shown], size[shown])), None)
-    if last_digit is None or _multiples(t, last_digit.max()):
-        return None
-    step, start = np.polyfit(rows, t, 1, w=1 / last_digit)
-    # A lost sample puts the rows on one side of it half a step off the line, or more.
-    if (np.abs(t - start - step * rows) > last_digit / 2 + step / 10).any():
-        return None
-    for part in (rows[decade == value] for value in np.unique(decade)):
-        if len(np.unique(times[part])) > 100 and _fit(times, part, table).slots is not None:
-            return None
-    return _TimeFit(float(step), None, float(last_digit.max() / step), None)
-
-
-def _multiples(values: Floats, of: Floats) -> bool:
-    return bool(np.allclose(values / of, np.rint(values / of), rtol=0, atol=1e-6))
-
-
-def _excess(elapsed: Floats, counts: Ints) -> Floats:
-    """How much more time passes than so many rows usually take, in steps."""
-    step = _advancing(float(np.median(elapsed / counts, overwrite_input=True)))
-    return elapsed / step - counts
-
-
-def _advancing(step: float) -> float:
-    if not step > 1 / LATEST:
-        raise InputError("the time column hardly advances. Check its unit.")
-    return step
-
-
-def _grid(
-    times: Floats, rows: Ints, jumps: Bools, wobble: float, repeats: bool, table: Table
-) -> _TimeFit:
-    """Fit one step to all the stretches between jumps, and count the samples in each jump."""
-    stretch = np.cumsum(np.append(False, jumps))
-    sizes = np.bincount(stretch)
-    t = times[rows] - times[rows[0]]
-    mean_t, mean_row = np.bincount(stretch, t) / sizes, np.bincount(stretch, rows) / sizes
-    t -= mean_t[stretch]
-    row = rows - mean_row[stretch]
-    step = _advancing(float(t @ row / (row @ row)))
-    off = t / step - row
-    uneven_at = int(rows[np.abs(off).argmax()]) if np.ptp(off) > wobble + 0.5 else None
-    if not jumps.any():
-        return _TimeFit(step, None, wobble, uneven_at)
-    missing = np.maximum(np.rint(np.diff(mean_t / step - mean_row)), 1)
-    before, after = rows[:-1][jumps], rows[1:][jumps]
-    if missing.sum() > MAX_GAP_RATIO * len(times) + 1e6:
-        raise InputError(
-            f"time jumps far beyond the record's own length at"
-            f" {table.place(after[missing.argmax()])}. Correct that time, or split the file there."
-        )
-    if len(missing) > 10 and np.median(missing) > np.median(sizes):  # stamped in bursts
-        uneven_at = int(after[0])
-    check_size((missing.sum() + len(times)) * len(table.columns))
-    added = np.zeros(len(times), dtype=np.int64)
-    added[after] = missing
-    slots = np.arange(len(times)) + np.cumsum(added)
-    for first, end in zip(before + (not repeats), after, strict=True):
-        slots[first:end] = -1  # rows with no time of their own may lie on either side of the jump
-    return _TimeFit(step, slots, wobble, uneven_at)
-
-
-def _rounded(rate_hz: float, wobble: float, count: int) -> float:
-    """The roundest rate, or step, that the times cannot tell from the fitted one."""
-    tolerance = max(min(wobble, 1) / 2 / count, 2e-7)
-    for digits in range(1, 7):
-        for candidate in (float(f"{rate_hz:.{digits}g}"), 1 / float(f"{1 / rate_hz:.{digits}g}")):
-            if abs(candidate / rate_hz - 1) <= tolerance:
-                return candidate
-    return rate_hz

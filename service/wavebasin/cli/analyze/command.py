@@ -39,15 +39,7 @@ def analyze(
         option("columns", FILE, "A,B,...", "Names, or positions from 1. Default: after the time."),
     ] = None,
     rate_hz: flags.Rate = None,
-    unit: Annotated[
-        Text,
-        option(
-            "unit",
-            FILE,
-            "UNIT",
-            "m, cm, mm, in, ft; V or counts with gains. Default: the file's, else m.",
-        ),
-    ] = None,
+    unit: flags.Unit = None,
     waves: Annotated[
         Text,
         option(

@@ -29,6 +29,10 @@ Rate = Annotated[
     float | None,
     option("rate_hz", FILE, "HZ", "For a file without times, or a run whose rate was wrong."),
 ]
+Unit = Annotated[
+    str | None,
+    option("unit", FILE, "UNIT", "m, cm, mm, in, ft; V or counts with gains. Default: the file's."),
+]
 Start = Annotated[
     float | None,
     option("start_s", ANALYSIS, "S", "In the file's own time. Default: after the ramp."),

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, TypeGuard
 
 import numpy as np
 
+from wavebasin.files.readers.cells import clock_or_nan
 from wavebasin.files.readers.table import MIN_ROWS, Column, Table, check_size, text_column
 from wavebasin.files.readers.units import split_label, unit_of
 from wavebasin.model.errors import InputError
@@ -60,6 +61,9 @@ def _column(label: Any, series: Any, unit: object) -> Column:
     try:
         values = np.array(series.to_numpy(dtype=float, na_value=np.nan))
     except (TypeError, ValueError):
+        if not np.isnan(clock_or_nan(str(series.to_numpy()[0]))):  # dates that were not parsed
+            seconds = np.array([clock_or_nan(str(cell)) for cell in series])
+            return Column(seconds, name, None, heading, clock=True)
         return text_column(map(str, series), name, heading)
     stated = (unit_of(unit) or unit) if isinstance(unit, str) else None
     return Column(values, name, named_unit or stated, heading)
