@@ -1,5 +1,6 @@
 """Finding things on the page as a user does: by their role and their words."""
 
+import contextlib
 import re
 
 from playwright.sync_api import expect
@@ -84,3 +85,42 @@ def expect_drawn(chart, colour):
 
 def overflows(page):
     return page.evaluate("document.documentElement.scrollWidth > innerWidth")
+
+
+@contextlib.contextmanager
+def double_tap(page, control):
+    """Both taps at one place, whatever comes there after the first. Needs `page.clock.install`."""
+    control.click(trial=True)
+    box = control.bounding_box()
+    page.clock.pause_at(page.evaluate("Date.now() / 1000") + 2)  # however busy the machine is
+    page.mouse.click(box["x"] + 10, box["y"] + 10)
+    yield
+    page.mouse.click(box["x"] + 10, box["y"] + 10)
+    page.clock.resume()
+
+
+def unreadable(page):
+    """The texts that are cut off, or are printed over each other in a drawing."""
+    return page.evaluate(
+        """() => {
+            const found = [];
+            for (const part of document.querySelectorAll("body *:not(.unseen, .skip, input)")) {
+                const { overflowY, overflowX } = getComputedStyle(part);
+                const cut = (overflowY == "hidden" && part.scrollHeight > part.clientHeight + 1)
+                    || (overflowX == "hidden" && part.scrollWidth > part.clientWidth + 1);
+                const wide = part.matches(".table") && part.scrollWidth > part.clientWidth + 1;
+                if ((cut || wide) && part.innerText) found.push(part.innerText);
+            }
+            for (const drawing of document.querySelectorAll("svg.plan")) {
+                const texts = [...drawing.querySelectorAll("text")];
+                const boxes = texts.map((text) => text.getBoundingClientRect());
+                boxes.forEach((a, i) => boxes.slice(0, i).forEach((b, j) => {
+                    const across = Math.min(a.right, b.right) - Math.max(a.left, b.left);
+                    const down = Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top);
+                    const both = texts[i].textContent + texts[j].textContent;
+                    if (across > 1 && down > 2) found.push(both);
+                }));
+            }
+            return found;
+        }"""
+    )

@@ -237,6 +237,8 @@ def test_a_bichromatic_run_is_made_with_the_keyboard_alone(basin, visit):
     assert [number(table.locator("strong").nth(at)) for at in (0, 1)] == pytest.approx(
         [0.3, 0.1], abs=0.02
     )
+    expect(card(page, "Reflection at")).to_contain_text("Periods1.30 s1.00 s")
+    expect_drawn(card(page, "Spectrum"), "incident")
     tab_to(page, button(page, "Stop run"))
     page.keyboard.press("Space")
     expect(card(page, "Run")).to_contain_text("No run")

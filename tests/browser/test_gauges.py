@@ -36,6 +36,7 @@ def test_unknown_gains_are_calibrated_and_a_dead_gauge_is_shown(browser, tmp_pat
         page = visit(system, "#/gauges")
         gauges, guide = card(page, "Gauges"), card(page, "Calibration under way")
         expect(gauges.get_by_text("Never")).to_have_count(5)
+        expect(gauges.get_by_text("Uncalibrated")).to_have_count(5)
 
         button(page, "Calibrate").click()
         button(page, "Begin").click()
@@ -46,6 +47,7 @@ def test_unknown_gains_are_calibrated_and_a_dead_gauge_is_shown(browser, tmp_pat
         expect(guide.get_by_text("Good", exact=True)).to_have_count(5)
         expect_drawn(guide, "series-4")  # the last drawn: sound gauges may cover each other
         button(guide, "Accept").click()
+        expect(gauges).to_contain_text("Accepted the new gains of WG1, WG2, WG3, WG4, WG5.")
 
         expect(gauges.get_by_text("Never")).to_have_count(0)
         for name, gain in GAINS.items():

@@ -28,6 +28,18 @@ def test_one_token_views_and_the_other_operates(browser, tmp_path, visit):
         sign_in(view)
         expect(condition(page)).to_contain_text("SIMULATED")
         expect(button(page, "Start a run")).to_be_disabled()
+        expect(page.get_by_text("VIEW ONLY")).to_be_visible()
+
+        operator = {"Authorization": f"Bearer {operate}"}
+        system.http.post("/calibration/session", json={"moved": "water"}, headers=operator)
+        other = page.context.new_page()
+        other.goto(f"{system.url}/#/gauges")
+        expect(button(other, "Take this level")).to_be_visible()
+        expect(other.locator("main select")).to_have_count(4)
+        expect(other.locator("main :is(button, select):enabled")).to_have_count(0)
+        system.http.delete("/calibration/session", headers=operator)
+        other.goto(f"{system.url}/#/")
+        expect(other.get_by_test_id("k_r")).to_be_visible()
 
         button(page, "Settings").click()
         button(page, "Change token").click()
@@ -40,5 +52,6 @@ def test_one_token_views_and_the_other_operates(browser, tmp_path, visit):
 
         button(page, "Settings").click()
         button(page, "Sign out").click()
-        expect(page.get_by_role("dialog", name="Sign in")).to_be_visible()
-        expect(page.get_by_test_id("k_r")).to_have_count(0)
+        for tab in (page, other):
+            expect(tab.get_by_role("dialog", name="Sign in")).to_be_visible()
+            expect(tab.get_by_test_id("k_r")).to_have_count(0)

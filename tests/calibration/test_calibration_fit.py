@@ -61,3 +61,24 @@ def test_an_old_gain_is_warned_of_however_fresh_its_zero():
 
 def test_a_calibration_made_on_another_channel_is_warned_of():
     assert "another channel" in warnings(1, channel="Dev1/ai3")[0]
+
+
+@pytest.mark.parametrize("error_m", [0.004, -0.01, 0.1])
+@pytest.mark.parametrize("levels_m", [(-0.04, 0, 0.02, 0.1), (-0.1, -0.05, 0, 0.05, 0.1)])
+def test_the_one_wrong_level_is_blamed_wherever_it_lies(levels_m, error_m):
+    noise_m = np.random.default_rng(3).normal(0, 2e-5, len(levels_m))
+    for wrong in range(len(levels_m)):
+        true_m = levels_m + noise_m + error_m * (np.arange(len(levels_m)) == wrong)
+        found = fit(levels_m, 0.3 - 20 * true_m)
+        assert (found.verdict != "good", found.suspect_level) == (True, wrong)
+        assert f"off its line at {1000 * levels_m[wrong]:+g} mm" in found.message
+        assert found.residuals_without_suspect_m[wrong] == pytest.approx(error_m, abs=3e-4)
+
+
+def test_no_level_is_blamed_where_the_levels_cannot_tell():
+    three = fit([-0.05, 0, 0.05], [-1, 0, 1.2])
+    assert (three.verdict, three.suspect_level) == ("poor", None)
+    assert "Take another level" in three.message
+    two_wrong = fit([-0.1, -0.05, 0, 0.05, 0.1], [-2.2, -1, 0, 1.2, 2])
+    assert two_wrong.suspect_level is None
+    assert "No one level" in two_wrong.message

@@ -178,3 +178,9 @@ def test_the_service_is_found_from_its_basin_file(tmp_path, monkeypatch):
     token = (tmp_path / "secrets" / "operate.token").read_text().strip()
     assert locate(None, None) == {"url": "http://[::1]:81", "token": token, "verify": True}
     assert locate(None, "http://localhost:82") == {"url": "http://localhost:82"}
+
+
+def test_a_person_is_asked_before_levels_are_lost(calibrate, bench, monkeypatch):
+    monkeypatch.setattr(calibrate_guide, "_at_terminal", lambda: True)
+    assert calibrate(typed=["0", "reject", "y"]).exit_code == 1
+    assert calibrate(typed=["0", "reject", "n", "50mm", "-50mm", "accept"]).exit_code == 0

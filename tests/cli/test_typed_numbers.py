@@ -1,6 +1,7 @@
 import pytest
 
 from wavebasin.cli.flags import numbers
+from wavebasin.model.command_flags import in_fields
 from wavebasin.model.errors import InputError
 from wavebasin.model.scale import parse_scale
 
@@ -23,3 +24,15 @@ def test_a_list_may_have_decimal_commas(typed):
 
 def test_without_spaces_a_comma_parts_the_list():
     assert numbers("--band", "1,2") == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("said", "over_rest"),
+    [
+        ("Give --depth and --x, or a basin file with --config.", "Give `depth_m` and `x_m`."),
+        ("a--rate.csv: give --rate or --unit cm.", "a--rate.csv: give `rate_hz` or `unit` cm."),
+        ("Run `wavebasin secrets --config FILE`.", "Run `wavebasin secrets --config FILE`."),
+    ],
+)
+def test_over_rest_a_flag_is_called_by_its_field(said, over_rest):
+    assert in_fields(said) == over_rest

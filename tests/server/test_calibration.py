@@ -276,3 +276,46 @@ def test_an_unknown_gauge_is_refused_with_the_nearest_name(bench):
         bench.calibrator.gauge("WG11")
     with pytest.raises(InputError, match="no gauge WG11"):
         type_in(bench, WG11=1)
+
+
+@pytest.mark.parametrize("fault", ["dead", "clipped"])
+def test_a_dead_or_clipped_gauge_shows_it_uncalibrated_and_is_never_zeroed(bench, fault):
+    inject(bench, "WG2", fault)
+    bench.run_for(10)
+    assert [g.symptom for g in bench.calibrator.gauges().gauges] == [None, fault, None, None]
+    for request in ({}, {"gauges": ["WG2"]}):
+        with pytest.raises(ConflictError, match=f"WG2 cannot be zeroed: {fault}"):
+            zero(bench, **request)
+    assert bench.control.calibration is None
+
+
+def test_a_gauge_that_has_not_followed_the_water_is_zeroed_only_by_name(bench):
+    type_in(bench, **GAINS)
+    zero(bench)
+    bench.water_m = 0.05
+    bench.run_for(15)
+    bench.raw[2] -= 0.05 / GAINS["WG3"]  # it keeps its noise, as an open input does
+    with pytest.raises(ConflictError, match=r"WG3 cannot be zeroed .* shifted by 50 mm"):
+        zero(bench)
+    zero(bench, gauges=["WG3"])
+    assert zero(bench).changed == tuple(GAINS)
+
+
+@pytest.mark.parametrize("beside", [{}, {"gain_m_per_v": 0.05}])
+def test_typing_a_zero_keeps_the_gain_and_its_age(bench, beside):
+    before = type_in(bench, WG1=0.05).gauges["WG1"]
+    old = before.model_copy(update={"calibrated_at": "2020-01-01T00:00:00+00:00"})
+    bench.control.calibration.gauges["WG1"] = old
+    request = GainsRequest(gauges={"WG1": {"offset_v": 0.4} | beside, "WG2": {"offset_v": 1}})
+    after = bench.calibrator.type_gains(request).gauges["WG1"]
+    assert (after.offset_v, after.gain_m_per_v) == (0.4, 0.05)
+    assert after.calibrated_at == old.calibrated_at
+    assert bench.calibrator.gauge("WG2").age_h is None
+
+
+def test_a_repeated_request_drops_no_second_level(bench):
+    bench.step_through()
+    bench.calibrator.drop_level(1, 0.05)
+    with pytest.raises(ConflictError, match="none was dropped"):
+        bench.calibrator.drop_level(1, 0.05)
+    assert [level.level_m for level in bench.calibrator.session().levels] == [0, -0.05]

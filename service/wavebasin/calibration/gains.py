@@ -14,6 +14,7 @@ LEAST_RESPONSE_V = 0.01  # a thousandth of the usual range: an open input drifts
 LEAST_R_SQUARED = 0.8  # a sound gauge has over 0.999, so this only catches nonsense
 RESIDUAL_OF_SPAN = 0.005  # the gain error that the analysis assumes
 RESIDUAL_FLOOR_M = 0.0003  # about what a meniscus does
+CLEARLY_BETTER = 3.0  # between the residuals of two lines; noise alone seldom gives as much
 LARGE_DRIFT = 0.05  # twice what a degree of water temperature does
 USUAL_RANGE_V = (-10.0, 10.0)  # of most DAQ inputs
 FURTHEST_REACH_M = 20.0  # of any gauge in a basin, unless the water is deeper
@@ -94,7 +95,13 @@ def _fit(
     residuals_m = gain * across_v - across_m
     r_squared = 1 - float(np.sum((residuals_m * v_per_m) ** 2) / (across_v @ across_v))
     drift = gain_drift(gain, before)
-    doubts = _doubts(levels, residuals_m, abs(gain) * spread_v, still_water_m)
+    limit_m = max(RESIDUAL_OF_SPAN * np.ptp(elevation_m), RESIDUAL_FLOOR_M)
+    doubts = _doubts(levels, abs(gain) * spread_v, max(still_water_m, limit_m))
+    suspects = {}
+    if np.abs(residuals_m).max() > limit_m:
+        suspects = _suspects(elevation_m, volts, limit_m)
+        doubts.insert(0, _blame(levels, suspects, np.abs(residuals_m).max(), limit_m))
+    suspect = next(iter(suspects)) if len(suspects) == 1 else None
     remarks = []
     if drift is not None and abs(drift) > LARGE_DRIFT:
         remarks.append(f"Its gain has changed {'sign' if drift < -1 else f'by {drift:+.1%}'}.")
@@ -108,12 +115,48 @@ def _fit(
         max_residual_m=np.abs(residuals_m).max(),
         r_squared=r_squared,
         gain_drift=drift,
+        suspect_level=suspect,
+        residuals_without_suspect_m=() if suspect is None else tuple(suspects[suspect]),
     )
 
 
-def _doubts(
-    levels: Sequence[Level], residuals_m: Floats, spread_m: Floats, still_water_m: float
-) -> list[str]:
+def _suspects(elevation_m: Floats, volts: Floats, limit_m: float) -> dict[int, Floats]:
+    """Each level without which the rest lie on a line, and the residuals from that line.
+
+    A wrong level pulls the common line toward itself, so the largest residual can be another's.
+    """
+    found = {}
+    for out in range(len(volts)):
+        rest_m, rest_v = np.delete(elevation_m, out), np.delete(volts, out)
+        if np.ptp(rest_m) < RESIDUAL_FLOOR_M or np.ptp(rest_v) < LEAST_RESPONSE_V:
+            continue
+        v_per_m, offset_v = np.polyfit(rest_m, rest_v, 1)
+        if abs(v_per_m) * np.ptp(rest_m) >= LEAST_RESPONSE_V:
+            found[out] = (volts - offset_v) / v_per_m - elevation_m
+    left_m = {out: np.abs(np.delete(each_m, out)).max() for out, each_m in found.items()}
+    best_m = min(left_m.values(), default=0)
+    as_good_m = min(max(CLEARLY_BETTER * best_m, RESIDUAL_FLOOR_M / CLEARLY_BETTER), limit_m)
+    return {out: each_m for out, each_m in found.items() if left_m[out] <= as_good_m}
+
+
+def _blame(
+    levels: Sequence[Level], suspects: dict[int, Floats], largest_m: float, limit_m: float
+) -> str:
+    limit = f"over the limit of {1000 * limit_m:.2f} mm"
+    if len(suspects) == 1:
+        ((at, residuals_m),) = suspects.items()
+        return (
+            f"It is {1000 * abs(residuals_m[at]):.2f} mm off its line at"
+            f" {in_mm(levels[at].level_m)}, {limit}. The other levels agree, so drop that one."
+        )
+    cause = "No one level explains that: the gauge is not linear, or several levels are wrong."
+    if suspects:
+        named = listed([in_mm(levels[at].level_m) for at in suspects])
+        cause = f"Any one of {named} could be wrong. Take another level to tell which."
+    return f"It is up to {1000 * largest_m:.2f} mm off its line, {limit}. {cause}"
+
+
+def _doubts(levels: Sequence[Level], spread_m: Floats, limit_m: float) -> list[str]:
     doubts = []
     levels_m = [level.level_m for level in levels]
     span_m = max(levels_m) - min(levels_m)
@@ -121,14 +164,7 @@ def _doubts(
         doubts.append("Two levels cannot show that it is linear.")
     if span_m < 20 * RESIDUAL_FLOOR_M:
         doubts.append(f"The levels span only {1000 * span_m:.2g} mm.")
-    limit_m = max(RESIDUAL_OF_SPAN * span_m, RESIDUAL_FLOOR_M)
-    worst = int(np.abs(residuals_m).argmax())
-    if abs(residuals_m[worst]) > limit_m:
-        doubts.append(
-            f"It is {1000 * abs(residuals_m[worst]):.2f} mm off its line at"
-            f" {in_mm(levels_m[worst])}, over the limit of {1000 * limit_m:.2f} mm."
-        )
-    if spread_m.max() > 2 * max(still_water_m, limit_m):
+    if spread_m.max() > 2 * limit_m:
         unsteady_m = levels_m[int(spread_m.argmax())]
         doubts.append(f"It moved by {1000 * spread_m.max():.1f} mm at {in_mm(unsteady_m)}.")
     return doubts

@@ -7,34 +7,9 @@ import typer
 from pydantic import BaseModel, ValidationError
 
 from wavebasin.model.base import describe
+from wavebasin.model.command_flags import FLAGS
 from wavebasin.model.errors import InputError
 
-# A request's field -> its flag, where that is not the field's own name.
-FLAGS = {
-    "depth_m": "--depth",
-    "length_m": "--length",
-    "width_m": "--width",
-    "current_m_s": "--current",
-    "at_x_m": "--at",
-    "x_m": "--x",
-    "y_m": "--y",
-    "band_hz": "--band",
-    "period_s": "--period",
-    "period_range_s": "--periods",
-    "height_m": "--height",
-    "wavelength_m": "--wavelength",
-    "gauge_count": "--gauges",
-    "max_span_m": "--max-span",
-    "min_spacing_m": "--min-spacing",
-    "position_error_m": "--position-error",
-    "clock_hz": "--clock",
-    "repeat_s": "--repeat",
-    "rate_hz": "--rate",
-    "start_s": "--start",
-    "end_s": "--end",
-    "k_r_below": "--k-r-below",
-    "height_within": "--height-within",
-}
 Number = float | None
 Text = str | None
 Request = TypeVar("Request", bound=BaseModel)

@@ -157,6 +157,8 @@ class ElevationList(Output):
 class FileAnalysis(Results):
     title: str
     traces: Traces
+    mean_levels_m: dict[str, float] = {}
+    """Of each gauge over the record. `traces` hold the values of the file, with this in them."""
     channels: list[ChannelStatistics] = []
 
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from wavebasin.model.base import Input, Name, Output, Request, Value
 from wavebasin.model.basin import Basin
@@ -84,20 +84,27 @@ class AcceptRequest(Request):
 
 class ZeroRequest(Input):
     gauges: GaugeNames | None = None
-    """Default: all that are not excluded."""
+    """Default: all that are not excluded. A zero that has jumped is taken only if it is named."""
 
 
 class TypedGain(Input):
-    gain_m_per_v: Annotated[float, Field(ge=-100, le=100)]
+    gain_m_per_v: Annotated[float, Field(ge=-100, le=100)] | None = None
+    """Default: the gain stays as it is, and so does its age."""
     offset_v: Annotated[float, Field(ge=-100, le=100)] | None = None
     """Default: the zero stays as it is."""
 
     @field_validator("gain_m_per_v")
     @classmethod
-    def _not_zero(cls, gain: float) -> float:
-        if abs(gain) < 1e-9:
+    def _not_zero(cls, gain: float | None) -> float | None:
+        if gain is not None and abs(gain) < 1e-9:
             raise ValueError("a gain cannot be 0")
         return gain
+
+    @model_validator(mode="after")
+    def _gives_one(self) -> Self:
+        if self.gain_m_per_v is None and self.offset_v is None:
+            raise ValueError("give gain_m_per_v, offset_v or both")
+        return self
 
 
 class GainsRequest(Request):
@@ -130,6 +137,10 @@ class GaugeFit(Output):
     r_squared: Value = None
     gain_drift: Value = None
     """The fitted gain over the one in force, less 1."""
+    suspect_level: int | None = None
+    """The one level without which the rest lie on a line, counting from 0."""
+    residuals_without_suspect_m: tuple[Value, ...] = ()
+    """At each level, from the line through the rest. Empty if no level is suspect."""
 
 
 class Measuring(Output):
@@ -170,6 +181,8 @@ class GaugeState(Output):
     calibration: GaugeCalibration | None = None
     age_h: Value = None
     excluded: bool = False
+    symptom: Literal["dead", "clipped"] | None = None
+    """What its volts show, which needs neither waves nor a calibration."""
     fault: Fault | None = None
     """The fault that is being injected into a simulated gauge."""
 

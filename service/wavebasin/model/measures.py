@@ -237,6 +237,10 @@ class Primary(Output):
     condition: Value = None
     """Condition number of the array at this frequency."""
 
+    @property
+    def period_s(self) -> float:
+        return 1 / self.frequency_hz
+
 
 class Sideband(Output):
     """A third-order component."""

@@ -32,6 +32,7 @@ FlagCode = Literal[
     "mixed_directions",
     "stale",
     "wrong_rate",
+    "set_up_assumed",
     "before_reflection",
     "analysis_failed",
     "setting_unused",
@@ -42,6 +43,7 @@ FlagCode = Literal[
 ]
 _FLAG_TITLES = {  # where the code itself does not read well
     "transient": "Not steady",
+    "set_up_assumed": "Set-up assumed",
     "gap": "Missing samples",
     "ill_conditioned": "Unsuitable gauge layout",
     "reversed": "Gauge order or direction",
@@ -53,7 +55,9 @@ _FLAG_TITLES = {  # where the code itself does not read well
     "before_reflection": "Before the reflection",
     "setting_unused": "Setting not used",
 }
-Health = Literal["ok", "dead", "clipped", "noisy", "spiking", "drifting", "suspect", "excluded"]
+Health = Literal[
+    "ok", "dead", "clipped", "noisy", "spiking", "drifting", "suspect", "excluded", "uncalibrated"
+]
 Stage = Literal["before waves", "front", "incident only", "reflected", "re-reflected"]
 
 

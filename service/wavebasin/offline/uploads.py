@@ -4,30 +4,63 @@ import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 from typing import BinaryIO
 
 from wavebasin.files.export import download_name
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.basin import Basin
+from wavebasin.model.command_flags import in_fields
 from wavebasin.model.errors import InputError
+from wavebasin.model.result import Flag
 from wavebasin.offline.analyze import Analysis, analyze_files
 
 
 @contextmanager
 def analyze_uploads(
-    files: Sequence[tuple[str, BinaryIO]], request: AnalysisRequest, fallback: Basin
+    files: Sequence[tuple[str, BinaryIO]], request: AnalysisRequest, fallback: Basin | None
 ) -> Iterator[Analysis]:
     """`files` are names and contents. The samples can be read only within the context."""
     with tempfile.TemporaryDirectory(prefix="wavebasin-") as folder:
         paths = [_save(*file, Path(folder) / str(number)) for number, file in enumerate(files)]
         try:
-            yield analyze_files(paths, request, fallback=fallback, title=files[0][0], afresh=True)
+            yield _analyze(paths, request, fallback, files[0][0])
         except InputError as error:
             message = str(error)
             for path in paths:
                 message = message.replace(str(path), path.name)
             raise InputError(message) from None
+
+
+def _analyze(
+    paths: Sequence[Path], request: AnalysisRequest, fallback: Basin | None, title: str
+) -> Analysis:
+    """The record may be another basin's, so a result says what was taken from `fallback`."""
+    try:
+        found, assumed = analyze_files(paths, request, title=title, afresh=True), []
+    except InputError:
+        if fallback is None:
+            raise
+        found = analyze_files(paths, request, fallback=fallback, title=title, afresh=True)
+        assumed = _assumed(request, found.dossier.basin, fallback)
+    results = [
+        result.model_copy(update={"flags": [*map(_in_fields, result.flags), *assumed]})
+        for result in found.results
+    ]
+    return replace(found, dossier=replace(found.dossier, results=results))
+
+
+def _assumed(request: AnalysisRequest, used: Basin, fallback: Basin) -> list[Flag]:
+    taken = [] if request.depth_m else [f"depth of {used.basin.depth_m:g} m"]
+    if not request.x_m and {g.x_m for g in used.gauges} <= {g.x_m for g in fallback.gauges}:
+        taken.append("gauge positions")
+    message = f"This takes the running basin's {' and '.join(taken)}. Was the record made so?"
+    return [Flag(code="set_up_assumed", message=message)] if taken else []
+
+
+def _in_fields(flag: Flag) -> Flag:
+    return flag.model_copy(update={"message": in_fields(flag.message)})
 
 
 def _save(name: str, content: BinaryIO, folder: Path) -> Path:

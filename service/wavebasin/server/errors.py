@@ -9,6 +9,7 @@ from starlette.exceptions import HTTPException
 
 from wavebasin.model.api import ErrorBody, Problem
 from wavebasin.model.base import describe
+from wavebasin.model.command_flags import in_fields
 from wavebasin.model.errors import ConflictError, InputError, NotFoundError
 
 _CODES = {401: "unauthorized", 413: "too_large", 422: "invalid", 500: "internal"}
@@ -27,7 +28,7 @@ def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(InputError)
     async def bad_input(_: Request, error: InputError) -> Response:
         status = {NotFoundError: 404, ConflictError: 409}.get(type(error), 422)
-        return error_response(status, str(error))
+        return error_response(status, in_fields(str(error)) if status == 422 else str(error))
 
     @app.exception_handler(RequestValidationError)
     async def invalid(_: Request, error: RequestValidationError) -> Response:

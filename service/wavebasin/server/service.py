@@ -55,6 +55,9 @@ class _Excluded(Output):
     gauges: tuple[str, ...]
 
 
+_RESTLESS = "The water still moved"
+
+
 class Service:
     def __init__(self, basin: Basin) -> None:
         self.basin_file, data_dir = basin, data_dir_of(basin)
@@ -178,7 +181,7 @@ class Service:
         if status.state in ("failed", "ended"):
             warnings.append(f"No samples are arriving. {status.message or 'The record has ended.'}")
         if status.water.motion_m and not status.water.calm and not status.run:
-            warnings.append(f"The water still moves by {status.water.motion_m * 1000:.1f} mm.")
+            warnings.append(f"{_RESTLESS} by {status.water.motion_m * 1000:.1f} mm at the start.")
         warnings += gain_warnings(request.waves, request.gains)
         warnings += blind_rules(self.basin, self.alarms.rules, request.waves, None)
         return self.runs.start(request, key, warnings)
@@ -192,6 +195,14 @@ class Service:
         if blind != [warning for warning in run.warnings if warning.startswith(BLIND)]:
             others = [warning for warning in run.warnings if not warning.startswith(BLIND)]
             self.runs.change(run.id, warnings=others + blind)
+
+    def _forget_restless_water(self, status: Status) -> None:
+        """It does no harm to a run whose wavemaker has waited until it was calm."""
+        run = self.runs.open_run
+        if run and run.state == "waiting" and status.water.calm:
+            others = [warning for warning in run.warnings if not warning.startswith(_RESTLESS)]
+            if len(others) < len(run.warnings):
+                self.runs.change(run.id, warnings=others)
 
     def interlock(self) -> Interlock:
         status = self.status()
@@ -348,6 +359,7 @@ class Service:
             "stale-results": LAGGING if lags else None,
             "notify": self.alarms.outbox.fault,
         }
+        self._forget_restless_water(status)
         self.alarms.health.judge(status, faults, time.monotonic(), time.time())
         self.hub.publish("status", status)
         self._show_alarms()

@@ -1,41 +1,77 @@
-import { useState } from "preact/hooks";
-import { get, send } from "../api/http";
+import { useRef, useState } from "preact/hooks";
 import type { Rule } from "../api/types";
-import { alarmsVersion, basin, rules } from "../state/live";
+import { basin, rules } from "../state/live";
+import { Confirm } from "../ui/Confirm";
 import { Check, type Entries, Field, Form, Select } from "../ui/form";
-import { capital, NONE } from "../ui/format";
+import { capital, modelMark, NONE } from "../ui/format";
+import { inMillimetres } from "../ui/numbers";
 import { Card, Dialog, Operate, Table } from "../ui/parts";
+import { changedKeys, replaceRule } from "./editRule";
 
 const METRICS: Record<NonNullable<Rule["metric"]>, string> = {
   k_r: "Reflection coefficient",
-  incident_height_m: "Incident height, H or Hm0 (m)",
-  reflected_height_m: "Reflected height, H or Hm0 (m)",
-  h_incident_m: "Incident H, regular waves only (m)",
-  h_reflected_m: "Reflected H, regular waves only (m)",
-  hm0_incident_m: "Incident Hm0, not for regular waves (m)",
-  hm0_reflected_m: "Reflected Hm0, not for regular waves (m)",
+  incident_height_m: "Incident height, H or Hm0",
+  reflected_height_m: "Reflected height, H or Hm0",
+  h_incident_m: "Incident H, regular waves only",
+  h_reflected_m: "Reflected H, regular waves only",
+  hm0_incident_m: "Incident Hm0, not for regular waves",
+  hm0_reflected_m: "Reflected Hm0, not for regular waves",
   height_deviation: "Deviation from the target height (0.1 is 10%)",
   cross_mode_ratio: "Cross-modes over the incident amplitude",
 };
 
-/** Works on the server's present list, so that another operator's edit is not undone. */
-async function replace(name: string | undefined, by: object[]): Promise<void> {
-  const list: { name?: string }[] = (await get<{ rules: Rule[] }>("/alarms/rules")).rules;
-  const at = list.findIndex((rule) => rule.name === name);
-  list.splice(at < 0 ? list.length : at, 1, ...by);
-  rules.value = (await send<{ rules: Rule[] }>("PUT", "/alarms/rules", { rules: list })).rules;
-  alarmsVersion.value++;
-}
+const LIMITS = ["above", "below", "deadband"];
+
+const isHeight = (metric?: string) => metric?.endsWith("_m") ?? false;
+
+const limitOf = ({ metric }: Rule, value?: number | null) =>
+  value == null ? NONE : isHeight(metric) ? `${inMillimetres(value)} mm${modelMark()}` : value;
 
 function Editor({ rule, close }: { rule: Partial<Rule>; close(): void }) {
-  const save = (entries: Entries) =>
-    replace(rule.name, [
-      {
-        ...entries.texts("name", "metric", "array", "severity", "guidance"),
-        ...entries.numbers("above", "below", "deadband", "delay_s", "off_delay_s"),
-        interlock: entries.checked("interlock"),
-      },
-    ]).then(close);
+  const [metric, setMetric] = useState<string | undefined>(rule.metric);
+  /** The rule as the user last knew it. Undefined once they know that it was deleted. */
+  const known = useRef<Partial<Rule> | undefined>(rule);
+
+  /** Only what was changed here is saved, and not unasked over a change from elsewhere. */
+  function merged(typed: Partial<Rule>, now?: Rule): Partial<Rule> {
+    const before = known.current;
+    known.current = now;
+    if (!rule.name || (!now && !before)) return typed;
+    if (!now) throw new Error("Somebody else has deleted this rule. Save again to bring it back.");
+    const mine = changedKeys(rule, typed);
+    const theirs = changedKeys(before ?? {}, now);
+    // A limit means something else under another metric.
+    const otherMetric = mine.includes("metric") || theirs.includes("metric");
+    const clashes = theirs.filter(
+      (key) => (otherMetric || mine.includes(key)) && now[key] !== typed[key],
+    );
+    if (mine.length && clashes.length) {
+      const shown = (key: keyof Rule) =>
+        LIMITS.includes(key) ? limitOf(now, now[key] as number | null) : (now[key] ?? NONE);
+      const changes = clashes.map((key) => `\`${key}\` to ${shown(key)}`).join(" and ");
+      throw new Error(`Somebody else has set ${changes}. Save again to replace that.`);
+    }
+    if (mine.length && now.metric !== rule.metric) return typed;
+    return { ...now, ...Object.fromEntries(mine.map((key) => [key, typed[key]])) };
+  }
+  function save(entries: Entries) {
+    const typed = {
+      ...entries.texts("name", "metric", "array", "severity", "guidance"),
+      ...entries.numbers(...LIMITS, "delay_s", "off_delay_s"),
+      interlock: entries.checked("interlock"),
+    };
+    return replaceRule(rule.name, (now) => [merged(typed, now)]).then(close);
+  }
+  const limit = (label: string, name: "above" | "below" | "deadband", hint?: string) => (
+    <Field
+      key={`${name} ${isHeight(metric)}`}
+      label={isHeight(metric) ? `${label} (mm)` : label}
+      name={name}
+      kind={isHeight(metric) ? "millimetres" : undefined}
+      initial={isHeight(metric) === isHeight(rule.metric) ? rule[name] : null}
+      hint={hint}
+    />
+  );
   const arrays = basin.value!.arrays.map(({ name }) => name);
   return (
     <Dialog title={rule.name ? `Rule ${rule.name}` : "New rule"} onClose={close}>
@@ -44,11 +80,16 @@ function Editor({ rule, close }: { rule: Partial<Rule>; close(): void }) {
         operate
         onSubmit={save}
         onCancel={close}
-        buttons={(action) =>
+        buttons={() =>
           rule.name && (
-            <Operate onClick={() => action.run(() => replace(rule.name, []).then(close))}>
+            <Confirm
+              question={`Delete the rule ${rule.name}?`}
+              consequence="Its alarm is cleared, and it raises no more. This cannot be undone."
+              answer="Delete the rule"
+              onConfirm={() => replaceRule(rule.name, () => []).then(close)}
+            >
               Delete
-            </Operate>
+            </Confirm>
           )
         }
       >
@@ -70,11 +111,12 @@ function Editor({ rule, close }: { rule: Partial<Rule>; close(): void }) {
           name="metric"
           initial={rule.metric}
           options={Object.entries(METRICS)}
+          onChange={setMetric}
           wide
         />
-        <Field label="Above" name="above" initial={rule.above} />
-        <Field label="Below" name="below" initial={rule.below} />
-        <Field label="Deadband" name="deadband" initial={rule.deadband} hint="5% of the limit" />
+        {limit("Above", "above")}
+        {limit("Below", "below")}
+        {limit("Deadband", "deadband", "5% of the limit")}
         <Field label="On-delay (s)" name="delay_s" initial={rule.delay_s} hint={2} />
         <Field label="Off-delay (s)" name="off_delay_s" initial={rule.off_delay_s} hint={5} />
         <Field
@@ -119,11 +161,11 @@ export function Rules() {
           METRICS[rule.metric ?? "k_r"],
           rule.array ?? "Every",
           capital(rule.severity ?? "warning"),
-          rule.above ?? NONE,
-          rule.below ?? NONE,
+          limitOf(rule, rule.above),
+          limitOf(rule, rule.below),
           `${rule.delay_s}, ${rule.off_delay_s}`,
           rule.interlock ? "Yes" : "No",
-          rule.guidance,
+          rule.guidance && <em>{rule.guidance}</em>,
           <Operate aria-label={`Edit ${rule.name}`} onClick={() => setEdited(rule)}>
             Edit
           </Operate>,

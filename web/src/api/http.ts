@@ -17,10 +17,23 @@ export function address(path: string, query: Query = {}): string {
   return `api/v1${path}${String(search) && "?"}${search}`;
 }
 
+const UNREACHED = "The server cannot be reached. Check that wavebasin is running.";
+
+/** A server that refuses an upload may hang up before the browser has read why. */
+async function whyNotUploaded(): Promise<string> {
+  const access = await get<{ role: string | null }>("/access", {}, 5000).catch(() => null);
+  if (!access) return UNREACHED;
+  if (access.role) {
+    return "The server is running, but the upload was cut off. It may be busy with other uploads: try again.";
+  }
+  tokenWanted.value = true;
+  return "Sign in, and send it again.";
+}
+
 /** Throws an error whose message is meant for the user. */
 export async function request(url: string, init: RequestInit = {}): Promise<Response> {
-  const response = await fetch(url, { cache: "no-store", ...init }).catch(() => {
-    throw new Error("The server cannot be reached. Check that wavebasin is running.");
+  const response = await fetch(url, { cache: "no-store", ...init }).catch(async () => {
+    throw new Error(init.body instanceof FormData ? await whyNotUploaded() : UNREACHED);
   });
   if (response.ok) return response;
   const body = await response.json().catch(() => null);

@@ -1,6 +1,7 @@
 // The laboratory's own records, analysed by upload.
-import { useMemo, useRef, useState } from "preact/hooks";
-import { address, type Query, request, save } from "../api/http";
+import { signal } from "@preact/signals";
+import { useMemo, useState } from "preact/hooks";
+import { type Query, save } from "../api/http";
 import type { Schemas } from "../api/types";
 import { AnalysisFields, readAnalysis } from "../result/AnalysisFields";
 import { ArrayChoice } from "../result/ArrayChoice";
@@ -12,9 +13,11 @@ import { analysedSpan, extentOf, useZoom } from "../result/zoom";
 import { basin } from "../state/live";
 import { reportScale, TIME_ZONE } from "../state/settings";
 import { samplesOf } from "../state/traces";
-import { type Entries, Field, Form, Select } from "../ui/form";
+import { Check, type Entries, Field, Form, Select } from "../ui/form";
+import { model } from "../ui/format";
 import { useAction } from "../ui/hooks";
 import { Card, Failure } from "../ui/parts";
+import { upload } from "./upload";
 
 function uploadOf(entries: Entries): FormData {
   const columns = entries
@@ -35,52 +38,89 @@ function uploadOf(entries: Entries): FormData {
   return body;
 }
 
-const upload = (path: string, body: FormData, query?: Query) =>
-  request(address(path, query), { method: "POST", body });
+interface Analysed {
+  found: Schemas["FileAnalysis"];
+  body: FormData;
+  query: Query;
+}
 
-export function FilesPage() {
-  const [found, setFound] = useState<Schemas["FileAnalysis"]>();
-  const [array, setArray] = useState("");
-  const sent = useRef<FormData>(null);
+/** Kept while other pages are open. */
+const shown = signal<Analysed | null>(null);
+let requests = 0;
+
+/** What was found before must not pass for the answer about another file, or to a refused request. */
+function forget(): number {
+  shown.value = null;
+  return ++requests;
+}
+
+async function analyse(entries: Entries): Promise<void> {
+  const mine = forget();
+  const [body, query] = [uploadOf(entries), { use_basin: String(entries.checked("use_basin")) }];
+  const found = await (await upload("/analysis", body, query)).json();
+  if (mine === requests) shown.value = { found, body, query };
+}
+
+/** A file's gauges have any zero, and would lie far apart on one axis. */
+function aboutTheirMeans({ traces, mean_levels_m }: Schemas["FileAnalysis"]) {
+  const channels = traces.channels.map((channel) => {
+    const mean_m = Object.hasOwn(mean_levels_m, channel.name) ? mean_levels_m[channel.name]! : 0;
+    return { ...channel, values: channel.values.map((m) => (m == null ? null : m - mean_m)) };
+  });
+  return samplesOf({ ...traces, channels });
+}
+
+function Heading({ of: { found, body, query } }: { of: Analysed }) {
   const reporting = useAction();
-  const zoom = useZoom(found && extentOf(found.traces));
-  const samples = useMemo(() => found && samplesOf(found.traces), [found]);
-  const result = found?.arrays.find((one) => one.array === array) ?? found?.arrays[0];
-
-  async function analyse(entries: Entries) {
-    // What was found before must not pass for the answer to a request that then fails.
-    setFound(undefined);
-    sent.current = uploadOf(entries);
-    setFound(await (await upload("/analysis", sent.current)).json());
-  }
   async function saveReport() {
-    const response = await upload("/analysis/report", sent.current!, {
+    const response = await upload("/analysis/report", body, {
+      ...query,
       scale: reportScale.value,
       time_zone: TIME_ZONE,
     });
-    save(`${found!.title} report.html`, await response.blob());
+    save(`${found.title} report.html`, await response.blob());
   }
-  function forget() {
-    setFound(undefined);
+  return (
+    <>
+      <div class="row">
+        <h2 class="grow">{found.title}</h2>
+        <button aria-busy={reporting.busy} onClick={() => reporting.run(saveReport)}>
+          Save the report
+        </button>
+      </div>
+      <Failure of={reporting} />
+    </>
+  );
+}
+
+export function FilesPage() {
+  const found = shown.value?.found;
+  const [array, setArray] = useState("");
+  const zoom = useZoom(found && extentOf(found.traces));
+  const samples = useMemo(() => found && aboutTheirMeans(found), [found]);
+  const asFiled = useMemo(() => found && samplesOf(found.traces), [found]);
+  const result = found?.arrays.find((one) => one.array === array) ?? found?.arrays[0];
+  function chooseFiles() {
+    forget();
     zoom.reset();
   }
-  const { basin: site, gauges } = basin.value!;
+  const { basin: site } = basin.value!;
   return (
     <div class="stack">
       <Card
         title="Analyse a saved record"
-        note="Text tables, TDMS, LVM, MAT, xlsx and our own exports; choose several files where each holds one gauge. Without a depth and positions, this basin's are used. Nothing is kept on the server."
+        note="Text tables, TDMS, LVM, MAT, xlsx and our own exports; choose several files where each holds one gauge. Give the depth and the gauges' positions, unless the file states them. Nothing is kept on the server."
       >
-        <Form submit="Analyse" onSubmit={analyse} inline>
+        <Form submit="Analyse" onSubmit={analyse} keep="files" inline>
           <label class="field wide">
             <span>Record</span>
-            <input type="file" name="files" multiple required onChange={forget} />
+            <input type="file" name="files" multiple required onChange={chooseFiles} />
           </label>
-          <Field label="Depth (m)" name="depth_m" hint={site.depth_m} />
+          <Field label="Depth (m)" name="depth_m" />
           <Field
             label="Gauge x (m)"
             name="x_m"
-            hint={gauges.map(({ x_m }) => x_m).join(", ")}
+
             double
           />
           <Field label="Gauge y (m)" name="y_m" hint="all 0" />
@@ -94,17 +134,16 @@ export function FilesPage() {
             options={[["", "As stated"], "m", "cm", "mm", "in", "ft", "V", "counts"]}
           />
           <AnalysisFields view={zoom.view} />
+          <div class="double">
+            <Check name="use_basin">
+              Take what is missing from this basin, which is {model.length.text(site.depth_m)} deep
+            </Check>
+          </div>
         </Form>
       </Card>
       {found && result && (
         <>
-          <div class="row">
-            <h2 class="grow">{found.title}</h2>
-            <button aria-busy={reporting.busy} onClick={() => reporting.run(saveReport)}>
-              Save the report
-            </button>
-          </div>
-          <Failure of={reporting} />
+          <Heading of={shown.value!} />
           <ArrayChoice
             arrays={found.arrays.map((one) => [one.array, one])}
             value={result.array}
@@ -117,14 +156,14 @@ export function FilesPage() {
               samples={samples}
               gauges={result.gauges.map(({ name }) => name)}
               spans={analysedSpan(result)}
-              note={`Drag to zoom. What is in view becomes the interval above.${found.traces.envelope ? " This long record is drawn by its crests and troughs only." : ""}`}
+              note={`Each gauge is drawn about its own mean. Drag to zoom. What is in view becomes the interval above.${found.traces.envelope ? " This long record is drawn by its crests and troughs only." : ""}`}
             />
           </div>
           <div class="cards">
             <MainPlot result={result} />
             <Details result={result} />
           </div>
-          <Channels {...zoom.chart} channels={found.channels} samples={samples} />
+          <Channels {...zoom.chart} channels={found.channels} samples={asFiled} />
         </>
       )}
     </div>

@@ -24,15 +24,17 @@ const FAULTS = Object.keys({
 } satisfies Record<Fault, 0>);
 
 function HealthTag({ gauge }: { gauge: GaugeState }) {
-  const health = healthOf(gauge.name, gauge.excluded);
+  const health = healthOf(gauge.name, gauge);
   return <Tag level={LEVELS[health]}>{health === "ok" ? "OK" : capital(health)}</Tag>;
 }
 
 function GaugeTable({
   list,
   change,
+  zeroOne,
 }: {
   list: Schemas["GaugeList"];
+  zeroOne(name: string): void;
   change(name: string, to: object): void;
 }) {
   const places = new Map(basin.value!.gauges.map((gauge) => [gauge.name, gauge]));
@@ -50,7 +52,7 @@ function GaugeTable({
         "Gain drift",
         "Zero drift",
         "Calibrated",
-        "In use",
+        "Actions",
         ...(list.simulated ? ["Simulate"] : []),
       ]}
       text={[0, 1, 2]}
@@ -71,12 +73,19 @@ function GaugeTable({
           : gauge.gain_from
             ? `by the ${gauge.gain_from}`
             : volts && <Tag level="warning">Never</Tag>,
-        <Operate
-          aria-label={`${gauge.excluded ? "Put back" : "Exclude"} ${gauge.name}`}
-          onClick={() => change(gauge.name, { excluded: !gauge.excluded })}
-        >
-          {gauge.excluded ? "Put back" : "Exclude"}
-        </Operate>,
+        <div class="row end actions">
+          {gauge.volts != null && (
+            <Operate aria-label={`Zero ${gauge.name}`} onClick={() => zeroOne(gauge.name)}>
+              Zero
+            </Operate>
+          )}
+          <Operate
+            aria-label={`${gauge.excluded ? "Put back" : "Exclude"} ${gauge.name}`}
+            onClick={() => change(gauge.name, { excluded: !gauge.excluded })}
+          >
+            {gauge.excluded ? "Put back" : "Exclude"}
+          </Operate>
+        </div>,
         ...(list.simulated ? [<FaultChoice gauge={gauge} change={change} />] : []),
       ])}
     />
@@ -113,7 +122,8 @@ export function GaugesPage() {
   const state = useLoad(() => get<Schemas["CalibrationState"]>("/calibration"), [], 500);
   const session = state.data?.session;
   const gauges = list.data?.gauges ?? [];
-  function refresh() {
+  function refresh(outcome?: string) {
+    void action.run(() => outcome);
     setDialog(undefined);
     list.reload();
     state.reload();
@@ -138,10 +148,16 @@ export function GaugesPage() {
       <Card title="Gauges" tools={tools}>
         <Failure of={list} />
         <Outcome of={action} />
-        {list.data && <GaugeTable list={list.data} change={change} />}
+        {list.data && (
+          <GaugeTable
+            list={list.data}
+            change={change}
+            zeroOne={(name) => action.run(() => zero(name))}
+          />
+        )}
       </Card>
       <SetUpCard />
-      <PlanView excluded={gauges.filter((gauge) => gauge.excluded).map(({ name }) => name)} />
+      <PlanView states={gauges} />
       <History version={state.data?.current?.id} />
       {dialog === "begin" && <BeginCalibration gauges={gauges} close={refresh} />}
       {dialog === "type" && <TypeGains gauges={gauges} close={refresh} />}

@@ -2,6 +2,7 @@
 import { post, send } from "../api/http";
 import type { Session } from "../api/types";
 import { Chart } from "../plots/Chart";
+import { Confirm } from "../ui/Confirm";
 import { Check, type Entries, Field, Form } from "../ui/form";
 import { capital, digits, fixed, model, percent } from "../ui/format";
 import { useAction } from "../ui/hooks";
@@ -13,14 +14,15 @@ const mm = (level_m: number) => `${Number((1000 * level_m).toFixed(2))} mm`;
 
 interface Props {
   session: Session;
-  refresh(): void;
+  /** With words, they say how the calibration ended. */
+  refresh(outcome?: string): void;
 }
 
 function Levels({ session, refresh }: Props) {
   const action = useAction();
   const { measuring, levels, moved } = session;
-  const remove = (what: string) =>
-    action.run(() => send("DELETE", `${PATH}/${what}`).then(refresh));
+  const remove = (what: string) => send("DELETE", `${PATH}/${what}`).then(() => refresh());
+  const blaming = (at: number) => session.fits.filter((fit) => fit.suspect_level === at).length;
   async function take(entries: Entries) {
     await post(`${PATH}/levels`, {
       level_m: entries.number("level_m"),
@@ -58,7 +60,7 @@ function Levels({ session, refresh }: Props) {
           <span class="grow" role="status">
             At {mm(measuring.level_m)}: {measuring.message}
           </span>
-          <Operate onClick={() => remove("measuring")}>Give up</Operate>
+          <Operate onClick={() => action.run(() => remove("measuring"))}>Give up</Operate>
         </div>
       )}
       <Failure of={action} />
@@ -67,15 +69,23 @@ function Levels({ session, refresh }: Props) {
         empty="No level has been taken."
         rows={levels.map(({ level_m, spread_v, clipped }, i) => [
           <>
-            {mm(level_m)} {clipped.includes(true) && <Tag level="warning">Clipped</Tag>}
+            {mm(level_m)} {clipped.includes(true) && <Tag level="warning">Clipped</Tag>}{" "}
+            {blaming(i) > 0 && (
+              <Tag level="warning">
+                Off the line at {blaming(i)} of {session.fits.length} gauges
+              </Tag>
+            )}
           </>,
           fixed(1000 * Math.max(...spread_v.map((spread) => spread ?? 0)), 1),
-          <Operate
+          <Confirm
             aria-label={`Drop the level at ${mm(level_m)}`}
-            onClick={() => remove(`levels/${i}`)}
+            question={`Drop the level at ${mm(level_m)}?`}
+            consequence="To have it back, you must set it and take it again."
+            answer="Drop the level"
+            onConfirm={() => remove(`levels/${i}?level_m=${level_m}`)}
           >
             Drop
-          </Operate>,
+          </Confirm>,
         ])}
       />
     </div>
@@ -97,14 +107,17 @@ function Residuals({ session: { levels, fits } }: { session: Session }) {
           yReach={[0.1]}
           x={x}
           xRange={[x[0]! - pad, x.at(-1)! + pad]}
-          series={fits.map(({ gauge, residuals_m }) => ({
+          series={fits.map(({ gauge, residuals_m, residuals_without_suspect_m: without_m }) => ({
             label: gauge,
             style: "joined",
-            values: order.map((i) => model.height.of(residuals_m[i])),
+            values: order.map((i) => model.height.of(without_m[i] ?? residuals_m[i])),
           }))}
         />
       ) : (
         <p class="empty">They show from the second level on.</p>
+      )}
+      {fits.some((fit) => fit.suspect_level != null) && (
+        <p class="note">Where one level is off the line, the line is that through the others.</p>
       )}
     </div>
   );
@@ -116,7 +129,16 @@ export function Guided({ session, refresh }: Props) {
     const gauges = fits.filter((_, i) => entries.checked(`take.${i}`)).map(({ gauge }) => gauge);
     if (!gauges.length) throw new Error("Tick at least one gauge, or reject the calibration.");
     await post(`${PATH}/accept`, { gauges, note: entries.text("note") });
-    refresh();
+    const left = session.gauges.filter((name) => !gauges.includes(name));
+    refresh(
+      `Accepted the new gains of ${gauges.join(", ")}.` +
+        (left.length ? ` Not accepted, and left as before: ${left.join(", ")}.` : "") +
+        (session.practice ? "" : ` Put the ${session.moved} back, then zero the gauges.`),
+    );
+  }
+  async function reject() {
+    await send("DELETE", PATH);
+    refresh("The calibration was rejected. The gains are as before.");
   }
   return (
     <Card title="Calibration under way">
@@ -133,10 +155,15 @@ export function Guided({ session, refresh }: Props) {
         operate
         onSubmit={accept}
         disabled={!fits.length || session.measuring != null}
-        buttons={(action) => (
-          <Operate onClick={() => action.run(() => send("DELETE", PATH).then(refresh))}>
+        buttons={() => (
+          <Confirm
+            question="Reject this calibration?"
+            consequence={`The levels taken (${session.levels.length}) are lost. The gains stay as they were.`}
+            answer="Reject the calibration"
+            onConfirm={reject}
+          >
             Reject
-          </Operate>
+          </Confirm>
         )}
       >
         <Table

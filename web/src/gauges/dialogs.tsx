@@ -7,7 +7,8 @@ import { Dialog, Table } from "../ui/parts";
 
 interface Props {
   gauges: GaugeState[];
-  close(): void;
+  /** With words, they say what was done. */
+  close(outcome?: string): void;
 }
 
 export function BeginCalibration({ close, ...props }: Props) {
@@ -23,12 +24,12 @@ export function BeginCalibration({ close, ...props }: Props) {
     close();
   }
   return (
-    <Dialog title="Calibrate" onClose={close}>
+    <Dialog title="Calibrate" onClose={() => close()}>
       <p class="note">
         Take three levels or more, over the range of the waves. No run can start until you accept or
         reject the result.
       </p>
-      <Form submit="Begin" onSubmit={begin} onCancel={close} operate>
+      <Form submit="Begin" onSubmit={begin} onCancel={() => close()} operate>
         <Select
           label="What will you move?"
           name="moved"
@@ -55,23 +56,23 @@ export function BeginCalibration({ close, ...props }: Props) {
 export function TypeGains({ close, ...props }: Props) {
   const [gauges] = useState(props.gauges);
   async function save(entries: Entries) {
-    const typed = gauges.flatMap(({ name, gain_m_per_v: present }) => {
+    const typed = gauges.flatMap(({ name }) => {
       const gain = entries.number(`gauges.${name}.gain_m_per_v`);
       const offset_v = entries.number(`gauges.${name}.offset_v`);
       if (gain === undefined && offset_v === undefined) return [];
-      return [[name, { gain_m_per_v: gain ?? present ?? undefined, offset_v }]];
+      return [[name, { gain_m_per_v: gain, offset_v }]];
     });
-    if (!typed.length) throw new Error("Type at least one gain.");
+    if (!typed.length) throw new Error("Type at least one gain or zero.");
     await post("/calibration/gains", {
       gauges: Object.fromEntries(typed),
       note: entries.text("note"),
     });
-    close();
+    close(`Saved what you typed for ${typed.map(([name]) => name).join(", ")}.`);
   }
   return (
-    <Dialog title="Type gains" onClose={close}>
+    <Dialog title="Type gains" onClose={() => close()}>
       <p class="note">Elevation = gain × (volts − zero). What you leave empty stays as it is.</p>
-      <Form submit="Save" onSubmit={save} onCancel={close} operate>
+      <Form submit="Save" onSubmit={save} onCancel={() => close()} operate>
         <Table
           head={["Gauge", "Gain (m/V)", "Zero (V)"]}
           rows={gauges.map(({ name, gain_m_per_v, offset_v }) => [

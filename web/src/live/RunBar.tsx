@@ -1,4 +1,4 @@
-import { useState } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
 import { get, post } from "../api/http";
 import type { Run, Schemas, Status } from "../api/types";
 import { zero } from "../gauges/zero";
@@ -7,6 +7,10 @@ import { clock, describeWaves, duration, model, ratio, runTitle } from "../ui/fo
 import { useAction, useLoad } from "../ui/hooks";
 import { Kr, Operate, Outcome, Warnings } from "../ui/parts";
 import { StartRun } from "./StartRun";
+
+/** This warning stays with the run. On Live it goes once the water is calm, or the waves have come. */
+const RESTLESS = /^The water still moved/;
+const RESTLESS_SHOWN_S = 30;
 
 function describeWater({ motion_m, calm, calm_in_s }: Status["water"]): string {
   if (motion_m == null || link.value !== "fresh") return "The water's motion is not known.";
@@ -27,6 +31,9 @@ function describeRecording(run: Run, now: Status): string {
 function OpenRun({ run, now }: { run: Run; now: Status }) {
   const action = useAction();
   const running = run.state === "running";
+  const wasCalm = useRef(false);
+  wasCalm.current ||= now.water.calm;
+  const settled = wasCalm.current || (running && (now.t_s ?? 0) > RESTLESS_SHOWN_S);
   return (
     <>
       <section class="card run-bar" aria-label="Run">
@@ -48,7 +55,7 @@ function OpenRun({ run, now }: { run: Run; now: Status }) {
         </Operate>
       </section>
       <Outcome of={action} />
-      <Warnings of={run.warnings} />
+      <Warnings of={run.warnings.filter((warning) => !(settled && RESTLESS.test(warning)))} />
     </>
   );
 }

@@ -5,7 +5,7 @@ import { basin } from "../state/live";
 import { digits, model } from "../ui/format";
 import { Card, Choice, Kr, Table } from "../ui/parts";
 import { ApplyLayout } from "./ApplyLayout";
-import { BandChart, bandText } from "./BandChart";
+import { BandChart, bandText, byPeriod } from "./BandChart";
 
 type Layout = Plan["optimised"];
 type Split = "fundamental" | "bound_and_free" | "second_harmonic";
@@ -64,7 +64,9 @@ export function Layouts({ plan }: { plan: Plan }) {
           rows={layouts.map(({ label, layout }) => [
             <strong>{label}</strong>,
             layout.x_m.map(model.length.number).join(", "),
-            layout.usable_hz.map(bandText).join("; ") || "None",
+            (byPeriod.value ? layout.usable_hz.toReversed() : layout.usable_hz)
+              .map(bandText)
+              .join("; ") || "None",
             digits(layout.worst_condition),
             !stands(layout) && <ApplyLayout plan={plan} name={label} x_m={layout.x_m} />,
           ])}

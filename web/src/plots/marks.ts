@@ -67,24 +67,30 @@ export function drawMarks(plot: uPlot, marks: Mark[], size_px: number): void {
   const [right, foot] = [bbox.left + bbox.width, bbox.top + bbox.height];
   const labelled: number[] = [];
   begin(plot, size_px);
-  // Where labels would collide, the faint marks go without.
+  // Where labels would collide or be cut off, the faint marks go without.
   for (const mark of marks.toSorted((a, b) => Number(a.faint ?? 0) - Number(b.faint ?? 0))) {
     ctx.strokeStyle = ctx.fillStyle = colour(mark.colour ?? "quiet");
     ctx.setLineDash((mark.faint ? [1, 4] : [6, 4]).map((dash) => dash * uPlot.pxRatio));
     if (mark.y !== undefined) {
       const y = Math.round(plot.valToPos(mark.y, "y", true)) + 0.5;
       ctx.stroke(new Path2D(`M${bbox.left} ${y}H${right}`));
-      ctx.fillText(mark.label, right - ctx.measureText(mark.label).width - pad, y - pad / 2);
+      ctx.fillText(
+        mark.label,
+        right - ctx.measureText(mark.label).width - pad,
+        Math.max(y - pad / 2, bbox.top + room),
+      );
     } else if (mark.x !== undefined) {
       const x = Math.round(plot.valToPos(mark.x, "x", true)) + 0.5;
       if (x < bbox.left || x > right) continue;
       ctx.stroke(new Path2D(`M${x} ${bbox.top}V${foot}`));
       if (labelled.some((other) => Math.abs(x - other) < room)) continue;
+      const length = bbox.height - 2 * pad;
+      if (mark.faint && ctx.measureText(mark.label).width > length - room) continue;
       labelled.push(x);
       ctx.save();
       ctx.translate(x + room > right ? x : x + room, foot - pad);
       ctx.rotate(-Math.PI / 2);
-      ctx.fillText(mark.label, 0, 0);
+      ctx.fillText(mark.label, 0, 0, length);
       ctx.restore();
     }
   }

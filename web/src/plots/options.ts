@@ -100,8 +100,8 @@ const tick = (value: Value) => (value == null ? "" : String(Number(value.toPreci
 export function chartOptions(latest: () => ChartProps): Omit<uPlot.Options, "width" | "height"> {
   const { xLabel, yLabel, rightLabel, series, yScale, large, onSelect } = latest();
   const size_px = large ? Math.max(14, Math.round(innerWidth / 90)) : 12;
-  const axis = (label: string, size: number, space: number): uPlot.Axis => ({
-    label,
+  const axis = (label: string, size: number, space: number, upright = true): uPlot.Axis => ({
+    label: upright ? "" : label,
     size: size * size_px,
     space: space * size_px,
     font: font(size_px),
@@ -112,6 +112,27 @@ export function chartOptions(latest: () => ChartProps): Omit<uPlot.Options, "wid
     ticks: { show: false },
     values: (_, ticks) => ticks.map(tick),
   });
+  // uPlot centres these on the plot, and a low chart would cut off their ends.
+  function drawUprightLabels({ ctx, bbox }: uPlot): void {
+    const { width, height } = ctx.canvas;
+    const inset = 0.75 * size_px * uPlot.pxRatio;
+    for (const [label, x, turn] of [
+      [yLabel, inset, -1],
+      [rightLabel, width - inset, 1],
+    ] as const) {
+      if (!label) continue;
+      ctx.save();
+      ctx.font = font(size_px * uPlot.pxRatio);
+      ctx.fillStyle = colour("quiet");
+      ctx.textAlign = "center";
+      ctx.textBaseline = "middle";
+      const half = Math.min(ctx.measureText(label).width, height) / 2;
+      ctx.translate(x, Math.max(half, bbox.top + bbox.height / 2));
+      ctx.rotate((turn * Math.PI) / 2);
+      ctx.fillText(label, 0, 0, height);
+      ctx.restore();
+    }
+  }
   const edges = series.flatMap(({ style }, at) => (style === "edge" ? [at + 1] : []));
   const decades = (_: uPlot, ticks: number[]) =>
     ticks.map((value) => (/^(0\.0*)?10*$/.test(tick(value)) ? value : null));
@@ -126,7 +147,7 @@ export function chartOptions(latest: () => ChartProps): Omit<uPlot.Options, "wid
       right: { range: (_, __, high) => [0, Math.min(2, Math.max(1, 1.05 * (high ?? 0)))] },
     },
     axes: [
-      axis(xLabel, 1.8, 5.5),
+      axis(xLabel, 1.8, 5.5, false),
       { ...axis(yLabel, 3.9, 2.8), ...(yScale === "log" && { filter: decades }) },
       ...(rightLabel
         ? [{ ...axis(rightLabel, 2.8, 2.8), scale: "right", side: 1, grid: { show: false } }]
@@ -145,6 +166,7 @@ export function chartOptions(latest: () => ChartProps): Omit<uPlot.Options, "wid
       bind: { dblclick: () => null },
     },
     hooks: {
+      drawAxes: [drawUprightLabels],
       drawClear: [(plot) => drawSpans(plot, latest().spans ?? [], size_px - 1)],
       draw: [
         (plot) => drawMarks(plot, latest().marks ?? [], size_px - 1),

@@ -13,7 +13,7 @@ import {
   OtherEstimates,
   SecondHarmonic,
 } from "./regular";
-import { LongWaves, SeparatedChart, Spectra } from "./Spectra";
+import { LineSpectrum, LongWaves, SeparatedChart, Spectra } from "./Spectra";
 
 function Fit({ result }: { result: Result }) {
   const { height, period, frequency, wavenumber } = scaled();
@@ -165,7 +165,7 @@ function Goda({ of }: { of: NonNullable<Measures["goda"]> }) {
 /** The one plot that says most about this kind of waves. */
 export function MainPlot({ result }: { result?: Result }) {
   const { spectrum, measures } = result ?? {};
-  if (measures?.bichromatic) return <Bichromatic of={measures.bichromatic} />;
+  if (measures?.bichromatic) return <LineSpectrum of={measures.bichromatic} />;
   if (measures?.envelope) return <Envelope of={measures.envelope} />;
   if (spectrum) return <Spectra spectrum={spectrum} />;
   return (
@@ -181,6 +181,7 @@ export function Details({ result, full = result }: { result: Result; full?: Resu
   return (
     <>
       <DirectionalCards result={full} />
+      {m?.bichromatic && <Bichromatic of={m.bichromatic} />}
       <Fit result={result} />
       {m?.complex_reflection && <ComplexCoefficient of={m.complex_reflection} />}
       {m?.second_harmonic && <SecondHarmonic of={m.second_harmonic} />}

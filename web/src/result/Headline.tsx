@@ -20,6 +20,7 @@ import {
   ratio,
   scaled,
 } from "../ui/format";
+import { inWords } from "../ui/labels";
 import { Facts, Kr, Tag } from "../ui/parts";
 
 /** A rule's upper limit on K_r. */
@@ -49,6 +50,7 @@ function Heights({ result, declared_m }: { result?: Result; declared_m?: number 
   const { height, period } = scaled();
   const symbol = result?.hm0_incident_m == null ? "H" : "Hm0";
   const made_m = result?.hm0_incident_m ?? result?.h_crest_trough_m ?? result?.h_incident_m;
+  const pair_s = result?.measures?.bichromatic?.primaries.map((wave) => 1 / wave.frequency_hz);
   // Behind a model, the waves are not meant to reach the target.
   const target_m = result?.k_t == null ? declared_m : undefined;
   return (
@@ -66,8 +68,9 @@ function Heights({ result, declared_m }: { result?: Result; declared_m?: number 
         <dd>{height.text(result && reflectedHeight(result))}</dd>
       </div>
       <div>
-        <dt>{result?.tp_s ? "Peak period" : "Period"}</dt>
-        <dd>{period.text(made_m ? periodOf(result!) : null)}</dd>
+        <dt>{pair_s ? "Periods" : result?.tp_s ? "Peak period" : "Period"}</dt>
+        <dd>{period.text(pair_s?.[0] ?? (made_m ? periodOf(result!) : null))}</dd>
+        {pair_s && <dd>{period.text(pair_s[1])}</dd>}
       </div>
     </dl>
   );
@@ -189,7 +192,7 @@ export function Headline({
       <ul class="flags">
         {!result && <li>{missing ?? "Waiting for the first window of samples."}</li>}
         {flags.map(({ message }) => (
-          <li>{modelSentence(capital(message))}</li>
+          <li>{modelSentence(capital(inWords(message)))}</li>
         ))}
       </ul>
       <Heights result={result} declared_m={target_m} />

@@ -1,4 +1,4 @@
-import type { Result } from "../api/types";
+import type { Measures, Result } from "../api/types";
 import { Chart } from "../plots/Chart";
 import { ratio, scaled } from "../ui/format";
 import { Card, Facts, Kr } from "../ui/parts";
@@ -80,5 +80,45 @@ export function SeparatedChart({ series }: { series: Separated }) {
         { label: "Reflected", colour: "reflected", values: height.all(series.reflected_m) },
       ]}
     />
+  );
+}
+
+/** Two trains have their energy at single frequencies, so amplitudes stand in for a density. */
+export function LineSpectrum({ of }: { of: NonNullable<Measures["bichromatic"]> }) {
+  const { frequency, height } = scaled();
+  const lines = [
+    ...[...of.primaries, ...of.third_order].map((wave) => ({
+      hz: wave.frequency_hz,
+      incident_m: wave.a_incident_m,
+      reflected_m: wave.a_reflected_m,
+      bound_m: null,
+    })),
+    ...[...of.sums, of.difference].map((wave) => ({
+      hz: wave.frequency_hz,
+      incident_m: wave.free_incident_m,
+      reflected_m: wave.free_reflected_m,
+      bound_m: wave.bound_m,
+    })),
+  ].sort((a, b) => a.hz - b.hz);
+  const stems = (label: string, colour: string, key: "incident_m" | "reflected_m" | "bound_m") => ({
+    label,
+    colour,
+    style: "stems" as const,
+    values: height.all(lines.map((line) => line[key])),
+  });
+  return (
+    <Card title="Spectrum">
+      <Chart
+        xLabel={frequency.label("Frequency")}
+        yLabel={height.label("Amplitude")}
+        x={frequency.axis(lines.map(({ hz }) => hz))}
+        xRange={[0, 1.1 * frequency.of(lines.at(-1)!.hz)!]}
+        series={[
+          stems("Incident", "incident", "incident_m"),
+          stems("Reflected", "reflected", "reflected_m"),
+          stems("Bound", "quiet", "bound_m"),
+        ]}
+      />
+    </Card>
   );
 }

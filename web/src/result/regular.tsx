@@ -109,21 +109,23 @@ export const SecondHarmonic = ({ of }: Of<"second_harmonic">) => (
 );
 
 export function Bichromatic({ of }: Of<"bichromatic">) {
-  const { height, frequency } = scaled();
+  const { height, frequency, period } = scaled();
   const waves = (name: string, wave: Schemas["Primary"] | Schemas["Sideband"]) => [
     name,
+    period.number(1 / wave.frequency_hz),
     frequency.number(wave.frequency_hz),
     height.number(wave.a_incident_m),
     height.number(wave.a_reflected_m),
   ];
   const head = [
     "Amplitude",
+    period.label("T"),
     frequency.label("f"),
     height.label("Incident"),
     height.label("Reflected"),
   ];
   return (
-    <Card title="Bichromatic waves">
+    <Card title="Bichromatic waves" class="full">
       <Table
         head={[...head, <Kr />, "95% interval", "Lag"]}
         rows={of.primaries.map((wave, i) => [

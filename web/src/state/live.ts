@@ -11,7 +11,7 @@ import { Trend } from "./trend";
 const REDRAW_MS = 100;
 const RESULTS_EVERY = 3; // numbers that change faster cannot be read
 const SILENT_S = 3;
-const RULES_MS = 10_000; // another operator may edit them
+const RULES_MS = 10_000; // another operator may edit them, and the cookie may be cleared
 
 export const basin = signal<BasinInfo | null>(null);
 export const status = signal<Status | null>(null);
@@ -154,7 +154,14 @@ export function goLive(): void {
       if (!document.hidden) elevationsVersion.value++;
     });
   }, REDRAW_MS);
-  setInterval(() => connected && fetchRules().catch(() => {}), RULES_MS);
+  setInterval(
+    () =>
+      connected &&
+      checkAccess()
+        .then(fetchRules)
+        .catch(() => {}),
+    RULES_MS,
+  );
   void keepConnected({
     async prepare() {
       await checkAccess();

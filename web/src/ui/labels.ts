@@ -10,7 +10,8 @@ const WHOLE = /^(waves\.(regular|bichromatic|irregular|directional)|rules\.\d+)$
 type Field = HTMLInputElement;
 
 export function labelOf(field: Field): string {
-  const own = field.getAttribute("aria-label") ?? field.labels?.[0]?.firstChild?.textContent;
+  const own =
+    field.getAttribute("aria-label") ?? field.labels?.[0]?.querySelector("span")?.textContent;
   const group = field.closest("fieldset")?.querySelector("legend")?.textContent;
   return [group, own ?? field.name].filter(Boolean).join(", ");
 }
@@ -45,7 +46,19 @@ export function inLabels(message: string, form: HTMLFormElement): string {
       wrong.push(field);
       return `${labelOf(field)}${within}: ${field.dataset.kind ? limitsInMillimetres(reason!) : reason}`;
     });
+  // Within a sentence, a field is named as `unit`, or as rate_hz where that is no plain word.
+  const labelled = (whole: string, quoted?: string) => {
+    const field = fields.find(({ name }) => name.replace(/\.0$/, "") === (quoted ?? whole));
+    return field ? `"${labelOf(field)}"` : whole;
+  };
   wrong[0]?.closest("details")?.setAttribute("open", "");
   wrong[0]?.focus();
-  return parts.join("; ");
+  return parts.join("; ").replace(/`(\w+)`|(?<![\w.-])[a-z]+(?:_[a-z]+)+(?![\w-]|\.\w)/g, labelled);
 }
+
+/** Away from a form, `rate_hz` is "the rate". */
+export const inWords = (message: string) =>
+  message.replace(
+    /`(\w+?)(?:_m|_s|_hz)?`/g,
+    (_, field: string) => `the ${field.replaceAll("_", " ")}`,
+  );

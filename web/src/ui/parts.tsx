@@ -3,8 +3,9 @@ import type { ComponentChildren as Children, JSX } from "preact";
 import { useEffect, useId, useRef } from "preact/hooks";
 import { viewOnly } from "../state/access";
 import { ignoreSecondTap } from "./doubleTap";
-import { modelLabel, modelSentence, NONE } from "./format";
+import { modelLabel, modelMark, modelSentence, NONE } from "./format";
 import type { Action } from "./hooks";
+import { useStacking } from "./stacking";
 
 /** K_r, or the K_t of a lone gauge. */
 export const Kr = ({ lone }: { lone?: boolean }) => (
@@ -62,10 +63,11 @@ interface TableProps {
 }
 
 export function Table({ head, rows, text = [0], empty, keys }: TableProps) {
+  const box = useStacking([rows.length, keys?.join(), head.join(), modelMark()]);
   if (!rows.length && empty) return <p class="empty">{empty}</p>;
   const align = (column: number) => (text.includes(column) ? "text" : undefined);
   return (
-    <div class="table">
+    <div class="table" ref={box}>
       <table>
         <thead>
           <tr>

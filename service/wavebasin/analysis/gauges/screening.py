@@ -44,7 +44,7 @@ def present(window: Window) -> Screening:
         if channel.excluded:
             why = "excluded", "excluded_gauge", "is excluded by the operator"
         elif not channel.calibrated:
-            why = "ok", "uncalibrated", "has no calibration and is left out. Calibrate it"
+            why = "uncalibrated", "uncalibrated", "has no calibration and is left out. Calibrate it"
         elif shares[row] > MOST_MISSING:
             why = "dead", "dead_gauge", f"lacks {shares[row]:.0%} of its samples. It is left out"
         if why:

@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -63,7 +64,7 @@ def lead(
         if not unattended:
             with _carrying_on(call):
                 _step_through(call, session, levels, halt=True)
-            return converse(call, note)
+            return converse(call, note, leaving_rejects=True)
         if any(f.verdict == "good" for f in _step_through(call, session, levels, halt=False).fits):
             return _accept(call, None, note)
         typer.echo("No fit is good.")
@@ -84,17 +85,24 @@ def recall(session: Session) -> None:
         print_fits(session)
 
 
-def converse(call: Call, note: str) -> list[str]:
+def converse(call: Call, note: str, leaving_rejects: bool = False) -> list[str]:
     """Until the operator accepts or rejects. Returns the gauges that were accepted."""
     typer.echo(_HELP)
     while True:
-        line = typer.prompt("Level, accept or reject").strip()
+        try:
+            line = typer.prompt("Level, accept or reject").strip()
+        except typer.Abort:
+            if leaving_rejects and not _may_reject(call):
+                continue
+            raise
         word, _, rest = line.partition(" ")
         with _carrying_on(call):
             match word.lower():
                 case "accept":
                     return _accept(call, read_names(rest), note)
                 case "reject":
+                    if not _may_reject(call):
+                        continue
                     return _reject(call)
                 case "drop":
                     session = _drop(call, rest.strip())
@@ -141,6 +149,16 @@ def _accept(call: Call, names: Sequence[str] | None, note: str) -> list[str]:
     if left := [name for name in asked if name not in taken]:
         typer.echo(f"Not accepted, and left as before: {listed(left)}.")
     return taken
+
+
+def _at_terminal() -> bool:
+    return sys.stdin.isatty()
+
+
+def _may_reject(call: Call) -> bool:
+    """A script that pipes its lines in is not asked."""
+    count = len(call("GET", SESSION)["levels"]) if _at_terminal() else 0
+    return not count or typer.confirm(f"Reject the calibration, and lose its levels ({count})?")
 
 
 def _reject(call: Call) -> list[str]:

@@ -21,7 +21,7 @@ def print_gauges(gauges: Iterable[GaugeState]) -> None:
             gauge.gain_from or "uncalibrated",
             _shown(gauge.age_h, ".1f"),
             *_drifts(gauge.calibration or GaugeCalibration()),
-            "excluded" if gauge.excluded else "",
+            "excluded" if gauge.excluded else gauge.symptom or "",
         )
         for gauge in gauges
     ]
@@ -50,7 +50,10 @@ def print_fits(session: Session) -> None:
             _shown(fit.gain_m_per_v, ".5g"),
             _shown(fit.gain_drift, "+z.2%"),
             _shown(fit.r_squared, ".6f"),
-            " ".join(_shown(residual_m, "+z.2f", 1000) for residual_m in fit.residuals_m),
+            " ".join(
+                _shown(residual_m, "+z.2f", 1000)
+                for residual_m in fit.residuals_without_suspect_m or fit.residuals_m
+            ),
         )
         for fit in session.fits
     ]

@@ -16,11 +16,14 @@ from wavebasin.files.report.canvas import (
 )
 from wavebasin.model.directional import Directional, GaugeSeries
 from wavebasin.model.measures import (
+    Bichromatic,
     ComplexReflection,
     Envelope,
     Exceedance,
     Measures,
+    Primary,
     SeparatedSeries,
+    Sideband,
 )
 from wavebasin.model.result import Result
 from wavebasin.model.spectrum import Spectrum
@@ -35,6 +38,8 @@ def plots(result: Result, scale: float | None) -> list[Plot]:
     at_gauges = result.directional.series if result.directional else []
     if series := measures.series or next(iter(at_gauges), None):
         found.append(_series(series, scaled))
+    if measures.bichromatic:
+        found.append(_lines(measures.bichromatic, scaled))
     if measures.envelope:
         found.append(_envelope(measures.envelope, scaled))
     if measures.complex_reflection:
@@ -121,6 +126,27 @@ def _series(series: SeparatedSeries | GaugeSeries, scaled: Scaled) -> Plot:
         axes.plot(time, scaled(series.incident_m, "m"), color=INCIDENT, label="Incident")
         axes.plot(time, scaled(series.reflected_m, "m"), "--", color=REFLECTED, label="Reflected")
         axes.set(xlabel=scaled.label("Time", "s"), ylabel=scaled.label("Elevation", "m"))
+        legend_above(figure)
+    return plot
+
+
+def _lines(waves: Bichromatic, scaled: Scaled) -> Plot:
+    plot = Plot("Spectrum: the amplitudes of the two trains, and of the waves that they make.")
+    free: list[Primary | Sideband] = [*waves.primaries, *waves.third_order]
+    lines = [(wave.frequency_hz, wave.a_incident_m, wave.a_reflected_m, None) for wave in free]
+    second = [
+        (wave.frequency_hz, wave.free_incident_m, wave.free_reflected_m, wave.bound_m)
+        for wave in (*waves.sums, waves.difference)
+    ]
+    frequency_hz, *amplitudes_m = np.array([*lines, *second], dtype=float).T
+    with drawing(plot) as figure:
+        axes, frequency = figure.subplots(), scaled(frequency_hz, "Hz")
+        looks = ("Incident", INCIDENT, "o"), ("Reflected", REFLECTED, "s"), ("Bound", NEUTRAL, "^")
+        for (name, color, marker), each_m in zip(looks, amplitudes_m, strict=True):
+            axes.vlines(frequency, 0, scaled(each_m, "m"), color=color)
+            axes.plot(frequency, scaled(each_m, "m"), marker, color=color, ms=4, label=name)
+        axes.set(xlabel=scaled.label("Frequency", "Hz"), ylabel=scaled.label("Amplitude", "m"))
+        axes.set_ylim(bottom=0)
         legend_above(figure)
     return plot
 

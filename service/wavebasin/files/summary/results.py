@@ -230,6 +230,7 @@ def _bichromatic(waves: Bichromatic | None) -> list[Sheet]:
         compared(
             "The two primary waves",
             dict(zip(("f1", "f2"), waves.primaries, strict=True)),
+            period_s="Period",
             frequency_hz="Frequency",
             k_r="K_r",
             k_r_interval="K_r, 95% interval",

@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Literal
 
+from wavebasin.analysis.gauges.health import PIECE_S
 from wavebasin.calibration.gains import calibration_warnings, doubt_of_gain, listed
 from wavebasin.calibration.still_reading import averaging_s
 from wavebasin.model.base import nearest
@@ -33,6 +34,7 @@ from wavebasin.server.calibration.session import (
     KeptLevels,
     read_gauges,
     read_zeros,
+    refuse_jumps,
 )
 
 if TYPE_CHECKING:
@@ -80,6 +82,7 @@ class Calibrator:
         in_volts = [name for name in self._names if name in sources and sources[name].unit == "V"]
         reading = read_gauges(frame, in_volts, SHOWN_S).volts if frame and in_volts else ()
         volts = dict(zip(in_volts, reading, strict=False))
+        symptoms = self._symptoms(in_volts)
         stored = control.calibration.fitting(self._basin).gauges if control.calibration else {}
         faults = {fault.gauge: fault.fault for fault in control.faults}
         now_s = time.time()
@@ -89,6 +92,7 @@ class Calibrator:
                     **entries.in_force(g, stored.get(g.name), sources.get(g.name), now_s),
                     volts=volts.get(g.name),
                     excluded=g.name in control.excluded,
+                    symptom=symptoms.get(g.name),
                     fault=faults.get(g.name),
                 )
                 for g in self._basin.gauges
@@ -121,11 +125,12 @@ class Calibrator:
         self._require_idle("change gains")
         for name, given in request.gauges.items():
             source, depth_m = self._sources.get(name), self._basin.basin.depth_m
-            if doubt := doubt_of_gain(name, given.gain_m_per_v, source, depth_m):
+            if doubt := doubt_of_gain(name, given.gain_m_per_v or 0, source, depth_m):
                 raise InputError(doubt)
         at = timestamp(time.time())
         typed = {s.name: entries.typed(s, request.gauges[s.name], at) for s in states}
-        return self._store("typed", typed, at, request.note)
+        new_gain = any(given.gain_m_per_v for given in request.gauges.values())
+        return self._store("typed" if new_gain else "zero", typed, at, request.note)
 
     async def zero(self, request: ZeroRequest) -> Calibration:
         """Zero on the water of the last seconds; where there is none, on that of the next."""
@@ -139,7 +144,9 @@ class Calibrator:
             self._steer()
         self._require_idle("zero")
         states = self._states(names)
-        zeros_v = read_zeros(self._basin, frame, names, [state.gain_m_per_v for state in states])
+        zeros_v = read_zeros(self._basin, frame, states)
+        if not request.gauges:
+            refuse_jumps(states, zeros_v)
         at = timestamp(time.time())
         pairs = zip(states, zeros_v, strict=True)
         return self._store("zero", {s.name: entries.zeroed(s, v, at) for s, v in pairs}, at)
@@ -167,8 +174,8 @@ class Calibrator:
         self._require_session().stop_waiting()
         return self.session()
 
-    def drop_level(self, index: int) -> Session:
-        self._require_session().drop(index)
+    def drop_level(self, index: int, level_m: float | None = None) -> Session:
+        self._require_session().drop(index, level_m)
         self._keep_levels()
         return self.session()
 
@@ -272,6 +279,16 @@ class Calibrator:
         done = {"levels": "Calibrated", "typed": "Typed in the gain of", "zero": "Zeroed"}[kind]
         service.note("calibration", f"{done} {listed(list(changed))}.")
         return calibration
+
+    def _symptoms(self, names: Sequence[str]) -> dict[str, Literal["dead", "clipped"]]:
+        if not names or not (frame := self._latest(PIECE_S)):
+            return {}
+        reading = read_gauges(frame, names, PIECE_S)
+        return {
+            name: "clipped" if cramped else "dead"
+            for name, cramped, frozen in zip(names, reading.cramped, reading.frozen, strict=True)
+            if cramped or frozen
+        }
 
     def _latest(self, seconds: float) -> Frame | None:
         frame = self._service.samples.latest(seconds)

@@ -37,6 +37,8 @@ def fitted(
 
 def typed(state: GaugeState, gain: TypedGain, at: str) -> GaugeCalibration:
     before = state.calibration or GaugeCalibration()
+    if gain.offset_v is not None and gain.gain_m_per_v in (None, before.gain_m_per_v):
+        return zeroed(state, gain.offset_v, at)
     keeps_zero = gain.offset_v is None
     return GaugeCalibration(
         gain_m_per_v=gain.gain_m_per_v,
@@ -44,7 +46,7 @@ def typed(state: GaugeState, gain: TypedGain, at: str) -> GaugeCalibration:
         channel=state.channel,
         calibrated_at=at,
         zeroed_at=before.zeroed_at if keeps_zero else at,
-        gain_drift=gain_drift(gain.gain_m_per_v, state.gain_m_per_v),
+        gain_drift=gain.gain_m_per_v and gain_drift(gain.gain_m_per_v, state.gain_m_per_v),
     )
 
 

@@ -7,12 +7,19 @@ from typing import Self
 import numpy as np
 
 from wavebasin.calibration.gains import LEAST_RESPONSE_V, fit_gauges, in_mm, listed
-from wavebasin.calibration.still_reading import Reading, averaging_s, motions_m, take_reading
+from wavebasin.calibration.still_reading import (
+    Reading,
+    averaging_s,
+    jumped,
+    motions_m,
+    take_reading,
+)
 from wavebasin.model.base import Output
 from wavebasin.model.basin import Basin
 from wavebasin.model.calibration import (
     MAX_LEVELS,
     GaugeFit,
+    GaugeState,
     Level,
     LevelRequest,
     Measuring,
@@ -21,7 +28,7 @@ from wavebasin.model.calibration import (
 )
 from wavebasin.model.errors import ConflictError, NotFoundError
 from wavebasin.model.frame import Frame
-from wavebasin.waves.types import Floats
+from wavebasin.waves.types import Bools, Floats
 
 SETTLE_S = 2.0  # of still water before the average begins
 PATIENCE = 3  # averaging times for which a few restless gauges may hold up the rest
@@ -37,18 +44,22 @@ def read_gauges(frame: Frame, names: Sequence[str], last_s: float) -> Reading:
     return take_reading(volts, [stream.channels[row] for row in rows], stream.rate_hz)
 
 
-def read_zeros(
-    basin: Basin, frame: Frame, names: Sequence[str], gains: Sequence[float | None]
-) -> Floats:
+def read_zeros(basin: Basin, frame: Frame, states: Sequence[GaugeState]) -> Floats:
     """The volts of still water, or `ConflictError` with the reason why there are none."""
+    names, gains = [state.name for state in states], [state.gain_m_per_v for state in states]
     reading = read_gauges(frame, names, averaging_s(basin.basin))
+    # A gauge that is zeroed alone is still compared with all the others.
+    sources = {channel.name for channel in frame.context.stream.channels}
+    every = [gauge.name for gauge in basin.gauges if gauge.name in sources]
+    frozen = _named(every, np.array(read_gauges(frame, every, averaging_s(basin.basin)).frozen))
     motion_m, limit_m = motions_m(reading, gains), basin.analysis.still_water_m
     restless = _named(names, motion_m > limit_m)
     if restless and not _are_few(restless, names):
         raise ConflictError(f"{_water_moves(motion_m, limit_m)} Wait until it is calm.")
     for faulty, fault in (
         (restless, f"moving by up to {1000 * np.nan_to_num(motion_m).max():.1f} mm"),
-        (_named(names, np.array(reading.clipped)), "clipped"),
+        (_named(names, np.array(reading.cramped)), "clipped, or too near the end of its range"),
+        ([name for name in names if name in frozen], "dead, with a reading that does not change"),
         (_named(names, ~np.isfinite(reading.volts)), "missing samples"),
     ):
         if faulty:
@@ -56,6 +67,33 @@ def read_zeros(
                 f"{listed(faulty)} cannot be zeroed: {fault}. Wait, or exclude what is faulty."
             )
     return reading.volts
+
+
+def refuse_jumps(states: Sequence[GaugeState], zeros_v: Floats) -> None:
+    """`ConflictError` if a few gauges have not followed the water since they were last zeroed."""
+    shifts_m = np.array(
+        [
+            state.gain_m_per_v * (zero_v - (state.offset_v or 0))
+            if state.gain_m_per_v and state.calibration and state.calibration.zeroed_at
+            else np.nan
+            for state, zero_v in zip(states, zeros_v, strict=True)
+        ]
+    )
+    names, odd = [state.name for state in states], jumped(shifts_m)
+    odd &= ~_zeroed_later(states)
+    if odd.any() and _are_few(_named(names, odd), _named(names, np.isfinite(shifts_m))):
+        jump_m = np.abs(shifts_m[odd] - np.nanmedian(shifts_m)).max()
+        raise ConflictError(
+            f"{listed(_named(names, odd))} cannot be zeroed with the others: it has shifted by"
+            f" {1000 * jump_m:.0f} mm against them. Check its cable, or exclude it."
+            " If it was moved, zero it by itself first."
+        )
+
+
+def _zeroed_later(states: Sequence[GaugeState]) -> Bools:
+    """Than most gauges, and so perhaps at another level of the water."""
+    times = [(state.calibration and state.calibration.zeroed_at) or "" for state in states]
+    return np.array(times) > sorted(times)[len(times) // 2]
 
 
 class KeptLevels(Output):
@@ -186,9 +224,11 @@ class GuidedCalibration:
         row = self.names.index(name)
         return [(lv.elevation_m, v) for lv in self.levels if (v := lv.volts[row]) is not None]
 
-    def drop(self, index: int) -> None:
+    def drop(self, index: int, level_m: float | None = None) -> None:
         if not 0 <= index < len(self.levels):
             raise NotFoundError(f"There is no level {index}: {len(self.levels)} have been taken.")
+        if level_m not in (None, self.levels[index].level_m):
+            raise ConflictError("The levels have changed meanwhile, so none was dropped.")
         del self.levels[index]
         self._refit()
 

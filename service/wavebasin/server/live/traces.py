@@ -1,6 +1,7 @@
 """Samples thinned for drawing."""
 
 import math
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from wavebasin.model.api import Trace, Traces
 from wavebasin.model.frame import Frame
 from wavebasin.model.record import Channel, Record
+from wavebasin.model.run import Dossier
 from wavebasin.store.stored_run import StoredRun
 from wavebasin.waves.types import Floats
 
@@ -101,6 +103,19 @@ def overview(pages: Iterable[Record], count: int, points: int) -> Traces:
         envelope=pair > 1,
         channels=_traces(first.channels, np.hstack(parts)),
     )
+
+
+def mean_levels_m(dossier: Dossier) -> dict[str, float]:
+    """From the samples, since the crests and troughs of an overview have another mean."""
+    gauges = {gauge.name for gauge in dossier.basin.gauges}
+    sums_m, counts = defaultdict[str, float](float), Counter[str]()
+    for page in dossier.pages():
+        for channel, samples in zip(page.channels, page.samples, strict=True):
+            if channel.name in gauges and channel.unit == "m":
+                known = np.isfinite(samples)
+                sums_m[channel.name] += float(samples[known].sum())
+                counts[channel.name] += int(known.sum())
+    return {name: sums_m[name] / count for name, count in counts.items() if count}
 
 
 def _extremes(samples: Floats, group: int) -> Floats:

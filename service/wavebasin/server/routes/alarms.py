@@ -1,13 +1,14 @@
 """The routes under /alarms."""
 
 import asyncio
+import hashlib
 import time
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Header, HTTPException, Query, Response
 
 from wavebasin.alarms.notify import TEST_BODY, title_of_test
-from wavebasin.model.alarm import Alarm
+from wavebasin.model.alarm import Alarm, AlarmRule
 from wavebasin.model.api import (
     Acknowledgement,
     AlarmList,
@@ -53,17 +54,31 @@ async def get_history(
     return EventPage(events=events, total=total, offset=offset, limit=limit)
 
 
+def _etag(rules: tuple[AlarmRule, ...]) -> str:
+    text = AlarmRules.model_construct(rules=rules).model_dump_json()
+    return f'"{hashlib.sha256(text.encode()).hexdigest()[:16]}"'
+
+
 @router.get("/rules")
-async def get_rules(service: ServiceDep) -> AlarmRules:
+async def get_rules(service: ServiceDep, response: Response) -> AlarmRules:
+    response.headers["ETag"] = _etag(service.alarms.rules)
     return AlarmRules.model_construct(rules=service.alarms.rules)
 
 
 @router.put("/rules")
-async def put_rules(body: AlarmRules, service: ServiceDep) -> AlarmRules:
+async def put_rules(
+    body: AlarmRules,
+    service: ServiceDep,
+    response: Response,
+    if_match: Annotated[str, Header(description="The ETag of the rules as they were read.")] = "*",
+) -> AlarmRules:
     """Replace all rules. A later change of a rule in the basin file overrides its edit."""
+    if if_match != "*" and _etag(service.alarms.rules) not in if_match:
+        raise HTTPException(412, "Somebody else has just changed the rules. Try again.")
     if body.rules != service.alarms.rules:
         service.alarms.edit_rules(body.rules)
         service.warn_of_blind_rules()
+    response.headers["ETag"] = _etag(service.alarms.rules)
     return body
 
 

@@ -81,7 +81,7 @@ async def zero_gauges(calibrator: CalibratorDep, request: ZeroRequest | None = N
 
 @router.post("/calibration/gains")
 async def type_gains(request: GainsRequest, calibrator: CalibratorDep) -> Calibration:
-    """Set gains that were found by other means."""
+    """Set gains or zeros that were found by other means."""
     return calibrator.type_gains(request)
 
 
@@ -110,9 +110,11 @@ async def measure_level(request: LevelRequest, calibrator: CalibratorDep) -> Ses
 
 
 @router.delete("/calibration/session/levels/{index}")
-async def drop_level(index: int, calibrator: CalibratorDep) -> Session:
-    """Drop a level that was taken, counting from 0."""
-    return calibrator.drop_level(index)
+async def drop_level(
+    index: int, calibrator: CalibratorDep, level_m: float | None = None
+) -> Session:
+    """Drop a level that was taken, counting from 0. With `level_m`, only if it is that level."""
+    return calibrator.drop_level(index, level_m)
 
 
 @router.delete("/calibration/session/measuring")

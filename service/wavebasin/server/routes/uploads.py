@@ -3,7 +3,7 @@
 import json
 from typing import Annotated, BinaryIO
 
-from fastapi import APIRouter, File, Form, UploadFile
+from fastapi import APIRouter, Depends, File, Form, Query, UploadFile
 from fastapi.responses import HTMLResponse
 
 from wavebasin.analysis.derived.channels.statistics import channel_statistics
@@ -11,11 +11,12 @@ from wavebasin.files.report import render_report
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.api import FileAnalysis
 from wavebasin.model.base import parse
+from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
 from wavebasin.model.limits import MAX_CHANNELS
 from wavebasin.model.wall_time import zone_named
 from wavebasin.offline.uploads import analyze_uploads
-from wavebasin.server.live.traces import overview
+from wavebasin.server.live.traces import mean_levels_m, overview
 from wavebasin.server.routes.deps import FroudeScale, ServiceDep, TimeZone, in_background
 
 router = APIRouter(prefix="/analysis", tags=["files"])
@@ -28,20 +29,33 @@ RequestText = Annotated[str, Form(description="An AnalysisRequest as JSON.")]
 _POINTS = 4000  # a lowest and a highest value for each pixel of a wide screen
 
 
+async def _fallback(
+    service: ServiceDep,
+    use_basin: Annotated[
+        bool, Query(description="Take what the request and the file lack from the live basin.")
+    ] = True,
+) -> Basin | None:
+    return service.basin if use_basin else None
+
+
+Fallback = Annotated[Basin | None, Depends(_fallback)]
+
+
 @router.post("")
 async def analyse_files(
-    files: Files, service: ServiceDep, request: RequestText = "{}"
+    files: Files, fallback: Fallback, request: RequestText = "{}"
 ) -> FileAnalysis:
-    """Without positions in the request or the file, the live basin's are used."""
+    """A depth or positions that are taken from the live basin are flagged `set_up_assumed`."""
 
     def answer() -> FileAnalysis:
-        with analyze_uploads(_named(files), _parsed(request), service.basin) as found:
+        with analyze_uploads(_named(files), _parsed(request), fallback) as found:
             dossier = found.dossier
             traces = overview(dossier.pages(), dossier.sample_count, _POINTS)
             return FileAnalysis(
                 arrays=dossier.results,
                 title=dossier.title,
                 traces=traces,
+                mean_levels_m=mean_levels_m(dossier),
                 channels=channel_statistics(dossier),
             )
 
@@ -51,13 +65,13 @@ async def analyse_files(
 @router.post("/report", response_class=HTMLResponse)
 async def report_on_files(
     files: Files,
-    service: ServiceDep,
+    fallback: Fallback,
     request: RequestText = "{}",
     scale: FroudeScale = None,
     time_zone: TimeZone = None,
 ) -> str:
     def render() -> str:
-        with analyze_uploads(_named(files), _parsed(request), service.basin) as found:
+        with analyze_uploads(_named(files), _parsed(request), fallback) as found:
             return render_report(found.dossier, scale, zone=zone_named(time_zone))
 
     return await in_background(render)

@@ -24,7 +24,7 @@ def array_fault(xy_m: Floats) -> Flag | None:
         message = (
             "The gauges in use stand in a line, and a line array cannot tell directions. Give at"
             " least three gauges that are not in line, with their y positions;"
-            " `wavebasin plan --directional` proposes a 2-D layout."
+            " Planning a 2-D array gives a layout."
         )
     else:
         return None

@@ -60,7 +60,7 @@ class ObliqueTrain(PlaneWaveSeparation):
         if not solution.trusted[0] or high - low > MAX_INTERVAL:
             message = (
                 f"The gauges' spacing cannot separate a {1 / self.labels['frequency_hz']:.3g} s"
-                " wave from this direction. `wavebasin plan --directional` proposes a layout."
+                " wave from this direction. Planning a 2-D array gives a layout."
             )
             raise Inseparable("ill_conditioned", message, flags=flags)
         incident, reflected = plane_waves(solution.split, solution.trusted, 1)

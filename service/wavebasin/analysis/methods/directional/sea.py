@@ -34,7 +34,7 @@ from wavebasin.waves.types import Bools, Floats
 BAND_SHARES = (0.0005, 0.998)  # of the energy, below each end of the default band
 ABOVE_NOISE = 5  # times the noise floor, which a mean over several gauges rarely passes
 MIN_SEPARATED_SHARE = 0.6  # of the energy: with less, K_r would not be that of the sea
-NEW_LAYOUT = "`wavebasin plan --directional` proposes a layout for these waves."
+NEW_LAYOUT = "Planning a 2-D array gives a layout for these waves."
 
 
 def wave_power_m2(transform: GaugeSpectra) -> Floats:

@@ -72,7 +72,7 @@ class PlaneWaveSeparation(Separation):
                 0,
                 f"the waves do not repeat every {repeat_s:g} s or were still building up"
                 if repeat_s
-                else "the record is not a whole repeat period (give it with --repeat)",
+                else "the record is not a whole repeat period (give the repeat period)",
             )
         poor = (
             "One incident and one reflected wave do not fit (residual"
