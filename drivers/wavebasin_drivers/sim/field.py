@@ -105,14 +105,19 @@ def _legs(
     """Both legs; then the factor on a wave after one round trip, and the time that takes."""
     heading = made.direction_rad
     returning = heading + np.radians(180 + options.reflection_turn_deg)
-    k_r = look_up(options.reflection, made.frequency_hz)
+    k_r, toward = look_up(options.reflection, made.frequency_hz), heading
+    if options.wall_deg is not None:  # it crosses the array's line along x at the basin's length
+        normal, toward = math.radians(options.wall_deg), 0 * heading
+        returning = np.pi + 2 * normal - heading
+        k_r = k_r * (np.cos(heading - normal) > 0)  # the other waves pass it by
     out = tank.cross(partial(_medium, tank, made, k_r, heading, 0))
     back = tank.cross(partial(_medium, tank, made, k_r, returning, 1))
     gap_m, way_m = tank.middle_to_reflector_m, tank.length_m - tank.paddle_m
 
-    out_m = tank.along(heading) - gap_m  # from the point of reflection
-    back_m = tank.along(returning) - gap_m * np.cos(returning - heading)
-    reflector_phase = out.k * (tank.middle_m(heading) + gap_m) + out.extra_phase[-1]
+    ahead_m = gap_m * np.cos(heading - toward)
+    out_m = tank.along(heading) - ahead_m  # from the point of reflection
+    back_m = tank.along(returning) - gap_m * np.cos(returning - toward)
+    reflector_phase = out.k * (tank.middle_m(heading) + ahead_m) + out.extra_phase[-1]
     reflector_s = way_m / out.speed_m_s + out.extra_s[-1]
     at_reflector_m = made.amplitude_m * _turn(reflector_phase)
     coefficient = k_r * _turn(np.radians(options.phase_lag_deg))
@@ -121,7 +126,7 @@ def _legs(
     incident_m = at_reflector_m * passing * _carried(out, out_m, 1)
     incident_s = reflector_s + out_m / out.speed_m_s + out.extra_s[:-1] - out.extra_s[-1]
     reflected_m = at_reflector_m * coefficient * ~tank.behind[:, None] * _carried(back, back_m, -1)
-    return_m = np.maximum(tank.along(returning) + gap_m, 0)
+    return_m = np.maximum(tank.along(returning) + gap_m, 0) if options.wall_deg is None else back_m
     reflected_s = reflector_s + return_m / back.speed_m_s + back.extra_s[-1] - back.extra_s[:-1]
 
     if options.cross_modes:

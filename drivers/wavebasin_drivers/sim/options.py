@@ -82,6 +82,8 @@ class SimOptions(Input):
     phase_lag_deg: Direction = 0
     reflection_turn_deg: Annotated[float, Field(ge=-180, le=180)] = 0
     """Counter-clockwise from straight back."""
+    wall_deg: Direction | None = None
+    """The direction that meets a straight wall squarely. By default that under `[basin]`."""
     paddle_reflection: Annotated[float, Field(ge=0, le=0.95)] = 0
     transmission: Share = ((1, 0.4),)
 
@@ -102,6 +104,12 @@ def sim_options(basin: Basin) -> SimOptions:
     if options.cross_modes and not basin.basin.width_m:
         raise InputError(
             f"{where}: cross_modes need the flume's width. Give width_m under [basin]."
+        )
+    if options.wall_deg is None:
+        options = options.model_copy(update={"wall_deg": basin.basin.wall_deg})
+    if options.wall_deg is not None and options.reflection_turn_deg:
+        raise InputError(
+            f"{where}: a wall sets the reflection's turn. Give wall_deg or reflection_turn_deg."
         )
     names = [gauge.name for gauge in basin.gauges]
     for name in [*options.gauges, *(fault.gauge for fault in options.faults)]:

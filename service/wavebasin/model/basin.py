@@ -9,9 +9,9 @@ from pydantic import AfterValidator, ConfigDict, Field, WithJsonSchema, model_va
 from wavebasin.model import limits
 from wavebasin.model.alarm import AlarmRule
 from wavebasin.model.base import Input, Name, nearest
-from wavebasin.model.waves import Frequency, Period, Repeat, WaveKind
+from wavebasin.model.waves import Direction, Frequency, Period, Repeat, WaveKind
 
-METHOD_NAMES = ["least-squares", "goda", "quarter-wave", "spair", "oblique"]
+METHOD_NAMES = ["least-squares", "goda", "quarter-wave", "spair", "oblique", "cross-spectral"]
 """The analysis' registry adds those of further methods."""
 
 
@@ -36,6 +36,8 @@ class Site(Input):
     length_m: Annotated[float, Field(gt=0, le=2000)] | None = None
     """From the wavemaker to the reflector's still-water line."""
     width_m: Annotated[float, Field(gt=0, le=2000)] | None = None
+    wall_deg: Direction | None = None
+    """Of a straight reflector: the direction in which waves meet it squarely."""
     current_m_s: Annotated[float, Field(ge=-5, le=5)] = 0
     """A known uniform current, positive toward the reflector."""
     reflector_slope: Annotated[float, Field(ge=0, le=1000)] | None = None

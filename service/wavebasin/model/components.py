@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wavebasin.model.limits import MAX_COMPONENTS
 from wavebasin.model.waves import (
     BichromaticWaves,
     Component,
@@ -20,6 +21,8 @@ from wavebasin.waves.types import Floats
 DIRECTION_COUNT = 32  # as in Draycott et al. 2016
 SEA_BAND = (0.5, 3.0)  # times the peak frequency: 99% of a JONSWAP spectrum
 LONG_REPEAT_PERIODS = 2048  # for a sea that declares no repeat period
+FINE_DIRECTIONS = 180  # steps of 2 degrees, the spread of the narrowest mode being 2.6
+LEAST_DIRECTIONS = 4  # at each frequency of a double summation; a long one has many neighbours
 DRAWS = 24  # of the directions, of which the nearest to the target's mean is kept; more cost time
 GOLDEN_SECTION = (math.sqrt(5) - 1) / 2
 
@@ -60,7 +63,10 @@ def components(waves: Waves, gains: Gains | None = None) -> Components:
             ]
         )
     else:
-        target = _sea(waves.sea_modes, waves.repeat_s, waves.seed)
+        modes = waves.sea_modes
+        repeat_s = waves.repeat_s or math.ceil(LONG_REPEAT_PERIODS * min(m.tp_s for m in modes))
+        summed = _sea if waves.summation == "single" else _double_summation
+        target = summed(modes, repeat_s, waves.seed)
     return replace(target, amplitude_m=target.amplitude_m * gain_at(gains, target.frequency_hz))
 
 
@@ -101,18 +107,8 @@ def _sea(
     Amplitudes follow the frequency spectrum, so it is smooth however short the repeat period.
     Directions come from a fan around the first mode's mean.
     """
-    first = max(1, math.ceil(SEA_BAND[0] * repeat_s / max(mode.tp_s for mode in modes)))
-    last = max(first, math.floor(SEA_BAND[1] * repeat_s / min(mode.tp_s for mode in modes)))
-    frequency_hz = np.arange(first, last + 1) / repeat_s
     fan_deg = modes[0].direction_deg + np.linspace(-180, 180, DIRECTION_COUNT, endpoint=False)
-    variance_m2 = np.zeros((len(frequency_hz), DIRECTION_COUNT))
-    shallow = tma_factor(frequency_hz, tma_depth_m) if tma_depth_m else 1
-    for mode in modes:
-        share = np.outer(
-            jonswap_shape(frequency_hz, mode.tp_s, mode.gamma) * shallow,
-            cos_2s_shape(fan_deg, mode.direction_deg, mode.spreading),
-        )
-        variance_m2 += (mode.hm0_m / 4) ** 2 * share / share.sum()
+    frequency_hz, variance_m2 = _variances(modes, repeat_s, fan_deg, tma_depth_m)
     random = np.random.default_rng(seed)
     direction_deg = _directions_deg(fan_deg, variance_m2, random.random())
     return Components(
@@ -121,6 +117,48 @@ def _sea(
         wrap_deg(direction_deg),
         random.uniform(-180, 180, len(frequency_hz)),
     )
+
+
+def _double_summation(modes: tuple[SeaMode, ...], repeat_s: float, seed: int) -> Components:
+    """Each frequency has several directions of equal amplitude, each with a phase of its own.
+
+    The directions cut the spreading into equal shares, which start elsewhere at each frequency.
+    """
+    edges_deg = modes[0].direction_deg + np.linspace(-180, 180, FINE_DIRECTIONS + 1)
+    frequency_hz, variance_m2 = _variances(modes, repeat_s, (edges_deg[1:] + edges_deg[:-1]) / 2)
+    count = int(np.clip(MAX_COMPONENTS // len(frequency_hz), LEAST_DIRECTIONS, DIRECTION_COUNT))
+    random, total_m2 = np.random.default_rng(seed), variance_m2.sum(axis=1)
+    starts = (random.random() + GOLDEN_SECTION * np.arange(len(frequency_hz))) % 1
+    direction_deg = [
+        np.interp(
+            (start + np.arange(count)) / count * row.sum(), np.append(0, row.cumsum()), edges_deg
+        )
+        for start, row in zip(starts, variance_m2, strict=True)
+    ]
+    return Components(
+        frequency_hz.repeat(count),
+        np.sqrt(2 * total_m2 / count).repeat(count),
+        wrap_deg(np.concatenate(direction_deg)),
+        random.uniform(-180, 180, count * len(frequency_hz)),
+    )
+
+
+def _variances(
+    modes: tuple[SeaMode, ...], repeat_s: float, fan_deg: Floats, tma_depth_m: float | None = None
+) -> tuple[Floats, Floats]:
+    """The multiples of 1 / repeat_s, and the variance of each in each direction of the fan."""
+    first = max(1, math.ceil(SEA_BAND[0] * repeat_s / max(mode.tp_s for mode in modes)))
+    last = max(first, math.floor(SEA_BAND[1] * repeat_s / min(mode.tp_s for mode in modes)))
+    frequency_hz = np.arange(first, last + 1) / repeat_s
+    variance_m2 = np.zeros((len(frequency_hz), len(fan_deg)))
+    shallow = tma_factor(frequency_hz, tma_depth_m) if tma_depth_m else 1
+    for mode in modes:
+        share = np.outer(
+            jonswap_shape(frequency_hz, mode.tp_s, mode.gamma) * shallow,
+            cos_2s_shape(fan_deg, mode.direction_deg, mode.spreading),
+        )
+        variance_m2 += (mode.hm0_m / 4) ** 2 * share / share.sum()
+    return frequency_hz, variance_m2
 
 
 def _directions_deg(fan_deg: Floats, variance_m2: Floats, start: float) -> Floats:

@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from wavebasin.model.base import Input
 from wavebasin.model.limits import MAX_COMPONENTS, MAX_WINDOW_S
@@ -152,12 +152,15 @@ class Component(Input):
 
 
 class DirectionalWaves(DeclaredWaves):
-    """A single-summation sea: one mode given in place, several `modes`, or `components`."""
+    """A spread sea: one mode given in place, several `modes`, or `components`."""
 
     is_sea = is_spread = True
 
     kind: Literal["directional"] = "directional"
-    repeat_s: Repeat = 256
+    repeat_s: Repeat | None = 256
+    """Null, or 0, for a sea that does not repeat."""
+    summation: Literal["single", "double"] = "single"
+    """Whether each frequency of the modes has one direction, or many."""
     seed: Seed = 0
     hm0_m: Height | None = None
     tp_s: Period | None = None
@@ -176,6 +179,12 @@ class DirectionalWaves(DeclaredWaves):
             raise ValueError("give one of: hm0_m with tp_s, modes, or components")
         return self
 
+    @field_validator("repeat_s", mode="before")
+    @classmethod
+    def _zero_for_never(cls, repeat_s: Any) -> Any:
+        """A basin file cannot say null."""
+        return None if repeat_s == 0 else repeat_s
+
     @property
     def sea_modes(self) -> tuple[SeaMode, ...]:
         """The modes however they were given; empty for a component list."""
@@ -193,7 +202,7 @@ class DirectionalWaves(DeclaredWaves):
         return math.sqrt(listed + sum(mode.hm0_m**2 for mode in self.sea_modes)) or None
 
     @property
-    def sea_repeat_s(self) -> float:
+    def sea_repeat_s(self) -> float | None:
         return self.repeat_s
 
 

@@ -57,7 +57,8 @@ class Asked:
         sea = components(waves)
         variance_m2 = np.cumsum(sea.amplitude_m**2 / 2)
         shares = (np.arange(SEA_POINTS) + 0.5) / SEA_POINTS
-        fault = sea_fault(sea, waves.repeat_s) if isinstance(waves, DirectionalWaves) else None
+        single = isinstance(waves, DirectionalWaves) and waves.summation == "single"
+        fault = sea_fault(sea, waves.repeat_s) if single and waves.repeat_s else None
         return cls(
             (waves.tp_s or 1 / float(sea.frequency_hz[sea.amplitude_m.argmax()]),),
             4 * math.sqrt(variance_m2[-1]),

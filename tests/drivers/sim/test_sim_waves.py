@@ -20,7 +20,7 @@ from tests.drivers.sim.basins import (
 from wavebasin.model.components import components
 from wavebasin.model.driver import Steering
 from wavebasin.model.errors import InputError
-from wavebasin.model.waves import Waves
+from wavebasin.model.waves import DirectionalWaves, Waves
 from wavebasin.waves.dispersion import group_velocity, wavenumber
 from wavebasin.waves.fronts import arrival_times
 from wavebasin.waves.second_order import difference_transfer, sum_transfer
@@ -270,3 +270,34 @@ def test_a_cross_mode_has_its_shape_and_its_wavenumber():
     assert line == approx(0.02 * (np.exp(-1j * K * X_M) + mode), abs=1e-5)
     with pytest.raises(InputError, match="width_m"):
         started(basin(sim), REGULAR)
+
+
+@pytest.mark.parametrize("wall_deg", [0, 35, -70])
+def test_double_summation_before_a_wall_is_the_sea_plus_its_mirror_image(wall_deg):
+    places = np.array([6, 6.5 + 0.4j, 5.8 + 0.9j]) + 3j
+    gauges = [{"x_m": place.real, "y_m": place.imag} for place in places]
+    tank = basin(EXACT | {"reflection": 0.4, "wall_deg": wall_deg}, {"length_m": 9}, gauges)
+    waves = DirectionalWaves(hm0_m=0.05, tp_s=1.5, repeat_s=10, summation="double", spreading=5)
+    lines, sea = steady(tank, waves, after_s=60), components(waves)
+    normal = np.exp(1j * np.radians(wall_deg))
+    images = places + 2 * normal * ((9 + 1j * places.imag.mean() - places) / normal).real
+    heading = np.exp(1j * np.radians(sea.direction_deg))
+
+    def at(points):
+        lag = wavenumber(sea.frequency_hz, 1.2) * (points[:, None] / heading).real
+        return sea.amplitude_m * np.exp(1j * (np.radians(sea.phase_deg) - lag))
+
+    expected = np.zeros_like(lines)
+    waves_m = at(places) + 0.4 * at(images) * ((heading / normal).real > 0)
+    np.add.at(expected.T, np.rint(10 * sea.frequency_hz).astype(int), waves_m.T)
+    assert lines == approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("repeat_s", [64, 0])
+def test_double_summation_has_the_declared_height_direction_and_spread(repeat_s):
+    declared = {"hm0_m": 0.05, "tp_s": 1.5, "direction_deg": 170, "spreading": 7}
+    sea = components(DirectionalWaves(**declared, repeat_s=repeat_s, summation="double"))
+    mean = np.average(np.exp(1j * np.radians(sea.direction_deg)), weights=sea.amplitude_m**2)
+    assert np.sqrt(8 * np.sum(sea.amplitude_m**2)) == approx(0.05)
+    assert mean == approx(7 / 8 * np.exp(1j * np.radians(170)), abs=0.003)  # s / (s + 1)
+    assert np.unique(sea.frequency_hz, return_counts=True)[1].min() >= 4

@@ -20,7 +20,7 @@ const SEA: Spec[] = [
   DIRECTION,
 ];
 const MODE: Spec[] = [...SEA, ["spreading", "Spreading s", 10]];
-const REPEAT: Spec = ["repeat_s", "Repeat period (s)", 256];
+const REPEAT: Spec = ["repeat_s", "Repeat period (s), 0 for none", 256];
 const FIELDS: Record<string, Spec[]> = {
   regular: [["period_s", "Period (s)"], ["height_m", "Height (mm)"], DIRECTION],
   bichromatic: [
@@ -38,12 +38,20 @@ const SPECTRA: [string, string][] = [
   ["pierson-moskowitz", "Pierson-Moskowitz (no γ)"],
   ["tma", "TMA"],
 ];
+const SUMMATIONS: [string, string][] = [
+  ["single", "Single: one direction at each frequency"],
+  ["double", "Double: many directions at each frequency"],
+];
 const MAX_MODES = 8;
 /** The first has none, as it is sent in place when it is the only one. */
 const modePrefix = (i: number) => (i ? `modes.${i}.` : "");
 
 const componentsOf = (waves?: Waves | null) =>
   waves && "components" in waves && waves.components?.length ? waves.components : undefined;
+
+/** An empty field would mean the default repeat period. */
+const withZeroForNone = (waves?: Waves | null) =>
+  waves?.kind === "directional" && waves.repeat_s === null ? { ...waves, repeat_s: 0 } : waves;
 
 function Fields({ specs, from, prefix = "" }: { specs: Spec[]; from: unknown; prefix?: string }) {
   const valueAt = (path: string) => path.split(".").reduce((part: any, key) => part?.[key], from);
@@ -118,13 +126,22 @@ export function WaveFields({ initial }: { initial?: Waves | null }) {
         wide
       />
       {kind === "directional" && <Modes initial={initial} />}
+      {kind === "directional" && (
+        <Select
+          label="Summation"
+          name="summation"
+          initial={initial && "summation" in initial ? initial.summation : "single"}
+          options={SUMMATIONS}
+          wide
+        />
+      )}
       {kind === "components" && (
         <label class="field wide">
           <span>Component list (JSON){kept && `, in place of the last run's ${kept.length}`}</span>
           <input type="file" name="components" accept=".json" required={!kept} />
         </label>
       )}
-      <Fields specs={FIELDS[kind] ?? []} from={initial} />
+      <Fields specs={FIELDS[kind] ?? []} from={withZeroForNone(initial)} />
       {kind === "irregular" && <SpectrumFields initial={initial} />}
     </>
   );
@@ -164,5 +181,6 @@ export async function readWaves(
   const modes = [];
   for (let i = 0; entries.input(`${modePrefix(i)}hm0_m`); i++)
     modes.push(read(MODE, modePrefix(i)));
-  return modes.length === 1 ? { ...waves, ...modes[0] } : { ...waves, modes };
+  const sea = { ...waves, summation: entries.text("summation") };
+  return modes.length === 1 ? { ...sea, ...modes[0] } : { ...sea, modes };
 }

@@ -28,6 +28,7 @@ _WAVES = {
     "direction_deg": "Direction",
     "spreading": "Spreading s",
     "repeat_s": "Repeat period",
+    "summation": "Summation",
 }
 
 
@@ -82,9 +83,10 @@ def _declared(waves: Waves | None) -> list[Sheet]:
         return []
     labels = {name: label for name, label in _WAVES.items() if hasattr(waves, name)}
     if isinstance(waves, DirectionalWaves) and not waves.hm0_m:
-        sheet = listed("Target waves", waves, kind="Kind", repeat_s="Repeat period")
+        sheet = listed(
+            "Target waves", waves, **{n: labels.pop(n) for n in ("kind", "repeat_s", "summation")}
+        )
         sheet.rows.extend([["Components", str(len(waves.components))]] if waves.components else [])
-        del labels["kind"], labels["repeat_s"]
         return [sheet, tabled("Target modes", waves.modes, **labels)]
     sheet = listed("Target waves", waves, **labels)
     if isinstance(waves, BichromaticWaves):
