@@ -150,3 +150,35 @@ def test_slow_analyses_do_not_hold_up_the_frames(spread_sea, monkeypatch):
     assert sum(r.valid and "provisional" not in codes(r) for r in later) == 2
     times_s = [result.t_end_s for result in meanwhile + later]
     assert times_s == sorted(times_s)
+
+
+@pytest.mark.parametrize(
+    ("declared", "first_s"),
+    [({"summation": "double", "repeat_s": None}, 50), ({"repeat_s": 32}, 95), (None, 110)],
+    ids=["declared", "declared as what it is not", "not declared"],
+)
+def test_a_double_summation_sea_gets_spectra_from_a_window_that_grows(
+    before_wall, declared, first_s
+):
+    basin, frames = before_wall
+    run = frames[0].context.run
+    run = declared and RunMark(**run.model_dump() | {"waves": DIRECTIONAL | declared})
+    context = frames[0].context.changed(run=run)
+    frames = [replace(frame, context=context) for frame in frames]
+    results = [result for result in followed(frames, basin) if result.t_end_s > first_s]
+    assert {(r.valid, r.method) for r in results} == {(True, "cross-spectral")}
+    assert all(
+        abs(r.k_r - 0.3) < 1.5 * np.ptp(r.k_r_interval) / 2 < 0.08 for r in results
+    )  # 3 sigma
+    assert results[-1].t_end_s - results[-1].t_start_s > 64
+    assert results[-1].direction_reflected_deg == pytest.approx(-140, abs=10)  # 4 by chance
+    assert results[-1].directional.spread_deg == pytest.approx(24.4, abs=4)
+
+
+@pytest.fixture(scope="module")
+def before_wall():
+    tables = tomllib.loads((Path(__file__).parents[2] / "deploy/directional.toml").read_text())
+    tables["analysis"]["results_per_s"] = 0.1
+    tables["acquisition"]["sim"] |= {"reflection": 0.3, "wall_deg": 20}
+    basin = Basin.model_validate(tables | {"alarms": []})
+    return basin, played(basin, DIRECTIONAL | {"summation": "double", "repeat_s": 200}, 999, 150)

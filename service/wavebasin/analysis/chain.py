@@ -8,7 +8,7 @@ import numpy as np
 
 from wavebasin.analysis.derived.heights import height_interval_m
 from wavebasin.analysis.gauges.judge import blame, judge_fit, judge_sense
-from wavebasin.analysis.methods.base import NO_CHANCE, Chance, Inseparable, Separation
+from wavebasin.analysis.methods.base import NO_CHANCE, Chance, Inseparable, Separation, Unsuited
 from wavebasin.analysis.methods.registry import Choice, choose
 from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.steady.judge import judge_interval, judge_round_trip, judge_window
@@ -28,6 +28,8 @@ class WindowAnalysis:
     trip: RoundTrip | None = None
     details: dict[str, Any] = field(default_factory=dict)
     chance: Chance = NO_CHANCE
+    unsuited: list[Flag] | None = None
+    """If the waves break a condition of the method: the remarks for another method's result."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,9 @@ def analyze_window(
         blamed: list[Flag] = []
         while found is None:
             found = _Attempt(window, asked, choice, blamed).run()
+    if found.unsuited is not None and choice.instead:
+        instead = choice.instead.remarking(found.unsuited)
+        return analyze_window(window, replace(asked, choice=instead))
     return found
 
 
@@ -86,7 +91,8 @@ class _Attempt:
         try:
             return self._judged(self._asked.sea, self._earlier)
         except Inseparable as error:
-            return WindowAnalysis(self._refused(error.flags, **error.labels))
+            unsuited = error.remarks if isinstance(error, Unsuited) else None
+            return WindowAnalysis(self._refused(error.flags, **error.labels), unsuited=unsuited)
 
     def _refused(self, reasons: list[Flag], **fields: Any) -> Result:
         return self._window.result(flags=[*reasons, *self._remarks], **self._fields | fields)

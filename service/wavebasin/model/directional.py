@@ -67,12 +67,14 @@ class Directional(Output):
     """The same for the frequency spectra. `ntd_e - ntd_s` is the error in direction."""
     spread_deg: Value = None
     """The circular standard deviation of the incident directions."""
+    spread_reflected_deg: Value = None
+    """That of the reflected directions. Null if they are too weak."""
     turn_deg: Value = None
     """How far the reflection is turned from straight back, counter-clockwise. Null if too weak."""
     series: list[GaugeSeries] = []
-    """One for each gauge used, up to 16. Empty on a provisional result."""
+    """One for each gauge used, up to 16. Empty on a provisional or cross-spectral result."""
     incident_waves: PlaneWaves | None = None
-    """Every separated component. Null on a live result, to keep it small."""
+    """Every separated component. Null on a cross-spectral result, and on a live one."""
     reflected_waves: PlaneWaves | None = None
     """Likewise."""
 

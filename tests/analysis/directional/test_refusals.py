@@ -19,7 +19,10 @@ SEA = paper_sea(repeat_s=128)
 
 
 def refusal(window):
-    result = separate_directional(window)
+    """By SPAIR, where the settings insist on it."""
+    method = window.settings.method or "spair"
+    settings = window.settings.model_copy(update={"method": method})
+    result = separate_directional(replace(window, settings=settings))
     assert (result.valid, result.k_r) == (False, None)
     return said(result)
 
@@ -82,7 +85,7 @@ def test_still_water_has_no_waves():
     gauges=st.sampled_from([1, 2, 3, 5, 8]),
     content=st.sampled_from(["zero", "noise", "same", "step", "regular"]),
     waves=st.sampled_from([None, "regular", "irregular", "directional"]),
-    method=st.sampled_from(["spair", "oblique"]),
+    method=st.sampled_from([None, "spair", "oblique", "cross-spectral"]),
     band_hz=st.sampled_from([None, (0.69, 0.71), (30, 40)]),
 )
 def test_any_samples_give_a_result_that_has_a_number_or_a_reason(

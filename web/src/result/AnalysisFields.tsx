@@ -2,7 +2,7 @@
 import { WAVE_KINDS } from "../live/WaveFields";
 import { BandFields, type Entries, Field, Select } from "../ui/form";
 
-const METHODS = ["least-squares", "goda", "quarter-wave", "spair", "oblique"];
+const METHODS = ["least-squares", "goda", "quarter-wave", "spair", "oblique", "cross-spectral"];
 const DISPERSIONS = ["fitted", "nonlinear", "linear"];
 
 /** `view` is the stretch that is zoomed in on, which becomes the interval. */

@@ -123,8 +123,9 @@ export function DirectionalCards({ result }: { result: Result }) {
         <Facts
           facts={[
             ["Incident direction", degrees(result.direction_incident_deg)],
-            ["Spread", degrees(of.spread_deg)],
+            ["Incident spread", degrees(of.spread_deg)],
             ["Reflected direction", degrees(result.direction_reflected_deg)],
+            ["Reflected spread", degrees(of.spread_reflected_deg)],
             ["Turn from straight back", degrees(of.turn_deg)],
             [
               <>

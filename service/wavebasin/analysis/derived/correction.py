@@ -11,6 +11,7 @@ import numpy as np
 
 from wavebasin.analysis.derived.at_paddle import SEA_BAND_WIDTH, PaddleFit, target_fits
 from wavebasin.analysis.methods.directional.spectra import GRID_ROWS, MIN_TRUSTED_SHARE, Rows, ntd
+from wavebasin.analysis.methods.spread.method import SpreadMethod
 from wavebasin.analysis.window import Window
 from wavebasin.model.base import nearest
 from wavebasin.model.components import components, gain_at
@@ -208,6 +209,8 @@ def _compare_spectra(
     duration_s, warnings = result.t_end_s - result.t_start_s, []
     repeats = duration_s / (waves.repeat_s or math.inf)
     is_whole = bool(round(repeats) and abs(repeats - round(repeats)) < 0.005)
+    if result.method in SpreadMethod.names:  # each frequency is a random sum, however it repeats
+        is_whole, duration_s = False, min(duration_s, waves.repeat_s or math.inf)
     bins_per_row = rows.step_hz * duration_s
     bins = bins_per_row * _effective_rows(played * usable)
     echoes = any(abs(fit.made_share - 1) > NOTICEABLE for fit in fits)

@@ -27,6 +27,15 @@ class Inseparable(Exception):
         self.labels = labels
 
 
+class Unsuited(Inseparable):
+    """The waves break a condition of this method, so the next one in the registry is tried."""
+
+    def __init__(self, code: FlagCode, message: str, noted: bool = False, **labels: Any) -> None:
+        """`noted` keeps the message on the next method's result."""
+        super().__init__(code, message, **labels)
+        self.remarks = self.flags[:noted]
+
+
 class Chance(NamedTuple):
     """The parts of the 95% half-widths that a longer stretch of the same waves would lessen."""
 

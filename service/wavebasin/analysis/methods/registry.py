@@ -7,6 +7,7 @@ from wavebasin.analysis.methods.bichromatic.method import BichromaticMethod
 from wavebasin.analysis.methods.directional.method import DirectionalMethod, needs_directions
 from wavebasin.analysis.methods.irregular.method import IrregularMethod
 from wavebasin.analysis.methods.regular.method import RegularMethod
+from wavebasin.analysis.methods.spread.method import SpreadMethod
 from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.window import Window
 from wavebasin.model.basin import METHOD_NAMES
@@ -18,6 +19,7 @@ METHODS: list[Method] = [
     IrregularMethod(),
     DirectionalMethod(("oblique", "spair"), ("regular", "irregular")),
     DirectionalMethod(("spair", "oblique"), ("directional",)),
+    SpreadMethod(),
 ]
 
 
@@ -25,6 +27,11 @@ class Choice(NamedTuple):
     method: Method
     name: str
     flags: list[Flag]
+    instead: "Choice | None" = None
+    """For waves that turn out not to suit the method. None if the settings name that."""
+
+    def remarking(self, flags: list[Flag]) -> "Choice":
+        return self._replace(flags=[*self.flags, *flags])
 
 
 def register(method: Method) -> None:
@@ -40,8 +47,13 @@ def choose(window: Window, sea: SeaState) -> Choice:
         able = [method for method in able if method.directional]
     wanted = window.settings.method
     for method in able:
-        if not wanted or wanted in method.names:
-            return Choice(method, wanted or method.names[0], [])
+        if wanted and wanted in method.names:
+            return Choice(method, wanted, [])
+    return _first(able, wanted)
+
+
+def _first(able: list[Method], unsuited: str | None) -> Choice:
     name = able[0].names[0]
-    message = f"The method {wanted} does not suit these waves, so {name} is used."
-    return Choice(able[0], name, [Flag(code="poor_fit", message=message)])
+    message = f"The method {unsuited} does not suit these waves, so {name} is used."
+    flags = [Flag(code="poor_fit", message=message)] if unsuited else []
+    return Choice(able[0], name, flags, _first(able[1:], unsuited) if able[1:] else None)

@@ -12,10 +12,13 @@ import numpy as np
 from wavebasin.analysis.chain import Question, WindowAnalysis, analyze_window
 from wavebasin.analysis.derived.so_far import RunningMean
 from wavebasin.analysis.derived.transmission import lone_gauge, with_k_t
+from wavebasin.analysis.methods.registry import Choice
+from wavebasin.analysis.methods.spread.method import SpreadMethod
 from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.sliding.history import ArrayHistory
 from wavebasin.analysis.sliding.lengths import SPARE, pace_s
 from wavebasin.analysis.sliding.repeats import Repeats
+from wavebasin.analysis.sliding.spread import LongWindow
 from wavebasin.analysis.sliding.state import ArrayState, state_at
 from wavebasin.analysis.steady.fronts import front_arrivals, labels
 from wavebasin.analysis.steady.judge import filling, too_soon
@@ -54,6 +57,7 @@ class _Look:
     end: int
     state: ArrayState
     analysis: WindowAnalysis | None = None
+    long: LongWindow | None = None
 
 
 class ArrayFollower:
@@ -109,8 +113,8 @@ class ArrayFollower:
         if np.isnan(whole.samples.sum()):
             return labelled(whole.result(flags=[_GAP], waves=sea.kind))
         window = whole.between(state.since_s, math.inf) if sea.is_sea else whole
-        if sea.is_spread and window.samples.size:
-            run, needed = self._repeats.plan(end, state, asked, window)
+        if method.directional and sea.is_sea and window.samples.size:
+            run, needed = self._directional_sea(look, end, asked, asked.choice, window)
             return SlowAnalysis(lambda: labelled(run()), needed)
         if method.directional:
             return SlowAnalysis(lambda: labelled(_grown(window, state, asked)))
@@ -123,6 +127,20 @@ class ArrayFollower:
             return labelled(look.analysis)
         slid = _slid(look.analysis, window, sea)
         return labelled(slid or _grown(window, state, asked, look.analysis))
+
+    def _directional_sea(
+        self, look: _Look, end: int, asked: Question, choice: Choice, window: Window
+    ) -> tuple[Callable[[], WindowAnalysis], bool]:
+        """Its analysis, and whether that is `needed`."""
+        look.long = look.long or LongWindow(self._history, look.end, look.state, asked)
+        if isinstance(choice.method, SpreadMethod):
+            return partial(look.long.analysis, choice, window.end_s), False
+        alone = replace(asked, choice=choice._replace(instead=None))
+        first: Callable[[], WindowAnalysis] = partial(_grown, window, look.state, alone)
+        needed = False
+        if asked.sea.is_spread:
+            first, needed = self._repeats.plan(end, look.state, alone, window)
+        return partial(look.long.unless_suited, first, choice.instead, window.end_s), needed
 
     def _window(self, end: int, state: ArrayState, seconds: float) -> Window:
         return self._history.window(end, seconds, state.first).only(state.screening.rows)

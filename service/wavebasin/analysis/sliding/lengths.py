@@ -13,6 +13,8 @@ FASTEST_PACE_S = 3.0  # a look costs as much as twenty results, and what it find
 SLOWEST_PACE_S = 4.0  # a failed gauge should be named while the operator still looks
 SPARE = 1.02  # times the samples of a regular window, for a period that is a little longer
 LONGEST_TOLD_PERIOD_S = 6.4  # windows of longer waves hold fewer periods, unless declared
+SPREAD_WINDOWS = 4  # chance then moves the K_r of a spread sea half as much as in one
+LONGEST_SPREAD_S = 256.0  # with a round trip before it, it fits the history that is kept
 
 
 def span_s(settings: AnalysisSettings, trains_hz: tuple[float, ...]) -> float:
@@ -31,6 +33,11 @@ def regular_span_s(template: Window, frequency_hz: float) -> float:
     """For regular waves that may not be the declared ones."""
     lowest_hz = min((*template.trains_hz, 1 / LONGEST_TOLD_PERIOD_S)) / 1.1
     return span_s(template.settings, (max(frequency_hz, lowest_hz),))
+
+
+def spread_span_s(settings: AnalysisSettings) -> float:
+    """The longest window of a spread sea that has no repeat period to go by."""
+    return max(min(SPREAD_WINDOWS * settings.window_s, LONGEST_SPREAD_S), settings.window_s)
 
 
 def pace_s(template: Window) -> float:

@@ -1,7 +1,8 @@
 """When a live directional sea gets its full result, and what stands in between.
 
 The full result comes at the end of each repeat period. While the sea goes on repeating sample for
-sample, it is also the result of every later window. Otherwise a provisional K_r is given.
+sample, it is also the result of every later window. Otherwise a provisional K_r is given, unless
+the last period showed that the sea does not suit the method.
 """
 
 from collections.abc import Callable
@@ -43,8 +44,7 @@ class Repeats:
         complete = whole.samples.shape[1] == round(repeat_s * history.rate_hz)
         if not complete or np.isnan(whole.samples.sum()):
             return provisional
-        if not fresh and not self._repeating(end, repeat_s, state):
-            return provisional
+        stands = fresh or self._repeating(end, repeat_s, state)
         before = history.window(last, repeat_s + lookback_s(whole, asked.sea.frequency_hz)).only(
             rows
         )
@@ -53,6 +53,8 @@ class Repeats:
         def run() -> WindowAnalysis:
             if not self._full or self._full[0] != (last, rows):
                 self._full = (last, rows), analyze_window(whole, replace(asked, past=past))
+            if not stands and self._full[1].unsuited is None:
+                return provisional[0]()
             times = {"t_start_s": recent.end_s - repeat_s, "t_end_s": recent.end_s}
             return replace(self._full[1], result=self._full[1].result.model_copy(update=times))
 

@@ -18,7 +18,7 @@ from wavebasin.analysis.steady.activity import STILL, is_still, wave_trains
 from wavebasin.analysis.steady.fronts import cleared_s, farthest_x_m, started_s
 from wavebasin.analysis.steady.judge import filling
 from wavebasin.analysis.steady.kind import identify, tell_kind
-from wavebasin.analysis.steady.round_trip import Past, lookback_s
+from wavebasin.analysis.steady.round_trip import MOST_LOOKBACK_S, Past, lookback_s
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag
 
@@ -60,7 +60,24 @@ def state_at(history: ArrayHistory, end: int) -> ArrayState:
         sea = replace(sea, kind="directional") if sea.is_sea else sea
         choice = choose(window, sea)
 
-    reach_s, rows = length_s + lookback_s(window, f), found.screening.rows
+    past, since_s = past_of(history, end, length_s, found.screening, sea, choice.method.directional)
+    return replace(found, length_s=length_s, asked=Question(sea, choice, past), since_s=since_s)
+
+
+def past_of(
+    history: ArrayHistory,
+    end: int,
+    length_s: float,
+    screening: Screening,
+    sea: SeaState,
+    directional: bool,
+) -> tuple[Past, float]:
+    """The samples before a window of this length, and `ArrayState.since_s`."""
+    f, rows = sea.frequency_hz, screening.rows
+    window = history.template.only(rows)
+    # Of a window longer than the usual one, the round trip gets what the history has left.
+    most_s = max(length_s * sea.is_regular, span_s(window.settings, window.trains_hz))
+    reach_s = min(length_s + lookback_s(window, f), most_s + MOST_LOOKBACK_S)
     whole = history.window(end, reach_s)
     before = _unbroken(whole, rows).only(rows)
     cut_short = before.duration_s < reach_s - 1 and (
@@ -69,13 +86,13 @@ def state_at(history: ArrayHistory, end: int) -> ArrayState:
     train, since_s = None, -math.inf
     if sea.is_sea:
         own_s = started_s(window, f) + cleared_s(window, f, sea.reach)
-        train = wave_trains(before, f, found.screening.noise_m2, own_s)[-1]
+        train = wave_trains(before, f, screening.noise_m2, own_s)[-1]
     past = Past(before, cut_short, train, started_s(window, f, train))
-    if sea.is_sea and choice.method.directional:  # it cannot carry its waves over the round trip
+    if sea.is_sea and directional:  # it cannot carry its waves over the round trip
         since_s = past.started_s + cleared_s(window, f, sea.reach, farthest_x_m(window))
     elif sea.is_sea:
         since_s = past.started_s + cleared_s(window, f)
-    return replace(found, length_s=length_s, asked=Question(sea, choice, past), since_s=since_s)
+    return past, since_s
 
 
 def _unbroken(window: Window, rows: list[int]) -> Window:

@@ -60,7 +60,8 @@ def analyze(
             "method",
             ANALYSIS,
             "NAME",
-            "least-squares (default), goda or quarter-wave; directional: spair or oblique.",
+            "least-squares (default), goda or quarter-wave; directional: spair, oblique or"
+            " cross-spectral.",
         ),
     ] = None,
     dispersion: Annotated[

@@ -130,6 +130,7 @@ def _directions(result: Result) -> list[Sheet]:
         "Directions",
         directional,
         spread_deg="Incident spread",
+        spread_reflected_deg="Reflected spread",
         turn_deg="Reflection turned by",
         ntd_e="NTD_E against the target",
         ntd_s="NTD_S against the target",

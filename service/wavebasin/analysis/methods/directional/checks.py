@@ -51,6 +51,6 @@ def sea_fault(target: Components, repeat_s: float) -> Flag | None:
             code="mixed_directions",
             message=f"The declared sea has several directions at one frequency, such as"
             f" {frequency_hz[shared][0]:g} Hz. The method needs one direction per frequency:"
-            " make the sea by single summation.",
+            " make the sea by single summation, or use the method cross-spectral.",
         )
     return None

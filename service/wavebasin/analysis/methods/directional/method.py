@@ -7,7 +7,7 @@ import numpy as np
 
 from wavebasin.analysis.array import solve
 from wavebasin.analysis.array.cross_modes import visible_modes
-from wavebasin.analysis.methods.base import Inseparable, Separation
+from wavebasin.analysis.methods.base import Inseparable, Separation, Unsuited
 from wavebasin.analysis.methods.directional.amplitudes import (
     find_repeat_s,
     periodic,
@@ -17,6 +17,7 @@ from wavebasin.analysis.methods.directional.amplitudes import (
 from wavebasin.analysis.methods.directional.checks import array_fault, sea_fault
 from wavebasin.analysis.methods.directional.declared import target_of
 from wavebasin.analysis.methods.directional.field import positions, split
+from wavebasin.analysis.methods.directional.peak_fit import MAX_RESIDUAL
 from wavebasin.analysis.methods.directional.provisional import ProvisionalSea
 from wavebasin.analysis.methods.directional.regular import ObliqueTrain
 from wavebasin.analysis.methods.directional.sea import DirectionalSea
@@ -29,6 +30,7 @@ from wavebasin.waves.dispersion import wavenumber
 
 MIN_REPEATING_SHARE = 0.9  # of the energy; a sea that does not repeat has a half at most
 MIN_CROSS_SHARE = 0.035  # of the amplitude; gauge errors give about 0.01
+FLUME_WAVELENGTHS = 2  # of width: then four modes travel, which takes ten gauges to fit
 MIN_SEA_PERIODS = 10  # fewer leave too few independent frequencies to fit a direction
 
 
@@ -39,7 +41,8 @@ def needs_directions(window: Window, frequency_hz: float) -> bool:
     flat = len({gauge.y_m for gauge in window.gauges}) == 1
     k = float(wavenumber(frequency_hz, window.depths_m.mean()))
     # Between walls that close, what changes across the flume is a cross-mode.
-    if flat or visible_modes(window.y_m, window.site.width_m, k):
+    narrow = k * (window.site.width_m or 0) < FLUME_WAVELENGTHS * 2 * np.pi
+    if flat or (narrow and visible_modes(window.y_m, window.site.width_m, k)):
         return False
     return not array_fault(positions(window)) and _changes_across(window)
 
@@ -57,8 +60,10 @@ def _changes_across(window: Window) -> bool:
         solve.separate(field.xy_m[1, :, None] * w, forth, back).misfit for w in (forth, back)
     )
     explained = misfit - solve.separate(misfit, *sloping).misfit
-    share = solve.residual(explained, field.amplitude_m)
-    return share > max(MIN_CROSS_SHARE, 0.7 * solve.residual(misfit, field.amplitude_m))
+    share, residual = (solve.residual(part, field.amplitude_m) for part in (explained, misfit))
+    # A spread sea over a wide array, or with a faulty gauge, leaves more than a gradient.
+    spread = not window.kind and len(window.gauges) > 4 and residual > MAX_RESIDUAL
+    return share > max(MIN_CROSS_SHARE, (0.3 if spread else 0.7) * residual)
 
 
 @dataclass
@@ -75,7 +80,7 @@ class DirectionalMethod:
         elif fault := array_fault(xy_m):
             raise Inseparable(fault.code, fault.message)
         if sea.is_spread:
-            return _spread(window, name) if sea.repeats else ProvisionalSea(window)
+            return _spread(window, name) if sea.repeats else _provisional(window, chosen)
         if window.samples.shape[1] < MIN_SAMPLES:
             raise Inseparable("short_record", "The record is too short.")
         if sea.is_regular:
@@ -84,11 +89,21 @@ class DirectionalMethod:
             message = f"The record holds fewer than {MIN_SEA_PERIODS} peak periods."
             raise Inseparable("short_record", message)
         found = DirectionalSea(window, tapered(transform(window)), sea.kind, name)
-        may_be_spread = not window.kind and (window.repeat_s or not window.sliding)
         doubtful = found.solution.peak.mixed or found.solution.doubt_flag()
-        if may_be_spread and doubtful and found.faulty_row is None:
-            return _spread(window, name if chosen else "spair")
+        if not window.kind and doubtful and found.faulty_row is None:
+            if window.repeat_s or not window.sliding:
+                return _spread(window, name if chosen else "spair")
+            if not chosen:
+                raise Unsuited("mixed_directions", "The waves come from several directions.")
         return found
+
+
+def _provisional(window: Window, chosen: bool) -> Separation:
+    """Only while a full result is to be expected."""
+    target, repeat_s = target_of(window), window.repeat_s
+    if not chosen and (not repeat_s or (target and sea_fault(target, repeat_s))):
+        raise Unsuited("mixed_directions", "The sea is no single summation that repeats.")
+    return ProvisionalSea(window)
 
 
 def _spread(window: Window, name: str) -> Separation:
@@ -97,7 +112,7 @@ def _spread(window: Window, name: str) -> Separation:
     known_s = window.repeat_s or find_repeat_s(window)
     repeat_s = known_s or length_s
     if target and (fault := sea_fault(target, repeat_s)):
-        raise Inseparable(fault.code, fault.message, **labels)
+        raise Unsuited(fault.code, fault.message, **labels)
     if not whole_repeats(window, repeat_s) or repeat_s * window.rate_hz < MIN_SAMPLES:
         message = (
             f"The record holds {length_s:.4g} s of steady waves, which is shorter than the repeat"
@@ -106,20 +121,23 @@ def _spread(window: Window, name: str) -> Separation:
             if repeat_s > length_s
             else "The repeat period holds too few samples."
         )
-        raise Inseparable("short_record", message, **labels)
+        raise Unsuited("short_record", message, **labels)
     whole = periodic(window, repeat_s)
     if 0 < whole.repeating < MIN_REPEATING_SHARE:
         message = (
             f"Only {whole.repeating:.0%} of the wave energy repeats every {repeat_s:g} s. Check the"
             " repeat period, and that the waves are steady throughout."
         )
-        raise Inseparable("poor_fit", message, **labels)
+        raise Unsuited("poor_fit", message, noted=True, **labels)
+    if known_s or not transform(window).ramp_s:  # its end leads to its start
+        return DirectionalSea(window, whole, "directional", name)
+    message = (
+        f"The waves do not repeat within these {length_s:.4g} s, so the record is shorter than"
+        " the repeat period, or the sea has none. The method cross-spectral takes such a sea."
+    )
+    if window.settings.method != name:
+        raise Unsuited("short_record", message, **labels)
     found = DirectionalSea(window, whole, "directional", name)
-    unexplained = found.solution.peak.mixed and found.faulty_row is None
-    if unexplained and not known_s and transform(window).ramp_s:  # its end leads not to its start
-        message = (
-            f"The waves do not repeat within these {length_s:.4g} s, so the record is shorter than"
-            " the repeat period, or the sea has none. Directions need a whole repeat period."
-        )
+    if found.solution.peak.mixed and found.faulty_row is None:
         raise Inseparable("short_record", message, flags=found.mixed().flags, **found.labels)
     return found

@@ -9,7 +9,7 @@ import numpy as np
 from wavebasin.analysis.methods.base import Inseparable
 from wavebasin.analysis.methods.directional.amplitudes import GaugeSpectra
 from wavebasin.analysis.methods.directional.declared import target_of
-from wavebasin.analysis.methods.directional.field import Field, resultant
+from wavebasin.analysis.methods.directional.field import Field
 from wavebasin.analysis.methods.directional.groups import match_groups
 from wavebasin.analysis.methods.directional.separation import PlaneWaveSeparation
 from wavebasin.analysis.methods.directional.series import gauge_series, plane_waves
@@ -23,6 +23,7 @@ from wavebasin.analysis.methods.directional.spectra import (
     mean_direction_deg,
     ntd,
     short,
+    spread_deg,
 )
 from wavebasin.analysis.methods.directional.triads import SEPARATION_WAVELENGTHS
 from wavebasin.analysis.signal.band import SPECTRUM_POINTS, mean_periods, peak_hz
@@ -114,9 +115,7 @@ class DirectionalSea(PlaneWaveSeparation):
             raise unresolved(window, self._share, flags=flags)
         energies, step_hz = self._energies, spectra.step_hz
         incident_m2 = energies.incident_m2 * self._inside
-        values: dict[str, Any] = _periods(
-            Rows(band_hz, step_hz), energies.frequency_hz, incident_m2
-        )
+        values: dict[str, Any] = periods(Rows(band_hz, step_hz), energies.frequency_hz, incident_m2)
         factor, chance, tp_s = 1.0, 0.0, values["tp_s"]
         if spectra.spectra:
             factor, chance = match_groups(spectra.spectra, window, fitted, band_hz, 1 / tp_s)
@@ -169,7 +168,7 @@ def _trimmed(rows: Rows, energies: Energies) -> tuple[float, float]:
     return float(low_hz), float(min(high_hz, rows.band_hz[1]))
 
 
-def _periods(bins: Rows, f: Floats, energy_m2: Floats) -> dict[str, float]:
+def periods(bins: Rows, f: Floats, energy_m2: Floats) -> dict[str, float]:
     # Neighbours go in different directions and may differ much, so the peak needs many of them.
     least_width = min(32, bins.count // 24 + 1)
     tp_s = 1 / peak_hz(bins.frequency_hz, bins.density(f, energy_m2), least_width)
@@ -179,10 +178,9 @@ def _periods(bins: Rows, f: Floats, energy_m2: Floats) -> dict[str, float]:
 def _incident_detail(grid: Grid, solution: Solution, energy_m2: Floats) -> dict[str, Any]:
     fitted = solution.split
     incident = grid.density(fitted.field.frequency_hz, energy_m2, np.degrees(fitted.incident_rad))
-    length = min(abs(resultant(fitted.incident_rad, energy_m2 * solution.trusted)), 1)
     detail = {
         "incident_m2_hz_deg": short(incident),
-        "spread_deg": math.degrees(math.sqrt(2 * (1 - length))),
+        "spread_deg": spread_deg(fitted.incident_rad, energy_m2 * solution.trusted),
     }
     if (target := grid.of_target()) is not None and target.any():
         detail["ntd_e"] = ntd(incident, target)
@@ -208,4 +206,6 @@ def _reflected_detail(
     if solution.peak.turn_rad is not None:
         turned = free if solution.in_line else fitted
         detail["turn_deg"] = mean_direction_deg(turned.turn_rad, turned.energies_m2[1])
+        back_m2 = reflected_m2 * solution.trusted
+        detail["spread_reflected_deg"] = spread_deg(fitted.reflected_rad, back_m2)
     return detail

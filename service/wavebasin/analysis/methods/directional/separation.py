@@ -3,10 +3,10 @@
 from functools import cached_property
 
 from wavebasin.analysis.gauges.symptom import Suspicion
-from wavebasin.analysis.methods.base import Inseparable, Separation
+from wavebasin.analysis.methods.base import Inseparable, Separation, Unsuited
 from wavebasin.analysis.methods.directional.amplitudes import GaugeSpectra
 from wavebasin.analysis.methods.directional.declared import known_directions
-from wavebasin.analysis.methods.directional.peak_fit import faulty_gauge, fit_peak
+from wavebasin.analysis.methods.directional.peak_fit import HEALTHY_RESIDUAL, faulty_gauge, fit_peak
 from wavebasin.analysis.methods.directional.solution import (
     TOLERATED_K_R_BIAS,
     solve_oblique,
@@ -34,6 +34,7 @@ class PlaneWaveSeparation(Separation):
         else:
             self.solution = solve_oblique(field, known, peak)
         self._known = known
+        self._insists = known.known or settings.method in ("spair", "oblique") or not self.reflects
 
     @cached_property
     def faulty_row(self) -> int | None:
@@ -51,7 +52,12 @@ class PlaneWaveSeparation(Separation):
             raise Inseparable(backward.code, backward.message)
         oblique = solution.oblique_flag()
         flags = [flag for flag in (oblique, solution.doubt_flag()) if flag]
-        if oblique and abs(solution.bias) > TOLERATED_K_R_BIAS:
+        biased = oblique and abs(solution.bias) > TOLERATED_K_R_BIAS
+        # A narrow sea by double summation shows no more than this.
+        rough = solution.doubt_flag() or (biased and solution.peak.residual > HEALTHY_RESIDUAL / 2)
+        if rough and not (self._known.long_crested or self._insists):
+            raise self.mixed()
+        if biased:
             message = f"In-line waves leave a residual of {solution.split.residual:.2f}."
             raise Inseparable("poor_fit", message, flags=flags)
         return flags
@@ -65,9 +71,7 @@ class PlaneWaveSeparation(Separation):
             mixed += " spread sea, declare the waves directional and give their repeat period."
         else:
             mixed = "There are several directions at one frequency, and the method needs one"
-            mixed += (
-                " direction per frequency. Make the sea by single summation, not double summation."
-            )
+            mixed += " direction per frequency. The method cross-spectral takes such a sea."
             causes.insert(
                 0,
                 f"the waves do not repeat every {repeat_s:g} s or were still building up"
@@ -78,4 +82,5 @@ class PlaneWaveSeparation(Separation):
             "One incident and one reflected wave do not fit (residual"
             f" {self.solution.peak.residual:.2f}). It looks the same if {', or if '.join(causes)}."
         )
-        return Inseparable("mixed_directions", mixed, flags=[Flag(code="poor_fit", message=poor)])
+        refusal = Inseparable if self._known.long_crested or self._known.known else Unsuited
+        return refusal("mixed_directions", mixed, flags=[Flag(code="poor_fit", message=poor)])

@@ -72,6 +72,10 @@ class Grid:
         first_deg = -180 + round(offset_deg / DIRECTION_COUNT, 6) % DIRECTION_STEP_DEG
         return cls(Rows.over(band_hz, bin_hz, GRID_ROWS), first_deg, target)
 
+    @property
+    def centres_deg(self) -> Floats:
+        return self.first_deg + DIRECTION_STEP_DEG * np.arange(DIRECTION_COUNT, dtype=float)
+
     def density(self, frequency_hz: Floats, energy_m2: Floats, direction_deg: Floats) -> Floats:
         """In m2/Hz/deg."""
         column = np.rint((direction_deg - self.first_deg) / DIRECTION_STEP_DEG).astype(np.intp)
@@ -85,11 +89,10 @@ class Grid:
 
     def fields(self) -> dict[str, Any]:
         """Those of `Directional` that need no measurement."""
-        centres_deg = self.first_deg + DIRECTION_STEP_DEG * np.arange(DIRECTION_COUNT)
         return {
             "frequency_hz": self.rows.frequency_hz.tolist(),
             "frequency_step_hz": self.rows.step_hz,
-            "direction_deg": centres_deg.tolist(),
+            "direction_deg": self.centres_deg.tolist(),
             "target_m2_hz_deg": short(self.of_target()),
         }
 
@@ -135,6 +138,11 @@ def k_r_of(incident: Floats, reflected: Floats) -> Floats:
 
 def mean_direction_deg(direction_rad: Floats, energy_m2: Floats) -> float:
     return float(wrap_deg(np.angle([resultant(direction_rad, energy_m2)], deg=True))[0])
+
+
+def spread_deg(direction_rad: Floats, energy_m2: Floats) -> float:
+    """The circular standard deviation."""
+    return math.degrees(math.sqrt(2 * max(1 - abs(resultant(direction_rad, energy_m2)), 0)))
 
 
 def short(values: Floats | None) -> Any:
