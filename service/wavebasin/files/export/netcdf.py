@@ -63,6 +63,7 @@ def write(dossier: Dossier, path: Path | BinaryIO) -> None:
         file.dimensions["time"] = dossier.sample_count
         for name, columns in all_tables(dossier).items():
             _add_table(file, *_PLACES[name], columns)
+        _add_wavespectra(file, dossier.results)
         _describe(file["gauge_name"], cf_role="timeseries_id")
         # A variable of its dimension's name is what xarray selects by.
         _add_column(file, "gauge", "gauge", [gauge.name for gauge in dossier.basin.gauges])
@@ -84,6 +85,36 @@ def write_results(results: Sequence[Result], path: Path | BinaryIO) -> None:
     with h5netcdf.File(path, "w") as file:
         for name, columns in result_tables(results).items():
             _add_table(file, *_PLACES[name], columns)
+        _add_wavespectra(file, results)
+
+
+def _add_wavespectra(file: Any, results: Sequence[Result]) -> None:
+    """The first array's directional spectra, by the names and the convention of wavespectra."""
+    found = [(r.array, d) for r in results if (d := r.directional) and d.incident_m2_hz_deg]
+    if not found:
+        return
+    array, spectra = found[0]
+    from_deg = (270 - np.array(spectra.direction_deg)) % 360
+    order = from_deg.argsort()
+    for name, values, units, standard_name in (
+        ("freq", np.array(spectra.frequency_hz), "Hz", "sea_surface_wave_frequency"),
+        ("dir", from_deg[order], "degree", "sea_surface_wave_from_direction"),
+    ):
+        file.dimensions[name] = len(values)
+        axis = file.create_variable(name, (name,), data=values)
+        _describe(axis, units=units, standard_name=standard_name)
+    _describe(file["dir"], comment="Where waves come from, clockwise from north, which is +y.")
+    for name, sense, grid in (
+        ("efth", "incident", spectra.incident_m2_hz_deg),
+        ("efth_reflected", "reflected", spectra.reflected_m2_hz_deg),
+    ):
+        if grid:
+            _describe(
+                file.create_variable(name, ("freq", "dir"), data=np.array(grid)[:, order]),
+                standard_name="sea_surface_wave_directional_variance_spectral_density",
+                long_name=f"{sense} directional spectrum of array {array}",
+                units="m2 s degree-1",
+            )
 
 
 def _add_samples(file: Any, dossier: Dossier, first: Record) -> tuple[Any, Any, list[Any]]:
