@@ -54,7 +54,9 @@ def test_gains_are_not_dropped_without_a_word(file, tmp_path, in_process):
     found = analyze_files([path], AnalysisRequest(), IN_VOLTS)
     assert "without the gains" in messages(found.results[0])
     write_export(found.dossier, "zip", tmp_path / "run.zip")
-    assert messages(analyze(tmp_path / "run.zip")) == messages(found.results[0])
+    assert "without the gains. If it is in volts, give `unit` V" in messages(
+        analyze(tmp_path / "run.zip")
+    )
     record = read(path, basin=IN_VOLTS, unit="V")
     np.testing.assert_allclose(record.samples, ETA, atol=1e-6)
     assert not record.flags and not read(path, basin=IN_VOLTS, unit="m").flags
@@ -67,6 +69,7 @@ def test_an_upload_in_volts_takes_the_live_gains_beside_its_own_positions():
     request = AnalysisRequest(unit="V", x_m=[x + 1 for x in X_M])
     with analyze_uploads(files, request, IN_VOLTS) as found:
         assert found.results[0].k_r == pytest.approx(K_R, abs=0.002)
+        assert "gains" in messages(found.results[0], "set_up_assumed")
 
 
 @pytest.mark.parametrize(
@@ -168,7 +171,7 @@ def test_stated_positions_are_used(file, head):
 
 @pytest.mark.parametrize("row", ["Position,1,2,3", "x,2000,2250,2650", "Max,1,2,3", "x,2.0,2.25"])
 def test_numbers_that_may_be_no_positions_in_metres_are_not_used(file, row):
-    with pytest.raises(InputError, match="--x"):
+    with pytest.raises(InputError, match="`x_m`"):
         analyze(file(f"{HEAD}{row}\n{lines(ROWS)}"), depth_m=DEPTH_M)
 
 

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Literal, Self
 
 from wavebasin.model.base import Output, Value
 from wavebasin.model.basin import StoredMethod
+from wavebasin.model.command_flags import in_fields
 from wavebasin.model.directional import Directional
 from wavebasin.model.measures import Front, Measures, Statistics
 from wavebasin.model.spectrum import Spectrum
@@ -65,6 +66,10 @@ class Flag(Output):
     code: FlagCode
     message: str
     gauge: str | None = None
+
+    def in_fields(self) -> Self:
+        """For those who gave no command line: with a request's fields in place of its flags."""
+        return self.model_copy(update={"message": in_fields(self.message)})
 
     @property
     def title(self) -> str:

@@ -15,6 +15,7 @@ from wavebasin.files.readers.dataframe import is_dataframe, table_of
 from wavebasin.files.request import AnalysisRequest, check_interval, declared
 from wavebasin.model.base import nearest, parse
 from wavebasin.model.basin import Basin
+from wavebasin.model.command_flags import in_fields
 from wavebasin.model.errors import InputError
 from wavebasin.model.record import Channel, Record
 from wavebasin.model.result import Result
@@ -49,21 +50,29 @@ def analyze(
         plain["columns"] = [plain["columns"]]
     request = parse(AnalysisRequest, {k: v for k, v in plain.items() if v is not None}, "analyze")
     basin = config if config is None or isinstance(config, Basin) else load_basin(Path(config))
+    try:
+        result = _chosen(_results(samples, request, basin), array)
+    except InputError as error:
+        raise InputError(in_fields(str(error))) from None
+    return result.model_copy(update={"flags": [flag.in_fields() for flag in result.flags]})
+
+
+def _results(samples: Any, request: AnalysisRequest, basin: Basin | None) -> list[Result]:
     if paths := _paths(samples):
         if not is_one_record(paths, request, basin):
             raise InputError(
                 f"analyze: the {len(paths)} files are not one for each gauge of one record."
                 " Give one record at a time, or name the elevation's column with `columns`."
             )
-        return _chosen(analyze_files(paths, request, basin).results, array)
+        return analyze_files(paths, request, basin).results
     # A frame with a row for each gauge is a plain array.
     if is_dataframe(samples) and not 0 < len(samples) == len(request.x_m):
-        table = table_of(samples, from_zero=rate_hz is not None)
+        table = table_of(samples, from_zero=request.rate_hz is not None)
         record, basin = load_sources(sources_of(table, "DataFrame"), request, basin)
     else:
         record = _record(samples, request, basin)
         basin = basin_from_request(request, record)
-    return _chosen(analyze_loaded(record, request, basin, "samples").results, array)
+    return analyze_loaded(record, request, basin, "samples").results
 
 
 def _paths(given: object) -> list[Path]:

@@ -9,9 +9,9 @@ from pathlib import Path, PureWindowsPath
 from typing import BinaryIO
 
 from wavebasin.files.export import download_name
+from wavebasin.files.readers.units import RAW
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.basin import Basin
-from wavebasin.model.command_flags import in_fields
 from wavebasin.model.errors import InputError
 from wavebasin.model.result import Flag
 from wavebasin.offline.analyze import Analysis, analyze_files
@@ -45,7 +45,7 @@ def _analyze(
         found = analyze_files(paths, request, fallback=fallback, title=title, afresh=True)
         assumed = _assumed(request, found.dossier.basin, fallback)
     results = [
-        result.model_copy(update={"flags": [*map(_in_fields, result.flags), *assumed]})
+        result.model_copy(update={"flags": [*map(Flag.in_fields, result.flags), *assumed]})
         for result in found.results
     ]
     return replace(found, dossier=replace(found.dossier, results=results))
@@ -55,12 +55,10 @@ def _assumed(request: AnalysisRequest, used: Basin, fallback: Basin) -> list[Fla
     taken = [] if request.depth_m else [f"depth of {used.basin.depth_m:g} m"]
     if not request.x_m and {g.x_m for g in used.gauges} <= {g.x_m for g in fallback.gauges}:
         taken.append("gauge positions")
+    if request.unit in RAW and any(g.gain_m_per_v or g.gain_m_per_count for g in used.gauges):
+        taken.append("gains")
     message = f"This takes the running basin's {' and '.join(taken)}. Was the record made so?"
     return [Flag(code="set_up_assumed", message=message)] if taken else []
-
-
-def _in_fields(flag: Flag) -> Flag:
-    return flag.model_copy(update={"message": in_fields(flag.message)})
 
 
 def _save(name: str, content: BinaryIO, folder: Path) -> Path:
