@@ -68,6 +68,11 @@ def test_each_row_has_its_own_kind_and_blanks_take_the_defaults():
     assert '"D (m)"' in warnings[0] and "metres were taken" in warnings[1]
 
 
+def test_a_spread_sea_may_be_of_double_summation():
+    (test,), _ = read("Hs,Tp,Spreading,Summation,N\n0.06,1.5,10,Double,500")
+    assert (test.waves.kind, test.waves.summation) == ("directional", "double")
+
+
 def test_a_workbook_keeps_its_numbers_times_and_line_numbers():
     book = openpyxl.Workbook()
     book.active.append(["Client: the port"])

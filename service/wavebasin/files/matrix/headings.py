@@ -28,6 +28,7 @@ _SPELLINGS = {
     "spectrum": "",
     "direction": "dir angle \u03b8 theta wavedirection",
     "spreading": "spreadings",
+    "summation": "",
     "repeat": "repeatperiod",
     "seed": "",
     "gain": "",

@@ -34,7 +34,7 @@ _OPTIONAL = {  # by kind: a column, and the field of the waves that takes it
     "regular": {"direction": "direction_deg"},
     "bichromatic": {},
     "irregular": _OF_A_SEA,
-    "directional": _OF_A_SEA | {"spreading": "spreading"},
+    "directional": _OF_A_SEA | {"spreading": "spreading", "summation": "summation"},
 }
 _HEIGHTS, _PERIODS = ("height", "hm0", "amplitude"), ("period", "tp", "frequency", "fp")
 _BLANK = re.compile(r"|[-\u2013\u2014]+|n/?a|n\.a\.|none|null|nan", re.IGNORECASE)
@@ -169,7 +169,7 @@ def _fields(given: list[tuple[Heading, Entry]], marks: set[str], options: Matrix
         elif field is None:
             notes.append(f"{heading.label}: {_text(entry)}".removeprefix(": "))
         else:
-            fields[field] = _text(entry)
+            fields[field] = _text(entry).casefold() if field == "summation" else _text(entry)
     return fields | {"notes": "; ".join(notes)}
 
 
