@@ -2,8 +2,8 @@
 import { signal } from "@preact/signals";
 import type { ComponentChildren as Children } from "preact";
 import { useState } from "preact/hooks";
-import { address, request } from "../api/http";
 import type { Schemas } from "../api/types";
+import { upload } from "../files/upload";
 import { Check, type Entries, Field, Form } from "../ui/form";
 import { clock, describeWaves, model, NONE } from "../ui/format";
 import { Table, Warnings } from "../ui/parts";
@@ -34,7 +34,7 @@ async function check(entries: Entries): Promise<Checked> {
   for (const [name, value] of Object.entries(fields)) {
     if (value !== undefined) body.append(name, value instanceof File ? value : String(value));
   }
-  const response = await request(address("/campaigns/matrix"), { method: "POST", body });
+  const response = await upload("/campaigns/matrix", body);
   return { ...(await response.json()), scale };
 }
 

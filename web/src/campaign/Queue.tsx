@@ -3,7 +3,7 @@ import type { Campaign, CampaignTest } from "../api/types";
 import { basin, openRun, status } from "../state/live";
 import { Confirm } from "../ui/Confirm";
 import { type Entries, Field, Form } from "../ui/form";
-import { clock, describeWaves, duration, model } from "../ui/format";
+import { clock, describeWaves, duration, model, modelSentence } from "../ui/format";
 import { useAction } from "../ui/hooks";
 import { Card, Failure, Operate } from "../ui/parts";
 import type { Order } from "./CampaignPage";
@@ -64,7 +64,9 @@ export function Queue({ campaign, order }: QueueProps) {
           {done} of {tests.length}
         </span>
         <p class="grow">
-          <strong role="status">{message || (state !== "running" && IDLE[state])}</strong>
+          <strong role="status">
+            {modelSentence(message ?? "") || (state !== "running" && IDLE[state])}
+          </strong>
           {test && (
             <span class="quiet">
               {step ? "" : `Next is ${test.name}. `}

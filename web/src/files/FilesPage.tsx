@@ -126,7 +126,7 @@ export function FilesPage() {
           <Field label="Gauge y (m)" name="y_m" hint="all 0" />
           <Field label="Reflector x (m)" name="length_m" />
           <Field label="Width (m)" name="width_m" />
-          <Field label="Columns" name="columns" hint="names or numbers" />
+          <Field label="Columns" name="columns" hint="such as 2, 3" />
           <Field label="Rate (Hz)" name="rate_hz" hint="from the times" />
           <Select
             label="Unit"

@@ -50,6 +50,7 @@ export function Paddle({ run, basin, array }: { run: Run; basin: BasinInfo; arra
   const names = basin.channels.filter((c) => LENGTHS.includes(c.unit ?? "")).map((c) => c.name);
   if (!names.length) return null;
   async function measure(entries: Entries) {
+    setFound(undefined); // it would stand beside a refusal as if it were the answer
     const query = { array, channel: entries.text("channel"), hinge_m: entries.number("hinge_m") };
     setFound(await get(`/runs/${run.id}/paddle`, query));
   }

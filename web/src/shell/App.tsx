@@ -33,7 +33,14 @@ const PAGES: [string, string, ComponentType][] = [
   ["system", "System", SystemPage],
 ];
 
-const AT_MODEL_SCALE = ["alarms", "gauges", "plan", "system"];
+/** The pages that do not follow this browser's Froude scale. A campaign has a scale of its own. */
+const SCALES: Record<string, string | null> = {
+  alarms: "MODEL",
+  gauges: "MODEL",
+  plan: "MODEL",
+  system: "MODEL",
+  campaigns: null,
+};
 
 /** A page that fails must not take the alarms and the state of the data down with it. */
 function Guarded({ page: Page }: { page: ComponentType }) {
@@ -65,7 +72,7 @@ function Header({ current }: { current: string }) {
       </nav>
       <div class="row end">
         {viewOnly.value && <span class="badge">VIEW ONLY</span>}
-        <Condition atModelScale={AT_MODEL_SCALE.includes(current)} />
+        <Condition scale={SCALES[current]} />
         <Sound />
         <a class="button" href="#/wall">
           Wall

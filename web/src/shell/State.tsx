@@ -31,14 +31,14 @@ const Badge = ({ state }: { state: keyof typeof SIGNS }) => (
 );
 
 /** LIVE is kept for fresh samples of real water. A simulation or a replay says so at all times. */
-export function Condition({ atModelScale }: { atModelScale?: boolean }) {
+export function Condition({ scale = "PROTOTYPE" }: { scale?: string | null }) {
   const { source, speed = 1 } = status.value ?? {};
   const fresh = link.value === "fresh";
   return (
     <span class="row condition" role="status" aria-label="State of the data">
-      {froudeScale.value !== 1 && (
+      {scale && froudeScale.value !== 1 && (
         <span class="badge">
-          {atModelScale ? "MODEL" : "PROTOTYPE"} 1:{froudeScale.value}
+          {scale} 1:{froudeScale.value}
         </span>
       )}
       {link.value !== "fresh" && <Badge state={link.value} />}

@@ -23,7 +23,9 @@ export const interval = (pair?: number[] | null) => (pair ? pair.map(ratio).join
 export const degrees = (value: Value) => (value == null ? NONE : `${fixed(value, 1)}°`);
 export const percent = (value: Value, decimals = 1) =>
   withUnit(fixed(value == null ? null : 100 * value, decimals), "%");
-export const capital = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
+/** A file's name, as at the start of a refusal, keeps its case. */
+export const capital = (text: string) =>
+  /^\S+\.\w+[:,]/.test(text) ? text : text.charAt(0).toUpperCase() + text.slice(1);
 export const words = (code: string) => code.replaceAll("_", " ");
 
 /** At a Froude scale, results are the prototype's. Whatever is still the model's says so. */
