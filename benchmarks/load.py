@@ -47,7 +47,7 @@ class Crowd:
             tasks = [asyncio.create_task(part) for part in work]
             await asyncio.sleep(1)
             self.start_s = rig.now_s()
-            await self._request()
+            await self.request()
             self.end_s = rig.now_s()
             await asyncio.sleep(3)  # for what is under way
             tasks[-1].cancel()
@@ -74,7 +74,7 @@ class Crowd:
                 self.stallers += 1
             await asyncio.sleep(2)
 
-    async def _request(self) -> None:
+    async def request(self) -> None:
         start_s, count = time.monotonic(), round(self._seconds * REQUESTS_PER_S)
         turns = zip(range(count), itertools.cycle(PATHS))
 
