@@ -14,7 +14,7 @@ from wavebasin.files.load import is_one_record, load_for_analysis
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
-from wavebasin.offline.uploads import analyze_uploads
+from wavebasin.offline.uploads import analyze_uploads, on_disk
 
 HEAD = "time,WG1,WG2,WG3\n"
 ROWS = table(20)
@@ -69,10 +69,12 @@ def test_the_command_needs_only_the_depth(wavebasin, tmp_path):
 def test_an_upload_has_its_own_positions_and_not_the_live_basins():
     live = Basin(basin={"depth_m": DEPTH_M}, gauges=[{"name": "A", "x_m": 1}])
     files = [(name, io.BytesIO(text.encode())) for name, text in solvers.funwave().items()]
-    with analyze_uploads(files, AnalysisRequest(x_m=X_M), live) as found:
+    with on_disk(files) as uploads:
+        found = analyze_uploads(uploads, AnalysisRequest(x_m=X_M), live)
         assert found.results[0].k_r == pytest.approx(K_R, abs=0.002)
     files = [(name, io.BytesIO(text.encode())) for name, text in solvers.reef3d().items()]
-    with analyze_uploads(files, AnalysisRequest(), live) as found:
+    with on_disk(files) as uploads:
+        found = analyze_uploads(uploads, AnalysisRequest(), live)
         assert found.results[0].k_r == pytest.approx(K_R, abs=0.002)
 
 

@@ -16,7 +16,7 @@ from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
 from wavebasin.offline.analyze import analyze_files
-from wavebasin.offline.uploads import analyze_uploads
+from wavebasin.offline.uploads import analyze_uploads, on_disk
 
 ROWS = table(20)
 ETA = ROWS[:, 1:].T
@@ -67,7 +67,8 @@ def test_gains_are_not_dropped_without_a_word(file, tmp_path, in_process):
 def test_an_upload_in_volts_takes_the_live_gains_beside_its_own_positions():
     files = [("run.csv", io.BytesIO((HEAD + VOLTS).encode()))]
     request = AnalysisRequest(unit="V", x_m=[x + 1 for x in X_M])
-    with analyze_uploads(files, request, IN_VOLTS) as found:
+    with on_disk(files) as uploads:
+        found = analyze_uploads(uploads, request, IN_VOLTS)
         assert found.results[0].k_r == pytest.approx(K_R, abs=0.002)
         assert "gains" in messages(found.results[0], "set_up_assumed")
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from wavebasin.files.export import download_name
 from wavebasin.files.readers.units import RAW
@@ -17,15 +17,18 @@ from wavebasin.model.result import Flag
 from wavebasin.offline.analyze import Analysis, analyze_files
 
 
+class Uploads(NamedTuple):
+    paths: list[Path]
+    title: str
+
+
 @contextmanager
-def analyze_uploads(
-    files: Sequence[tuple[str, BinaryIO]], request: AnalysisRequest, fallback: Basin | None
-) -> Iterator[Analysis]:
+def on_disk(files: Sequence[tuple[str, BinaryIO]]) -> Iterator[Uploads]:
     """`files` are names and contents. The samples can be read only within the context."""
     with tempfile.TemporaryDirectory(prefix="wavebasin-") as folder:
         paths = [_save(*file, Path(folder) / str(number)) for number, file in enumerate(files)]
         try:
-            yield _analyze(paths, request, fallback, files[0][0])
+            yield Uploads(paths, files[0][0])
         except InputError as error:
             message = str(error)
             for path in paths:
@@ -33,10 +36,9 @@ def analyze_uploads(
             raise InputError(message) from None
 
 
-def _analyze(
-    paths: Sequence[Path], request: AnalysisRequest, fallback: Basin | None, title: str
-) -> Analysis:
+def analyze_uploads(uploads: Uploads, request: AnalysisRequest, fallback: Basin | None) -> Analysis:
     """The record may be another basin's, so a result says what was taken from `fallback`."""
+    paths, title = uploads
     try:
         found, assumed = analyze_files(paths, request, title=title, afresh=True), []
     except InputError:

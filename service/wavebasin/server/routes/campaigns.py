@@ -27,7 +27,8 @@ from wavebasin.model.scale import FroudeScale
 from wavebasin.model.wall_time import zone_named
 from wavebasin.planning.campaign import warnings_of, with_depths
 from wavebasin.server.campaigns.desk import CampaignDesk
-from wavebasin.server.routes.deps import ServiceDep, in_background
+from wavebasin.server.long_work import in_background, in_child
+from wavebasin.server.routes.deps import ServiceDep
 from wavebasin.server.routes.downloads import offered_as
 from wavebasin.server.routes.runs import get_correction
 
@@ -215,8 +216,12 @@ async def get_campaign_report(
     def render() -> str:
         from wavebasin.files.report.campaign import render_campaign_report
 
-        return render_campaign_report(
-            campaign, rows, _scale_of(campaign, scale), zone_named(time_zone)
+        return in_child(
+            render_campaign_report,
+            campaign,
+            rows,
+            _scale_of(campaign, scale),
+            zone_named(time_zone),
         )
 
     return await in_background(render)

@@ -4,12 +4,12 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from wavebasin.analysis.derived.channels.statistics import channel_statistics
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.base import parse
 from wavebasin.model.channels import Channels
-from wavebasin.offline.analyze import analyze_run
-from wavebasin.server.routes.deps import RunDep, ServiceDep, in_background
+from wavebasin.server import answers
+from wavebasin.server.long_work import in_background, in_child
+from wavebasin.server.routes.deps import RunDep, ServiceDep
 from wavebasin.server.routes.history import AnalysisQuery
 
 router = APIRouter(prefix="/runs/{run_id}", tags=["history"])
@@ -24,9 +24,6 @@ async def get_channels(
     run = service.run_edits.as_if(run, query.analysis)
     if service.runs.is_yet_to_be_stored(run):
         return Channels(channels=[])
-
-    def answer() -> Channels:
-        dossier = analyze_run(service.runs.stored(run), request).dossier
-        return Channels(channels=channel_statistics(dossier))
-
-    return await in_background(answer)
+    return await in_background(
+        lambda: in_child(answers.run_channels, service.runs.stored(run), request)
+    )

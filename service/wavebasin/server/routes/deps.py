@@ -1,9 +1,6 @@
 """What the routes share."""
 
-import asyncio
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from typing import Annotated, TypeVar
+from typing import Annotated
 
 from fastapi import Depends, Query
 from starlette.requests import HTTPConnection
@@ -11,9 +8,6 @@ from starlette.requests import HTTPConnection
 from wavebasin.model import scale
 from wavebasin.model.run import Run
 from wavebasin.server.service import Service
-
-T = TypeVar("T")
-_BACKGROUND = ThreadPoolExecutor(2, thread_name_prefix="background")
 
 
 async def _service(connection: HTTPConnection) -> Service:
@@ -37,8 +31,3 @@ TimeZone = Annotated[
 FroudeScale = Annotated[
     scale.FroudeScale | None, Query(description="25 or 1:25 adds the prototype values at 1:25.")
 ]
-
-
-async def in_background(work: Callable[[], T]) -> T:
-    """Long work, two jobs at a time, so that neither the live display nor memory suffers."""
-    return await asyncio.get_running_loop().run_in_executor(_BACKGROUND, work)

@@ -6,7 +6,6 @@ from fastapi import APIRouter, Query, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
 from pydantic import Field
 
-from wavebasin.files.report import render_report
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.api import BasinInfo, EventPage, Results, Traces, WindowPage
 from wavebasin.model.base import Input, parse
@@ -15,9 +14,10 @@ from wavebasin.model.scale import FroudeScale
 from wavebasin.model.set_up import set_up_in
 from wavebasin.model.wall_time import zone_named
 from wavebasin.model.waves import Period, Repeat, WaveKind
-from wavebasin.offline.analyze import analyze_run
+from wavebasin.server import answers
 from wavebasin.server.live.traces import run_traces
-from wavebasin.server.routes.deps import ArrayName, Offset, RunDep, ServiceDep, in_background
+from wavebasin.server.long_work import in_background, in_child
+from wavebasin.server.routes.deps import ArrayName, Offset, RunDep, ServiceDep
 from wavebasin.server.routes.downloads import DOWNLOADS, export_chunks, offered_as
 
 router = APIRouter(prefix="/runs/{run_id}", tags=["history"])
@@ -107,8 +107,10 @@ async def analyse_again(
 ) -> Results:
     """With another interval, band, method or geometry. The stored run does not change."""
     asked = request or AnalysisRequest()
-    found = await in_background(lambda: analyze_run(service.runs.stored(run), asked, afresh=True))
-    return Results(arrays=found.results)
+    found = await in_background(
+        lambda: in_child(answers.run_results, service.runs.stored(run), asked)
+    )
+    return Results(arrays=found)
 
 
 @router.get("/report", response_class=HTMLResponse)
@@ -122,8 +124,8 @@ async def get_report(
     run = service.run_edits.as_if(run, query.analysis)
 
     def render() -> str:
-        dossier = analyze_run(service.runs.stored(run), request).dossier
-        return render_report(dossier, query.scale, zone=zone_named(query.time_zone))
+        zone = zone_named(query.time_zone)
+        return in_child(answers.run_report, service.runs.stored(run), request, query.scale, zone)
 
     return await in_background(render)
 

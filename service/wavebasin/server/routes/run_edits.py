@@ -10,8 +10,9 @@ from wavebasin.model.api import AnalysisList, EventPage, RunChange, TagList
 from wavebasin.model.base import Request
 from wavebasin.model.errors import NotFoundError
 from wavebasin.model.run import KeptAnalysis, Run
-from wavebasin.offline.analyze import analyze_run
-from wavebasin.server.routes.deps import Offset, RunDep, ServiceDep, in_background
+from wavebasin.server import answers
+from wavebasin.server.long_work import in_background, in_child
+from wavebasin.server.routes.deps import Offset, RunDep, ServiceDep
 
 router = APIRouter(tags=["runs"])
 
@@ -69,10 +70,10 @@ async def keep_analysis(run: RunDep, body: AnalysisToKeep, service: ServiceDep) 
     """Analyse the run again, and keep the results beside the original."""
     service.run_edits.check_room(run)
     found = await in_background(
-        lambda: analyze_run(service.runs.stored(run), body.request, afresh=True)
+        lambda: in_child(answers.run_results, service.runs.stored(run), body.request)
     )
     request = body.request.model_dump(mode="json", exclude_unset=True, exclude_none=True)
-    analysis = service.run_edits.keep(run.id, body.name, request, found.results)
+    analysis = service.run_edits.keep(run.id, body.name, request, found)
     if body.counts:
         service.run_edits.change(run.id, RunChange(analysis=analysis.number))
     return analysis

@@ -17,7 +17,8 @@ from wavebasin.model.plan import Plan, PlanRequest
 from wavebasin.model.run import Run, RunRequest
 from wavebasin.offline.stored import as_counted, run_window
 from wavebasin.planning import make_plan, run_warnings
-from wavebasin.server.routes.deps import Offset, RunDep, ServiceDep, in_background
+from wavebasin.server.long_work import in_background
+from wavebasin.server.routes.deps import Offset, RunDep, ServiceDep
 from wavebasin.server.routes.downloads import components_csv, offered_as
 from wavebasin.store.run_filter import RunFilter
 

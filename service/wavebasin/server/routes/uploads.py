@@ -6,8 +6,6 @@ from typing import Annotated, BinaryIO
 from fastapi import APIRouter, Depends, File, Form, Query, UploadFile
 from fastapi.responses import HTMLResponse
 
-from wavebasin.analysis.derived.channels.statistics import channel_statistics
-from wavebasin.files.report import render_report
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.api import FileAnalysis
 from wavebasin.model.base import parse
@@ -15,9 +13,10 @@ from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
 from wavebasin.model.limits import MAX_CHANNELS
 from wavebasin.model.wall_time import zone_named
-from wavebasin.offline.uploads import analyze_uploads
-from wavebasin.server.live.traces import mean_levels_m, overview
-from wavebasin.server.routes.deps import FroudeScale, ServiceDep, TimeZone, in_background
+from wavebasin.offline.uploads import on_disk
+from wavebasin.server import answers
+from wavebasin.server.long_work import in_background, in_child
+from wavebasin.server.routes.deps import FroudeScale, ServiceDep, TimeZone
 
 router = APIRouter(prefix="/analysis", tags=["files"])
 
@@ -26,7 +25,6 @@ Files = Annotated[
     File(min_length=1, max_length=MAX_CHANNELS, description="One record, or one for each gauge."),
 ]
 RequestText = Annotated[str, Form(description="An AnalysisRequest as JSON.")]
-_POINTS = 4000  # a lowest and a highest value for each pixel of a wide screen
 
 
 async def _fallback(
@@ -48,16 +46,8 @@ async def analyse_files(
     """A depth or positions that are taken from the live basin are flagged `set_up_assumed`."""
 
     def answer() -> FileAnalysis:
-        with analyze_uploads(_named(files), _parsed(request), fallback) as found:
-            dossier = found.dossier
-            traces = overview(dossier.pages(), dossier.sample_count, _POINTS)
-            return FileAnalysis(
-                arrays=dossier.results,
-                title=dossier.title,
-                traces=traces,
-                mean_levels_m=mean_levels_m(dossier),
-                channels=channel_statistics(dossier),
-            )
+        with on_disk(_named(files)) as uploads:
+            return in_child(answers.uploads_analysis, uploads, _parsed(request), fallback)
 
     return await in_background(answer)
 
@@ -71,8 +61,9 @@ async def report_on_files(
     time_zone: TimeZone = None,
 ) -> str:
     def render() -> str:
-        with analyze_uploads(_named(files), _parsed(request), fallback) as found:
-            return render_report(found.dossier, scale, zone=zone_named(time_zone))
+        asked, zone = _parsed(request), zone_named(time_zone)
+        with on_disk(_named(files)) as uploads:
+            return in_child(answers.uploads_report, uploads, asked, fallback, scale, zone)
 
     return await in_background(render)
 
