@@ -42,6 +42,7 @@ def test_a_gauge_on_a_slope_follows_the_water_level():
     [
         ({"basin": {"depth_m": 0.5}}, "gauge B would stand dry"),
         ({"basin": {"depth_m": None}}, "depth_m"),
+        ({"basin": {"depth_m": True}}, "no meaning"),
         ({"basin": {"depth": 1}}, "Did you mean depth_m"),
         ({"basin": {"length_m": 5.5}}, "gauge B has x_m = 6, beyond"),
         ({"gauges": [{"name": "C", "x_m": 1}]}, "no gauge C"),

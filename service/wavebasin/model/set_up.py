@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from wavebasin.model import limits
 from wavebasin.model.base import Name, Output, Request, nearest, parse
@@ -40,6 +40,13 @@ def set_up_in(basin: Basin, set_up: SetUp | None) -> Basin:
 
 
 class _Part(Request):
+    @field_validator("*", mode="before")
+    @classmethod
+    def _is_no_switch(cls, value: Any) -> Any:
+        if isinstance(value, bool):  # it would pass as 1 m
+            raise ValueError("true and false have no meaning here")
+        return value
+
     @classmethod
     def _refuse_fixed(cls, data: Any, keys: Mapping[str, object]) -> Any:
         for key in data if isinstance(data, Mapping) else ():
