@@ -31,10 +31,11 @@ class RunFilter:
     def sql(self) -> tuple[str, list[object]]:
         """A condition on the table `runs`, and its values."""
         labelled = "(SELECT run_id FROM run_labels WHERE {})".format
-        terms = [f"id {'IN' if self.in_bin else 'NOT IN'} {labelled('in_bin')}"]
+        # The + keeps SQLite to the order of time. By the ids, it would sort every matching summary.
+        terms = [f"+id {'IN' if self.in_bin else 'NOT IN'} {labelled('in_bin')}"]
         values: list[object] = []
         if self.tag:
-            terms.append(f"id IN {labelled('instr(tags, ?)')}")
+            terms.append(f"+id IN {labelled('instr(tags, ?)')}")
             values.append(f"\n{self.tag}\n")
         if self.ids:
             terms.append(f"id IN ({', '.join('?' * len(self.ids))})")

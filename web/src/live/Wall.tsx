@@ -37,7 +37,7 @@ export function Wall() {
           const [result, limits] = [results.value.get(name), limitsOf(rules.value, name)];
           return (
             <div key={name}>
-              <Headline array={name} result={result} limits={limits} alarms={alarms.value} />
+              <Headline array={name} result={result} limits={limits} alarms={alarms.value} wall />
               {arrays.length <= 6 && (
                 <TrendChart
                   trend={trends.get(name)}

@@ -129,6 +129,8 @@ interface HeadlineProps {
   target_m?: number | null;
   /** What to say while there is no result. */
   missing?: string;
+  /** Read from afar, so it leaves the set-up out. */
+  wall?: boolean;
 }
 
 export function Headline({
@@ -181,7 +183,7 @@ export function Headline({
             k_r == null ? null : interval(lone ? shown?.k_t_interval : shown?.k_r_interval),
           ],
           ["Limit", limits.map(({ above }) => above).join(", ")],
-          ["Depth", length.text(result?.depth_m)],
+          ["Depth", !props.wall && length.text(result?.depth_m)],
           ["Reflector at", reflector_m != null && `x ≈ ${digits(length.of(reflector_m))} m`],
           [
             "Transmission",
