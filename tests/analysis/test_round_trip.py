@@ -85,6 +85,12 @@ def test_a_new_period_over_the_old_ones_reflection_is_not_taken_for_a_sea():
     assert results[-1].valid
 
 
+def test_a_first_k_r_does_not_rest_on_a_slope_that_chance_made():
+    case = Case(4019)
+    results = case.run("irregular", case.arrival_s + 20 * case.period_s)
+    assert np.abs(errors(results, case.flume.k_r)).max() < 0.02
+
+
 def test_two_undeclared_trains_keep_their_reflector_through_a_change_of_period():
     case = Case(2040)
     at_s = case.arrival_s + 60

@@ -154,7 +154,7 @@ def test_an_invalid_result_is_still_a_result(wavebasin):
     [
         ("--depth -1", "--depth"),
         ("--depth nan", "--depth"),
-        ("--x 0;1", "--x takes numbers"),
+        ("--x 0:1", "--x takes numbers"),
         ("--x 0,1", "--columns"),
         ("--y 0,1", "3 x positions, but 2"),
         ("--unit furlong", "--unit"),

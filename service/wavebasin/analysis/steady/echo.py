@@ -85,8 +85,8 @@ def _by_echo(
     chance = math.hypot(_chance(trains, energies * weight), doubt)
     # A sample's peak wanders. The frequency with a quarter of the energy below it holds still.
     periods = (window.end_s - np.interp(0.25, shares.cumsum(), back_s)) * trains.peak_hz
-    rough = chance > 2 * ROUGH_K_R * math.sqrt(energy(windowed[1]) / energy(windowed[0]))
-    if periods < FIRST_PERIODS + GROUP_PERIODS * rough:
+    rough = 2 * ROUGH_K_R * math.sqrt(energy(windowed[1]) / energy(windowed[0]))  # in K_r squared
+    if periods < FIRST_PERIODS + GROUP_PERIODS * sum(off > rough for off in (chance, abs(unseen))):
         return None
     x_m = (window.x_m.mean() + found.metres).tolist()
     fading = _fading(trains, window, incident, energies[0] @ weight / weight.sum())
