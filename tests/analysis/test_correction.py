@@ -118,7 +118,7 @@ def test_gains_are_1_where_the_run_cannot_be_trusted():
     doubted = good.model_copy(
         update={"summary": [good.summary[0].model_copy(update={"flags": flags})]}
     )
-    for run, reason in ((short, "too few waves"), (turned, "oblique"), (doubted, "calibration")):
+    for run, reason in ((short, "repeat period"), (turned, "oblique"), (doubted, "calibration")):
         found = correction(run)
         assert (set(found.gains.gain), any(found.trusted), found.ntd_s) == ({1}, False, None)
         assert reason in found.warnings[0]

@@ -9,7 +9,7 @@ from wavebasin.model import limits
 from wavebasin.model.base import Input, Name, nearest, parse
 from wavebasin.model.basin import Basin, Depth, Dispersion, MethodName, Position
 from wavebasin.model.errors import InputError
-from wavebasin.model.waves import Frequency, Period, Repeat, WaveKind, Waves
+from wavebasin.model.waves import Direction, Frequency, Period, Repeat, WaveKind, Waves
 
 Unit = Literal["m", "cm", "mm", "in", "ft", "V", "counts"]
 Positions = Annotated[tuple[Position, ...], Field(max_length=limits.MAX_CHANNELS)]
@@ -27,6 +27,8 @@ class AnalysisRequest(Input):
     """The x of the reflector's still-water line."""
     width_m: Annotated[float, Field(gt=0, le=2000)] | None = None
     """Cross-modes need it. `y_m` then counts from the centre line."""
+    wall_deg: Direction | None = None
+    """The direction in which a spread sea would meet a straight reflector squarely."""
     columns: Annotated[tuple[int | Name, ...], Field(max_length=limits.MAX_CHANNELS)] = ()
     """Names, or positions from 1."""
     rate_hz: Annotated[float, Field(ge=1, le=limits.MAX_RATE_HZ)] | None = None
@@ -61,7 +63,7 @@ class AnalysisRequest(Input):
 def apply(request: AnalysisRequest, basin: Basin) -> Basin:
     """The basin with the request's geometry and analysis settings in place of its own."""
     table = basin.model_dump()
-    table["basin"] |= _given(request, "depth_m", "length_m", "width_m")
+    table["basin"] |= _given(request, "depth_m", "length_m", "width_m", "wall_deg")
     table["analysis"] |= _given(
         request, "waves", "period_s", "repeat_s", "band_hz", "method", "dispersion", "at_x_m"
     )

@@ -7,6 +7,7 @@ FLAGS = {
     "depth_m": "--depth",
     "length_m": "--length",
     "width_m": "--width",
+    "wall_deg": "--wall",
     "current_m_s": "--current",
     "at_x_m": "--at",
     "x_m": "--x",

@@ -9,6 +9,7 @@ from wavebasin.model import limits
 from wavebasin.model.base import Name, Output, Request, nearest, parse
 from wavebasin.model.basin import Basin, Depth, Gauge, Position, Site
 from wavebasin.model.errors import InputError
+from wavebasin.model.waves import Direction
 
 
 class GaugePlace(Output):
@@ -66,6 +67,7 @@ class SiteChange(_Part):
     length_m: Annotated[float, Field(gt=0, le=2000)] | None = None
     width_m: Annotated[float, Field(gt=0, le=2000)] | None = None
     current_m_s: Annotated[float, Field(ge=-5, le=5)] | None = None
+    wall_deg: Direction | None = None
     reflector_slope: Annotated[float, Field(ge=0, le=1000)] | None = None
 
 
@@ -155,6 +157,7 @@ _WORDS = {
     "length_m": ("length", " m"),
     "width_m": ("width", " m"),
     "current_m_s": ("current", " m/s"),
+    "wall_deg": ("wall's angle", " deg"),
     "reflector_slope": ("reflector's slope", ""),
     "x_m": ("x", " m"),
     "y_m": ("y", " m"),

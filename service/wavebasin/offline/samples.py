@@ -42,7 +42,8 @@ def analyze(
 
     `config` is a basin file or a `Basin`, and `array` chooses among its arrays. `options` are
     `y_m`, `length_m`, `width_m`, `columns`, `unit`, `waves`, `period_s`, `repeat_s`, `start_s`,
-    `end_s`, `band_hz`, `method`, `dispersion`, `at_x_m` and `target`, as for `wavebasin analyze`.
+    `end_s`, `band_hz`, `method`, `dispersion`, `at_x_m`, `wall_deg` and `target`, as for
+    `wavebasin analyze`.
     """
     given = {"rate_hz": rate_hz, "depth_m": depth_m, "x_m": x_m, **options}
     plain = {k: v.tolist() if hasattr(v, "tolist") else v for k, v in given.items()}

@@ -1,13 +1,16 @@
+import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from pytest import approx
+from typer.testing import CliRunner
 
 from tests.analysis.directional import seas
 from tests.analysis.directional.seas import LAYOUT_M, off_deg, said
 from tests.analysis.spread.seas import Case, make
 from tests.analysis.windows import separate_directional
+from wavebasin.cli.main import build_app
 
 SHORT = Case(duration_s=300, repeat_s=512)
 
@@ -100,8 +103,6 @@ def test_an_array_that_is_too_small_either_way_is_refused(scale):
 def test_a_glancing_reflection_is_said_to_overlap():
     case = replace(SHORT, wall_deg=60, k_r=0.4)
     assert "wall_deg" in said(analysed(case)[0])["oblique"]
-    result, truth = analysed(replace(case, spreading=40), {"wall_deg": 60})
-    assert result.k_r == approx(truth.k_r, abs=0.04)
 
 
 @pytest.mark.parametrize(
@@ -130,3 +131,15 @@ def test_seas_that_are_declared_to_run_both_ways_get_no_k_r():
     result = separate_directional(seas.measure(sea, k_r=0.1, duration_s=200))
     assert not result.valid
     assert "cannot be told apart" in said(result)["mixed_directions"]
+
+
+def test_the_command_takes_the_walls_angle(tmp_path):
+    window, truth = make(replace(SHORT, wall_deg=60, k_r=0.4, spreading=40))
+    np.savetxt(path := tmp_path / "sea.csv", window.samples.T, delimiter=",")
+    x, y = (",".join(map(str, values)) for values in (window.x_m, window.y_m))
+    flags = f"--rate 8 --depth 2 --x={x} --y={y} --unit m --waves directional --wall 60 --json"
+    (found,) = json.loads(
+        CliRunner().invoke(build_app("analyze"), ["analyze", str(path), *flags.split()]).stdout
+    )["arrays"]
+    assert found["k_r"] == approx(truth.k_r, abs=0.04)
+    assert off_deg(found["direction_reflected_deg"], truth.reflected[0]) < 5

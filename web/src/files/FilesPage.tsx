@@ -26,7 +26,7 @@ function uploadOf(entries: Entries): FormData {
     .filter(Boolean);
   const analysis = {
     ...readAnalysis(entries),
-    ...entries.numbers("depth_m", "length_m", "width_m", "rate_hz"),
+    ...entries.numbers("depth_m", "length_m", "width_m", "wall_deg", "rate_hz"),
     unit: entries.text("unit"),
     x_m: entries.list("x_m"),
     y_m: entries.list("y_m"),
@@ -127,6 +127,7 @@ export function FilesPage() {
           <Field label="Reflector x (m)" name="length_m" />
           <Field label="Width (m)" name="width_m" />
           <Field label="Columns" name="columns" hint="such as 2, 3" />
+          <Field label="Wall's angle (°)" name="wall_deg" hint="for spread seas" />
           <Field label="Rate (Hz)" name="rate_hz" hint="from the times" />
           <Select
             label="Unit"

@@ -20,6 +20,7 @@ const SITE = [
   ["length_m", "Length (m)"],
   ["width_m", "Width (m)"],
   ["current_m_s", "Current (m/s)"],
+  ["wall_deg", "Wall's angle (°), for spread seas"],
   ["reflector_slope", "Reflector's slope 1:n"],
 ] as const;
 const PLACE = [

@@ -209,7 +209,9 @@ def _compare_spectra(
     duration_s, warnings = result.t_end_s - result.t_start_s, []
     repeats = duration_s / (waves.repeat_s or math.inf)
     is_whole = bool(round(repeats) and abs(repeats - round(repeats)) < 0.005)
+    cure = "declare repeat_s and run for a whole one"
     if result.method in SpreadMethod.names:  # each frequency is a random sum, however it repeats
+        cure = "play a whole repeat period of the same sea by single summation"
         is_whole, duration_s = False, min(duration_s, waves.repeat_s or math.inf)
     bins_per_row = rows.step_hz * duration_s
     bins = bins_per_row * _effective_rows(played * usable)
@@ -226,15 +228,14 @@ def _compare_spectra(
         power = _smooth_ratio(measured, played, usable, bins_per_row)
         warnings.append(
             "The run is no whole repeat period, so its spectrum scatters by chance and the gains"
-            " are smoothed. For a close match, declare repeat_s and run for a whole one."
+            f" are smoothed. For a close match, {cure}."
         )
     else:
         power = measured = np.full_like(measured, np.nan)
         minutes = (result.t_start_s + duration_s * LEAST_BINS / max(bins, 1)) / 60
         warnings.append(
             "The run holds too few waves to tell the wavemaker's error from chance, so all gains"
-            f" are 1. Run for {math.ceil(minutes)} minutes, or declare repeat_s and run for a"
-            " whole one."
+            f" are 1. Run for {math.ceil(minutes)} minutes, or {cure}."
         )
     lost = 1 - (target * usable).sum() * rows.step_hz / (asked.amplitude_m**2 / 2).sum()
     if lost > 0.03:

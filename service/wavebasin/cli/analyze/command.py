@@ -8,6 +8,7 @@ import typer
 from wavebasin.cli.analyze import flags
 from wavebasin.cli.analyze.flags import ANALYSIS, FILE, OUTPUT, SETUP
 from wavebasin.cli.flags import Number, Text, option, validated
+from wavebasin.model.basin import METHOD_NAMES
 from wavebasin.model.campaign import Acceptance
 from wavebasin.model.errors import InputError
 
@@ -33,6 +34,12 @@ def analyze(
     ] = None,
     width_m: Annotated[
         Number, option("width_m", SETUP, "M", "For cross-modes, with --y from the centre line.")
+    ] = None,
+    wall_deg: Annotated[
+        Number,
+        option(
+            "wall_deg", SETUP, "DEG", "Spread seas: the direction that meets the wall squarely."
+        ),
     ] = None,
     columns: Annotated[
         Text,
@@ -60,8 +67,7 @@ def analyze(
             "method",
             ANALYSIS,
             "NAME",
-            "least-squares (default), goda or quarter-wave; directional: spair, oblique or"
-            " cross-spectral.",
+            f"{', '.join(METHOD_NAMES)}. Default: the first that suits the waves.",
         ),
     ] = None,
     dispersion: Annotated[

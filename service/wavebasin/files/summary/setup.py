@@ -71,6 +71,7 @@ def _basin(dossier: Dossier) -> Sheet:
         ["Water depth", given(site.depth_m, "m")],
         ["Wavemaker to reflector", given(site.length_m, "m")],
         ["Width", given(site.width_m, "m")],
+        ["Wall met squarely at", given(site.wall_deg, "deg")],
         ["Current", given(site.current_m_s or None, "m/s")],
         ["Reflector", "" if slope is None else f"slope 1:{slope:g}" if slope else "vertical"],
         ["Dispersion", dossier.basin.analysis.dispersion],

@@ -248,8 +248,7 @@ class SpreadSea(Separation):
             < NOTED_DOUBT
         ):
             return []
-        message = (
-            "The incident and the reflected directions overlap, so K_r is rough. Before a straight"
-            " wall, give its angle as wall_deg under [basin]."
-        )
+        message = "The incident and the reflected directions overlap, so K_r is rough."
+        if self.window.site.wall_deg is None:
+            message += " Before a straight wall, give its angle: wall_deg under [basin], or --wall."
         return [Flag(code="oblique", message=message)]
