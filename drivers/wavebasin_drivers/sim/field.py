@@ -36,7 +36,7 @@ class WaveField:
         self.period_s = made.period_s
         self.frequency_hz = np.append(made.frequency_hz, [b.frequency_hz for b in made.bound])
         self._ramp_s = options.ramp_periods * made.period_s
-        self._legs, self._echo, self._round_trip_s = _legs(tank, options, made)
+        self._legs, self._echo, self._round_trip_s = legs_of(tank, options, made)
         self._echoes = np.floor(math.log(DEAD) / np.log(np.abs(self._echo) + DEAD**2))
         self._all_arrived = (1 - self._echo ** (self._echoes + 1)) / (1 - self._echo)
         last_s = (
@@ -99,7 +99,7 @@ class WaveField:
         return np.asarray(share * share * (3 - 2 * share))
 
 
-def _legs(
+def legs_of(
     tank: Tank, options: SimOptions, made: PaddleWaves
 ) -> tuple[tuple[FirstPass, FirstPass], Complexes, Floats]:
     """Both legs; then the factor on a wave after one round trip, and the time that takes."""

@@ -7,12 +7,13 @@ import numpy as np
 from wavebasin.model.basin import Basin
 from wavebasin.model.driver import SourceChannel, Steering, StreamInfo
 from wavebasin.model.set_up import SetUp, set_up_in
-from wavebasin.model.waves import Gains, Waves
+from wavebasin.model.waves import Gains, TransientWaves, Waves
 from wavebasin.waves.types import Floats
 from wavebasin_drivers.gate import TTL_V, gate_name
 from wavebasin_drivers.sim.field import WaveField
 from wavebasin_drivers.sim.instruments import Instruments
 from wavebasin_drivers.sim.options import sim_options
+from wavebasin_drivers.sim.single import FocusedGroup, SolitaryWave
 from wavebasin_drivers.sim.tank import Tank
 from wavebasin_drivers.sim.train import Train
 
@@ -20,6 +21,8 @@ GATE_LOW_S, GATE_LOW_SAMPLES = 0.25, 8  # the least that the gate stays low betw
 MAX_TRAINS = 8  # runs whose waves are in the basin at once; each costs time in every block
 # Of the water on a gauge that was moved; short, to keep practice quick.
 SETTLING_S, SLOSH_PERIOD_S = 0.3, 0.8
+
+Playing = Train | FocusedGroup | SolitaryWave
 
 
 class Simulation:
@@ -33,7 +36,7 @@ class Simulation:
         self._basin, self._tank = basin, Tank(basin, options)
         self._instruments = Instruments(basin, options)
         self._instruments.inject((), 0)
-        self._trains: list[Train] = []
+        self._trains: list[Playing] = []
         self._run_id: str | None = None
         self._gate_rises: int | None = None  # None while no run is on
         self._gate_fell = 0
@@ -99,9 +102,16 @@ class Simulation:
         low = max(GATE_LOW_SAMPLES, math.ceil(GATE_LOW_S * self._rate_hz))
         self._gate_rises = max(index, self._gate_fell + low)
         if waves is not None:
-            field = WaveField(self._tank, self.options, waves, gains, self._rate_hz / 2)
-            train = Train(field, self._rate_hz, self._gate_rises)
+            train = self._play(waves, gains, self._gate_rises)
             self._trains = [*self._trains, train][-MAX_TRAINS:]
+
+    def _play(self, waves: Waves, gains: Gains | None, index: int) -> Playing:
+        tank, options, rate_hz = self._tank, self.options, self._rate_hz
+        if not isinstance(waves, TransientWaves):
+            return Train(WaveField(tank, options, waves, gains, rate_hz / 2), rate_hz, index)
+        if waves.height_m:
+            return SolitaryWave(tank, options, waves.height_m, gains, rate_hz, index)
+        return FocusedGroup(tank, options, waves, gains, rate_hz, index)
 
     def _stop(self) -> None:
         if self._gate_rises is not None:

@@ -34,10 +34,10 @@ QUANTITIES: dict[Metric, Watched] = {
     "h_incident_m": Watched("The incident height", _M, lambda r: r.h_incident_m, False, _SEAS),
     "h_reflected_m": Watched("The reflected height", _M, lambda r: r.h_reflected_m, True, _SEAS),
     "hm0_incident_m": Watched(
-        "The incident Hm0", _M, lambda r: r.hm0_incident_m, False, ("regular",)
+        "The incident Hm0", _M, lambda r: r.hm0_incident_m, False, ("regular", "transient")
     ),
     "hm0_reflected_m": Watched(
-        "The reflected Hm0", _M, lambda r: r.hm0_reflected_m, True, ("regular",)
+        "The reflected Hm0", _M, lambda r: r.hm0_reflected_m, True, ("regular", "transient")
     ),
     "height_deviation": Watched(
         "The incident height's deviation from its target", "{:.1%}", lambda r: r.height_m

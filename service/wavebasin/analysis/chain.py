@@ -12,6 +12,7 @@ from wavebasin.analysis.methods.base import NO_CHANCE, Chance, Inseparable, Sepa
 from wavebasin.analysis.methods.registry import Choice, choose
 from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.steady.judge import judge_interval, judge_round_trip, judge_window
+from wavebasin.analysis.steady.passage import Passage
 from wavebasin.analysis.steady.round_trip import Past, RoundTrip
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag, GaugeState, Result
@@ -25,7 +26,7 @@ class WindowAnalysis:
     separation: Separation | None = None
     """Like the rest, only where the waves are steady and fit the gauges."""
     blamed: list[Flag] = field(default_factory=list)
-    trip: RoundTrip | None = None
+    trip: RoundTrip | Passage | None = None
     details: dict[str, Any] = field(default_factory=dict)
     chance: Chance = NO_CHANCE
     unsuited: list[Flag] | None = None
@@ -134,7 +135,7 @@ class _Attempt:
         return WindowAnalysis(result, found, [*self._blamed, *doubts], trip, details, chance)
 
     def _valued(
-        self, found: Separation, past: Past, trip: RoundTrip, scatter: float
+        self, found: Separation, past: Past, trip: RoundTrip | Passage, scatter: float
     ) -> tuple[Result, dict[str, Any], Chance]:
         sea, values = self._asked.sea, {}
         if (k_r := found.k_r) is None:

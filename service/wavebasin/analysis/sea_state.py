@@ -28,6 +28,10 @@ class SeaState:
         return KINDS[self.kind].is_spread
 
     @property
+    def is_transient(self) -> bool:
+        return KINDS[self.kind].is_transient
+
+    @property
     def reach(self) -> float:
         """The frequency of the slowest waves that matter, over `frequency_hz`."""
         return SEA_REACH if self.is_sea else 1

@@ -12,7 +12,7 @@ from wavebasin.model.basin import AnalysisSettings, Array, Basin, Gauge, Site
 from wavebasin.model.errors import InputError
 from wavebasin.model.record import Channel, Record
 from wavebasin.model.result import Flag, FlagCode, Result
-from wavebasin.model.waves import WaveKind, Waves
+from wavebasin.model.waves import KINDS, WaveKind, Waves
 from wavebasin.waves.types import Floats
 
 NO_RUN = "00000000-000000-0000"  # marks a plain file's frames, so that they can declare waves
@@ -115,6 +115,10 @@ class Window:
         if self.waves:
             return self.waves.kind
         return self.settings.waves or ("regular" if self.settings.period_s else None)
+
+    @property
+    def is_transient(self) -> bool:
+        return bool(self.kind and KINDS[self.kind].is_transient)
 
     @property
     def trains_hz(self) -> tuple[float, ...]:

@@ -18,7 +18,10 @@ class ChannelResponse(Output):
     array: str
     """The array that measured the incident waves."""
     overall: Value = None
-    """Regular: the ratio of the fundamentals. A sea: that of the Hm0 inside the band."""
+    """Regular: the ratio of the fundamentals. A sea: that of the Hm0 inside the band.
+
+    Transient: the furthest that the channel moves, over the highest incident crest.
+    """
     frequency_hz: list[float] = []
     by_frequency: list[Value] = []
     """The ratio of the amplitudes at each frequency; null where next to no waves arrive."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wavebasin.model.errors import InputError
 from wavebasin.model.limits import MAX_COMPONENTS
 from wavebasin.model.waves import (
     BichromaticWaves,
@@ -13,8 +14,10 @@ from wavebasin.model.waves import (
     IrregularWaves,
     RegularWaves,
     SeaMode,
+    TransientWaves,
     Waves,
 )
+from wavebasin.waves.dispersion import wavenumber
 from wavebasin.waves.spectra import cos_2s_shape, jonswap_shape, tma_factor
 from wavebasin.waves.types import Floats
 
@@ -23,6 +26,7 @@ SEA_BAND = (0.5, 3.0)  # times the peak frequency: 99% of a JONSWAP spectrum
 LONG_REPEAT_PERIODS = 2048  # for a sea that declares no repeat period
 FINE_DIRECTIONS = 180  # steps of 2 degrees, the spread of the narrowest mode being 2.6
 LEAST_DIRECTIONS = 4  # at each frequency of a double summation; a long one has many neighbours
+GROUP_PERIODS = 100  # of still water before a focused group would repeat
 DRAWS = 24  # of the directions, of which the nearest to the target's mean is kept; more cost time
 GOLDEN_SECTION = (math.sqrt(5) - 1) / 2
 
@@ -43,9 +47,19 @@ class Components:
         return [Component.model_construct(**dict(zip(columns, row, strict=True))) for row in rows]
 
 
-def components(waves: Waves, gains: Gains | None = None) -> Components:
-    """The components of any kind of waves. The same declaration always gives the same list."""
-    if isinstance(waves, RegularWaves):
+def components(
+    waves: Waves, gains: Gains | None = None, depth_m: float | None = None
+) -> Components:
+    """The components of any kind of waves. The same declaration always gives the same list.
+
+    The phases of a focused group need `depth_m`.
+    """
+    if isinstance(waves, TransientWaves):
+        if not (waves.tp_s and waves.focus_t_s and depth_m):
+            raise InputError("A solitary wave has no components: a piston makes it in one stroke.")
+        span_s = math.ceil(2 * waves.focus_t_s + GROUP_PERIODS * waves.tp_s)
+        target = group_components(waves, depth_m, span_s)
+    elif isinstance(waves, RegularWaves):
         target = _listed([(1 / waves.period_s, waves.height_m / 2, waves.direction_deg, 0)])
     elif isinstance(waves, BichromaticWaves):
         pairs = zip(waves.periods_s, waves.heights_m, strict=True)
@@ -68,6 +82,16 @@ def components(waves: Waves, gains: Gains | None = None) -> Components:
         summed = _sea if waves.summation == "single" else _double_summation
         target = summed(modes, repeat_s, waves.seed)
     return replace(target, amplitude_m=target.amplitude_m * gain_at(gains, target.frequency_hz))
+
+
+def group_components(waves: TransientWaves, depth_m: float, repeat_s: float) -> Components:
+    """NewWave: amplitudes in proportion to the spectrum, and all crests meet at the focus."""
+    assert waves.tp_s and waves.crest_m and waves.focus_t_s and waves.focus_x_m is not None
+    low, high = (math.ceil(edge * repeat_s / waves.tp_s) for edge in SEA_BAND)
+    f = np.arange(low, high, dtype=float) / repeat_s
+    shape = jonswap_shape(f, waves.tp_s, waves.gamma)
+    phase = wavenumber(f, depth_m) * waves.focus_x_m - 2 * np.pi * f * waves.focus_t_s
+    return Components(f, waves.crest_m * shape / shape.sum(), 0 * f, wrap_deg(np.degrees(phase)))
 
 
 def gain_warnings(waves: Waves | None, gains: Gains | None) -> list[str]:

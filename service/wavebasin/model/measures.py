@@ -269,7 +269,7 @@ class Bichromatic(Output):
 
 
 class SeparatedSeries(Output):
-    """The last stretch of the separated elevations, at most 256 points, for a plot."""
+    """The last stretch of the separated elevations, at most 512 points, for a plot."""
 
     x_m: float
     """Where they apply, as for `Statistics`."""
@@ -305,4 +305,4 @@ class Measures(Output):
     bichromatic: Bichromatic | None = None
     """Bichromatic waves."""
     series: SeparatedSeries | None = None
-    """Irregular waves."""
+    """Irregular and transient waves."""

@@ -8,6 +8,7 @@ from wavebasin.model.command_flags import in_fields
 from wavebasin.model.directional import Directional
 from wavebasin.model.measures import Front, Measures, Statistics
 from wavebasin.model.spectrum import Spectrum
+from wavebasin.model.transient import Transient
 from wavebasin.model.waves import WaveKind
 
 if TYPE_CHECKING:
@@ -156,6 +157,8 @@ class Result(Output):
     """The cross-modes' amplitude at the wall, root-sum-square, over the incident amplitude."""
     statistics: Statistics | None = None
     """Irregular: of the single incident waves."""
+    transient: Transient | None = None
+    """One group or solitary wave. `a_incident_m` is its crest, and `h_incident_m` its height."""
     residual: Value = None
     """Misfit as an amplitude ratio."""
     condition: Value = None

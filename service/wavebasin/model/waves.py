@@ -8,7 +8,8 @@ from pydantic import Field, field_validator, model_validator
 from wavebasin.model.base import Input
 from wavebasin.model.limits import MAX_COMPONENTS, MAX_WINDOW_S
 
-WaveKind = Literal["regular", "bichromatic", "irregular", "directional"]
+WaveKind = Literal["regular", "bichromatic", "irregular", "directional", "transient"]
+MAX_FOCUS_S = 200  # it leaves a live window room for the reflection
 Period = Annotated[float, Field(ge=0.1, le=100)]
 Height = Annotated[float, Field(ge=1e-5, le=10)]
 Direction = Annotated[float, Field(ge=-360, le=360)]
@@ -25,6 +26,8 @@ class DeclaredWaves(Input):
     """It has a spectrum, and its height varies by chance from group to group."""
     is_spread: ClassVar[bool] = False
     """Its frequencies travel in different directions."""
+    is_transient: ClassVar[bool] = False
+    """It passes once, with still water before it, and is never steady."""
 
     @property
     def trains_hz(self) -> tuple[float, ...]:
@@ -206,14 +209,52 @@ class DirectionalWaves(DeclaredWaves):
         return self.repeat_s
 
 
+class TransientWaves(DeclaredWaves):
+    """One solitary wave, by `height_m`. Or one focused group with a JONSWAP spectrum (NewWave)."""
+
+    is_transient = True
+
+    kind: Literal["transient"] = "transient"
+    height_m: Height | None = None
+    """A solitary wave's crest above the still water."""
+    crest_m: Height | None = None
+    """A group's crest at its focus, by linear theory."""
+    tp_s: Period | None = None
+    gamma: Gamma = 3.3
+    focus_x_m: Annotated[float, Field(ge=0, le=2000)] | None = None
+    focus_t_s: Annotated[float, Field(gt=0, le=MAX_FOCUS_S)] | None = None
+    """From the run's start. The slowest waves must have time to get there."""
+
+    @model_validator(mode="after")
+    def _one_description(self) -> Self:
+        group = [v is not None for v in (self.crest_m, self.tp_s, self.focus_x_m, self.focus_t_s)]
+        if any(group) != all(group) or all(group) == (self.height_m is not None):
+            raise ValueError(
+                "give height_m for a solitary wave, or else crest_m, tp_s, focus_x_m and focus_t_s"
+                " for a focused group"
+            )
+        return self
+
+    @property
+    def peak_hz(self) -> float | None:
+        return 1 / self.tp_s if self.tp_s else None
+
+    @property
+    def target_height_m(self) -> float | None:
+        """A group has its height only at the focus, and not at the array."""
+        return self.height_m
+
+
 Waves = Annotated[
-    RegularWaves | BichromaticWaves | IrregularWaves | DirectionalWaves, Field(discriminator="kind")
+    RegularWaves | BichromaticWaves | IrregularWaves | DirectionalWaves | TransientWaves,
+    Field(discriminator="kind"),
 ]
 KINDS: dict[WaveKind, type[DeclaredWaves]] = {
     "regular": RegularWaves,
     "bichromatic": BichromaticWaves,
     "irregular": IrregularWaves,
     "directional": DirectionalWaves,
+    "transient": TransientWaves,
 }
 
 

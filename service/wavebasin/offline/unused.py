@@ -39,7 +39,7 @@ def _unused(result: Result, request: AnalysisRequest) -> Iterator[str]:
             yield f"{given}: it is that of regular waves, and these are {kind}."
         elif result.frequency_hz and abs(result.frequency_hz * period_s - 1) > SAME:
             yield f"{given}: the waves have {1 / result.frequency_hz:.3g} s."
-    if request.repeat_s and kind in _TRAINS:
+    if request.repeat_s and kind in (*_TRAINS, "transient"):
         yield f"The repeat period is not used: it is that of a sea, and these waves are {kind}."
-    if request.at_x_m is not None and kind in (*_TRAINS, "directional"):
+    if request.at_x_m is not None and kind in (*_TRAINS, "directional", "transient"):
         yield f"The place x = {request.at_x_m:g} m is not used: {kind} waves get no statistics."

@@ -27,6 +27,7 @@ _REMEMBERED = 50  # ended runs, for a process that was away; each is repeated in
 class RunTracker:
     def __init__(self, basin: Basin) -> None:
         self._recording, self._still_m = basin.recording, basin.analysis.still_water_m
+        self._transient = basin.analysis.waves == "transient"
         self.mark: RunMark | None = None
         self.ended: dict[str, str] = {}
         self.gate_high: bool | None = None
@@ -175,6 +176,9 @@ class RunTracker:
 
     def _reason_to_end(self, mark: RunMark, elapsed_s: float) -> str | None:
         calm = self._since(self._quiet_since) >= CALM_S
+        if mark.waves.is_transient if mark.waves else self._transient:
+            # The water is calm between a single wave and its reflection.
+            calm = self._since(self._quiet_since) >= max(CALM_S, self._recording.post_run_s)
         if (left := self.samples_left) is not None and left <= 0:
             return "its duration was reached"
         if self._fell is not None:

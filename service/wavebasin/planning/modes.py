@@ -78,7 +78,7 @@ def own_repeat_s(waves: Waves) -> float | None:
     if isinstance(waves, RegularWaves):
         return waves.period_s
     if not isinstance(waves, BichromaticWaves):
-        return waves.repeat_s
+        return waves.sea_repeat_s
     first_s, second_s = waves.periods_s
     ratio = Fraction(first_s / second_s).limit_denominator(int(MAX_WINDOW_S / first_s))
     slip = abs(ratio.denominator * first_s / second_s - ratio.numerator)

@@ -49,7 +49,7 @@ def complete(request: PlanRequest, basin: Basin | None) -> Setting:
 
     asked = None
     if request.waves:
-        asked = Asked.of(request.waves)
+        asked = Asked.of(request.waves, depth_m)
     elif period_s := request.period_s or analysis.period_s:
         asked = Asked((period_s,), request.height_m)
 

@@ -12,16 +12,18 @@ from wavebasin.analysis.methods.directional.checks import array_fault, sea_fault
 from wavebasin.analysis.methods.directional.triads import find_triads
 from wavebasin.model.basin import Basin
 from wavebasin.model.components import components
+from wavebasin.model.errors import InputError
 from wavebasin.model.waves import (
     BichromaticWaves,
     DirectionalWaves,
-    IrregularWaves,
     RegularWaves,
+    TransientWaves,
     Waves,
 )
 from wavebasin.planning.gauges import Gauges
 from wavebasin.planning.modes import mode_number, transverse_mode
-from wavebasin.waves.dispersion import wavenumber
+from wavebasin.waves.dispersion import group_velocity, wavenumber
+from wavebasin.waves.solitary import HIGHEST
 from wavebasin.waves.stokes import wavenumber_on_current
 from wavebasin.waves.types import Bools, Floats
 
@@ -48,21 +50,23 @@ class Asked:
     """Why no array could tell the directions of these components."""
 
     @classmethod
-    def of(cls, waves: Waves) -> Self:
+    def of(cls, waves: Waves, depth_m: float) -> Self:
         if isinstance(waves, RegularWaves):
             return cls((waves.period_s,), waves.height_m, waves.direction_deg)
         if isinstance(waves, BichromaticWaves):
             step = 1 if waves.heights_m[0] >= waves.heights_m[1] else -1
             return cls(waves.periods_s[::step], sum(waves.heights_m))
-        sea = components(waves)
+        if isinstance(waves, TransientWaves) and waves.height_m:
+            raise InputError("A solitary wave has no period to plan for. Give a band instead.")
+        sea = components(waves, depth_m=depth_m)
         variance_m2 = np.cumsum(sea.amplitude_m**2 / 2)
         shares = (np.arange(SEA_POINTS) + 0.5) / SEA_POINTS
         single = isinstance(waves, DirectionalWaves) and waves.summation == "single"
-        fault = sea_fault(sea, waves.repeat_s) if single and waves.repeat_s else None
+        fault = sea_fault(sea, waves.sea_repeat_s) if single and waves.sea_repeat_s else None
         return cls(
             (waves.tp_s or 1 / float(sea.frequency_hz[sea.amplitude_m.argmax()]),),
-            4 * math.sqrt(variance_m2[-1]),
-            waves.direction_deg if isinstance(waves, IrregularWaves) else None,
+            2 * sea.amplitude_m.sum() if waves.is_transient else 4 * math.sqrt(variance_m2[-1]),
+            0 if waves.is_transient else waves.heading_deg,
             sea.frequency_hz[np.searchsorted(variance_m2, shares * variance_m2[-1])],
             fault.message if fault else None,
         )
@@ -72,8 +76,12 @@ def run_warnings(basin: Basin, waves: Waves | None) -> list[str]:
     """One sentence or two for each reason to think again before starting this run."""
     if waves is None:
         return []
-    asked, site = Asked.of(waves), basin.basin
-    found: list[str] = []
+    site, found = basin.basin, list[str]()
+    if isinstance(waves, TransientWaves):
+        found += _transient_warnings(waves, site.depth_m)
+        if waves.height_m:
+            return found
+    asked = Asked.of(waves, site.depth_m)
     for array in basin.all_arrays:
         if len(array.gauges) > 1 or not array.transmitted_from:  # one gauge can give K_t
             found += array_warnings(f"Array {array.name}", Gauges.of(basin, array), asked)
@@ -85,6 +93,21 @@ def run_warnings(basin: Basin, waves: Waves | None) -> list[str]:
             f" {FEWEST_SAMPLES_PER_PERIOD} samples. Raise sample_rate_hz."
         )
     return found
+
+
+def _transient_warnings(waves: TransientWaves, depth_m: float) -> Iterator[str]:
+    if waves.height_m and waves.height_m > HIGHEST * depth_m:
+        yield (
+            f"A solitary wave {waves.height_m:.3g} m high will break: in {depth_m:g} m of water the"
+            f" limit is {HIGHEST * depth_m:.3g} m."
+        )
+    if waves.tp_s and waves.focus_t_s and waves.focus_x_m is not None:
+        needed_s = waves.focus_x_m / float(group_velocity(2 / waves.tp_s, depth_m)) + 4 * waves.tp_s
+        if waves.focus_t_s < needed_s:
+            yield (
+                f"The group's shorter waves cannot reach the focus by {waves.focus_t_s:g} s, so its"
+                f" crest will be too low. Let it focus at {math.ceil(needed_s)} s or later."
+            )
 
 
 def array_warnings(label: str, gauges: Gauges, asked: Asked) -> Iterator[str]:

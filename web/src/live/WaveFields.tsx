@@ -4,7 +4,7 @@ import type { Waves } from "../api/types";
 import { type Entries, Field, Select } from "../ui/form";
 import { capital } from "../ui/format";
 
-export const WAVE_KINDS = ["regular", "bichromatic", "irregular", "directional"].map(
+export const WAVE_KINDS = ["regular", "bichromatic", "irregular", "directional", "transient"].map(
   (kind): [string, string] => [kind, capital(kind)],
 );
 
@@ -32,6 +32,14 @@ const FIELDS: Record<string, Spec[]> = {
   irregular: [...SEA, ["repeat_s", "Repeat period (s)", "none"], SEED],
   directional: [REPEAT, SEED],
   components: [REPEAT],
+  focused: [
+    ["crest_m", "Crest at the focus (mm)"],
+    ["tp_s", "Peak period (s)"],
+    ["gamma", "Peak factor γ", 3.3],
+    ["focus_x_m", "Focus at x (m)"],
+    ["focus_t_s", "Time of focus (s)"],
+  ],
+  solitary: [["height_m", "Height (mm)"]],
 };
 const SPECTRA: [string, string][] = [
   ["jonswap", "JONSWAP"],
@@ -108,9 +116,15 @@ function SpectrumFields({ initial }: { initial?: Waves | null }) {
   );
 }
 
+/** Transient waves have two forms. */
+function formOf(waves?: Waves | null): string {
+  if (waves?.kind !== "transient") return waves?.kind ?? "regular";
+  return "crest_m" in waves && waves.crest_m ? "focused" : "solitary";
+}
+
 export function WaveFields({ initial }: { initial?: Waves | null }) {
   const kept = componentsOf(initial);
-  const [kind, setKind] = useState<string>(kept ? "components" : (initial?.kind ?? "regular"));
+  const [kind, setKind] = useState<string>(kept ? "components" : formOf(initial));
   return (
     <>
       <Select
@@ -118,8 +132,10 @@ export function WaveFields({ initial }: { initial?: Waves | null }) {
         name="kind"
         initial={kind}
         options={[
-          ...WAVE_KINDS,
+          ...WAVE_KINDS.filter(([kind]) => kind !== "transient"),
           ["components", "Directional, from a component list"],
+          ["focused", "One focused group"],
+          ["solitary", "One solitary wave"],
           ["", "Not declared"],
         ]}
         onChange={setKind}
@@ -168,6 +184,7 @@ export async function readWaves(
   if (kind === "bichromatic")
     return { kind, periods_s: pair("periods_s"), heights_m: pair("heights_m") };
   const waves = { kind, ...read(FIELDS[kind]!) };
+  if (kind === "focused" || kind === "solitary") return { ...waves, kind: "transient" };
   if (kind === "components") {
     const file = entries.input("components")!.files?.[0];
     const components = file ? await readComponents(file) : componentsOf(initial);

@@ -1,7 +1,7 @@
 // Each gauge and each other channel by itself: statistics, trace, spectrum and response.
 import { useState } from "preact/hooks";
 import type { Schemas, Value } from "../api/types";
-import { Chart, joined } from "../plots/Chart";
+import { Chart } from "../plots/Chart";
 import type { ChartProps } from "../plots/options";
 import { froudeScale } from "../state/settings";
 import type { Samples } from "../state/traces";
@@ -15,7 +15,13 @@ function unitsOf({ unit }: Channel) {
   if (unit === "m") return { ...scaled(), mark: "" };
   const height = new Unit(unit, 1, (value) => digits(value, 4));
   const mark = froudeScale.value === 1 ? "" : " (model)";
-  return { ...model, clock: scaled().clock, height, density: new Unit(`(${unit})²/Hz`), mark };
+  return {
+    ...model,
+    clock: scaled().clock,
+    height,
+    density: new Unit(/^\w+$/.test(unit) ? `${unit}²/Hz` : `(${unit})²/Hz`),
+    mark,
+  };
 }
 
 function responseOf({ response, unit }: Channel): string {
@@ -24,30 +30,36 @@ function responseOf({ response, unit }: Channel): string {
   return withUnit(values.map((value) => digits(value)).join(" and "), `${unit}/m`);
 }
 
-function Spectrum({ channel }: { channel: Channel }) {
+function Spectra({ channel }: { channel: Channel }) {
   const { spectrum, response, unit } = channel;
-  if (!spectrum) return null;
   const { frequency, density } = unitsOf(channel);
-  const parts: Parameters<typeof joined>[0] = [
-    {
-      label: "Spectrum",
-      colour: "incident",
-      style: "area",
-      x: frequency.axis(spectrum.frequency_hz),
-      values: density.all(spectrum.density),
-    },
-  ];
-  if (response?.frequency_hz.length) {
-    const [x, values] = [frequency.axis(response.frequency_hz), response.by_frequency];
-    parts.push({ label: "Response", colour: "ink", style: "points", right: true, x, values });
-  }
+  const xLabel = frequency.label("Frequency");
   return (
-    <Chart
-      xLabel={frequency.label("Frequency")}
-      yLabel={density.label("Density")}
-      rightLabel={parts.length > 1 ? `Response (${unit}/m)` : undefined}
-      {...joined(parts)}
-    />
+    <div class="pair">
+      {spectrum && (
+        <Chart
+          xLabel={xLabel}
+          yLabel={density.label("Density")}
+          x={frequency.axis(spectrum.frequency_hz)}
+          series={[
+            {
+              label: "Spectrum",
+              colour: "incident",
+              style: "area",
+              values: density.all(spectrum.density),
+            },
+          ]}
+        />
+      )}
+      {response && response.frequency_hz.length > 2 && (
+        <Chart
+          xLabel={xLabel}
+          yLabel={`Response (${unit}/m)`}
+          x={frequency.axis(response.frequency_hz)}
+          series={[{ label: "Response", colour: "ink", values: response.by_frequency }]}
+        />
+      )}
+    </div>
   );
 }
 
@@ -97,18 +109,16 @@ export function Channels({ channels, samples, ...chart }: ChannelsProps) {
       />
       <h3>{shown.name + mark}</h3>
       <Warnings of={shown.warnings} />
-      <div class="pair">
-        <Chart
-          {...chart}
-          xLabel={clock}
-          yLabel={height.label("Reading")}
-          yScale="free"
-          spans={[{ from: shown.t_start_s, to: shown.t_end_s, colour: "band", label: "analysed" }]}
-          x={trace ? samples!.t_s : []}
-          series={[{ label: shown.name, values: height.all(trace?.values ?? []) }]}
-        />
-        <Spectrum channel={shown} />
-      </div>
+      <Chart
+        {...chart}
+        xLabel={clock}
+        yLabel={height.label("Reading")}
+        yScale="free"
+        spans={[{ from: shown.t_start_s, to: shown.t_end_s, colour: "band", label: "analysed" }]}
+        x={trace ? samples!.t_s : []}
+        series={[{ label: shown.name, values: height.all(trace?.values ?? []) }]}
+      />
+      <Spectra channel={shown} />
       <Facts
         facts={[
           ["Interval", model.period.range([shown.t_start_s, shown.t_end_s])],

@@ -14,11 +14,13 @@ import {
   SecondHarmonic,
 } from "./regular";
 import { LineSpectrum, LongWaves, SeparatedChart, Spectra } from "./Spectra";
+import { Transient, TransientSeries } from "./Transient";
 
 function Fit({ result }: { result: Result }) {
   const { height, period, frequency, wavenumber } = scaled();
   const unused = result.gauges.filter(({ used }) => !used);
   const values = result.valid ? result : undefined;
+  const amplitude = result.transient ? "crest" : "amplitude";
   return (
     <Card title="Analysis">
       <Facts
@@ -36,8 +38,8 @@ function Fit({ result }: { result: Result }) {
           ["Condition number", digits(result.condition)],
           ["Frequency", frequency.text(values?.frequency_hz)],
           ["Wavenumber", wavenumber.text(values?.wavenumber_rad_m)],
-          ["Incident amplitude", height.text(values?.a_incident_m)],
-          ["Reflected amplitude", height.text(values?.a_reflected_m)],
+          [`Incident ${amplitude}`, height.text(values?.a_incident_m)],
+          [`Reflected ${amplitude}`, height.text(values?.a_reflected_m)],
           ["Crest to trough", height.text(values?.h_crest_trough_m)],
           ["Phase lag", degrees(values?.phase_lag_deg)],
           ["Cross-mode ratio", ratio(values?.cross_mode_ratio)],
@@ -166,6 +168,7 @@ function Goda({ of }: { of: NonNullable<Measures["goda"]> }) {
 export function MainPlot({ result }: { result?: Result }) {
   const { spectrum, measures } = result ?? {};
   if (measures?.bichromatic) return <LineSpectrum of={measures.bichromatic} />;
+  if (result?.waves === "transient") return <TransientSeries result={result} />;
   if (measures?.envelope) return <Envelope of={measures.envelope} />;
   if (spectrum) return <Spectra spectrum={spectrum} />;
   return (
@@ -182,11 +185,12 @@ export function Details({ result, full = result }: { result: Result; full?: Resu
     <>
       <DirectionalCards result={full} />
       {m?.bichromatic && <Bichromatic of={m.bichromatic} />}
+      {result.transient && <Transient of={result.transient} />}
       <Fit result={result} />
       {m?.complex_reflection && <ComplexCoefficient of={m.complex_reflection} />}
       {m?.second_harmonic && <SecondHarmonic of={m.second_harmonic} />}
       {m?.bichromatic && <Interactions of={m.bichromatic} />}
-      {m?.series && (
+      {m?.series && !result.transient && (
         <Card title="Separated waves" note={`At x = ${scaled().length.text(m.series.x_m)}.`}>
           <SeparatedChart series={m.series} />
         </Card>

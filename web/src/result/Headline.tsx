@@ -79,7 +79,8 @@ function Heights({ result, declared_m }: { result?: Result; declared_m?: number 
 function RunSoFar({ result }: { result: Result }) {
   const { height } = scaled();
   const found = result.so_far;
-  if (!found?.height_interval_m) return null;
+  // One wave has one K_r. It stands here once the wave has left the window.
+  if (!found?.height_interval_m || (result.transient && result.valid)) return null;
   const left_s = (found.enough_at_s ?? 0) - result.t_end_s;
   const symbol = found.hm0_incident_m == null ? "H" : "Hm0";
   return (

@@ -89,7 +89,7 @@ export function RunHead({ run, analysis }: { run: Run; analysis?: Query }) {
               {name}
             </a>
           ))}
-          {run.waves && run.waves.kind !== "regular" && (
+          {run.waves && !("height_m" in run.waves && run.waves.height_m) && (
             <a
               class="button"
               download={`${runTitle(run)} components.json`}

@@ -107,11 +107,16 @@ export const when = (iso?: string | null) => (iso ? localTime.format(new Date(is
 
 export const runTitle = (run: Run) => run.name || `Run ${run.id}`;
 
-export function describeWaves(waves: Waves | null, { height, period } = scaled()): string {
+export function describeWaves(waves: Waves | null, { height, length, period } = scaled()): string {
   if (!waves) return "Waves not declared";
   const sea = (mode: { hm0_m?: Value; tp_s?: Value; direction_deg?: Value }) =>
     `Hm0 ${height.text(mode.hm0_m)}, Tp ${period.text(mode.tp_s)}${heading(mode.direction_deg)}`;
   const heading = (direction_deg: Value) => (direction_deg ? `, toward ${direction_deg}°` : "");
+  if (waves.kind === "transient") {
+    if (!waves.crest_m) return `Solitary wave, H ${height.text(waves.height_m)}`;
+    const focus = `x = ${length.text(waves.focus_x_m)}, ${period.text(waves.focus_t_s)}`;
+    return `Focused group, crest ${height.text(waves.crest_m)} at ${focus}, Tp ${period.text(waves.tp_s)}`;
+  }
   if ("period_s" in waves) {
     const size = `H ${height.text(waves.height_m)}, T ${period.text(waves.period_s)}`;
     return `Regular, ${size}${heading(waves.direction_deg)}`;

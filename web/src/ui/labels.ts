@@ -5,7 +5,7 @@ import { inMillimetres } from "./numbers";
 
 const UPLOAD = /^request: /;
 /** Places that stand for a whole form. */
-const WHOLE = /^(waves\.(regular|bichromatic|irregular|directional)|rules\.\d+)$/;
+const WHOLE = /^(waves\.(regular|bichromatic|irregular|directional|transient)|rules\.\d+)$/;
 
 type Field = HTMLInputElement;
 

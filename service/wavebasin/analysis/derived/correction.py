@@ -20,7 +20,7 @@ from wavebasin.model.errors import ConflictError, InputError, NotFoundError
 from wavebasin.model.result import Result
 from wavebasin.model.run import Run
 from wavebasin.model.spectrum import Spectrum
-from wavebasin.model.waves import DirectionalWaves, Gains, IrregularWaves, Waves
+from wavebasin.model.waves import DirectionalWaves, Gains, IrregularWaves, TransientWaves, Waves
 from wavebasin.waves.types import Bools, Floats
 
 PLAUSIBLE_RESPONSE = (0.25, 4.0)  # beyond it, a wrong gauge or depth is likelier than the paddle
@@ -65,6 +65,7 @@ def correction(
     if run.waves is None:
         raise InputError(f"Run {run.id} declared no waves, so it has no target to correct toward.")
     result = summary_of(run, array)
+    window = None if run.waves.is_transient else window  # its first pass holds no re-reflection
     fits = target_fits(window, result, components(run.waves, run.gains)) if window else []
     found = _compare(run.waves, run.gains, result, fits)
     made = found.measured * found.made_share**2
@@ -140,6 +141,8 @@ def _where(found: _Comparison, chosen: Bools) -> str:
 def _compare(
     waves: Waves, gains: Gains | None, result: Result, fits: list[PaddleFit]
 ) -> _Comparison:
+    if isinstance(waves, TransientWaves):
+        return _compare_single(waves, gains, result)
     target = components(waves)
     is_sea = isinstance(waves, IrregularWaves | DirectionalWaves)
     doubts = [f for f in result.flags if f.code in ("uncalibrated", "provisional", "reversed")]
@@ -167,6 +170,18 @@ def _compare(
     unknown = np.full_like(frequency_hz, np.nan)
     warning = f"All gains are 1, because this run's measurement cannot be trusted. {reason}"
     return _Comparison(frequency_hz, unknown, unknown, unknown, warnings=(warning,))
+
+
+def _compare_single(waves: TransientWaves, gains: Gains | None, result: Result) -> _Comparison:
+    """One gain for all frequencies, from a solitary wave's height or a focused crest."""
+    event, frequency_hz = result.transient, np.array([waves.peak_hz or 1.0])
+    made_m = None
+    if event and (event.shape == "solitary") == bool(waves.height_m):
+        made_m = event.focus.crest_m if event.focus else event.height_m if waves.height_m else None
+    target, made = np.array([[waves.height_m or waves.crest_m], [made_m]], dtype=float)
+    response = made / (target * gain_at(gains, frequency_hz))
+    warnings = () if made_m else ("The gain is 1, because the declared wave was not measured.",)
+    return _Comparison(frequency_hz, target**2, made**2, response, warnings=warnings)
 
 
 def _amplitude_m(result: Result, frequency_hz: float) -> float:

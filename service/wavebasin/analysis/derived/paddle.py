@@ -49,6 +49,9 @@ def paddle(
         raise InputError(f"hinge_m = {hinge_m:g} is not under water, which is {depth_m:g} m deep.")
     found = Paddle(run_id=run.id, array=result.array, channel=channel.name if channel else None)
     doubts = [flag for flag in result.flags if flag.code == "uncalibrated" or not result.valid]
+    if result.waves == "transient":
+        warning = "The paddle is measured in steady waves, and this run had one group or wave."
+        return found.model_copy(update={"warnings": [warning]})
     if doubts or not is_along_x(window.waves, result):
         why = [flag.message for flag in doubts] or ["They are not long-crested waves along x."]
         warning = " ".join(["The waves of this run cannot be set against the paddle.", *why])

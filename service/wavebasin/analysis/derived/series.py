@@ -10,6 +10,7 @@ from wavebasin.analysis.array.propagation import propagation_of
 from wavebasin.analysis.methods.irregular.in_time import elevations, place_of
 from wavebasin.analysis.methods.irregular.method import whole_trains
 from wavebasin.analysis.methods.irregular.whole import WholeTrains
+from wavebasin.analysis.methods.transient.method import separated
 from wavebasin.analysis.signal.crossings import single_waves
 from wavebasin.analysis.window import Window
 from wavebasin.model.basin import Array, Basin
@@ -55,6 +56,9 @@ def _at_gauges(
         }
     array = Array(name=result.array, gauges=tuple(gauge.name for gauge in gauges))
     window = Window.of(record, basin, array).cut(span.start, span.stop)
+    if result.transient:
+        searched = Window.of(record, basin, array).between(*result.transient.searched_s)
+        return _of_one_wave(searched, time_s[span])
     if result.frequency_hz:
         turns = np.exp(2j * np.pi * result.frequency_hz * time_s[span])
         pairs = zip(gauges, _fundamentals(result, window), strict=True)
@@ -70,6 +74,12 @@ def _at_gauges(
         at_s = start_s + step_s * np.arange(rows.shape[1])
         found[name] = CubicSpline(at_s, rows, axis=1, extrapolate=False)(time_s[span])
     return found
+
+
+def _of_one_wave(window: Window, time_s: Floats) -> dict[str, Floats]:
+    found = separated(window)
+    rows = CubicSpline(found.fine_s, found.at_gauges, axis=2)(time_s)
+    return {gauge.name: rows[:, row] for row, gauge in enumerate(window.gauges)}
 
 
 def wave_columns(record: Record, basin: Basin, results: Sequence[Result]) -> dict[str, list[Any]]:

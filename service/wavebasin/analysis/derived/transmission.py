@@ -23,6 +23,8 @@ def with_k_t(behind: Result, front: Result | None, basin: Basin) -> Result:
         return behind
     passed_m = behind.hm0_incident_m or behind.h_incident_m
     arrived_m = front.hm0_incident_m or front.h_incident_m
+    if behind.transient and front.transient:  # a group's height changes on its way
+        passed_m, arrived_m = behind.transient.energy_m2_s**0.5, front.transient.energy_m2_s**0.5
     if not (passed_m and arrived_m):
         return behind
     k_t = passed_m / arrived_m
@@ -65,7 +67,7 @@ def lone_gauge(window: Window, front: Result | None) -> Result:
     if count < 8 or np.isnan(window.samples).any():
         return window.refusal("gap", "Samples are missing in the window.")
     fields: dict[str, object]
-    if front.band_hz:
+    if front.band_hz and not front.transient:
         f = np.arange(count // 2 + 1.0) * (window.rate_hz / count)
         spectrum = np.fft.rfft(detrend(window.samples[0]))
         spectrum /= block_gain(f, window.rate_hz * window.block, window.block)

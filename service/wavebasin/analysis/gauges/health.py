@@ -128,7 +128,7 @@ def _clipped(window: Window) -> dict[int, Fault]:
             low, high = low + RAIL * (high - low), high - RAIL * (high - low)
         if lows[row] <= low or highs[row] >= high:
             beyond = np.count_nonzero((samples[row] <= low) | (samples[row] >= high))
-            if beyond >= max(3, samples.shape[1] / 1000):
+            if beyond >= max(3, samples.shape[1] / 1000 * (not window.is_transient)):
                 symptom = "is clipped at the end of its range: turn it down, or centre it"
                 faults[row] = Fault("clipped", symptom)
         elif any(
@@ -136,6 +136,8 @@ def _clipped(window: Window) -> dict[int, Fault]:
             for at in (at_low, at_high)
         ):
             faults[row] = Fault("clipped", "is clipped: its crests or troughs are cut flat")
+        elif window.is_transient and _one_flat(samples[row], window):
+            faults[row] = Fault("clipped", "is clipped: its highest crest or trough is cut flat")
     return faults
 
 
@@ -148,6 +150,20 @@ def _flat(samples: Floats, at_end: Bools, block: int) -> bool:
     step = np.diff(levels).min() * block / (levels[-1] - levels[0])
     # A sine spends 2 sqrt(step) / pi of its time in its highest step.
     return bool(step < 0.05 and at_end.mean() > 1.5 * np.sqrt(step) + 0.005)
+
+
+def _one_flat(samples: Floats, window: Window) -> bool:
+    """Whether a single wave dwells on its extreme for longer than a rounded crest does."""
+    step = np.diff(np.unique(samples)).min(initial=np.inf) * window.block
+    sizes = samples - samples[0]
+    for size in sizes, -sizes:
+        top = size.max()
+        if top > max(np.ptp(samples) / 4, 8 * window.settings.still_water_m):
+            flat, near = np.count_nonzero(size == top), np.count_nonzero(size > 0.9 * top)
+            # Of the time that a parabola spends in its top tenth, this share is in its top step.
+            if flat >= 4 and flat / near > 0.2 + 1.5 * np.sqrt(step / (0.1 * top)):
+                return True
+    return False
 
 
 def _dead(window: Window, local_m2: Floats, rough_m2: Floats, size: int) -> dict[int, Fault]:

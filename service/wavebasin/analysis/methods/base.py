@@ -9,6 +9,7 @@ from wavebasin.analysis.gauges.symptom import Suspicion
 from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.signal.periods import OTHER_PERIOD
 from wavebasin.analysis.steady.change import Amplitudes
+from wavebasin.analysis.steady.passage import Passage
 from wavebasin.analysis.steady.round_trip import Past, RoundTrip, motion_envelopes, round_trip
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag, FlagCode, Result
@@ -66,7 +67,7 @@ class Separation:
     def suspicion(self, unsteady: float, again: bool) -> Suspicion | None:
         return None
 
-    def round_trip(self, past: Past, sea: SeaState) -> RoundTrip:
+    def round_trip(self, past: Past, sea: SeaState) -> RoundTrip | Passage:
         """Which waves caused the window's reflection. It is asked before K_r is."""
         envelopes = motion_envelopes(past.window, sea.frequency_hz)
         return round_trip(envelopes, self.window, sea.frequency_hz, past)

@@ -8,6 +8,7 @@ from wavebasin.analysis.methods.directional.method import DirectionalMethod, nee
 from wavebasin.analysis.methods.irregular.method import IrregularMethod
 from wavebasin.analysis.methods.regular.method import RegularMethod
 from wavebasin.analysis.methods.spread.method import SpreadMethod
+from wavebasin.analysis.methods.transient.method import TransientMethod
 from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.window import Window
 from wavebasin.model.basin import METHOD_NAMES
@@ -17,6 +18,7 @@ METHODS: list[Method] = [
     RegularMethod(),
     BichromaticMethod(),
     IrregularMethod(),
+    TransientMethod(),
     DirectionalMethod(("oblique", "spair"), ("regular", "irregular")),
     DirectionalMethod(("spair", "oblique"), ("directional",)),
     SpreadMethod(),

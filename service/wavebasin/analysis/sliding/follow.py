@@ -110,6 +110,10 @@ class ArrayFollower:
         method, sea = asked.choice.method, asked.sea
         if method.every_second and not tick.second:
             return None
+        if sea.is_transient:  # what has passed does not change between looks
+            then = self._window(look.end, state, state.length_s)
+            look.analysis = look.analysis or analyze_window(then, asked)
+            return labelled(look.analysis.result.model_copy(update={"t_end_s": whole.end_s}))
         if np.isnan(whole.samples.sum()):
             return labelled(whole.result(flags=[_GAP], waves=sea.kind))
         window = whole.between(state.since_s, math.inf) if sea.is_sea else whole
@@ -153,7 +157,7 @@ class ArrayFollower:
         sea = state.asked.sea if state.asked else None
         if not sea and template.kind and template.peak_hz:
             sea = SeaState(template.kind, template.peak_hz)
-        if sea and template.paddle_started_at_zero:
+        if sea and template.paddle_started_at_zero and not sea.is_transient:
             fields |= labels(result, front_arrivals(template, sea.frequency_hz, sea.reach))
         return with_k_t(state.screening.label(result, **fields), front, self._history.basin)
 

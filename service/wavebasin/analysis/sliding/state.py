@@ -42,6 +42,10 @@ class ArrayState:
 
 def state_at(history: ArrayHistory, end: int) -> ArrayState:
     template = history.template
+    if template.is_transient:  # all that is kept, as the wave and its reflection pass only once
+        window, found = _screened(history, end, MOST_LOOKBACK_S)
+        sea = identify(window)
+        return replace(found, asked=None if found.refusal else Question(sea, choose(window, sea)))
     window, found = _screened(history, end, span_s(template.settings, template.trains_hz))
     if found.refusal:
         return found

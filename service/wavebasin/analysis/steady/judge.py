@@ -15,6 +15,7 @@ from wavebasin.analysis.steady.fronts import (
     front_arrivals,
     trip_s_per_m,
 )
+from wavebasin.analysis.steady.passage import Passage
 from wavebasin.analysis.steady.round_trip import GROUP_PERIODS, Past, RoundTrip
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag, Result
@@ -87,9 +88,11 @@ def judge_window(
 
 
 def judge_round_trip(
-    window: Window, sea: SeaState, trip: RoundTrip, past: Past, k_r: float
+    window: Window, sea: SeaState, trip: RoundTrip | Passage, past: Past, k_r: float
 ) -> Steadiness:
     """Whether the reflection in the window is that of the waves which K_r rests on."""
+    if isinstance(trip, Passage):
+        return _judge_passage(window, trip)
     if k_r > MOST_K_R * max(trip.most_sent, 1):
         return Steadiness([])  # no waves that were sent explain it, so it is the gauges
     if k_r > MOST_K_R or (sea.is_sea and trip.fading < STOPPED and window.sliding):
@@ -115,6 +118,24 @@ def judge_round_trip(
             then = "K_r rests on those that were sent"
         flags.append(not_steady(f"The waves changed during their round trip, so {then}."))
     return Steadiness(flags, scatter=k_r * rms, factor=factor)
+
+
+def _judge_passage(window: Window, passage: Passage) -> Steadiness:
+    """One group or solitary wave has its K_r when all of its reflection has passed."""
+    length_m, found_m, due_s = window.site.length_m, passage.reflector_x_m, passage.due_s
+    if due_s is None or (length_m and found_m and found_m < 0.9 * length_m - 0.5):
+        due_s = max(due_s or 0, passage.stated_due_s)
+    if passage.seen_until_s >= due_s and passage.growth < HARMLESS_K_R / 4:
+        return Steadiness([])
+    message = "The reflection has not passed yet."
+    if (needed_s := due_s + window.end_s - passage.seen_until_s) > window.end_s:
+        message += f" It will have passed by about {math.ceil(needed_s)} s."
+    if not (length_m or found_m):
+        message += (
+            f" None shows, so K_r waits for a round trip to {UNKNOWN_DISTANCE_M:g} m behind the"
+            " array. Giving length_m would shorten the wait."
+        )
+    return Steadiness([Flag(code="before_reflection", message=message)], False)
 
 
 def _due_s(window: Window, sea: SeaState, trip: RoundTrip, past: Past, k_r: float) -> float | None:

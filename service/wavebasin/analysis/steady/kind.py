@@ -37,6 +37,8 @@ BURST_PERIODS = 12  # about the shortest train that is tested with
 def identify(window: Window) -> SeaState:
     """As declared, and for the rest as the signal shows."""
     kind, frequency_hz = window.kind, window.peak_hz
+    if kind and window.is_transient:  # its method finds its frequencies
+        return SeaState(kind, frequency_hz or 1)
     if kind and frequency_hz and (kind != "regular" or _keeps(window, frequency_hz)):
         return SeaState(kind, frequency_hz)
     samples = window.samples[:: max(len(window.gauges) // ENOUGH_GAUGES, 1)]

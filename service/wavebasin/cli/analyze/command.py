@@ -53,7 +53,7 @@ def analyze(
             "waves",
             ANALYSIS,
             "KIND",
-            "regular, bichromatic, irregular or directional. Default: told from the record.",
+            "regular, bichromatic, irregular, directional or transient. Default: as it looks.",
         ),
     ] = None,
     period_s: Annotated[Number, option("period_s", ANALYSIS, "S", "The wave period.")] = None,

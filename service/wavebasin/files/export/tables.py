@@ -42,6 +42,11 @@ def result_columns(results: Sequence[Result | None]) -> Columns:
     for name in _STATISTICS:
         values = [getattr(result and result.statistics, name, None) for result in results]
         columns[f"statistics_{name}"] = _numbers(values)
+    events = [result.transient if result else None for result in results]
+    if any(events):
+        for name in ("x_m", "t_s", "crest_m", "height_m"):
+            values = [getattr(event and event.focus, name, None) for event in events]
+            columns[f"focus_{name}"] = _numbers(values)
     flags = [result.flags if result else [] for result in results]
     columns["flags"] = [" ".join(dict.fromkeys(flag.code for flag in row)) for row in flags]
     columns["messages"] = [" ".join(flag.message for flag in row) for row in flags]

@@ -37,7 +37,7 @@ def plots(result: Result, scale: float | None) -> list[Plot]:
         found.append(_directional(result.directional, scaled))
     at_gauges = result.directional.series if result.directional else []
     if series := measures.series or next(iter(at_gauges), None):
-        found.append(_series(series, scaled))
+        found.append(_series(series, scaled, whole=bool(result.transient)))
     if measures.bichromatic:
         found.append(_lines(measures.bichromatic, scaled))
     if measures.envelope:
@@ -117,9 +117,9 @@ def _edges(centres: list[float], step: float) -> Any:
     return np.append(np.array(centres) - step / 2, centres[-1] + step / 2)
 
 
-def _series(series: SeparatedSeries | GaugeSeries, scaled: Scaled) -> Plot:
-    where = f"gauge {series.gauge}" if isinstance(series, GaugeSeries) else "the first gauge used"
-    plot = Plot(f"The last of the separated waves, at {where}.")
+def _series(series: SeparatedSeries | GaugeSeries, scaled: Scaled, whole: bool) -> Plot:
+    where = f"gauge {series.gauge}" if isinstance(series, GaugeSeries) else f"x = {series.x_m:g} m"
+    plot = Plot(f"{'The' if whole else 'The last of the'} separated waves, at {where}.", whole)
     with drawing(plot) as figure:
         axes = figure.subplots()
         time = scaled(series.start_s + series.step_s * np.arange(len(series.incident_m)), "s")

@@ -22,7 +22,7 @@ def interval_used(result: Result) -> Quantity:
 
 def result_sheets(result: Result) -> list[Sheet]:
     """The main values first. Sheets with nothing to show are left out."""
-    sheets = [_main(result), _fit(result), *_directions(result)]
+    sheets = [_main(result), _fit(result), *_transient(result), *_directions(result)]
     sheets.append(
         listed(
             "The incident train, by down-crossing",
@@ -73,8 +73,8 @@ def _main(result: Result) -> Sheet:
         h_incident_m="Incident height",
         h_reflected_m="Reflected height",
         h_crest_trough_m="Incident, crest to trough",
-        a_incident_m="Incident amplitude",
-        a_reflected_m="Reflected amplitude",
+        a_incident_m="Incident crest" if result.transient else "Incident amplitude",
+        a_reflected_m="Reflected crest" if result.transient else "Reflected amplitude",
         hm0_incident_m="Incident Hm0",
         hm0_reflected_m="Reflected Hm0",
         height_interval_m="Incident height, 95% interval",
@@ -121,6 +121,33 @@ def _fit(result: Result) -> Sheet:
         if gauge.health != "ok" or not gauge.used
     )
     return sheet
+
+
+def _transient(result: Result) -> list[Sheet]:
+    event = result.transient
+    return [
+        listed(
+            "The incident wave at the gauges",
+            event,
+            shape="Shape",
+            searched_s="Found within",
+            crest_m="Highest crest",
+            x_m="It passed at x",
+            t_s="It passed at time",
+            height_m="Greatest height",
+            speed_m_s="Speed",
+            theory_speed_m_s="Speed of a solitary wave",
+            energy_m2_s="Integral of its square",
+        ),
+        listed(
+            "The focus, by linear theory",
+            event and event.focus,
+            x_m="At x",
+            t_s="At time",
+            crest_m="Crest",
+            height_m="Height",
+        ),
+    ]
 
 
 def _directions(result: Result) -> list[Sheet]:

@@ -20,6 +20,9 @@ _WAVES = {
     "kind": "Kind",
     "period_s": "Period",
     "height_m": "Height",
+    "crest_m": "Crest at the focus",
+    "focus_x_m": "Focus at x",
+    "focus_t_s": "Time of focus",
     "hm0_m": "Hm0",
     "tp_s": "Tp",
     "gamma": "Peak enhancement",
@@ -89,6 +92,8 @@ def _declared(waves: Waves | None) -> list[Sheet]:
         )
         sheet.rows.extend([["Components", str(len(waves.components))]] if waves.components else [])
         return [sheet, tabled("Target modes", waves.modes, **labels)]
+    if waves.is_transient and not waves.peak_hz:
+        del labels["gamma"]
     sheet = listed("Target waves", waves, **labels)
     if isinstance(waves, BichromaticWaves):
         sheet.rows.append(["Periods", Quantity(waves.periods_s, "s", " and ")])

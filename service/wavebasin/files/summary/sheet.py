@@ -10,6 +10,7 @@ from pydantic import BaseModel
 # A field's name ends in its unit. Longer endings come first.
 _UNITS = {
     "_rad_m": "rad/m",
+    "_m2_s": "m2 s",
     "_m_s": "m/s",
     "_m": "m",
     "_s": "s",
@@ -17,7 +18,7 @@ _UNITS = {
     "_deg": "deg",
 }
 # The power of the length scale by which each unit grows, at equal Froude number and gravity.
-_FROUDE = {"m": 1, "s": 0.5, "Hz": -0.5, "m/s": 0.5, "rad/m": -1, "m2/Hz": 2.5}
+_FROUDE = {"m": 1, "s": 0.5, "Hz": -0.5, "m/s": 0.5, "rad/m": -1, "m2/Hz": 2.5, "m2 s": 2.5}
 _SHARES = {"band_energy_share", "ntd_e", "ntd_s", "error_bound", "error_share"}
 
 

@@ -124,6 +124,8 @@ class LiveElevations:
         )
         if tuning and same_waves and not peak_hz:
             return tuning.filter.result() if tuning.filter.done() else None
+        if not peak_hz and window.is_transient:
+            raise _Withheld("A solitary wave is separated when its reflection has passed.")
         if not peak_hz:
             raise _Withheld("The period of the waves is not known yet.")
         if peak_hz > window.rate_hz / 4:

@@ -120,12 +120,16 @@ async def get_paddle(
     responses={200: {"content": {"text/csv": {}}}},
 )
 def get_components(
-    run: RunDep, format: Literal["json", "csv"] = "json"
+    run: RunDep, service: ServiceDep, format: Literal["json", "csv"] = "json"
 ) -> ComponentList | Response:
     """What a wavemaker must play for this run, gains included."""
     if run.waves is None:
         raise ConflictError("This run declared no waves, so it has no components.")
-    rows = components(run.waves, run.gains).rows()
+    depth_m = None
+    if run.waves.is_transient:
+        early = service.runs.is_yet_to_be_stored(run)
+        depth_m = (service.basin if early else service.runs.stored(run).basin).basin.depth_m
+    rows = components(run.waves, run.gains, depth_m).rows()
     if format == "json":
         return ComponentList(components=rows)
     offer = offered_as(f"{run.name or run.id} components", ".csv")

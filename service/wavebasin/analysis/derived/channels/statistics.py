@@ -11,7 +11,7 @@ from wavebasin.analysis.derived.channels.spectrum import Periodogram, response_t
 from wavebasin.analysis.gauges.health import RAIL
 from wavebasin.analysis.signal.stretches import longest, runs
 from wavebasin.model.basin import Basin
-from wavebasin.model.channels import ChannelStatistics
+from wavebasin.model.channels import ChannelResponse, ChannelStatistics
 from wavebasin.model.record import Record
 from wavebasin.model.result import Result
 from wavebasin.model.run import Dossier
@@ -99,6 +99,10 @@ def _motion(of: Readings, waves: Result | None) -> dict[str, Any]:
         # Part of a sea holds other waves than the whole.
         if waves and of.channel.calibrated and (not of.missing or waves.waves == "regular"):
             found["response"] = response_to(waves, periodogram)
+            if waves.transient:  # the interval starts in still water
+                level = blocks[0, : math.ceil(of.rate_hz / 10)].mean()
+                overall = max(of.high - level, level - of.low) / waves.transient.crest_m
+                found["response"] = ChannelResponse(array=waves.array, overall=overall)
     return found
 
 

@@ -1,0 +1,5 @@
+"""One wave group or one solitary wave, from still water until its reflection has passed.
+
+`motion` finds the event, `split` tells its two directions apart, `passes` picks the first incident
+pass and its reflection out of those, and `crests` measures them.
+"""
