@@ -49,7 +49,7 @@ def a_solitary_wave(random):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=100)
-    parser.add_argument("--seed", type=int, default=1000)
+    parser.add_argument("--seed", type=int, default=2000)
     parser.add_argument("--live", type=int, default=20, help="cases that are also followed live")
     parser.add_argument("--list", action="store_true", help="print each case that misses")
     args = parser.parse_args()

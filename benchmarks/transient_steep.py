@@ -99,7 +99,7 @@ def cases(seed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=1000)
+    parser.add_argument("--seed", type=int, default=2000)
     found = {}
     for number, (kind, samples, x_m, depth_m, truth, crest_m) in enumerate(
         cases(parser.parse_args().seed)

@@ -8,6 +8,7 @@ from wavebasin.analysis.derived.channels.statistics import channel_statistics
 from wavebasin.analysis.derived.series import separated_columns
 from wavebasin.analysis.live import slide
 from wavebasin.analysis.record import analyze_record
+from wavebasin.analysis.sliding import state
 from wavebasin.files.dossier import dossier_of
 from wavebasin.model.basin import Basin
 
@@ -114,6 +115,15 @@ def test_live_the_k_r_comes_once_the_reflection_has_passed_and_stays(shape):
     assert not any(window.flags for window in windows[first:])
 
 
+def test_live_the_echoes_of_a_wave_that_has_left_the_window_get_no_k_r(monkeypatch):
+    monkeypatch.setattr(state, "MOST_LOOKBACK_S", 50)
+    samples = measured(group(X_M[:3], 0.8, 16, 0.4, 110, paddle=0.9)[0])[:, ::2]
+    windows = list(slide(*set_up(samples, X_M[:3], 0.8, 16, rate_hz=RATE_HZ / 2)))
+    valid = [window.k_r for window in windows if window.valid]
+    assert valid == pytest.approx([0.4] * len(valid), abs=0.01)
+    assert (codes(windows[-1]), round(windows[-1].so_far.k_r, 2)) == (["no_waves"], 0.4)
+
+
 def test_a_second_wave_takes_over_live_and_is_remarked_on_in_a_record():
     samples = np.hstack([solitary(WIDE_M, 0.4, 14, k_r, 30, 0.08) for k_r in (0.3, 0.6)])
     case = measured(samples), WIDE_M, 0.4
@@ -143,6 +153,12 @@ def test_wrong_set_ups_get_no_k_r_and_an_undeclared_wave_gets_advice(shape):
     assert codes(analysed(samples[::-1], x_m, depth_m))[0] == "reversed"
     assert not analysed(samples, [100 * x for x in x_m], depth_m).valid
     assert "--waves transient" in analysed(samples, x_m, depth_m, waves=None).flags[-1].message
+
+
+def test_the_far_gauge_of_a_wide_array_is_not_dead_while_it_waits_for_the_wave():
+    x_m = [10.79, 11.31, 12.09, 12.83, 14.26]
+    result = analysed(measured(solitary(x_m, 0.39, 22.8, 0.8, 70, 0.041, 0.9), 1076), x_m, 0.39)
+    assert (result.valid, result.flags) == (True, [])
 
 
 def test_steady_waves_are_not_one_group():

@@ -85,6 +85,14 @@ def test_a_run_outlasts_its_gate_by_post_run_s_at_most_and_its_tail_opens_no_run
     assert not rig.play(60, 0, 0.005)
 
 
+def test_the_calm_between_a_solitary_wave_and_its_reflection_does_not_end_the_run():
+    rig = Rig()
+    rig.announce(waves={"kind": "transient", "height_m": 0.05})
+    rig.play(1)
+    rig.play(3, 5, 0.02)
+    assert rig.play(29) and not rig.play(2)
+
+
 def test_a_start_pulse_does_not_end_the_run_while_the_waves_go_on():
     rig = Rig()
     rig.play(1)

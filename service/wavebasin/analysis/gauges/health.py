@@ -178,7 +178,8 @@ def _dead(window: Window, local_m2: Floats, rough_m2: Floats, size: int) -> dict
         around_m2 = _middle(waves_m2[others])
         quiet = (waves_m2[row] < QUIET**2 * around_m2) & (local_m2[row] < around_m2 / 9)
         quiet &= around_m2 > max(window.settings.still_water_m**2, QUIET**2 * waves_m2.max())
-        quiet &= not _sees_the_group(waves_m2, row, others)
+        # A single wave meets the gauges in turn. Its method finds one that it passed unseen.
+        quiet &= not window.is_transient and not _sees_the_group(waves_m2, row, others)
         if quiet.any():
             quiet &= _lasting(waves_m2[others], _travel_pieces(window, row, others, size))
         silent = np.flatnonzero(quiet)

@@ -19,11 +19,14 @@ from wavebasin.analysis.steady.fronts import cleared_s, farthest_x_m, started_s
 from wavebasin.analysis.steady.judge import filling
 from wavebasin.analysis.steady.kind import identify, tell_kind
 from wavebasin.analysis.steady.round_trip import MOST_LOOKBACK_S, Past, lookback_s
+from wavebasin.analysis.steady.single import calm_before_new_wave_s
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag
 
 LEAST_HEALTH_S = 8.0  # four of the pieces that a gauge's health is judged on
 STILL_S = 4.0  # longer than the period of most waves in a basin
+ECHOES_S = 60.0  # before the window of one wave: all that the history is sure to keep
+_NO_NEW_WAVE = Flag(code="no_waves", message="No new wave has come in the last five minutes.")
 
 
 @dataclass(frozen=True)
@@ -42,10 +45,8 @@ class ArrayState:
 
 def state_at(history: ArrayHistory, end: int) -> ArrayState:
     template = history.template
-    if template.is_transient:  # all that is kept, as the wave and its reflection pass only once
-        window, found = _screened(history, end, MOST_LOOKBACK_S)
-        sea = identify(window)
-        return replace(found, asked=None if found.refusal else Question(sea, choose(window, sea)))
+    if template.is_transient:
+        return _of_one_wave(history, end)
     window, found = _screened(history, end, span_s(template.settings, template.trains_hz))
     if found.refusal:
         return found
@@ -97,6 +98,20 @@ def past_of(
     elif sea.is_sea:
         since_s = past.started_s + cleared_s(window, f)
     return past, since_s
+
+
+def _of_one_wave(history: ArrayHistory, end: int) -> ArrayState:
+    """The wave and its reflection pass only once, so the window is as long as it can be."""
+    window, found = _screened(history, end, MOST_LOOKBACK_S)
+    if found.refusal:
+        return found
+    known = history.window(end, MOST_LOOKBACK_S + ECHOES_S).only(found.screening.rows)
+    if found.after_gap or known.start_s < window.start_s:
+        if (calm_s := calm_before_new_wave_s(known, window.start_s)) is None:
+            return replace(found, refusal=filling(True) if found.after_gap else _NO_NEW_WAVE)
+        found = replace(found, length_s=window.end_s - calm_s)
+    sea = identify(window)
+    return replace(found, asked=Question(sea, choose(window, sea)))
 
 
 def _unbroken(window: Window, rows: list[int]) -> Window:

@@ -2,11 +2,14 @@
 
 import numpy as np
 
+from wavebasin.analysis.signal.stretches import runs
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag
+from wavebasin.waves.types import Floats
 
 MOST_CRESTS = 8  # over half of the highest: a group at its focus has three, and a short train more
 CALM = 0.05  # of the highest crest
+CALM_S = 8  # longer than a lull between the waves of a dispersed group
 _ADVICE = (
     "This looks like one wave group or one solitary wave. If so, analyse the waves as transient"
     " (--waves transient)."
@@ -15,11 +18,30 @@ _ADVICE = (
 
 def first_high_wave(window: Window) -> int:
     """The sample at which the motion first has half of its greatest size. There may be gaps."""
+    size = _size(window)
+    return int(np.argmax(size > size.max() / 2))
+
+
+def calm_before_new_wave_s(window: Window, from_s: float) -> float | None:
+    """The first calm from `from_s` on. None if all that follows may be echoes."""
+    size, at = _size(window), round((from_s - window.start_s) * window.rate_hz)
+    for first, end in runs(size[at:] < 2 * CALM * size.max()):
+        if end - first >= CALM_S * window.rate_hz:
+            is_new = size[at + first :].max() > size.max() / 2
+            return (
+                from_s + (first + (first > 0) * (end - first) // 2) / window.rate_hz
+                if is_new
+                else None
+            )
+    return None
+
+
+def _size(window: Window) -> Floats:
     size = np.zeros(window.samples.shape[1])
     for row in window.samples:
         if len(known := row[~np.isnan(row)]):
             size = np.fmax(size, np.abs(row - np.median(known)))
-    return int(np.argmax(size > size.max() / 2))
+    return size
 
 
 def single_wave_advice(window: Window) -> list[Flag]:

@@ -92,6 +92,8 @@ def _motion(of: Readings, waves: Result | None) -> dict[str, Any]:
     # A gauge's waves are counted as they are, like those of the incident train.
     period_s = 1 / waves_hz if waves_hz and not of.is_gauge else None
     found: dict[str, Any] = peak_statistics(*cycles(blocks, of.mean, of.rate_hz, period_s))
+    if waves and waves.transient:  # one event has extremes, and no statistics of peaks
+        found = {}
     first, end = longest(runs(~np.isnan(blocks[0])))
     if end - first >= LEAST_FOR_SPECTRUM:
         periodogram = Periodogram(blocks[0, first:end], of.rate_hz, of.block)

@@ -20,6 +20,7 @@ from wavebasin.waves.types import Bools, Complexes, Floats
 
 # Shares of the peak of the incident power.
 MAIN, LULL, EDGE = 0.25, 0.01, 1e-4
+LEFT_OVER = 0.04  # of it too: earlier waves of over a fifth of its height would spoil K_r
 NEXT_PASS = 0.002  # of the incident energy: its reflection would add a thousandth to K_r
 OWED_K_R = 0.003  # what the part of a reflection that has yet to pass may add
 MOST_OWED = 0.05  # of its energy, however small K_r is
@@ -136,10 +137,11 @@ def _gate(motion: Motion, power: Floats, seen: Bools) -> tuple[int, int, int]:
     peak = incident[start:end].max()
     if reflected[: max(start, 1)].max() > peak or reflected.max() > peak / HIDDEN:
         raise _backward(motion)
-    if incident[start] > LULL * peak:
-        raise Inseparable("transient", _NOT_CALM)
     if end > last and incident[last] > EDGE * 10 * peak:
         raise Inseparable("transient", _PASSING if motion.window.sliding else _CUT_SHORT)
+    just_before = reflected[max(2 * start - end, 0) : start + 1]
+    if incident[start] > LULL * peak or just_before.max() > LEFT_OVER * peak:
+        raise Inseparable("transient", _NOT_CALM)
     return start, end, next((first for first, _ in gates if first > start), motion.count)
 
 
