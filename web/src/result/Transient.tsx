@@ -1,6 +1,6 @@
 // One wave group or one solitary wave.
 import type { Result } from "../api/types";
-import { fixed, scaled } from "../ui/format";
+import { fixed, modelMark, scaled } from "../ui/format";
 import { Card, Facts } from "../ui/parts";
 import { SeparatedChart } from "./Spectra";
 
@@ -32,10 +32,10 @@ export function Transient({ of }: { of: NonNullable<Result["transient"]> }) {
         facts={[
           ["Highest crest at the gauges", height.text(of.crest_m)],
           ["It passed at x", length.text(of.x_m)],
-          ["It passed at time", `${fixed(of.t_s, 2)} s`],
+          ["It passed at time", `${fixed(of.t_s, 2)} s${modelMark()}`],
           ["Greatest height", shape === "group" && height.text(of.height_m)],
           ["Focus at x", length.text(focus?.x_m)],
-          ["Time of focus", focus && `${fixed(focus.t_s, 2)} s`],
+          ["Time of focus", focus && `${fixed(focus.t_s, 2)} s${modelMark()}`],
           ["Crest at the focus", height.text(focus?.crest_m)],
           ["Height at the focus", height.text(focus?.height_m)],
           ["Speed", speed.text(of.speed_m_s)],
