@@ -12,13 +12,17 @@ one_thread()
 
 import importlib.util  # noqa: E402
 import sys  # noqa: E402
+import time  # noqa: E402
 from dataclasses import replace  # noqa: E402
 
 import numpy as np  # noqa: E402
 
+from tests.analysis import flume  # noqa: E402
 from tests.analysis.directional.seas import off_deg  # noqa: E402
 from tests.analysis.spread.seas import Case, make, moments_deg  # noqa: E402
 from tests.analysis.windows import separate_directional  # noqa: E402
+from wavebasin.analysis.live import LiveAnalysis  # noqa: E402
+from wavebasin.model.basin import Basin  # noqa: E402
 
 TARGETS = {"K_r": 0.04, "Direction, deg": 4, "Spread, deg": 3, "Hm0, %": 3}
 BESIDE_DIWASP = 12
@@ -103,6 +107,24 @@ def accuracy(first_seed):
     return all(met)
 
 
+def live(gauges, **settings):
+    """Times real time on one core, with full windows and one result a second."""
+    places = np.sqrt(np.arange(1, gauges + 1) / gauges) * np.exp(2.4j * np.arange(gauges))
+    case = Case(xy_m=(places.real, places.imag), duration_s=300, repeat_s=512, rate_hz=32)
+    window, _ = make(case, **settings)
+    basin = Basin(basin=window.site, gauges=window.gauges, analysis=window.settings)
+    frames = list(flume.frames_of(window.samples, flume.context_of(gauges, 32), [32]))
+    analysis = LiveAnalysis(basin)
+    for frame in frames[:-30]:
+        analysis.push(frame)
+    start = time.process_time()
+    results = [result for frame in frames[-30:] for result in analysis.push(frame)]
+    assert [(r.valid, r.method) for r in results if r.model_dump_json()] == [
+        (True, "cross-spectral")
+    ] * 30
+    return 30 / (time.process_time() - start)
+
+
 def theirs(method, window, case):
     """The variance toward each direction, from half to three times the peak frequency."""
     import diwasp
@@ -144,6 +166,8 @@ def beside_diwasp(first_seed):
 def main(first_seed=1000):
     print(machine())
     met = accuracy(first_seed)
+    met &= verdict("Live, 8 gauges, times real time", live(8, waves="directional"), at_least=10)
+    print(f"With nothing declared: {live(8):.3g}. 16 gauges: {live(16, waves='directional'):.3g}")
     if not importlib.util.find_spec("diwasp"):
         print("BDM and EMEP were not run. For that: pip install diwasp")
         return met
