@@ -100,7 +100,7 @@ def test_an_existing_file_is_replaced_only_by_force(tmp_path):
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
-        (["--x", "1;2"], "separated by commas"),
+        (["--x", "1:2"], "separated by commas"),
         (["--depth", "450"], "depth_m"),
         (["--depth", "nan"], "depth_m"),
         (["--x", "6120,6300", "--length", "14"], "Positions are in metres"),

@@ -28,7 +28,7 @@ def basin_file_from_supervisor() -> bytes:
     return bytes.fromhex(sys.stdin.readline())
 
 
-class Child:
+class SupervisedProcess:
     def __init__(self, name: ProcessName, arguments: list[str], basin_file: bytes) -> None:
         self.name, self._basin_file = name, basin_file
         self._command = [sys.executable, "-m", "wavebasin", name, *arguments, "--supervised"]
@@ -86,7 +86,7 @@ class Child:
 
 def supervise(arguments: Callable[[ProcessName], list[str]], basin_file: bytes, stop: Stop) -> int:
     """Run until stopped, or until a process refuses its input at the start. The exit status."""
-    children = [Child(name, arguments(name), basin_file) for name in PROCESSES]
+    children = [SupervisedProcess(name, arguments(name), basin_file) for name in PROCESSES]
     try:
         while not stop.requested:
             for child in children:
