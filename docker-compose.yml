@@ -1,4 +1,4 @@
-# wavebasin as separate services. docs/deployment.md explains this file.
+# wavebasin as separate services. docs/how-to/deployment.md explains this file.
 #
 #   docker compose up -d --build
 #   docker compose exec server cat secrets/operate.token    # then open http://127.0.0.1:8000

@@ -11,7 +11,7 @@ from wavebasin.cli.main import main
 from wavebasin.model.plan import Plan, PlanRequest
 
 ROOT = Path(__file__).parents[2]
-PAGE = (ROOT / "docs/planning.md").read_text("utf-8")
+PAGE = (ROOT / "docs/how-to/planning.md").read_text("utf-8")
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from typer.main import get_command
 from wavebasin.cli.main import build_app
 from wavebasin.model import limits
 
-PAGE = (Path(__file__).parents[2] / "docs" / "deployment.md").read_text()
+PAGE = (Path(__file__).parents[2] / "docs" / "how-to" / "deployment.md").read_text()
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ from wavebasin_drivers.replay import ReplayOptions
 from wavebasin_drivers.sim.options import SimOptions, TrueGauge
 from wavebasin_drivers.stream.options import StreamOptions
 
-DOCS = Path(__file__).parents[2] / "docs"
+PAGES = {page.name: page for page in (Path(__file__).parents[2] / "docs").rglob("*.md")}
 TABLES = {
     "basin": tables.Site,
     "gauges": tables.Gauge,
@@ -45,13 +45,13 @@ EXAMPLES |= {"source": "a"}
 
 
 def code_blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
+    return re.findall(rf"```{language}\n(.*?)```", PAGES[page].read_text("utf-8"), re.DOTALL)
 
 
 def documented():
     """Table -> key -> its default and its meaning."""
     found = {}
-    for section in (DOCS / "basin-file.md").read_text("utf-8").split("\n## "):
+    for section in PAGES["basin-file.md"].read_text("utf-8").split("\n## "):
         if heading := re.match(r"`\[+(.*?)\]", section):
             rows = re.findall(r"^\| `(\w+)` \|(.*?)\|(.*)\|$", section, re.MULTILINE)
             found[heading[1]] = {key: (default.strip(), text) for key, default, text in rows}
