@@ -73,6 +73,15 @@ def test_a_spread_sea_may_be_of_double_summation():
     assert (test.waves.kind, test.waves.summation) == ("directional", "double")
 
 
+def test_solitary_waves_and_focused_groups():
+    text = "Kind,H (m),Crest (m),Tp,Focus x (m),Focus t\nsolitary,2,,,,\n,,1.5,7.5,200,150"
+    accept = Acceptance(height_within=0.05)
+    (one, group), _ = read(text, scale=25, prototype=True, duration_s=60, accept=accept)
+    assert (one.waves.kind, one.waves.height_m, one.accept) == ("transient", 0.08, accept)
+    assert (group.waves.crest_m, group.waves.focus_x_m, group.waves.focus_t_s) == (0.06, 8, 30)
+    assert group.accept == Acceptance()
+
+
 def test_a_workbook_keeps_its_numbers_times_and_line_numbers():
     book = openpyxl.Workbook()
     book.active.append(["Client: the port"])

@@ -62,7 +62,7 @@ def warnings_at_depth(basin: Basin, test: AnyTest) -> list[str]:
 
 def _too_short(basin: Basin, test: AnyTest) -> Iterator[str]:
     site, waves, within = basin.basin, test.waves, test.accept.height_within
-    if not (hz := max(waves.trains_hz, default=waves.peak_hz)):
+    if waves.is_transient or not (hz := max(waves.trains_hz, default=waves.peak_hz)):
         return
     x_m, back_s = min(gauge.x_m for gauge in basin.gauges), 0.0
     if site.length_m:

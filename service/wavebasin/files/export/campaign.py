@@ -56,9 +56,9 @@ class TableRow:
     @property
     def gain(self) -> float | None:
         """On the wavemaker's amplitudes, at the target's period."""
-        if not (self.run and self.run.gains and self.waves and self.waves.peak_hz):
+        if not (self.run and self.run.gains and self.waves):
             return None
-        return float(gain_at(self.run.gains, np.array([self.waves.peak_hz]))[0])
+        return float(gain_at(self.run.gains, np.array([self.waves.peak_hz or 1.0]))[0])
 
     def numbers(self) -> dict[str, float | None]:
         result, target_m = self.trusted, self.waves.target_height_m if self.waves else None

@@ -19,6 +19,9 @@ _SPELLINGS = {
     "hm0": "hs hmo hsig significantheight significantwaveheight",
     "tp": "peakperiod peakwaveperiod",
     "fp": "peakfrequency",
+    "crest": "crestheight",
+    "focusx": "xf xfocus",
+    "focust": "tf tfocus focustime",
     "height2": "h2",
     "period2": "t2",
     "duration": "dur time testduration runtime",
@@ -83,5 +86,8 @@ def heading_of(label: str) -> Heading:
 
 def names_waves(headings: list[Heading]) -> bool:
     fields = {heading.field for heading in headings}
-    heights, periods = {"height", "h", "hm0", "amplitude"}, {"period", "tp", "frequency", "fp"}
-    return bool(fields & heights and fields & periods)
+    heights, periods = (
+        {"height", "h", "hm0", "amplitude", "crest"},
+        {"period", "tp", "frequency", "fp"},
+    )
+    return bool(fields & heights and fields & {*periods, "kind"})  # a solitary wave has none

@@ -27,6 +27,7 @@ _KINDS = {
         ("irregular", "irr", "irreg", "random", "long-crested", *_SPECTRA), "irregular"
     ),
     **dict.fromkeys(("directional", "short-crested"), "directional"),
+    **dict.fromkeys(("transient", "solitary", "focused", "focussed", "group"), "transient"),
     "bichromatic": "bichromatic",
 }
 _OF_A_SEA = {"gamma": "gamma", "seed": "seed", "repeat": "repeat_s", "direction": "direction_deg"}
@@ -36,7 +37,7 @@ _OPTIONAL = {  # by kind: a column, and the field of the waves that takes it
     "irregular": _OF_A_SEA,
     "directional": _OF_A_SEA | {"spreading": "spreading", "summation": "summation"},
 }
-_HEIGHTS, _PERIODS = ("height", "hm0", "amplitude"), ("period", "tp", "frequency", "fp")
+_HEIGHTS, _PERIODS = ("height", "hm0", "amplitude", "crest"), ("period", "tp", "frequency", "fp")
 _BLANK = re.compile(r"|[-\u2013\u2014]+|n/?a|n\.a\.|none|null|nan", re.IGNORECASE)
 # A comment, or a sum below the tests.
 _NO_TEST = re.compile(
@@ -175,10 +176,10 @@ def _fields(given: list[tuple[Heading, Entry]], marks: set[str], options: Matrix
 
 def _test(fields: Fields, options: MatrixOptions) -> PlannedTest:
     waves, period_s = _waves(fields)
-    counted_s = fields["count"] * period_s if "count" in fields else None
+    counted_s = fields["count"] * period_s if "count" in fields and period_s else None
     if not (duration_s := fields.get("duration") or counted_s or options.duration_s):
         raise ValueError("it has no duration. Give one, or the number of waves.")
-    within = None if waves["kind"] == "bichromatic" else options.accept.height_within
+    within = options.accept.height_within if waves.keys() & {"height_m", "hm0_m"} else None
     gain = fields.get("gain")
     return PlannedTest.model_validate(
         {
@@ -191,14 +192,16 @@ def _test(fields: Fields, options: MatrixOptions) -> PlannedTest:
                 "k_r_below": fields.get("krbelow", options.accept.k_r_below),
                 "height_within": fields.get("heightwithin", within),
             },
-            "gains": gain and {"frequency_hz": [1 / period_s], "gain": [gain]},
+            "gains": gain and {"frequency_hz": [1 / (period_s or 1)], "gain": [gain]},
         }
     )
 
 
-def _waves(fields: Fields) -> tuple[Fields, float]:
-    """And their period."""
+def _waves(fields: Fields) -> tuple[Fields, float | None]:
+    """And their period, if they repeat."""
     kind, spectrum = _kind(fields)
+    if kind == "transient":
+        return _transient(fields), None
     is_sea = kind in ("irregular", "directional")
     heights = [fields.get("height"), 2 * fields.get("amplitude", 0)]
     periods = [fields.get("period"), fields.get("frequency") and 1 / fields["frequency"]]
@@ -231,6 +234,23 @@ def _waves(fields: Fields) -> tuple[Fields, float]:
     return {"kind": kind, **waves}, period_s
 
 
+def _transient(fields: Fields) -> Fields:
+    crest_m = fields.get("crest") or fields.get("amplitude")
+    if not fields.keys() & {"focusx", "focust", "tp", "period"}:
+        return {"kind": "transient", "height_m": fields.get("height") or crest_m}
+    group = {
+        "crest_m": crest_m,
+        "tp_s": fields.get("tp") or fields.get("period"),
+        "focus_x_m": fields.get("focusx"),
+        "focus_t_s": fields.get("focust"),
+    }
+    if None in group.values():
+        raise ValueError(
+            "a focused group needs Crest, Tp, Focus x and Focus t. A solitary wave needs only H."
+        )
+    return {"kind": "transient", **group} | {k: v for k, v in fields.items() if k == "gamma"}
+
+
 def _kind(fields: Fields) -> tuple[str, str | None]:
     """And the spectrum, where one is named. Either column may name either."""
     words = [
@@ -244,6 +264,8 @@ def _kind(fields: Fields) -> tuple[str, str | None]:
     kind = _KINDS[words[0]] if words else None
     if kind is None and fields.keys() & {"height2", "period2"}:
         kind = "bichromatic"
+    elif kind is None and fields.keys() & {"focusx", "focust"}:
+        kind = "transient"
     elif kind is None:
         is_sea = fields.keys() & {"hm0", "tp", "fp", "gamma"}
         if is_sea and "height" in fields and "hm0" in fields:

@@ -13,8 +13,8 @@ _PLAIN = {"": 1.0}
 _HERTZ = {"Hz": 1.0}
 _SHARE = {"": 1.0, "%": 0.01}
 UNITS: dict[str, dict[str, float]] = {
-    **dict.fromkeys(("height", "height2", "hm0", "amplitude", "depth"), METRES),
-    **dict.fromkeys(("period", "period2", "tp", "duration", "repeat"), SECONDS),
+    **dict.fromkeys(("height", "height2", "hm0", "amplitude", "crest", "depth", "focusx"), METRES),
+    **dict.fromkeys(("period", "period2", "tp", "duration", "repeat", "focust"), SECONDS),
     **dict.fromkeys(("frequency", "fp"), _HERTZ),
     **dict.fromkeys(("count", "gamma", "spreading", "seed", "gain"), _PLAIN),
     **dict.fromkeys(("krbelow", "heightwithin"), _SHARE),
