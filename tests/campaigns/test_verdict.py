@@ -50,6 +50,14 @@ def test_only_a_whole_interval_passes_or_fails(k_r_below, changed, verdict):
     assert (found, bool(reasons)) == (verdict, verdict != "pass")
 
 
+def test_before_the_reflection_only_the_height_is_judged():
+    flags = [Flag(code="before_reflection", message="Not yet.")]
+    early = SOUND.model_copy(update={"valid": False, "flags": flags, "k_r": None})
+    limits = [{"height_within": 0.05}, {"height_within": 0.05, "k_r_below": 0.2}, {}]
+    found = [verdict_of(early, WAVES, Acceptance(**accept))[0] for accept in limits]
+    assert found == ["pass", "doubt", "doubt"]
+
+
 def test_k_t_comes_from_the_array_behind_the_model():
     behind = SOUND.model_copy(update={"array": "lee", "k_r": 0.5, "k_t": 0.4})
     result = judged_result([behind, SOUND], "main")
@@ -64,7 +72,9 @@ def test_each_test_is_checked_at_its_own_depth():
         PlannedTest(waves=sea, duration_s=120, accept={"height_within": 0.05}),
         PlannedTest(waves=WAVES, duration_s=90, depth_m=0.1),
         PlannedTest(waves=WAVES, duration_s=90),
+        PlannedTest(waves={"kind": "transient", "height_m": 0.01}, duration_s=20),
     ]
     found = warnings_of(Basin(**tomllib.loads(flume())), with_depths(tests))
     assert found[0] == [] and "too short" in found[1][0] and "cannot pass" in found[2][0]
     assert "in 0.1 m of water" in found[3][0] and found[4] == found[3]
+    assert "before the reflection has passed" in found[5][0]

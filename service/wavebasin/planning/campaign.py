@@ -8,7 +8,9 @@ from wavebasin.model.basin import Basin
 from wavebasin.model.campaign import PlannedTest, QueuedTest
 from wavebasin.model.errors import InputError
 from wavebasin.model.set_up import SetUpChange, SiteChange
+from wavebasin.model.waves import TransientWaves
 from wavebasin.planning.warnings import run_warnings
+from wavebasin.waves.dispersion import GRAVITY_M_S2, group_velocity
 from wavebasin.waves.fronts import arrival_times, path_length, settling_time
 
 AnyTest = PlannedTest | QueuedTest
@@ -16,6 +18,9 @@ SAME_DEPTH_M = 0.001  # as closely as a water level is read
 # Over the root of the number of peak periods, this is the 95% share by which a sea's Hm0 is off by
 # chance. It is what the analysis gives for JONSWAP with a gamma of 3.3: 10% for 190 periods.
 CHANCE_OF_ONE_WAVE = 1.35
+# A reflected group or solitary wave has passed after this many times the travel of its middle. The
+# analysis needed 1.2 to 1.4 in a simulated flume of 30 m.
+TAIL = 1.4
 
 
 def is_same_depth(a_m: float, b_m: float) -> bool:
@@ -62,7 +67,10 @@ def warnings_at_depth(basin: Basin, test: AnyTest) -> list[str]:
 
 def _too_short(basin: Basin, test: AnyTest) -> Iterator[str]:
     site, waves, within = basin.basin, test.waves, test.accept.height_within
-    if waves.is_transient or not (hz := max(waves.trains_hz, default=waves.peak_hz)):
+    if isinstance(waves, TransientWaves):
+        yield from _ends_before_reflection(basin, waves, test.duration_s)
+        return
+    if not (hz := max(waves.trains_hz, default=waves.peak_hz)):
         return
     x_m, back_s = min(gauge.x_m for gauge in basin.gauges), 0.0
     if site.length_m:
@@ -84,3 +92,18 @@ def _too_short(basin: Basin, test: AnyTest) -> Iterator[str]:
                 f"The Hm0 of so short a sea is known only to about {chance:.0%}, so it cannot"
                 f" pass a limit of {100 * within:g}%. Run for longer, or for a whole repeat period."
             )
+
+
+def _ends_before_reflection(
+    basin: Basin, waves: TransientWaves, duration_s: float
+) -> Iterator[str]:
+    site = basin.basin
+    if not site.length_m:
+        return
+    way_m = 2 * site.length_m - min(gauge.x_m for gauge in basin.gauges) - (waves.focus_x_m or 0)
+    speed_m_s = math.sqrt(GRAVITY_M_S2 * site.depth_m)
+    if waves.peak_hz:
+        speed_m_s = float(group_velocity(waves.peak_hz, site.depth_m))
+    needed_s = math.ceil((waves.focus_t_s or 0) + TAIL * way_m / speed_m_s)
+    if duration_s < needed_s:
+        yield f"{duration_s:.4g} s may end before the reflection has passed. Give it {needed_s} s or more."

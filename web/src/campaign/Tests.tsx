@@ -105,7 +105,9 @@ export function Tests({ campaign, order }: { campaign: Campaign; order: Order })
     (verdict) => `${tests.filter((test) => test.verdict === verdict).length} ${verdict}`,
   );
   function row(test: CampaignTest) {
-    const result = test.result?.valid ? test.result : null;
+    // Before the reflection has set in, the heights stand.
+    const stands = test.result?.valid || test.result?.flags[0]?.code === "before_reflection";
+    const result = stands ? test.result : null;
     const played = test.run_ids.length;
     return [
       test.number,

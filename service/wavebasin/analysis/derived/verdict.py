@@ -32,12 +32,17 @@ def verdict_of(
     """With the reasons. `doubts` keep the test from passing, but not from failing."""
     if result is None:
         return "doubt", [*doubts, "The run has no result."]
-    if unfit := list(_unfit(result, waves)):
+    if unfit := list(_unfit(result, waves, accept)):
         return "doubt", [*doubts, *unfit]
     found = [*_k_r(result, accept.k_r_below), *_height(result, waves, accept.height_within)]
     reasons = [*doubts, *(reason for _, reason in found)]
     failed = any(verdict == "fail" for verdict, _ in found)
     return "fail" if failed else "doubt" if reasons else "pass", reasons
+
+
+def heights_stand(result: Result) -> bool:
+    """They do before the reflection has set in too."""
+    return result.valid or [flag.code for flag in result.flags[:1]] == ["before_reflection"]
 
 
 def height_range_m(result: Result) -> tuple[float, float] | None:
@@ -49,9 +54,9 @@ def height_range_m(result: Result) -> tuple[float, float] | None:
     return low_m * result.height_m / centre_m, high_m * result.height_m / centre_m
 
 
-def _unfit(result: Result, waves: Waves | None) -> Iterator[str]:
+def _unfit(result: Result, waves: Waves | None, accept: Acceptance) -> Iterator[str]:
     """Why the result says nothing of this test."""
-    if not result.valid:
+    if not (result.valid or (accept.height_within and heights_stand(result))):
         yield " ".join(["The result is not valid.", *(flag.message for flag in result.flags)])
         return
     yield from (f.message for f in result.flags if f.code in ("uncalibrated", "reversed"))
@@ -64,7 +69,7 @@ def _unfit(result: Result, waves: Waves | None) -> Iterator[str]:
 def _k_r(result: Result, limit: float | None) -> Iterator[_Finding]:
     if limit is None:
         return
-    if result.k_r is None or result.k_r_interval is None:
+    if not result.valid or result.k_r is None or result.k_r_interval is None:
         yield "doubt", "There is no K_r with an interval to hold against the limit."
         return
     low, high = result.k_r_interval

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from wavebasin.analysis.derived.verdict import height_range_m
+from wavebasin.analysis.derived.verdict import height_range_m, heights_stand
 from wavebasin.files.export.tables import Columns, result_columns
 from wavebasin.files.printable import printable
 from wavebasin.files.summary.sheet import froude, unit_of_field
@@ -36,10 +36,8 @@ class TableRow:
 
     @property
     def trusted(self) -> Result | None:
-        """The result, if its heights and periods stand. They do before the reflection too."""
-        result = self.result
-        early = result and result.flags and result.flags[0].code == "before_reflection"
-        return result if result and (result.valid or early) else None
+        """The result, if its heights and periods stand."""
+        return self.result if self.result and heights_stand(self.result) else None
 
     @property
     def target_period_s(self) -> float | None:
