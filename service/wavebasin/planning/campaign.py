@@ -106,4 +106,4 @@ def _ends_before_reflection(
         speed_m_s = float(group_velocity(waves.peak_hz, site.depth_m))
     needed_s = math.ceil((waves.focus_t_s or 0) + TAIL * way_m / speed_m_s)
     if duration_s < needed_s:
-        yield f"{duration_s:.4g} s may end before the reflection has passed. Give it {needed_s} s or more."
+        yield f"{duration_s:.4g} s may end before the reflection has passed. Give it {needed_s} s."
