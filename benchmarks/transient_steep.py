@@ -88,18 +88,21 @@ def cases(seed):
     depths_m, tp_s = random.uniform(0.7, 1.2, 6), random.uniform(1.2, 1.5, 6)
     k = made.wavenumber(1 / tp_s, depths_m)
     surfaces = steep_groups(depths_m, steepness / k, tp_s, np.tile([0.25, 0.7], 3))
-    for surface, ka, depth_m in zip(surfaces, steepness, depths_m, strict=True):
+    for surface, ka, depth_m, period_s in zip(surfaces, steepness, depths_m, tp_s, strict=True):
         for first_m in 16, 19.5, 23:
             x_m = first_m + np.array([0, 0.25, 0.65, 1.1])
             samples, (_, reflected) = at(surface, x_m), flume.separated(surface, x_m)
             late = np.arange(samples.shape[1]) > 50 * flume.RATE_HZ
-            truth = np.sqrt((reflected[:, late] ** 2).sum() / (samples[:, ~late] ** 2).sum())
+            # Inside the band: the beach returns the long waves that the group sets free.
+            f = fft.rfftfreq(samples.shape[1], 1 / flume.RATE_HZ) * period_s
+            both = fft.rfft([samples * ~late, reflected * late])[..., (f > 0.35) & (f < 3)]
+            truth = np.linalg.norm(both[1]) / np.linalg.norm(both[0])
             yield f"group, ka {ka}", samples, x_m, depth_m, truth, samples.max()
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=2000)
+    parser.add_argument("--seed", type=int, default=3000)
     found = {}
     for number, (kind, samples, x_m, depth_m, truth, crest_m) in enumerate(
         cases(parser.parse_args().seed)

@@ -31,7 +31,7 @@ TOLERANCES = (0.07, 0.2)  # residuals: a group that is about to break leaves 0.0
 LONG_WAVE_DOUBT = 0.05  # of K_r, per H/h and per overlap: as benchmarks/transient_steep.py finds
 # An error of the level moves K_r 1.5 times as much, and a seiche has 4 times its lower quartile.
 LEVEL_DOUBT = 6
-COLLISION_DOUBT = 0.4  # likewise, for a high wave that meets its reflection at the gauges
+COLLISION_DOUBT, COLLISION_DEPTHS = 0.3, 8  # likewise: a reflection regains its shape so far off
 PLOT_POINTS = 512  # eight for each wave of a group and its reflection, over a minute
 _FOLLOWED = "A further wave follows. This result is of the first: choose an interval for another."
 
@@ -156,9 +156,15 @@ class TransientSeparation(Separation):
         if self.motion.is_solitary:  # the squares of its elevation are only nearly its energy
             high = abs(self.motion.crest_m) / self.window.depths_m.mean()
             passing = math.hypot(passing, LONG_WAVE_DOUBT * (high + first.overlap))
-            passing = math.hypot(passing, COLLISION_DOUBT * high * first.overlap**0.5)
+            passing = math.hypot(passing, COLLISION_DOUBT * high * self._nearness())
             passing = math.hypot(passing, LEVEL_DOUBT * self._unrest())
         return math.hypot(passing, math.sqrt(self.k_r**2 + noise) - self.k_r, 0.003)
+
+    def _nearness(self) -> float:
+        """1 at the reflector, and 0 far from it."""
+        reflector_m = self.first.passage.reflector_x_m or self.window.site.length_m or math.inf
+        depths = (reflector_m - self.found.medium.x_m) / self.window.site.depth_m
+        return math.exp(-((depths / COLLISION_DEPTHS) ** 2))
 
     def _unrest(self) -> float:
         """How far the water stands from its first level while no wave passes, over the crest."""
