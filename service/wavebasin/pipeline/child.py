@@ -14,17 +14,21 @@ import traceback
 from collections.abc import Callable
 from typing import ParamSpec, TypeVar
 
+import psutil
+
 from wavebasin.model.errors import InputError
 
 P = ParamSpec("P")
 T = TypeVar("T")
-NICENESS = 5  # a third of a busy core: the live processes go first, and the work still ends
+# A niceness of 5 gets a third of what others get of a busy core, so the work still ends.
+LOW_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5)
 
 
 class Child:
     """For one caller at a time."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, low_priority: bool = False) -> None:
+        self._low_priority = low_priority
         self._process: subprocess.Popen[bytes] | None = None
 
     def call(self, work: Callable[P, T], /, *args: P.args, **named: P.kwargs) -> T:
@@ -36,8 +40,10 @@ class Child:
                 [sys.executable, "-m", __name__],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                creationflags=getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0),
             )
+            if self._low_priority:
+                with contextlib.suppress(psutil.Error):
+                    psutil.Process(self._process.pid).nice(LOW_PRIORITY)
         process = self._process
         assert process.stdin and process.stdout
         try:
@@ -74,8 +80,6 @@ def _answer(work: Callable[..., object], args: tuple[object], named: dict[str, o
 
 def _serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides
-    if sys.platform != "win32":
-        os.nice(NICENESS)
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that nothing that is printed spoils an answer
     with contextlib.suppress(EOFError, OSError), answers:

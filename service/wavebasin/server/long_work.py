@@ -14,7 +14,7 @@ T = TypeVar("T")
 AT_ONCE = 2
 _THREADS = ThreadPoolExecutor(AT_ONCE, thread_name_prefix="background")
 _CHILDREN: LifoQueue[Child] = LifoQueue()  # so the second starts only if the first is busy
-for _child in (Child() for _ in range(AT_ONCE)):
+for _child in (Child(low_priority=True) for _ in range(AT_ONCE)):
     _CHILDREN.put(_child)
     atexit.register(_child.close)
 
