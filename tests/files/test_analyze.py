@@ -31,8 +31,8 @@ from wavebasin.analysis.live import LiveAnalysis
 from wavebasin.files.load import is_one_record
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.result import Result
-from wavebasin.offline.campaign import run_campaign
 from wavebasin.offline.job import AnalysisJob
+from wavebasin.offline.many_files import run_campaign
 from wavebasin.store.run_writer import RunWriter
 from wavebasin.store.stored_run import open_run
 

@@ -12,7 +12,7 @@ from importlib.metadata import version
 from pydantic import BaseModel
 
 from wavebasin.alarms.interlock import interlock
-from wavebasin.alarms.metrics import BLIND, blind_rules
+from wavebasin.alarms.metrics import blind_rules
 from wavebasin.bus.wire import MalformedError, Page, parse_results
 from wavebasin.calibration.gains import calibration_warnings
 from wavebasin.model.alarm import Alarm, Interlock
@@ -37,8 +37,13 @@ from wavebasin.server.live.results import LAGGING, LiveResults
 from wavebasin.server.live.samples import RecentSamples
 from wavebasin.server.live.stream import Hub
 from wavebasin.server.live.traces import live_traces
-from wavebasin.server.run_edits import RunEdits
-from wavebasin.server.runs import Runs
+from wavebasin.server.runs.edits import RunEdits
+from wavebasin.server.runs.registry import Runs
+from wavebasin.server.runs.warnings import (
+    forget_restless_water,
+    renew_blind_rules,
+    warnings_at_start,
+)
 from wavebasin.store.catalog import Catalog
 from wavebasin.store.set_up import keep_set_up, take_up_set_up
 
@@ -53,9 +58,6 @@ VERSION = version("wavebasin")
 
 class _Excluded(Output):
     gauges: tuple[str, ...]
-
-
-_RESTLESS = "The water still moved"
 
 
 class Service:
@@ -177,32 +179,18 @@ class Service:
             return run
         if self.control.calibrating:
             raise ConflictError("A calibration is under way. Accept or reject it.")
-        status = self.status()
-        if status.state in ("failed", "ended"):
-            warnings.append(f"No samples are arriving. {status.message or 'The record has ended.'}")
-        if status.water.motion_m and not status.water.calm and not status.run:
-            warnings.append(f"{_RESTLESS} by {status.water.motion_m * 1000:.1f} mm at the start.")
+        warnings += warnings_at_start(self.status())
         warnings += gain_warnings(request.waves, request.gains)
         warnings += blind_rules(self.basin, self.alarms.rules, request.waves, None)
         return self.runs.start(request, key, warnings)
 
     def warn_of_blind_rules(self) -> None:
         """Keep the open run's warnings true: rules are edited, and undeclared waves show late."""
-        if not (run := self.runs.open_run):
-            return
-        kind = self.results.kind_in(run.id)
-        blind = list(blind_rules(self.basin, self.alarms.rules, run.waves, kind))
-        if blind != [warning for warning in run.warnings if warning.startswith(BLIND)]:
-            others = [warning for warning in run.warnings if not warning.startswith(BLIND)]
-            self.runs.change(run.id, warnings=others + blind)
-
-    def _forget_restless_water(self, status: Status) -> None:
-        """It does no harm to a run whose wavemaker has waited until it was calm."""
-        run = self.runs.open_run
-        if run and run.state == "waiting" and status.water.calm:
-            others = [warning for warning in run.warnings if not warning.startswith(_RESTLESS)]
-            if len(others) < len(run.warnings):
-                self.runs.change(run.id, warnings=others)
+        if run := self.runs.open_run:
+            kind = self.results.kind_in(run.id)
+            renew_blind_rules(
+                self.runs, blind_rules(self.basin, self.alarms.rules, run.waves, kind)
+            )
 
     def interlock(self) -> Interlock:
         status = self.status()
@@ -359,7 +347,7 @@ class Service:
             "stale-results": LAGGING if lags else None,
             "notify": self.alarms.outbox.fault,
         }
-        self._forget_restless_water(status)
+        forget_restless_water(self.runs, status)
         self.alarms.health.judge(status, faults, time.monotonic(), time.time())
         self.hub.publish("status", status)
         self._show_alarms()

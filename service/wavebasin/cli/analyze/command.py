@@ -113,8 +113,8 @@ def analyze(
 
     from wavebasin.cli.analyze.output import json_of, text_of, with_progress
     from wavebasin.files.load import is_one_record
-    from wavebasin.offline.campaign import campaign_jobs, run_campaign
     from wavebasin.offline.job import AnalysisJob, check_outputs, run_job, write_results_table
+    from wavebasin.offline.many_files import campaign_jobs, run_campaign
 
     froude = flags.scale_of(scale)
     job = AnalysisJob(tuple(files), request, basin, windows, report, series, froude, wave_list)

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query
 from wavebasin.files.request import AnalysisRequest
 from wavebasin.model.base import parse
 from wavebasin.model.channels import Channels
-from wavebasin.server import answers
+from wavebasin.server import child_jobs
 from wavebasin.server.long_work import in_background, in_child
 from wavebasin.server.routes.deps import RunDep, ServiceDep
 from wavebasin.server.routes.history import AnalysisQuery
@@ -25,5 +25,5 @@ async def get_channels(
     if service.runs.is_yet_to_be_stored(run):
         return Channels(channels=[])
     return await in_background(
-        lambda: in_child(answers.run_channels, service.runs.stored(run), request)
+        lambda: in_child(child_jobs.run_channels, service.runs.stored(run), request)
     )

@@ -14,7 +14,7 @@ from wavebasin.model.scale import FroudeScale
 from wavebasin.model.set_up import set_up_in
 from wavebasin.model.wall_time import zone_named
 from wavebasin.model.waves import Period, Repeat, WaveKind
-from wavebasin.server import answers
+from wavebasin.server import child_jobs
 from wavebasin.server.live.traces import run_traces
 from wavebasin.server.long_work import in_background, in_child
 from wavebasin.server.routes.deps import ArrayName, Offset, RunDep, ServiceDep
@@ -108,7 +108,7 @@ async def analyse_again(
     """With another interval, band, method or geometry. The stored run does not change."""
     asked = request or AnalysisRequest()
     found = await in_background(
-        lambda: in_child(answers.run_results, service.runs.stored(run), asked)
+        lambda: in_child(child_jobs.run_results, service.runs.stored(run), asked)
     )
     return Results(arrays=found)
 
@@ -125,7 +125,7 @@ async def get_report(
 
     def render() -> str:
         zone = zone_named(query.time_zone)
-        return in_child(answers.run_report, service.runs.stored(run), request, query.scale, zone)
+        return in_child(child_jobs.run_report, service.runs.stored(run), request, query.scale, zone)
 
     return await in_background(render)
 

@@ -10,7 +10,7 @@ from wavebasin.model.api import AnalysisList, EventPage, RunChange, TagList
 from wavebasin.model.base import Request
 from wavebasin.model.errors import NotFoundError
 from wavebasin.model.run import KeptAnalysis, Run
-from wavebasin.server import answers
+from wavebasin.server import child_jobs
 from wavebasin.server.long_work import in_background, in_child
 from wavebasin.server.routes.deps import Offset, RunDep, ServiceDep
 
@@ -70,7 +70,7 @@ async def keep_analysis(run: RunDep, body: AnalysisToKeep, service: ServiceDep) 
     """Analyse the run again, and keep the results beside the original."""
     service.run_edits.check_room(run)
     found = await in_background(
-        lambda: in_child(answers.run_results, service.runs.stored(run), body.request)
+        lambda: in_child(child_jobs.run_results, service.runs.stored(run), body.request)
     )
     request = body.request.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     analysis = service.run_edits.keep(run.id, body.name, request, found)

@@ -14,7 +14,7 @@ from wavebasin.model.errors import InputError
 from wavebasin.model.limits import MAX_CHANNELS
 from wavebasin.model.wall_time import zone_named
 from wavebasin.offline.uploads import on_disk
-from wavebasin.server import answers
+from wavebasin.server import child_jobs
 from wavebasin.server.long_work import in_background, in_child
 from wavebasin.server.routes.deps import FroudeScale, ServiceDep, TimeZone
 
@@ -47,7 +47,7 @@ async def analyse_files(
 
     def answer() -> FileAnalysis:
         with on_disk(_named(files)) as uploads:
-            return in_child(answers.uploads_analysis, uploads, _parsed(request), fallback)
+            return in_child(child_jobs.uploads_analysis, uploads, _parsed(request), fallback)
 
     return await in_background(answer)
 
@@ -63,7 +63,7 @@ async def report_on_files(
     def render() -> str:
         asked, zone = _parsed(request), zone_named(time_zone)
         with on_disk(_named(files)) as uploads:
-            return in_child(answers.uploads_report, uploads, asked, fallback, scale, zone)
+            return in_child(child_jobs.uploads_report, uploads, asked, fallback, scale, zone)
 
     return await in_background(render)
 

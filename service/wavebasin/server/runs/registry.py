@@ -18,7 +18,7 @@ from wavebasin.model.run import (
     timestamp,
 )
 from wavebasin.model.set_up import SetUp, differences
-from wavebasin.server.runs_on_disk import RunsOnDisk
+from wavebasin.server.runs.on_disk import RunsOnDisk
 from wavebasin.store.catalog import Catalog
 from wavebasin.store.run_filter import RunFilter
 from wavebasin.store.run_format import run_path

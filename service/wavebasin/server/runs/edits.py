@@ -9,7 +9,7 @@ from wavebasin.model.errors import ConflictError, InputError
 from wavebasin.model.result import Result
 from wavebasin.model.run import KeptAnalysis, Run, original_analysis, timestamp
 from wavebasin.server.access.caller import CALLER
-from wavebasin.server.runs import Runs
+from wavebasin.server.runs.registry import Runs
 from wavebasin.store.catalog import Catalog
 
 MOST_ANALYSES = 100  # of one run; they are listed in one answer
