@@ -13,8 +13,8 @@ from wavebasin.analysis.gauges.symptom import Suspicion
 from wavebasin.analysis.methods.base import NO_CHANCE, Chance, Inseparable, Separation
 from wavebasin.analysis.methods.transient.crests import FINE, crest_and_height, focus_of
 from wavebasin.analysis.methods.transient.motion import Motion, motion_of
-from wavebasin.analysis.methods.transient.passes import FirstPass, first_pass
-from wavebasin.analysis.methods.transient.split import Split, split
+from wavebasin.analysis.methods.transient.passes import FirstPassage, first_pass
+from wavebasin.analysis.methods.transient.split import SplitMotion, split
 from wavebasin.analysis.methods.transient.suspects import gains_of, suspect
 from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.steady.passage import Passage
@@ -68,7 +68,7 @@ def separated(window: Window) -> "TransientSeparation":
     )
 
 
-def _beyond_theory(motion: Motion, found: Split) -> float:
+def _beyond_theory(motion: Motion, found: SplitMotion) -> float:
     """High crests outrun linear theory, and a long wave that is not quite solitary its own."""
     stretch, depth_m = float(found.medium.stretch[0]) - 1, motion.window.depths_m.mean()
     relative = abs(motion.crest_m) / depth_m
@@ -81,8 +81,8 @@ def _beyond_theory(motion: Motion, found: Split) -> float:
 @dataclass(kw_only=True)
 class TransientSeparation(Separation):
     motion: Motion
-    found: Split
-    first: FirstPass
+    found: SplitMotion
+    first: FirstPassage
 
     @cached_property
     def _gains(self) -> Floats:

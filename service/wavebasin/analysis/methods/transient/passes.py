@@ -11,7 +11,7 @@ import numpy as np
 
 from wavebasin.analysis.methods.base import Inseparable
 from wavebasin.analysis.methods.transient.motion import Motion
-from wavebasin.analysis.methods.transient.split import HIDDEN, Split, unhidden
+from wavebasin.analysis.methods.transient.split import HIDDEN, SplitMotion, unhidden
 from wavebasin.analysis.signal.fourier import fast_size
 from wavebasin.analysis.signal.stretches import runs
 from wavebasin.analysis.steady.fronts import farthest_x_m
@@ -30,7 +30,7 @@ NEW_WAVE = 1.5  # times the power of all that came back: no paddle's echo is so 
 
 
 @dataclass(frozen=True)
-class FirstPass:
+class FirstPassage:
     series: Floats
     """The incident and the reflected waves inside the band, and zero outside this pass."""
     echo: Floats
@@ -48,7 +48,7 @@ class FirstPass:
     """Another wave was made after it."""
 
 
-def first_pass(motion: Motion, found: Split) -> FirstPass:
+def first_pass(motion: Motion, found: SplitMotion) -> FirstPassage:
     time_s, medium = motion.time_s, found.medium
     series = motion.series(found.spectra * motion.in_band)
     power = motion.power(series)
@@ -102,7 +102,7 @@ def first_pass(motion: Motion, found: Split) -> FirstPass:
     )
     active = np.flatnonzero(gate | (seen & (back_power > least[1])))
     envelopes = np.sqrt(power[0] * gate * back_power).sum()
-    return FirstPass(
+    return FirstPassage(
         np.array([incident, reflected]),
         aligned,
         gate,
@@ -175,7 +175,7 @@ def _reach(power: Floats, peak: float) -> int:
 
 
 def _trip_m(
-    motion: Motion, found: Split, k: Floats, sent: Complexes, back: Complexes
+    motion: Motion, found: SplitMotion, k: Floats, sent: Complexes, back: Complexes
 ) -> float | None:
     """The way to the reflector and back that lines the two waves up, if a reflection shows."""
     used = np.flatnonzero(motion.in_band)

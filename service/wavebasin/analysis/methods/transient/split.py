@@ -42,7 +42,7 @@ class Medium:
 
 
 @dataclass(frozen=True)
-class Split:
+class SplitMotion:
     medium: Medium
     spectra: Complexes
     """The free waves, by direction and frequency."""
@@ -75,7 +75,7 @@ def medium_of(motion: Motion, heights_m: tuple[float, float]) -> Medium:
     return Medium(float(x_m[middle]), k[:, middle], phases, sizes, np.ones(2))
 
 
-def split(motion: Motion) -> Split:
+def split(motion: Motion) -> SplitMotion:
     medium = medium_of(motion, (motion.crest_m, motion.crest_m / 2))
     bound = np.zeros_like(motion.spectra)
     found = _solved(motion, medium, bound)
@@ -104,7 +104,7 @@ def unhidden(power: Floats) -> Floats:
     return np.asarray(power**2 / (power**2 + (HIDDEN**2 * power[::-1]) ** 2))
 
 
-def _solved(motion: Motion, medium: Medium, bound: Complexes) -> Split:
+def _solved(motion: Motion, medium: Medium, bound: Complexes) -> SplitMotion:
     waves, free = medium.waves, motion.spectra - bound
     sizes, axes = np.linalg.eigh(np.einsum("agf,bgf->fab", waves.conj(), waves))
     read = np.einsum("fae,agf,gf->ef", axes.conj(), waves.conj(), free, optimize=True)
@@ -129,7 +129,7 @@ def _solved(motion: Motion, medium: Medium, bound: Complexes) -> Split:
     misfit = free - np.einsum("agf,af->gf", waves, spectra)
     left, read = (motion.seen_in_band(np.array([misfit, free])) ** 2).sum(axis=(1, 2))
     share = float(np.sqrt(left / (read + 1e-300)))
-    return Split(medium, spectra, bound, np.sqrt(strong / weak), share)
+    return SplitMotion(medium, spectra, bound, np.sqrt(strong / weak), share)
 
 
 def _stretch(motion: Motion, medium: Medium, alone: Complexes, bound: Complexes) -> Floats:

@@ -4,8 +4,8 @@ import numpy as np
 
 from wavebasin.analysis.gauges.symptom import INVERTED, LEAST_FAULT, SILENT, Suspicion
 from wavebasin.analysis.methods.transient.motion import Motion
-from wavebasin.analysis.methods.transient.passes import FirstPass
-from wavebasin.analysis.methods.transient.split import Split
+from wavebasin.analysis.methods.transient.passes import FirstPassage
+from wavebasin.analysis.methods.transient.split import SplitMotion
 from wavebasin.waves.types import Floats
 
 FAINT = 0.1  # of the others' motion: a node of a whole group keeps more
@@ -13,7 +13,7 @@ CLEARER = 3  # times as far off as any other gauge: sound gauges scatter more ev
 LEAST_MISFIT = 0.15  # of a gain's error: about half of the residual that it leaves with 3 gauges
 
 
-def gains_of(motion: Motion, found: Split, first: FirstPass) -> Floats:
+def gains_of(motion: Motion, found: SplitMotion, first: FirstPassage) -> Floats:
     """Against the median. However a group changes on its way, each gauge gets all of its energy."""
     waves = found.medium.waves
     incident = (motion.spectra - waves[1] * motion.transform(first.echo)) * motion.in_band
