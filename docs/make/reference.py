@@ -30,8 +30,8 @@ def table(header, rows):
 
 def commands():
     page = (
-        "# Commands\n\n`wavebasin COMMAND --help` prints the same. The exit status is 2 for input"
-        " that cannot be used.\n"
+        "# Commands\n\n`wavebasin COMMAND --help` prints the same text as this page. A command"
+        " exits with status 2\nif its input cannot be used.\n"
     )
     return page + "".join(_command("wavebasin", get_command(build_app())))
 
@@ -46,7 +46,7 @@ def _command(name, command):
         if parameter.metavar and names[0].startswith("-"):
             shown = f"{shown[:-1]} {parameter.metavar}`"
         meaning = getattr(parameter, "help", None) or ""
-        if isinstance(choices := parameter.type_descriptor.annotation, EnumType):
+        if meaning and isinstance(choices := parameter.type_descriptor.annotation, EnumType):
             meaning += f" One of {', '.join(f'`{choice.value}`' for choice in choices)}."
         default = getattr(parameter.default, "value", parameter.default)
         default = "" if default is None or default is False or default == "" else f"`{default}`"
@@ -70,7 +70,8 @@ def routes():
     page = (
         "# Routes\n\nAll routes but `/healthz` and `/metrics` are under `/api/v1`. A running server"
         " describes every\nrequest and answer at `/docs`. [The API](api.md) has the rules that"
-        " all routes share.\n"
+        " all routes share.\n\n`GET /metrics` gives the state of the service in Prometheus's"
+        " format, and `/stream` is\n[the WebSocket stream](api.md#the-stream).\n"
     )
     header = "Route", "Query", "What it does"
     return page + "".join(f"\n## {name}\n\n{table(header, rows)}" for name, rows in groups.items())
@@ -80,9 +81,15 @@ def results():
     schema = LiveResult.model_json_schema(mode="serialization")
     parts = schema.pop("$defs")
     page = (
-        "# Result fields\n\nOne object serves the command line, REST, the stream and storage. A"
-        " value that is unknown, or that\ndoes not apply, is `null`. The unit is the end of the"
-        " name: `_m`, `_s`, `_hz` or `_deg`.\n"
+        "# Result fields\n\nA result has the same fields on the command line, over REST, in the"
+        " stream and in storage.\nA value that is unknown, or that does not apply, is `null`. The"
+        " end of a name gives its unit, such as\n`_m`, `_s`, `_hz` or `_deg`. Fields marked"
+        ' "Seas" belong to irregular and directional waves.\n\nOther pages explain'
+        " [the flags](../explanation/methods.md#flags),\n"
+        "[`so_far` and `reflector_x_m`](../explanation/steadiness.md),\n"
+        "[`statistics`, `measures` and cross-modes](../explanation/measurements.md),\n"
+        "[`directional`](../explanation/directional.md) and"
+        " [`transient`](../explanation/transient.md).\n"
     )
     waiting = [("The result", schema, "")]
     for title, model, prefix in waiting:
@@ -99,6 +106,11 @@ def results():
 
 PAGES = {"commands.md": commands, "routes.md": routes, "results.md": results}
 
+
+def page_text(name):
+    return MADE + PAGES[name]()
+
+
 if __name__ == "__main__":
-    for name, text in PAGES.items():
-        (FOLDER / name).write_text(MADE + text(), "utf-8", newline="\n")
+    for name in PAGES:
+        (FOLDER / name).write_text(page_text(name), "utf-8", newline="\n")

@@ -16,7 +16,10 @@ def export(
     format: Annotated[
         str | None,
         option(
-            "format", flags.OUTPUT, "NAME", "csv, netcdf, mat, tdms or zip. Default: by the ending."
+            "format",
+            flags.OUTPUT,
+            "NAME",
+            "One of csv, netcdf, mat, tdms or zip. Default: from the ending of --output, or csv.",
         ),
     ] = None,
     config: flags.Config = None,

@@ -38,7 +38,10 @@ def _begin(name: str, config: Path, supervised: bool = False) -> tuple[bytes, St
 def up(
     config: Config = _DEFAULT, host: Host = None, port: Port = None, data_dir: DataDir = None
 ) -> None:
-    """Start all four processes, and restart one that dies. Ctrl-C or `stop` ends them."""
+    """Start the four processes of the service, and restart any that dies.
+
+    Ctrl-C or `wavebasin stop` ends them.
+    """
     from wavebasin.bus.node import free_base_port
 
     content, stop = _begin("up", config)

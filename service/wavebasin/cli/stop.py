@@ -22,7 +22,7 @@ def stop(
         "basin.toml"
     ),
 ) -> None:
-    """Stop what runs on this computer with this basin file, as Ctrl-C would, and wait for it."""
+    """Stop the service that runs on this computer with this basin file, and wait until it ends."""
     if not config.is_file():
         raise InputError(f"{config}: there is no such basin file. Name it with --config.")
     answered = False

@@ -94,9 +94,10 @@ class BasinInfo(Output):
 
 class LiveResult(Result):
     age_s: float
-    """Since this window's last sample was read."""
+    """Live results only: the time since the last sample of the window was read."""
     stale: bool
-    """A newer window is overdue, so this one no longer tells the state of the basin."""
+    """Live results only: true when a newer window is overdue. A stale result keeps its values and
+    gains the flag `stale`, but it no longer describes the basin."""
 
 
 class Reflection(Output):

@@ -41,9 +41,9 @@ class Front(Output):
     name: str
     """Short words for a marker, such as "reflected" or "free from the wavemaker"."""
     harmonic: Literal[1, 2]
-    """1 for the linear waves and the harmonic bound to them, 2 for a free second harmonic."""
+    """1 for the fundamental and the harmonic bound to it, or 2 for a free second harmonic."""
     t_s: float
-    """On the clock of `t_end_s`."""
+    """When the front passes the middle of the array, on the same clock as `t_end_s`."""
 
 
 class CrossingWaves(Output):
@@ -88,7 +88,7 @@ class Statistics(Output):
     """Of the whole incident train, by down-crossing. Heights are from trough to crest."""
 
     count: int
-    """How many waves there are. The 2% values need some hundreds."""
+    """How many waves were counted. The 2% values need several hundred waves."""
     h_third_m: float
     """H1/3: the mean height of the highest third."""
     h_2pc_m: float
@@ -100,16 +100,18 @@ class Statistics(Output):
     t_mean_s: float
     """The mean period."""
     tm_10_s: Value = None
-    """The energy period Tm-1,0 inside the band, as the result's `tm10_s`."""
+    """The energy period Tm-1,0 inside the band. It equals the result's `tm10_s`."""
     t_start_s: float
+    """The start of the time in which waves were counted."""
     t_end_s: float
-    """The stretch that was counted. Of a record it is the whole test, with its ramps."""
+    """The end of that time. In a saved record the whole test is counted, with its ramps."""
     x_m: float
-    """Where they apply: the setting `at_x_m`, or else the first gauge used."""
+    """The x at which the statistics apply: the setting `at_x_m`, or else the first gauge used."""
     error_share: float
-    """The rms error to expect of the incident elevation there, in the band, over its own rms."""
+    """The expected rms error of the incident elevation at `x_m` inside the band, as a share of the
+    rms of that elevation."""
     note: str | None = None
-    """Why they are not at `at_x_m`."""
+    """The reason, if the statistics could not be given at `at_x_m`."""
 
 
 class WaveByWave(Output):

@@ -65,8 +65,11 @@ Stage = Literal["before waves", "front", "incident only", "reflected", "re-refle
 
 class Flag(Output):
     code: FlagCode
+    """The kind of flag, such as `poor_fit`. A program should test this, and not the message."""
     message: str
+    """What was found, in words for the operator."""
     gauge: str | None = None
+    """The name of the gauge, if the flag is about one gauge."""
 
     def in_fields(self) -> Self:
         """For those who gave no command line: with a request's fields in place of its flags."""
@@ -80,96 +83,150 @@ class Flag(Output):
 
 class GaugeState(Output):
     name: str
+    """The name of the gauge."""
     health: Health = "ok"
+    """`ok`, or what is wrong with the gauge, such as `dead`, `clipped` or `noisy`."""
     used: bool = True
+    """Whether the gauge was used for this result."""
 
 
 class SoFar(Output):
     """Over all of a run's steady part until now. The fields are as in a result."""
 
     t_start_s: float
+    """The start of the steady part of the run. The values cover the time from then until now."""
     k_r: Value = None
+    """The reflection coefficient over that time."""
     k_r_interval: tuple[float, float] | None = None
+    """The 95% interval of that K_r."""
     h_incident_m: Value = None
+    """Regular waves: the incident height of the fundamental."""
     h_reflected_m: Value = None
+    """Regular waves: the reflected height of the fundamental."""
     hm0_incident_m: Value = None
+    """Seas: the incident Hm0."""
     hm0_reflected_m: Value = None
+    """Seas: the reflected Hm0."""
     height_interval_m: tuple[float, float] | None = None
+    """The 95% interval of the incident H or Hm0."""
     enough_at_s: Value = None
-    """The run time from which chance leaves K_r within 0.01 and the height within 5%."""
+    """The time at which the run will be long enough to give K_r within 0.01 and the height within
+    5%."""
 
 
 class Result(Output):
     """One array over one window. A value that is unknown or does not apply is null."""
 
     array: str
+    """The name of the array of gauges that was analysed."""
     run_id: str | None = None
+    """The id of the run that the samples belong to, if there is one."""
     waves: WaveKind | None = None
+    """The kind of waves: `regular`, `bichromatic`, `irregular`, `directional` or `transient`."""
     method: StoredMethod | None = None
+    """The method that separated the waves, such as `least-squares`."""
     t_start_s: float
+    """The start of the analysed samples, counted from the start of the run or in the file's own
+    time."""
     t_end_s: float
-    """The window, in sample time from the run's start."""
+    """The end of the analysed samples, on the same clock."""
     valid: bool = False
-    """Whether to trust it. An invalid result has no `k_r`, and a flag that says why."""
+    """Whether the result can be trusted. An invalid result has no `k_r`, and a flag says why."""
     flags: list[Flag] = []
+    """The reasons why the result is invalid, or remarks on a valid result."""
     k_r: Value = None
+    """The reflection coefficient: the reflected height over the incident height."""
     k_r_interval: tuple[float, float] | None = None
-    """The 95% interval."""
+    """The 95% interval of `k_r`, as its low and its high end."""
     reflector_x_m: Value = None
-    """Where the reflection seems to come from, as the waves show it."""
+    """The x from which the reflection seems to come, as the waves show it."""
     so_far: SoFar | None = None
-    """Only live, in a run."""
+    """K_r and the heights over the whole run until now. Only a live result in a run has them."""
     depth_m: Value = None
-    """The depth that was used: the mean over the gauges."""
+    """The water depth that was used. It is the mean over the gauges."""
     height_interval_m: tuple[float, float] | None = None
-    """The 95% interval of the incident H or Hm0. A sea's holds the chance of so short a sample."""
+    """The 95% interval of the incident H or Hm0. For a sea it includes the scatter that comes from
+    analysing a limited number of waves."""
     k_t: Value = None
-    """Incident height here over that of the array named by `transmitted_from`."""
+    """The transmission coefficient: the incident height at this array over the incident height at
+    the array that `transmitted_from` names."""
     k_t_interval: tuple[float, float] | None = None
+    """The 95% interval of `k_t`."""
     a_incident_m: Value = None
+    """Regular waves: the amplitude of the incident fundamental."""
     a_reflected_m: Value = None
+    """Regular waves: the amplitude of the reflected fundamental."""
     h_incident_m: Value = None
+    """Regular waves: twice `a_incident_m`."""
     h_reflected_m: Value = None
-    """Regular: twice the amplitudes of the fundamental."""
+    """Regular waves: twice `a_reflected_m`."""
     h_crest_trough_m: Value = None
-    """Regular: the incident height with the third-order correction, as far as that holds."""
+    """Regular waves: the incident height from trough to crest, by third-order theory. It is null
+    where that theory does not hold."""
     phase_incident_deg: Value = None
+    """Regular waves: the phase of the incident wave at x = 0 and t = 0."""
     phase_reflected_deg: Value = None
-    """Regular: the arguments of the complex amplitudes at x = 0 and t = 0."""
+    """Regular waves: the phase of the reflected wave at x = 0 and t = 0."""
     frequency_hz: Value = None
+    """Regular waves: the frequency of the fundamental."""
     wavenumber_rad_m: Value = None
+    """Regular waves: the wavenumber of the incident wave, in radians per metre."""
     phase_lag_deg: Value = None
-    """Regular: the reflected wave's lag at the reflector."""
+    """Regular waves: how far the reflected wave lags the incident wave at the reflector, from 0 to
+    360 degrees. It needs the basin's `length_m`."""
     hm0_incident_m: Value = None
+    """Seas: the significant height of the incident waves inside `band_hz`."""
     hm0_reflected_m: Value = None
+    """Seas: the significant height of the reflected waves inside `band_hz`."""
     tp_s: Value = None
+    """Seas: the peak period of the incident spectrum."""
     tm01_s: Value = None
+    """Seas: the mean period Tm01 of the incident spectrum."""
     tm02_s: Value = None
+    """Seas: the mean period Tm02 of the incident spectrum."""
     tm10_s: Value = None
-    """The energy period Tm-1,0. All periods are those of the incident spectrum."""
+    """Seas: the energy period Tm-1,0 of the incident spectrum."""
     band_hz: tuple[float, float] | None = None
+    """Seas: the lowest and the highest frequency that were analysed."""
     band_energy_share: Value = None
+    """Seas: the share of the measured wave energy that the analysed frequencies hold, from 0 to
+    1."""
     bins_used: int | None = None
+    """Seas: how many frequencies of the band were separated."""
     bins_left_out: int | None = None
+    """Seas: how many frequencies of the band could not be separated, and were left out."""
     direction_incident_deg: Value = None
+    """The direction in which the incident waves travel, counter-clockwise from +x."""
     direction_reflected_deg: Value = None
+    """The direction in which the reflected waves travel, counter-clockwise from +x."""
     cross_mode_ratio: Value = None
-    """The cross-modes' amplitude at the wall, root-sum-square, over the incident amplitude."""
+    """The amplitude of the cross-modes at the side wall, over the incident amplitude. Several modes
+    are combined as the root of the sum of their squares."""
     statistics: Statistics | None = None
-    """Irregular: of the single incident waves."""
+    """Irregular waves: H1/3, H2%, Hmax and other statistics of the single incident waves."""
     transient: Transient | None = None
-    """One group or solitary wave. `a_incident_m` is its crest, and `h_incident_m` its height."""
+    """What was found of a focused group or a solitary wave. For these waves, `a_incident_m` is the
+    crest and `h_incident_m` is the height."""
     residual: Value = None
-    """Misfit as an amplitude ratio."""
+    """The share of the gauges' amplitudes that the fitted waves do not explain."""
     condition: Value = None
+    """The condition number: how much the spacing of the gauges magnifies their errors. 1 is
+    ideal."""
     stage: Stage | None = None
-    """What the predicted fronts put in the window. Null unless time zero is the gate's edge."""
+    """Which waves the predicted fronts put in the window: `before waves`, `front`, `incident only`,
+    `reflected` or `re-reflected`. It is null unless the gate gave time zero."""
     fronts: tuple[Front, ...] = ()
-    """In order of time. Empty unless time zero is the gate's edge."""
+    """The predicted fronts, in order of time. The list is empty unless the gate gave time zero."""
     gauges: list[GaugeState] = []
+    """The health of each gauge of the array."""
     spectrum: Spectrum | None = None
+    """Seas: the incident and reflected spectra, and K_r by frequency. It is null in stored
+    windows."""
     measures: Measures | None = None
+    """Further measurements, such as harmonics and cross-modes. It is null in stored windows."""
     directional: Directional | None = None
+    """The directional spectra and other details of a directional sea. It is null in stored
+    windows."""
 
     @property
     def height_m(self) -> float | None:

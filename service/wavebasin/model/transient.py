@@ -20,20 +20,25 @@ class Transient(Output):
     """Of the incident waves on their first pass."""
 
     shape: Literal["group", "solitary"]
+    """`group` for a focused group, or `solitary` for a solitary wave."""
     crest_m: float
-    """Above the still water, with bound waves: the highest at any gauge, or a solitary wave's."""
+    """The incident crest above the still water, with its bound waves. For a group it is the highest
+    crest at any gauge."""
     height_m: float
-    """The greatest incident height at any gauge. That of a solitary wave is its crest."""
+    """The greatest incident height at any gauge. The height of a solitary wave is its crest."""
     x_m: float
+    """The x at which that crest was found."""
     t_s: float
-    """Where and when that crest passed."""
+    """The time at which that crest passed `x_m`."""
     energy_m2_s: float
-    """The integral of its squared elevation over time."""
+    """The integral over time of the squared incident elevation."""
     searched_s: tuple[float, float]
-    """The samples in which it was found, with the still water before it."""
+    """The start and the end of the samples that were searched, including the still water before the
+    waves."""
     focus: Focus | None = None
-    """Null for a solitary wave, and for a group whose waves do not come together."""
+    """Where and when the group focuses by linear theory (`x_m`, `t_s`), with its `crest_m` and
+    `height_m` there. It is null for a solitary wave, and for a group that does not focus."""
     speed_m_s: Value = None
-    """A solitary wave's, as measured along the array."""
+    """The speed of a solitary wave, as measured along the array."""
     theory_speed_m_s: Value = None
-    """That of a solitary wave of this height."""
+    """The speed that theory gives for a solitary wave of this height."""

@@ -73,7 +73,11 @@ def create_routes(basin: Basin) -> FastAPI:
     @app.head("/healthz", include_in_schema=False)
     @app.get("/healthz", tags=["live"])
     async def healthz(service: ServiceDep) -> Liveness:
-        """200 for as long as the server itself works. `ok` speaks for the whole service."""
+        """Check that the server is alive.
+
+        The status is 200 for as long as the server itself works, and `ok` says whether the whole
+        service does.
+        """
         alive = {str(process.name): process.alive for process in service.status().processes}
         failures = [f"{alarm.title}: {alarm.message}" for alarm in service.alarms.watch.failures()]
         ok = all(alive.values()) and not failures

@@ -20,30 +20,53 @@ def analyze(
         list[Path],
         typer.Argument(
             metavar="FILE...",
-            help="A record or a stored run; one file for each gauge; or a campaign of many.",
+            help="A record or a stored run. Several files are either one for each gauge, or the "
+            "records of a campaign.",
         ),
     ],
     config: flags.Config = None,
-    depth_m: Annotated[Number, option("depth_m", SETUP, "M", "Water depth.")] = None,
+    depth_m: Annotated[Number, option("depth_m", SETUP, "M", "The still-water depth in m.")] = None,
     x_m: Annotated[
-        Text, option("x_m", SETUP, "M,M,...", "Gauge positions toward the reflector, by column.")
+        Text,
+        option(
+            "x_m",
+            SETUP,
+            "M,M,...",
+            "The x of each gauge, in the order of the columns. x rises toward the reflector.",
+        ),
     ] = None,
-    y_m: Annotated[Text, option("y_m", SETUP, "M,M,...", "Positions across the basin.")] = None,
+    y_m: Annotated[
+        Text, option("y_m", SETUP, "M,M,...", "The y of each gauge, across the basin.")
+    ] = None,
     length_m: Annotated[
         Number, option("length_m", SETUP, "M", "The x of the reflector, for the phase lag.")
     ] = None,
     width_m: Annotated[
-        Number, option("width_m", SETUP, "M", "For cross-modes, with --y from the centre line.")
+        Number,
+        option(
+            "width_m",
+            SETUP,
+            "M",
+            "The width of the flume, for cross-modes. Measure --y from the centre line.",
+        ),
     ] = None,
     wall_deg: Annotated[
         Number,
         option(
-            "wall_deg", SETUP, "DEG", "Spread seas: the direction that meets the wall squarely."
+            "wall_deg",
+            SETUP,
+            "DEG",
+            "For spread seas: the direction of waves that meet the wall at a right angle.",
         ),
     ] = None,
     columns: Annotated[
         Text,
-        option("columns", FILE, "A,B,...", "Names, or positions from 1. Default: after the time."),
+        option(
+            "columns",
+            FILE,
+            "A,B,...",
+            "The gauges' columns, by name or by number from 1. Default: those after the time.",
+        ),
     ] = None,
     rate_hz: flags.Rate = None,
     unit: flags.Unit = None,
@@ -53,11 +76,17 @@ def analyze(
             "waves",
             ANALYSIS,
             "KIND",
-            "regular, bichromatic, irregular, directional or transient. Default: as it looks.",
+            "The kind of waves: regular, bichromatic, irregular, directional or transient. "
+            "Default: recognised from the record.",
         ),
     ] = None,
-    period_s: Annotated[Number, option("period_s", ANALYSIS, "S", "The wave period.")] = None,
-    repeat_s: Annotated[Number, option("repeat_s", ANALYSIS, "S", "The repeat period.")] = None,
+    period_s: Annotated[
+        Number, option("period_s", ANALYSIS, "S", "The period of regular waves.")
+    ] = None,
+    repeat_s: Annotated[
+        Number,
+        option("repeat_s", ANALYSIS, "S", "The time after which the wavemaker's sea repeats."),
+    ] = None,
     start_s: flags.Start = None,
     end_s: flags.End = None,
     band_hz: flags.Band = None,
@@ -67,32 +96,61 @@ def analyze(
             "method",
             ANALYSIS,
             "NAME",
-            f"{', '.join(METHOD_NAMES)}. Default: the first that suits the waves.",
+            f"One of {', '.join(METHOD_NAMES)}. Default: the first that suits the waves.",
         ),
     ] = None,
     dispersion: Annotated[
         Text,
-        option("dispersion", ANALYSIS, "LAW", "fitted (default), nonlinear, or classical: linear."),
+        option(
+            "dispersion",
+            ANALYSIS,
+            "LAW",
+            "How the wavenumber is found: fitted (the default), nonlinear or linear. The "
+            "classical methods use linear.",
+        ),
     ] = None,
     at_x_m: Annotated[
-        Number, option("at_x_m", ANALYSIS, "M", "The x for a sea's statistics, such as the toe.")
+        Number,
+        option(
+            "at_x_m",
+            ANALYSIS,
+            "M",
+            "The x at which to give a sea's statistics, such as the toe of the model.",
+        ),
     ] = None,
     target: Annotated[
         Text,
-        option("target", ANALYSIS, "FILE", "The waves played: a run's JSON, or a component list."),
+        option(
+            "target",
+            ANALYSIS,
+            "FILE",
+            "The waves that the wavemaker played, as a run's JSON or a list of components.",
+        ),
     ] = None,
     windows: Annotated[
-        bool, option("windows", ANALYSIS, None, "Give the sliding windows, as seen live.")
+        bool,
+        option(
+            "windows",
+            ANALYSIS,
+            None,
+            "Give a result for each sliding window, as the dashboard does.",
+        ),
     ] = False,
     as_json: Annotated[bool, option("json", OUTPUT, None, "Print JSON and nothing else.")] = False,
     table: Annotated[
         File, option("table", OUTPUT, "FILE", "Write a row for each result, as CSV or .xlsx.")
     ] = None,
     k_r_below: Annotated[
-        Number, option("k_r_below", OUTPUT, "K", "A limit for the table's verdict.")
+        Number, option("k_r_below", OUTPUT, "K", "The limit on K_r for the verdicts in --table.")
     ] = None,
     height_within: Annotated[
-        Number, option("height_within", OUTPUT, "SHARE", "Likewise: 0.05 is 5% off the target.")
+        Number,
+        option(
+            "height_within",
+            OUTPUT,
+            "SHARE",
+            "The limit on the height for the verdicts in --table. 0.05 allows 5% off the target.",
+        ),
     ] = None,
     series: Annotated[
         File, option("series", OUTPUT, "CSV", "Write the incident and reflected time series.")

@@ -16,28 +16,52 @@ from wavebasin.model.scale import parse_scale
 SETUP, FILE, ANALYSIS, OUTPUT = "The set-up", "Reading the file", "The analysis", "Output"
 Source = Annotated[
     Path,
-    typer.Argument(metavar="FILE", help="A stored run, an export, or with --config any record."),
+    typer.Argument(metavar="FILE", help="A stored run or an export. With --config, any record."),
 ]
 Output = Annotated[
     Path | None,
-    typer.Option("--output", "-o", help="Default: FILE's name, here.", rich_help_panel=OUTPUT),
+    typer.Option(
+        "--output",
+        "-o",
+        help="The file to write. Default: named after FILE, in the current folder.",
+        rich_help_panel=OUTPUT,
+    ),
 ]
 Config = Annotated[
     Path | None, option("config", SETUP, "FILE", "A basin file. Flags take precedence over it.")
 ]
 Rate = Annotated[
     float | None,
-    option("rate_hz", FILE, "HZ", "For a file without times, or a run whose rate was wrong."),
+    option(
+        "rate_hz",
+        FILE,
+        "HZ",
+        "The sample rate, for a file without times or a run whose rate was wrong.",
+    ),
 ]
 Unit = Annotated[
     str | None,
-    option("unit", FILE, "UNIT", "m, cm, mm, in, ft; V or counts with gains. Default: the file's."),
+    option(
+        "unit",
+        FILE,
+        "UNIT",
+        "The unit of the samples: m, cm, mm, in or ft. V and counts need the gauges' "
+        "gains. Default: the unit that the file names.",
+    ),
 ]
 Start = Annotated[
     float | None,
-    option("start_s", ANALYSIS, "S", "In the file's own time. Default: after the ramp."),
+    option(
+        "start_s",
+        ANALYSIS,
+        "S",
+        "Analyse from this time, on the file's own clock. Default: after the ramp.",
+    ),
 ]
-End = Annotated[float | None, option("end_s", ANALYSIS, "S", "Likewise.")]
+End = Annotated[
+    float | None,
+    option("end_s", ANALYSIS, "S", "Analyse up to this time. Default: where the steady waves end."),
+]
 Band = Annotated[str | None, option("band_hz", ANALYSIS, "LOW,HIGH", "The analysis band in Hz.")]
 Scale = Annotated[
     str | None,

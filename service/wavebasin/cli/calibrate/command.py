@@ -26,23 +26,37 @@ class Moved(StrEnum):
 
 def calibrate(
     config: Annotated[
-        Path | None, typer.Option(help="The service's basin file. Default: basin.toml, if here.")
+        Path | None,
+        typer.Option(
+            help="The service's basin file. Default: basin.toml, if the current folder has one."
+        ),
     ] = None,
-    url: Annotated[str | None, typer.Option(help="The service, if not where that says.")] = None,
-    moved: Annotated[Moved | None, typer.Option(help="What goes to each level.")] = None,
-    levels: Annotated[str | None, typer.Option(help="Upward, such as 0,50mm,-50mm.")] = None,
-    gauges: Annotated[str | None, typer.Option(help="Only these, such as WG1,WG2.")] = None,
-    average: Annotated[float | None, typer.Option(help="Seconds to average a level.")] = None,
-    yes: Annotated[bool, typer.Option("--yes", help="Ask nothing; accept good fits.")] = False,
-    note: Annotated[str, typer.Option(help="Kept in the history.")] = "",
+    url: Annotated[
+        str | None, typer.Option(help="The address of the service. Default: from the basin file.")
+    ] = None,
+    moved: Annotated[Moved | None, typer.Option(help="What you move to each level.")] = None,
+    levels: Annotated[
+        str | None, typer.Option(help="The levels, positive upward, such as 0,50mm,-50mm.")
+    ] = None,
+    gauges: Annotated[
+        str | None, typer.Option(help="Calibrate or zero only these gauges, such as WG1,WG2.")
+    ] = None,
+    average: Annotated[
+        float | None, typer.Option(help="How many seconds to average at each level.")
+    ] = None,
+    yes: Annotated[
+        bool, typer.Option("--yes", help="Ask no questions, and accept the good fits.")
+    ] = False,
+    note: Annotated[str, typer.Option(help="A note to keep in the history of calibrations.")] = "",
     zero: Annotated[bool, typer.Option("--zero", help="Take still water as zero.")] = False,
     gain: Annotated[
-        list[str] | None, typer.Option(help="Type a gain in m/V, as WG1=0.0503. Repeatable.")
+        list[str] | None,
+        typer.Option(help="Set a gain in m/V, as in WG1=0.0503. Repeat the flag for each gauge."),
     ] = None,
     show: Annotated[bool, typer.Option("--show", help="Print gains, age and drift.")] = False,
     history: Annotated[bool, typer.Option("--history", help="Print past calibrations.")] = False,
 ) -> None:
-    """Calibrate the gauges of the running service, level by level; or zero them, or type gains."""
+    """Calibrate the gauges of the running service level by level, zero them, or set gains."""
     _check_options(
         {"--zero": zero, "--gain": gain, "--show": show, "--history": history}
         | {"--moved": moved, "--levels": levels, "--gauges": gauges, "--yes": yes}

@@ -16,7 +16,7 @@ from wavebasin.server.access.tokens import create_tokens, load_tokens
 
 def demo(
     directional: Annotated[
-        bool, typer.Option("--directional", help="A wide basin with a directional sea.")
+        bool, typer.Option("--directional", help="Simulate a wide basin with a directional sea.")
     ] = False,
     host: Host = None,
     port: Port = None,

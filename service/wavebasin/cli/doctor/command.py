@@ -25,14 +25,19 @@ _COLOURS = {"ok": None, "warning": typer.colors.YELLOW, "fault": typer.colors.RE
 
 def doctor(
     config: Annotated[Path, typer.Option(help="The basin file.")] = Path("basin.toml"),
-    host: Annotated[str | None, typer.Option(help="As for `up`.")] = None,
-    port: Annotated[int | None, typer.Option(help="As for `up`.")] = None,
-    data_dir: Annotated[Path | None, typer.Option(help="As for `up`.")] = None,
+    host: Annotated[str | None, typer.Option(help="The address that `up` will serve on.")] = None,
+    port: Annotated[int | None, typer.Option(help="The port that `up` will serve on.")] = None,
+    data_dir: Annotated[Path | None, typer.Option(help="Where `up` will store runs.")] = None,
     seconds: Annotated[float, typer.Option(help="How long to take samples for.")] = 2,
     as_json: Annotated[bool, typer.Option("--json", help="Print the findings as JSON.")] = False,
-    notify: Annotated[bool, typer.Option(help="Send a test message to each address.")] = True,
+    notify: Annotated[
+        bool, typer.Option(help="Send a test message to each notification address.")
+    ] = True,
 ) -> None:
-    """Check the basin file, device, channels, clock, gate, ports and disk. Exits 1 on a fault."""
+    """Check the basin file, device, channels, clock, gate, ports and disk.
+
+    The exit status is 1 if there is a fault.
+    """
     if not 1 <= seconds <= 120:
         raise InputError(f"--seconds must be from 1 to 120, not {seconds:g}.")
     basin = overridden(load_basin(config), host, port, data_dir)

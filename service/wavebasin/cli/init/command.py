@@ -29,20 +29,28 @@ class DriverName(StrEnum):
 
 
 def init(
-    file: Annotated[Path | None, typer.Argument(help="Default: basin.toml. - prints it.")] = None,
+    file: Annotated[
+        Path | None,
+        typer.Argument(help="The file to write, or - to print the text. Default: basin.toml."),
+    ] = None,
     config: Annotated[Path | None, typer.Option(help="The same as FILE.")] = None,
     driver: Annotated[
         DriverName, typer.Option(help="Where the samples come from.")
     ] = DriverName.sim,
     depth: Annotated[float | None, typer.Option(help="Still-water depth in m.")] = None,
-    length: Annotated[float | None, typer.Option(help="Wavemaker to reflector, in m.")] = None,
-    x: Annotated[str | None, typer.Option(help="Gauge positions in m: 6,6.17,6.45.")] = None,
+    length: Annotated[
+        float | None, typer.Option(help="Distance from the wavemaker to the reflector, in m.")
+    ] = None,
+    x: Annotated[
+        str | None, typer.Option(help="Gauge positions in m, such as 6,6.17,6.45.")
+    ] = None,
     device: Annotated[str, typer.Option(help="The DAQ's name in NI MAX.")] = "Dev1",
     server: Annotated[
-        str | None, typer.Option(help="NI's gRPC Device Server, for a DAQ on another computer.")
+        str | None,
+        typer.Option(help="The address of NI's gRPC Device Server, for a DAQ on another computer."),
     ] = None,
     source: Annotated[
-        str, typer.Option(help="Where the stream driver finds its lines.")
+        str, typer.Option(help="Where the stream driver reads its lines of numbers.")
     ] = "tcp://127.0.0.1:5000",
     record: Annotated[str, typer.Option(help="The file to replay.")] = "run12.csv",
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,

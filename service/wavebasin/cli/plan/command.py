@@ -21,15 +21,22 @@ def plan(
     config: Annotated[
         Path | None, _option("config", BASIN, "A basin file. Flags take precedence over it.")
     ] = None,
-    array: Annotated[Text, _option("array", BASIN, "Its array. Default: the first.")] = None,
+    array: Annotated[
+        Text,
+        _option("array", BASIN, "The array of the basin file to plan for. Default: the first."),
+    ] = None,
     depth_m: Annotated[Number, _option("depth_m", BASIN, "Water depth in m.")] = None,
-    length_m: Annotated[Number, _option("length_m", BASIN, "Wavemaker to reflector, m.")] = None,
-    width_m: Annotated[Number, _option("width_m", BASIN, "Between the side walls, m.")] = None,
+    length_m: Annotated[
+        Number, _option("length_m", BASIN, "Distance from the wavemaker to the reflector, in m.")
+    ] = None,
+    width_m: Annotated[
+        Number, _option("width_m", BASIN, "Distance between the side walls, in m.")
+    ] = None,
     current_m_s: Annotated[
         Number, _option("current_m_s", BASIN, "Current toward the reflector, m/s.")
     ] = None,
     x_m: Annotated[Text, _option("x_m", BASIN, "Gauge positions in m, such as 6,6.2,6.5.")] = None,
-    y_m: Annotated[Text, _option("y_m", BASIN, "Their positions across the basin.")] = None,
+    y_m: Annotated[Text, _option("y_m", BASIN, "Gauge positions across the basin, in m.")] = None,
     position_error_m: Annotated[
         Number, _option("position_error_m", BASIN, "Error of each position, m. Default: 0.002.")
     ] = None,
@@ -40,25 +47,55 @@ def plan(
         Text, _option("band_hz", WAVES, "Frequencies to be tested in Hz, such as 0.5,1.5.")
     ] = None,
     period_range_s: Annotated[
-        Text, _option("period_range_s", WAVES, "Or the periods to be tested in s, such as 0.8,2.")
+        Text,
+        _option(
+            "period_range_s", WAVES, "Periods to be tested in s, such as 0.8,2, in place of --band."
+        ),
     ] = None,
-    period_s: Annotated[Number, _option("period_s", WAVES, "One wave's period in s.")] = None,
-    height_m: Annotated[Number, _option("height_m", WAVES, "Its height in m.")] = None,
+    period_s: Annotated[
+        Number, _option("period_s", WAVES, "The period of one regular wave, in s.")
+    ] = None,
+    height_m: Annotated[
+        Number, _option("height_m", WAVES, "The height of that wave, in m.")
+    ] = None,
     wavelength_m: Annotated[
-        Number, _option("wavelength_m", WAVES, "For the kinematics, in place of linear theory's.")
+        Number,
+        _option(
+            "wavelength_m",
+            WAVES,
+            "A wavelength in m for the kinematics. Default: from linear theory.",
+        ),
     ] = None,
     waves: Annotated[
         Text, _option("waves", WAVES, "A run's waves as JSON, or a file that holds it.")
     ] = None,
-    repeat_s: Annotated[Number, _option("repeat_s", WAVES, "A repeat period to list, s.")] = None,
+    repeat_s: Annotated[
+        Number,
+        _option(
+            "repeat_s", WAVES, "A repeat period of the wavemaker to include in the plan, in s."
+        ),
+    ] = None,
     gauge_count: Annotated[
-        int | None, _option("gauge_count", GAUGES, "How many. Default: as at present, or 5.")
+        int | None,
+        _option(
+            "gauge_count",
+            GAUGES,
+            "How many gauges to propose. Default: as many as at present, or 5.",
+        ),
     ] = None,
     max_span_m: Annotated[
-        Number, _option("max_span_m", GAUGES, "Room in m. Default: half the longest wavelength.")
+        Number,
+        _option(
+            "max_span_m",
+            GAUGES,
+            "The greatest length of the array, in m. Default: half the longest wavelength.",
+        ),
     ] = None,
     min_spacing_m: Annotated[
-        Number, _option("min_spacing_m", GAUGES, "The closest allowed, m. Default: 0.05.")
+        Number,
+        _option(
+            "min_spacing_m", GAUGES, "The least distance between two gauges, in m. Default: 0.05."
+        ),
     ] = None,
     directional: Annotated[
         bool, _option("directional", GAUGES, "Plan a 2-D array as well.")

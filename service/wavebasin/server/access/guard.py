@@ -60,13 +60,16 @@ def _access(request: Request, token: str) -> Access:
 
 @_router.get("")
 async def get_access(request: Request) -> Access:
-    """Whether tokens are required, and what the caller's allows."""
+    """Ask whether the server requires tokens, and what your token allows."""
     return _access(request, token_of(request))
 
 
 @_router.post("", responses={401: {"model": ErrorBody}, 422: {"model": ErrorBody}})
 async def sign_in(body: SignIn, request: Request, response: Response) -> Access:
-    """Keep the token in a cookie, for browsers: their downloads and streams carry no header."""
+    """Sign in: keep the token in a cookie.
+
+    A browser needs the cookie, because its downloads and streams cannot send the token in a header.
+    """
     token = body.token.strip()
     access = _access(request, token)
     if access.role is None:
@@ -81,7 +84,7 @@ async def sign_in(body: SignIn, request: Request, response: Response) -> Access:
 
 @_router.delete("")
 async def sign_out(request: Request, response: Response) -> Access:
-    """Forget the cookie."""
+    """Sign out: delete the cookie."""
     response.delete_cookie(cookie_name(request), httponly=True, samesite="strict")
     return _access(request, "")
 

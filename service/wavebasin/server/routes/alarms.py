@@ -27,6 +27,7 @@ _TEST_WAIT_S = 20.0  # apprise gives up on a mail server after 15 s
 
 @router.get("")
 async def list_alarms(service: ServiceDep) -> AlarmList:
+    """List the alarms that are not normal, the most urgent first. Each has its `run_id`."""
     return AlarmList(alarms=service.alarms.listed())
 
 
@@ -34,13 +35,17 @@ async def list_alarms(service: ServiceDep) -> AlarmList:
 async def acknowledge(
     alarm_id: str, service: ServiceDep, body: Acknowledgement | None = None
 ) -> Alarm:
-    """Safe to repeat."""
+    """Acknowledge an alarm, with an optional `note`. The request is safe to repeat."""
     return service.alarms.board.acknowledge(alarm_id, body.note if body else "")
 
 
 @router.post("/{alarm_id}/shelve")
 async def shelve(alarm_id: str, service: ServiceDep, body: Shelving | None = None) -> Alarm:
-    """Silence an alarm for a while. It returns by itself."""
+    """Silence an alarm for `duration_s`, with an optional `note`.
+
+    The default is 1800 s, after which the alarm returns by itself. A duration of 0 ends the
+    shelving.
+    """
     body = body or Shelving()
     return service.alarms.board.shelve(alarm_id, body.duration_s, time.time(), body.note)
 
@@ -49,7 +54,7 @@ async def shelve(alarm_id: str, service: ServiceDep, body: Shelving | None = Non
 async def get_history(
     service: ServiceDep, offset: Offset = 0, limit: Annotated[int, Query(ge=1, le=1000)] = 100
 ) -> EventPage:
-    """Each change of each alarm and of the rules, newest first."""
+    """List each change of an alarm or of the rules, newest first."""
     events, total = service.catalog.events("alarm", offset, limit)
     return EventPage(events=events, total=total, offset=offset, limit=limit)
 
@@ -61,6 +66,7 @@ def _etag(rules: tuple[AlarmRule, ...]) -> str:
 
 @router.get("/rules")
 async def get_rules(service: ServiceDep, response: Response) -> AlarmRules:
+    """Get the alarm rules. The answer has an `ETag` header for `PUT /alarms/rules`."""
     response.headers["ETag"] = _etag(service.alarms.rules)
     return AlarmRules.model_construct(rules=service.alarms.rules)
 
@@ -72,7 +78,12 @@ async def put_rules(
     response: Response,
     if_match: Annotated[str, Header(description="The ETag of the rules as they were read.")] = "*",
 ) -> AlarmRules:
-    """Replace all rules. A later change of a rule in the basin file overrides its edit."""
+    """Replace all alarm rules.
+
+    Send the `ETag` of your `GET` as `If-Match`, and the request is refused with 412 if somebody has
+    changed the rules since. If a rule is later changed in the basin file, the file's version
+    replaces the edited one.
+    """
     if if_match != "*" and _etag(service.alarms.rules) not in if_match:
         raise HTTPException(412, "Somebody else has just changed the rules. Try again.")
     if body.rules != service.alarms.rules:
@@ -84,14 +95,14 @@ async def put_rules(
 
 @router.get("/deliveries")
 async def get_deliveries(service: ServiceDep) -> Deliveries:
-    """The latest notifications: sent, failed, or waiting to be tried again."""
+    """List the latest notifications. Each was sent, has failed, or waits to be tried again."""
     outbox = service.alarms.outbox
     return Deliveries(addresses=outbox.address_count, deliveries=outbox.listed())
 
 
 @router.post("/test")
 async def send_test(service: ServiceDep) -> Deliveries:
-    """Send a test message to each address, once, and tell how each fared."""
+    """Send one test message to each notification address, and report whether it was sent."""
     outbox, deadline_s = service.alarms.outbox, time.monotonic() + _TEST_WAIT_S
     if not outbox.address_count:
         raise ConflictError("There is no address. Add one to notify under [server], and restart.")

@@ -34,24 +34,25 @@ CalibratorDep = Annotated[Calibrator, Depends(_calibrator)]
 
 @router.get("/gauges")
 async def list_gauges(calibrator: CalibratorDep) -> GaugeList:
-    """Each gauge's volts, the gain and zero in force, and whether it is excluded."""
+    """List the gauges, each with its voltage, its gain and zero, and whether it is excluded."""
     return calibrator.gauges()
 
 
 @router.get("/gauges/{name:path}")
 async def get_gauge(name: str, calibrator: CalibratorDep) -> GaugeState:
+    """Get one gauge, as `GET /gauges` lists it."""
     return calibrator.gauge(name)
 
 
 @router.patch("/gauges/{name:path}")
 async def change_gauge(name: str, change: GaugeChange, calibrator: CalibratorDep) -> GaugeState:
-    """Exclude a gauge or put it back; on the simulated basin, inject or clear a fault."""
+    """Exclude a gauge or put it back. On the simulated basin, you can also give it a fault."""
     return calibrator.change_gauge(name, change)
 
 
 @router.get("/calibration")
 async def get_calibration(calibrator: CalibratorDep) -> CalibrationState:
-    """The calibration in force, warnings about it, and any session that is under way."""
+    """Get the calibration in force, warnings about it, and any guided calibration under way."""
     return calibrator.state()
 
 
@@ -61,12 +62,14 @@ async def list_calibrations(
     limit: Annotated[int, Query(ge=1, le=1000)] = 50,
     offset: Annotated[int, Query(ge=0)] = 0,
 ) -> CalibrationHistory:
+    """List the past calibrations, newest first."""
     history = calibrator.history()
     return CalibrationHistory(calibrations=history[offset : offset + limit], total=len(history))
 
 
 @router.get("/calibration/history/{calibration_id}")
 async def get_past_calibration(calibration_id: int, calibrator: CalibratorDep) -> Calibration:
+    """Get one past calibration."""
     for calibration in calibrator.history():
         if calibration.id == calibration_id:
             return calibration
@@ -75,7 +78,7 @@ async def get_past_calibration(calibration_id: int, calibrator: CalibratorDep) -
 
 @router.post("/calibration/zero")
 async def zero_gauges(calibrator: CalibratorDep, request: ZeroRequest | None = None) -> Calibration:
-    """Take still water as zero. Refused, with the reason, while the water moves."""
+    """Take the present still water as zero. While the water moves, the request is refused."""
     return await calibrator.zero(request or ZeroRequest())
 
 
@@ -93,19 +96,23 @@ async def start_calibration(request: SessionRequest, calibrator: CalibratorDep) 
 
 @router.get("/calibration/session")
 async def get_session(calibrator: CalibratorDep) -> Session:
+    """Get the guided calibration that is under way, with the levels taken so far."""
     return calibrator.session()
 
 
 @router.delete("/calibration/session")
 async def reject_calibration(calibrator: CalibratorDep) -> CalibrationState:
-    """End the session and leave the gains as they were."""
+    """End the guided calibration, and leave the gains as they were."""
     calibrator.reject()
     return calibrator.state()
 
 
 @router.post("/calibration/session/levels")
 async def measure_level(request: LevelRequest, calibrator: CalibratorDep) -> Session:
-    """Wait for still water at a level, and average. It is taken once `measuring` is null."""
+    """Measure one level: wait for still water, and average the voltages.
+
+    The level has been taken when the session's `measuring` is null again.
+    """
     return calibrator.measure(request)
 
 
@@ -113,13 +120,16 @@ async def measure_level(request: LevelRequest, calibrator: CalibratorDep) -> Ses
 async def drop_level(
     index: int, calibrator: CalibratorDep, level_m: float | None = None
 ) -> Session:
-    """Drop a level that was taken, counting from 0. With `level_m`, only if it is that level."""
+    """Drop a level that was taken.
+
+    `index` counts from 0. If you give `level_m`, the level is dropped only if it has that value.
+    """
     return calibrator.drop_level(index, level_m)
 
 
 @router.delete("/calibration/session/measuring")
 async def stop_measuring(calibrator: CalibratorDep) -> Session:
-    """Give up the level that is being waited for."""
+    """Stop waiting for the level that is being measured."""
     return calibrator.stop_measuring()
 
 
@@ -127,5 +137,5 @@ async def stop_measuring(calibrator: CalibratorDep) -> Session:
 async def accept_calibration(
     calibrator: CalibratorDep, request: AcceptRequest | None = None
 ) -> Calibration:
-    """Put the fitted gains in force, and end the session."""
+    """Put the fitted gains in force, and end the guided calibration."""
     return calibrator.accept(request or AcceptRequest())

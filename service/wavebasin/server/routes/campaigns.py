@@ -78,7 +78,7 @@ async def check_matrix(
 
 @router.post("", status_code=201)
 async def create_campaign(request: CampaignRequest, desk: Desk, service: ServiceDep) -> Campaign:
-    """The tests are at model scale. Read their `warnings` before you start."""
+    """Make a campaign from tests at model scale. Read their `warnings` before you start it."""
     tests = with_depths(request.tests)
     warnings = await run_in_threadpool(warnings_of, service.basin, tests)
     return desk.view(desk.create(request, tests, warnings))
@@ -86,30 +86,33 @@ async def create_campaign(request: CampaignRequest, desk: Desk, service: Service
 
 @router.get("")
 async def list_campaigns(desk: Desk) -> CampaignList:
+    """List the campaigns."""
     return CampaignList(campaigns=desk.listed())
 
 
 @router.get("/{campaign_id}")
 async def get_campaign(campaign_id: str, desk: Desk) -> Campaign:
+    """Get a campaign: its state, what it waits for, and each test with its verdict."""
     return desk.view(campaign_id)
 
 
 @router.patch("/{campaign_id}")
 async def change_campaign(campaign_id: str, change: CampaignChange, desk: Desk) -> Campaign:
+    """Change a campaign's `name`, `notes`, `scale`, `zero`, `rest_s` or `start_by`."""
     desk.change(campaign_id, change)
     return desk.view(campaign_id)
 
 
 @router.delete("/{campaign_id}")
 async def delete_campaign(campaign_id: str, desk: Desk) -> CampaignList:
-    """Its runs stay. Gives the campaigns that are left."""
+    """Delete a campaign, but keep its runs. The answer lists the campaigns that are left."""
     desk.delete(campaign_id)
     return CampaignList(campaigns=desk.listed())
 
 
 @router.post("/{campaign_id}/tests")
 async def add_tests(campaign_id: str, more: MoreTests, desk: Desk, service: ServiceDep) -> Campaign:
-    """At the end of the queue."""
+    """Add tests at the end of the queue."""
     tests = with_depths(more.tests, desk.store.get(campaign_id).tests[-1].depth_m)
     desk.add(campaign_id, tests, await run_in_threadpool(warnings_of, service.basin, tests))
     return desk.view(campaign_id)
@@ -117,7 +120,7 @@ async def add_tests(campaign_id: str, more: MoreTests, desk: Desk, service: Serv
 
 @router.post("/{campaign_id}/start")
 async def start_campaign(campaign_id: str, desk: Desk, service: ServiceDep) -> Campaign:
-    """Work through the tests, or go on after a pause. Safe to repeat."""
+    """Start the campaign, or continue it after a pause. The request is safe to repeat."""
     queued = [test for test in desk.store.get(campaign_id).tests if test.state == "queued"]
     found = await run_in_threadpool(warnings_of, service.basin, queued)  # gauges may have moved
     desk.warn(campaign_id, {test.number: told for test, told in zip(queued, found, strict=True)})
@@ -128,7 +131,10 @@ async def start_campaign(campaign_id: str, desk: Desk, service: ServiceDep) -> C
 
 @router.post("/{campaign_id}/pause")
 async def pause_campaign(campaign_id: str, desk: Desk) -> Campaign:
-    """A test that is on goes on to its end. One that is only armed is taken back."""
+    """Pause the campaign.
+
+    A test that is running continues to its end. A test that is only armed returns to the queue.
+    """
     desk.queue.pause(desk.store.get(campaign_id))
     desk.queue.advance()
     return desk.view(campaign_id)
@@ -140,7 +146,11 @@ async def begin_test(
     desk: Desk,
     force: Annotated[bool, Query(description="Wait neither for calm water nor the zero.")] = False,
 ) -> Run:
-    """Begin the armed test, and give its run. While that is open, a retry gives the same."""
+    """Begin the armed test, and get its run.
+
+    While that run is open, a repeated request gives the same run. `force=true` waits neither for
+    calm water nor for the zeroing.
+    """
     return desk.queue.go(desk.store.get(campaign_id), force)
 
 
@@ -148,14 +158,20 @@ async def begin_test(
 async def reach_depth(
     campaign_id: str, desk: Desk, reached: DepthReached | None = None
 ) -> Campaign:
-    """Say that the water stands at the next test's depth. The set-up changes, and it goes on."""
+    """Confirm that the water stands at the next test's depth.
+
+    The set-up takes that depth, and the campaign continues.
+    """
     desk.reach_depth(campaign_id, reached or DepthReached())
     return desk.view(campaign_id)
 
 
 @router.post("/{campaign_id}/tests/{number}/skip")
 async def skip_test(campaign_id: str, number: int, desk: Desk) -> Campaign:
-    """Tests count from 1. If it is on, its run is stopped and does not count."""
+    """Skip a test.
+
+    Tests count from 1. If the test is running, its run is stopped and does not count.
+    """
     desk.skip(campaign_id, number)
     return desk.view(campaign_id)
 
@@ -191,7 +207,10 @@ async def get_campaign_table(
     format: Literal["csv", "xlsx", "json"] = "csv",
     scale: OtherScale = None,
 ) -> Response:
-    """A row for each test. `json` gives a list of values for each column."""
+    """Download the table, with a row for each test.
+
+    `format` is `csv`, `xlsx` or `json`. The JSON has a list of values for each column.
+    """
     campaign, rows = desk.with_rows(campaign_id)
 
     def work() -> Response:
@@ -210,7 +229,7 @@ async def get_campaign_table(
 async def get_campaign_report(
     campaign_id: str, desk: Desk, scale: OtherScale = None, time_zone: Zone = None
 ) -> str:
-    """One self-contained page."""
+    """Get the campaign's report as one HTML page."""
     campaign, rows = desk.with_rows(campaign_id)
 
     def render() -> str:

@@ -19,7 +19,10 @@ router = APIRouter(prefix="/runs/{run_id}", tags=["history"])
 async def get_channels(
     run: RunDep, service: ServiceDep, query: Annotated[AnalysisQuery, Query()]
 ) -> Channels:
-    """Statistics, a spectrum and the response. Without a query, over the summary's interval."""
+    """Get the statistics, the spectrum and the response of each gauge and each other channel.
+
+    Without a query they cover the same interval as the run's summary.
+    """
     request = parse(AnalysisRequest, query.model_dump(exclude={"analysis"}), "the query")
     run = service.run_edits.as_if(run, query.analysis)
     if service.runs.is_yet_to_be_stored(run):

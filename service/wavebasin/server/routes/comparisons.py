@@ -50,12 +50,13 @@ def _store(service: Service, saved: dict[str, SavedComparison], sentence: str) -
 
 @router.get("")
 async def list_comparisons(service: ServiceDep) -> ComparisonList:
+    """List the saved comparisons of runs."""
     return ComparisonList(comparisons=list(_saved(service).values()))
 
 
 @router.post("")
 async def save_comparison(body: ComparisonToSave, service: ServiceDep) -> ComparisonList:
-    """It replaces one of the same name."""
+    """Save a comparison of runs under a name. It replaces any comparison of the same name."""
     saved = _saved(service) | {body.name: SavedComparison(**vars(body))}
     if len(saved) > MOST_COMPARISONS:
         raise ConflictError(f"{MOST_COMPARISONS} comparisons are saved. Delete one first.")
@@ -66,6 +67,7 @@ async def save_comparison(body: ComparisonToSave, service: ServiceDep) -> Compar
 async def delete_comparison(
     name: Annotated[str, Query(max_length=100)], service: ServiceDep
 ) -> ComparisonList:
+    """Delete a saved comparison. Its runs are kept."""
     saved = _saved(service)
     if not saved.pop(name, None):
         raise NotFoundError(f"There is no comparison {name}.")

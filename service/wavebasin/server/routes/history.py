@@ -62,7 +62,7 @@ def get_windows(
     limit: Limit = 500,
     every: Annotated[int, Query(ge=1, le=10**6, description="Each nth of each array.")] = 1,
 ) -> WindowPage:
-    """The results that were seen live, in order of time, without the data for plots."""
+    """List the results that were seen live, in order of time, without the data for plots."""
     if service.runs.is_yet_to_be_stored(run):
         return WindowPage(windows=[], total=0, offset=offset, limit=limit)
     stored = service.runs.stored(run)
@@ -74,7 +74,7 @@ def get_windows(
 def get_events(
     run: RunDep, service: ServiceDep, offset: Offset = 0, limit: Limit = 500
 ) -> EventPage:
-    """Gaps, alarms and operators' actions, in order of time."""
+    """List the run's gaps, alarms and operators' actions, in order of time."""
     events = [] if service.runs.is_yet_to_be_stored(run) else service.runs.stored(run).events()
     page = events[offset : offset + limit]
     return EventPage(events=page, total=len(events), offset=offset, limit=limit)
@@ -82,7 +82,7 @@ def get_events(
 
 @router.get("/basin")
 def get_run_basin(run: RunDep, service: ServiceDep) -> BasinInfo:
-    """The set-up that the run was made with."""
+    """Get the set-up that the run was made with."""
     early = service.runs.is_yet_to_be_stored(run)
     return BasinInfo.of(
         set_up_in(service.basin, run.set_up) if early else service.runs.stored(run).basin
@@ -97,7 +97,7 @@ async def get_samples(
     end_s: Time = None,
     points: Annotated[int, Query(ge=10, le=10_000)] = 2000,
 ) -> Traces:
-    """For drawing. Use /export for the samples themselves."""
+    """Get the run's traces, thinned for drawing. Use `/export` for the samples themselves."""
     return await in_background(lambda: run_traces(service.runs.stored(run), start_s, end_s, points))
 
 
@@ -105,7 +105,10 @@ async def get_samples(
 async def analyse_again(
     run: RunDep, service: ServiceDep, request: AnalysisRequest | None = None
 ) -> Results:
-    """With another interval, band, method or geometry. The stored run does not change."""
+    """Analyse the run again with another interval, band, method, geometry or choice of gauges.
+
+    The stored run does not change.
+    """
     asked = request or AnalysisRequest()
     found = await in_background(
         lambda: in_child(child_jobs.run_results, service.runs.stored(run), asked)
@@ -117,7 +120,7 @@ async def analyse_again(
 async def get_report(
     run: RunDep, service: ServiceDep, query: Annotated[ReportQuery, Query()]
 ) -> str:
-    """One self-contained page. Without a query it holds the stored summary."""
+    """Get the run's report as one HTML page. Without a query it shows the stored summary."""
     request = parse(
         AnalysisRequest, query.model_dump(exclude={"analysis", "scale", "time_zone"}), "the query"
     )
@@ -140,7 +143,11 @@ async def export_run(
     service: ServiceDep,
     format: Literal["csv", "netcdf", "mat", "tdms", "zip", "sqlite"] = "csv",
 ) -> Response:
-    """`csv` is the samples alone; `zip` adds the other tables; `sqlite` is the run file."""
+    """Download the run.
+
+    `format` is `csv`, `netcdf`, `mat`, `tdms`, `zip` or `sqlite`. `csv` holds only the samples,
+    `zip` adds the other tables, and `sqlite` is the run's own file.
+    """
     known = DOWNLOADS[format]
     offer = offered_as(run.name or run.id, known.suffix)
     kept = service.catalog.analyses(run.id) if format == "sqlite" else []

@@ -37,6 +37,7 @@ AnalysisDep = Annotated[KeptAnalysis, Depends(_analysis)]
 
 @router.patch("/runs/{run_id}")
 async def change_run(run: RunDep, change: RunChange, service: ServiceDep) -> Run:
+    """Change a run's name, notes or tags, or choose which of its analyses counts."""
     return service.run_edits.change(run.id, change)
 
 
@@ -46,19 +47,23 @@ async def delete_run(
     service: ServiceDep,
     erase: Annotated[bool, Query(description="A run in the bin, with its file, for good.")] = False,
 ) -> Run:
-    """Move a run to the bin, where it stays whole. Safe to repeat."""
+    """Move a run to the bin, where it stays whole.
+
+    The request is safe to repeat. `erase=true` deletes a run that is in the bin, and its file, for
+    good.
+    """
     return service.run_edits.erase(run.id) if erase else service.run_edits.to_bin(run.id)
 
 
 @router.post("/runs/{run_id}/restore")
 async def restore_run(run: RunDep, service: ServiceDep) -> Run:
-    """Take a run out of the bin. Safe to repeat."""
+    """Take a run out of the bin. The request is safe to repeat."""
     return service.run_edits.restore(run.id)
 
 
 @router.get("/runs/{run_id}/analyses")
 async def list_analyses(run: RunDep, service: ServiceDep) -> AnalysisList:
-    """The original, which is number 0, and those that were kept beside it."""
+    """List the original analysis of a run, which is number 0, and those kept beside it."""
     return AnalysisList(
         analyses=[analysis.brief() for analysis in service.run_edits.analyses(run)],
         counts=run.analysis.number if run.analysis else 0,
@@ -81,19 +86,20 @@ async def keep_analysis(run: RunDep, body: AnalysisToKeep, service: ServiceDep) 
 
 @router.get("/runs/{run_id}/analyses/{number}")
 async def get_analysis(analysis: AnalysisDep) -> KeptAnalysis:
-    """With the data for plots."""
+    """Get one analysis of a run, with the data for plots."""
     return analysis
 
 
 @router.delete("/runs/{run_id}/analyses/{number}")
 async def delete_analysis(run: RunDep, analysis: AnalysisDep, service: ServiceDep) -> KeptAnalysis:
+    """Delete a kept analysis. The original and the analysis that counts cannot be deleted."""
     service.run_edits.drop(run, analysis)
     return analysis
 
 
 @router.get("/tags")
 async def list_tags(service: ServiceDep) -> TagList:
-    """Those of the runs outside the bin."""
+    """List the tags of the runs that are not in the bin."""
     return TagList(tags=service.catalog.tags())
 
 
@@ -104,6 +110,6 @@ async def list_changes(
     offset: Offset = 0,
     limit: Annotated[int, Query(ge=1, le=1000)] = 100,
 ) -> EventPage:
-    """Who changed what, and when: the set-up, runs, gauges and alarms. Newest first."""
+    """List who changed the set-up, runs, gauges and alarms, and when. The newest is first."""
     events, total = service.catalog.changes(run_id, offset, limit)
     return EventPage(events=events, total=total, offset=offset, limit=limit)

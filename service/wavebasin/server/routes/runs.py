@@ -35,7 +35,12 @@ async def start_run(
     request: RunRequest | None = None,
     idempotency_key: Annotated[str | None, Header(min_length=1, max_length=200)] = None,
 ) -> Run:
-    """Start a run. A retry gives the same run: by its key, or else while that run is open."""
+    """Start a run.
+
+    `name`, `notes`, `tags`, `waves`, `gains` and `duration_s` are all optional. Read the `warnings`
+    of the answer. A repeated request gives the same run while that run is open, or at any time if
+    it has the same `Idempotency-Key` header.
+    """
     request = request or RunRequest()
     warnings = await run_in_threadpool(run_warnings, service.basin, request.waves)
     return service.start_run(request, idempotency_key, warnings)
@@ -47,7 +52,11 @@ async def stop_run(
     service: ServiceDep,
     wait_s: Annotated[float, Query(ge=0, le=60, description="For the summary.")] = 0,
 ) -> Run:
-    """End a run. It is `finishing` until its summary is stored. Safe to repeat."""
+    """End a run.
+
+    Its state is `finishing` until its `summary` is stored, and `wait_s` waits up to that long for
+    the summary. The request is safe to repeat.
+    """
     service.runs.stop(run.id)
     return await service.runs.once_stored(run.id, wait_s)
 
@@ -62,12 +71,17 @@ async def list_runs(
     offset: Offset = 0,
     limit: Annotated[int, Query(ge=1, le=500)] = 50,
 ) -> RunPage:
+    """List the runs, newest first.
+
+    `q` searches their names, notes and tags, and `deleted=true` lists the bin.
+    """
     runs, total = service.runs.listed(RunFilter(q, tag, deleted, tuple(id or ())), offset, limit)
     return RunPage(runs=runs, total=total, offset=offset, limit=limit)
 
 
 @router.get("/runs/{run_id}")
 async def get_run(run: RunDep) -> Run:
+    """Get one run, with its `summary` once it has finished."""
     return run
 
 
@@ -80,7 +94,7 @@ async def get_correction(
         Aim, Query(description="`incident` makes up for re-reflection too.")
     ] = "wavemaker",
 ) -> Correction:
-    """Gains by frequency that bring the waves of this run's wavemaker to their target."""
+    """Get the gains, by frequency, that bring the wavemaker's waves to this run's target."""
 
     def work() -> Correction:
         window = None
@@ -104,7 +118,7 @@ async def get_paddle(
     ] = None,
     hinge_m: Annotated[float, Query(ge=0, le=100, description="A flap's, above the bed.")] = 0,
 ) -> Paddle:
-    """The measured transfer function beside Biésel's, and how much the paddle reflects again."""
+    """Get the paddle's measured transfer function beside Biésel's, and its re-reflection."""
 
     def work() -> Paddle:
         result, stored = summary_of(run, array), as_counted(service.runs.stored(run))
@@ -122,7 +136,7 @@ async def get_paddle(
 def get_components(
     run: RunDep, service: ServiceDep, format: Literal["json", "csv"] = "json"
 ) -> ComponentList | Response:
-    """What a wavemaker must play for this run, gains included."""
+    """Get the wave components that a wavemaker must play for this run, with the gains applied."""
     if run.waves is None:
         raise ConflictError("This run declared no waves, so it has no components.")
     depth_m = None
@@ -138,5 +152,8 @@ def get_components(
 
 @router.post("/plan", tags=["planning"])
 async def plan(request: PlanRequest, service: ServiceDep) -> Plan:
-    """Spacing, fronts, modes and kinematics. What is left out comes from the basin file."""
+    """Plan a test: gauge spacing, fronts, basin modes and kinematics.
+
+    Values that the request leaves out come from the running basin.
+    """
     return await in_background(lambda: make_plan(request, service.basin))

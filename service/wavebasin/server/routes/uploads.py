@@ -43,7 +43,11 @@ Fallback = Annotated[Basin | None, Depends(_fallback)]
 async def analyse_files(
     files: Files, fallback: Fallback, request: RequestText = "{}"
 ) -> FileAnalysis:
-    """A depth or positions that are taken from the live basin are flagged `set_up_assumed`."""
+    """Analyse uploaded files.
+
+    A depth or positions that are missing come from the running basin, and the result is flagged
+    `set_up_assumed`. With `use_basin=false` such a request is refused.
+    """
 
     def answer() -> FileAnalysis:
         with on_disk(_named(files)) as uploads:
@@ -60,6 +64,8 @@ async def report_on_files(
     scale: FroudeScale = None,
     time_zone: TimeZone = None,
 ) -> str:
+    """Analyse uploaded files as `POST /analysis` does, and get the report as one HTML page."""
+
     def render() -> str:
         asked, zone = _parsed(request), zone_named(time_zone)
         with on_disk(_named(files)) as uploads:
