@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from tests.analysis.seas import X_M, sea
+from tests.analysis import paddle
+from tests.analysis.seas import X_M, sea, window_of
 from wavebasin.analysis.sea_state import SeaState
-from wavebasin.analysis.steady.kind import tell_kind
+from wavebasin.analysis.steady.kind import identify, tell_kind
 
 
 @pytest.mark.parametrize("period_s", [0.5, 1.3, 4])
@@ -52,3 +53,11 @@ def test_a_long_record_of_a_prime_length_keeps_its_kind_and_frequency():
     regular = np.cos(5 * np.arange(count) / 16 - 2.5 * np.array(X_M)[:, None])
     assert tell_kind(regular, 16) == SeaState("regular", pytest.approx(5 / (2 * np.pi), rel=1e-4))
     assert tell_kind(sea(repeat_s=2048).samples(count / 16), 16).kind == "irregular"
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_narrow_sea_is_not_taken_for_a_short_regular_train(seed):
+    flume, f = paddle.Flume(), np.fft.rfftfreq(2**13, 1 / paddle.RATE_HZ)
+    phases = np.exp(2j * np.pi * np.random.default_rng(seed).random(f.size))
+    samples = flume.measured(3 * np.fft.irfft((np.abs(f - 0.8) < 0.07) * phases))
+    assert identify(window_of(samples, paddle.RATE_HZ, tuple(flume.x_m))).kind == "irregular"

@@ -31,6 +31,7 @@ MIN_PHASE_LOCK = 0.93  # set so that short, narrow seas do not pass
 ENOUGH_GAUGES = 4  # all see the same kind of waves, and so many cannot all stand on nodes
 LOCK_PERIODS = 30  # a wavemaker's clock need not hold the phase for longer
 BURST_WIDTH = 0.12  # of its frequency: what the ends of so short a train spread it by
+BURST_STRETCHES = 12  # to compare: enough to meet several groups of a sea
 BURST_PERIODS = 12  # about the shortest train that is tested with
 
 
@@ -65,12 +66,14 @@ def _burst_hz(samples: Floats, rate_hz: float, sea: SeaState) -> float | None:
     motions = map(detrend, batches(samples))
     held = np.cumsum(sum(np.einsum("gn,gn->n", motion, motion) for motion in motions))
     energies = held[size:] - held[:-size]
-    # The strongest stretch, and the first, which no echo from the paddle has reached yet.
-    for first in energies.argmax(), np.argmax(energies > energies.max() / 3):
-        told = tell_kind(samples[:, first : first + size], rate_hz)
-        if told.is_regular:
-            return told.frequency_hz
-    return None
+    # One group of a narrow sea looks regular too, but the next group has another frequency.
+    strong = np.flatnonzero(energies > energies.max() / 3)
+    firsts = energies.argmax(), *strong[np.linspace(0, len(strong) - 1, BURST_STRETCHES, dtype=int)]
+    told = [tell_kind(samples[:, first : first + size], rate_hz) for first in firsts]
+    kept_hz = [each.frequency_hz for each in told if each.is_regular]
+    if 2 * len(kept_hz) < len(told) or np.ptp(kept_hz) > OTHER_PERIOD * peak_hz:
+        return None
+    return kept_hz[0]  # that of the strongest stretch, or else of the first
 
 
 def _keeps(window: Window, frequency_hz: float) -> bool:
