@@ -24,6 +24,7 @@ PAGE = (Path(__file__).parents[2] / "docs" / "how-to" / "deployment.md").read_te
             "Window": [limits.MAX_WINDOW_S, limits.MAX_WINDOW_PERIODS],
             "Results for each array": [limits.MAX_RESULTS_PER_S],
             "Alarm rules": [limits.MAX_ALARM_RULES],
+            "Tests in a campaign": [limits.MAX_TESTS],
             "Components of a sea": [limits.MAX_COMPONENTS],
             "Request body": [limits.MAX_REQUEST_BYTES / 2**20],
             "Upload": [limits.MAX_UPLOAD_BYTES / 2**20],
