@@ -85,7 +85,7 @@ def results():
         " stream and in storage.\nA value that is unknown, or that does not apply, is `null`. The"
         " end of a name gives its unit, such as\n`_m`, `_s`, `_hz` or `_deg`. Fields marked"
         ' "Seas" belong to irregular and directional waves.\n\nOther pages explain'
-        " [the flags](../explanation/methods.md#flags),\n"
+        " [the flags](../how-to/no-k_r.md),\n"
         "[`so_far` and `reflector_x_m`](../explanation/steadiness.md),\n"
         "[`statistics`, `measures` and cross-modes](../explanation/measurements.md),\n"
         "[`directional`](../explanation/directional.md) and"
