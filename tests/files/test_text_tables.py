@@ -236,7 +236,7 @@ def test_a_row_cut_short_by_a_crash_is_left_out(tmp_path):
         ("", {}, "empty"),
         (HEAD, {}, "no table"),
         ("0,0\na,b\n" + "0,0\n" * 9 + "# end\n", {}, "no table"),
-        (bytes(range(256)) * 9, {}, "not a format"),
+        (bytes(range(256)) * 9, {}, "format is not one"),
         (CLEAN.replace(".", ","), {}, "commas stand both between"),
         (HEAD + lines(ROWS[::-1]), {}, "backward at line 3"),
         (CLEAN + lines(ROWS), {}, "backward at line 402"),

@@ -100,7 +100,7 @@ def test_a_notification_outlasts_a_restart_and_its_failure_is_shown(system, list
     failed = system.wait_for(delivery)
     assert (failed["state"], failed["address"], failed["service"]) == ("waiting", 1, "json")
     assert "503" in failed["error"]
-    assert "Address 1 takes no messages" in system.alarm("notify", active=True)["message"]
+    assert "Messages to address 1 fail" in system.alarm("notify", active=True)["message"]
     (test,) = system.post("/alarms/test")["deliveries"]
     assert test["state"] == "failed"
 

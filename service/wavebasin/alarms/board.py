@@ -119,7 +119,7 @@ class Board:
         kept = [alarm for alarm in self._alarms.values() if "." in alarm.id]
         kept.sort(key=lambda alarm: (not alarm.acknowledged, alarm.raised_at or ""))
         for old in kept[:-MOST_KEPT]:
-            self._remove(old, f"Only the latest {MOST_KEPT} of earlier runs stay listed.")
+            self._remove(old, f"Only the latest {MOST_KEPT} alarms of earlier runs stay listed.")
 
     def clear(self, alarm_id: str, why: str = "Cleared.") -> None:
         """The cause is known to have gone."""
@@ -157,7 +157,7 @@ class Board:
         """Drop the alarms whose rules have gone."""
         known = set(alarm_ids)
         for alarm in [a for a in self._alarms.values() if a.id.partition(".")[0] not in known]:
-            self._remove(alarm, "Its rule or its array has gone.")
+            self._remove(alarm, "Its rule or its array was removed.")
 
     def _remove(self, alarm: Alarm, why: str) -> None:
         if alarm.state != "normal":

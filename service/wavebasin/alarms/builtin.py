@@ -18,19 +18,64 @@ KINDS = {
     kind.id: kind
     for kind in (
         Kind("stale-data", "Stale data", "critical", "The figures shown are old. Check the DAQ."),
-        Kind("stale-results", "Stale results", "critical", "The worker is stuck or overloaded."),
-        Kind("source", "Acquisition failed", "critical", "`wavebasin doctor` checks the DAQ."),
+        Kind(
+            "stale-results",
+            "Stale results",
+            "critical",
+            "The analysis is stuck, or the computer is too busy. Close other programs.",
+        ),
+        Kind("source", "Acquisition failed", "critical", "Check the DAQ with `wavebasin doctor`."),
         Kind("clock-lost", "Clock lost", "critical", "Check the wavemaker and the clock's cable."),
-        Kind("rate", "Wrong sample rate", "critical", "Rework its runs with `analyze --rate`."),
-        Kind("gap", "Gap in the samples", "warning", "No window spans it. The run goes on."),
+        Kind(
+            "rate",
+            "Wrong sample rate",
+            "critical",
+            "Check sample_rate_hz. Correct the affected runs with `wavebasin analyze --rate`.",
+        ),
+        Kind(
+            "gap",
+            "Gap in the samples",
+            "warning",
+            "The run goes on. No live result uses samples from both sides of the gap.",
+        ),
         Kind("low-disk", "Low disk", "warning", "Move old runs out of the data folder."),
-        Kind("recording", "Recording failed", "critical", "Free some space within 10 minutes."),
-        Kind("catalog", "Catalog not saved", "warning", "Free some space before a restart."),
-        Kind("catalog-rebuilt", "Catalog rebuilt", "warning", "Check the gauges and the rules."),
-        Kind("notify", "Notifications fail", "warning", "Check the network, and send a test."),
-        Kind("malformed", "Malformed message", "warning", "Run one release on every host."),
-        Kind("stalled-subscriber", "Frozen subscriber", "warning", "Others are not affected."),
-        Kind("stalled-client", "Stalled browser", "info", "Others are not affected."),
+        Kind(
+            "recording",
+            "Recording failed",
+            "critical",
+            "Free some disk space within 10 minutes, and do not stop wavebasin until then.",
+        ),
+        Kind(
+            "catalog",
+            "Catalog not saved",
+            "warning",
+            "Free some disk space before you restart wavebasin.",
+        ),
+        Kind(
+            "catalog-rebuilt",
+            "Catalog rebuilt",
+            "warning",
+            "Check the set-up, the calibration, the excluded gauges and the alarm rules.",
+        ),
+        Kind(
+            "notify",
+            "Notifications fail",
+            "warning",
+            "Check the network, and send a test message from the Alarms page.",
+        ),
+        Kind(
+            "malformed",
+            "Malformed message",
+            "warning",
+            "Install the same version of wavebasin on every computer.",
+        ),
+        Kind(
+            "stalled-subscriber",
+            "Frozen subscriber",
+            "warning",
+            "The other processes are not affected.",
+        ),
+        Kind("stalled-client", "Stalled browser", "info", "Other browsers are not affected."),
         *(Kind(f"process-{n}", f"The {n} is down", "critical", _RESTARTS) for n in PROCESSES[:-1]),
     )
 }
@@ -88,7 +133,7 @@ class HealthWatch:
             yield "stale-data", "No samples are arriving."
         free_mb, least_mb = status.free_disk_mb, self._basin.recording.low_disk_mb
         if free_mb is not None and free_mb < least_mb:
-            yield "low-disk", f"{free_mb:.0f} MB are free, under the {least_mb:g} MB wanted."
+            yield "low-disk", f"Only {free_mb:.0f} MB are free. The limit is {least_mb:g} MB."
 
     def _events(self, before: Status, status: Status) -> Iterator[tuple[str, str]]:
         for was, process in zip(before.processes, status.processes, strict=True):
@@ -98,11 +143,11 @@ class HealthWatch:
             if new.malformed > old.malformed:
                 yield "malformed", f"The {name} ignored a message that it could not read."
             if new.stalled_subscribers > old.stalled_subscribers:
-                yield "stalled-subscriber", f"A subscriber of the {name} has stopped reading."
+                yield "stalled-subscriber", f"A process has stopped reading the {name}'s messages."
             if name == "recorder" and new.lost_samples > old.lost_samples and status.run:
-                yield "gap", "The recorder was away for longer than the driver keeps samples."
+                yield "gap", "Samples were lost, because the recorder was down for too long."
         if status.stalled_clients > before.stalled_clients:
-            yield "stalled-client", "A client of the stream stopped reading, and was dropped."
+            yield "stalled-client", "A browser or program stopped reading, and was disconnected."
 
 
 def _is_known(key: str, status: Status) -> bool:

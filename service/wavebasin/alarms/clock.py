@@ -29,5 +29,5 @@ class ClockWatch:
         if running or self._idle_s >= PATIENCE_S:
             return "The wavemaker's sample clock has stopped."
         if self._awaited_s >= PATIENCE_S:
-            return "A run is waiting, and the wavemaker's sample clock has not come."
+            return "A run is waiting, and the wavemaker's sample clock has not started."
         return None

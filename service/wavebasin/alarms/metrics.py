@@ -82,16 +82,16 @@ def _why_blind(
 ) -> str | None:
     quantity = QUANTITIES[metric]
     if quantity.needs_reflection and len(array.gauges) < 2:
-        return f"the one gauge of {array.name} cannot tell the reflected waves."
+        return f"{array.name} has one gauge, and measuring reflected waves takes two or more."
     if metric == "cross_mode_ratio":
         y_m = [gauge.y_m for gauge in basin.gauges_of(array)]
         if not basin.basin.width_m or len(set(y_m)) < 2 or len(y_m) < 4 or kind == "directional":
             return "it needs width_m, long-crested waves, and four gauges on two lines or more."
     if kind in quantity.lacking_in:
         serves = "reflected_height_m" if quantity.needs_reflection else "incident_height_m"
-        return f"{kind} waves have no {metric}. Let it watch {serves}, which serves all waves."
+        return f"{kind} waves have no {metric}. Use {serves}, which works for all waves."
     if metric == "height_deviation" and array.transmitted_from:
         return f"{array.name} stands behind the model, where the waves have no target."
     if metric == "height_deviation" and not (waves and waves.target_height_m):
-        return "the run declares no one target height."
+        return "the run does not declare a single target height."
     return None

@@ -55,7 +55,7 @@ class Address:
         _complaints.set([])
         if self._apprise.notify(title=title, body=body, body_format="text"):
             return None
-        cause = " ".join(_complaints.get()[:1]) or "It was not taken."
+        cause = " ".join(_complaints.get()[:1]) or "The address did not accept the message."
         for secret in self._secrets:
             cause = cause.replace(secret, "***")
         return cause[:300]

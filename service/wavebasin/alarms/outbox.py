@@ -49,7 +49,7 @@ class Outbox:
     @property
     def fault(self) -> str | None:
         """Until each address that kept failing has taken a message."""
-        causes = (f"Address {n} takes no messages: {error}" for n, error in self._failing.items())
+        causes = (f"Messages to address {n} fail: {error}" for n, error in self._failing.items())
         return " ".join(causes) or None
 
     def listed(self) -> list[Delivery]:
@@ -79,7 +79,7 @@ class Outbox:
             delivery = self._deliveries[delivery_id]
             if delivery.address not in self._addresses:
                 del self._due_s[delivery_id]
-                gone = {"state": "failed", "error": "The address has left the basin file."}
+                gone = {"state": "failed", "error": "The address is no longer in the basin file."}
                 self._put(delivery.model_copy(update=gone))
             elif delivery.address not in self._attempts:
                 del self._due_s[delivery_id]
@@ -106,7 +106,7 @@ class Outbox:
             waiting = [i for i in self._due_s if self._deliveries[i].address == number]
             self._due_s |= dict.fromkeys(waiting, 0.0)
         else:
-            log.warning("Notification address #%d did not take: %s", number, delivery.title)
+            log.warning("Notification address #%d did not accept: %s", number, delivery.title)
             state = "waiting" if delivery.alarm_id and tries < len(RETRIES_S) else "failed"
             if state == "waiting":
                 self._due_s[delivery.id] = time.monotonic() + RETRIES_S[tries]

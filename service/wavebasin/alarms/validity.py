@@ -7,7 +7,7 @@ FAULT_S = 20.0  # longer than a splash or a touched gauge spoils a window of reg
 PATIENCE_S = 60.0  # for the ramp, and for the waves to cross a basin of usual length
 _NO_WAVES_YET = {"no_waves", "transient", "before_reflection"}
 _NO_FAULT = _NO_WAVES_YET | {"gap", "short_record", "provisional", "excluded_gauge"}
-_UNWATCHED = "Nothing is watching the reflection."
+_UNWATCHED = "The reflection is not being measured."
 
 
 class ValidityWatch:

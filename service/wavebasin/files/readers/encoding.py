@@ -25,7 +25,8 @@ def find_encoding(head: bytes) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     if b"\0" in head.rstrip(b"\0"):
         raise InputError(
-            "not a format that can be read. Known: text tables, TDMS, LVM, MAT, Excel, NetCDF-4."
+            "its format is not one that wavebasin reads."
+            " Save it as a text table, or as TDMS, LVM, MAT, Excel, NetCDF or HDF5."
         )
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)

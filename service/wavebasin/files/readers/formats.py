@@ -43,7 +43,7 @@ def read_tables(path: Path) -> list[Table]:
 
 def _read(path: Path) -> list[Table]:
     if path.exists() and not path.is_file():
-        raise InputError("it is not an ordinary file. Give the saved record itself.")
+        raise InputError("it is a folder, a pipe or a device. Give the file that holds the record.")
     with path.open("rb") as binary:
         head = binary.read(128)
     if not head:

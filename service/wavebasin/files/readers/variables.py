@@ -138,6 +138,9 @@ def _leaf(path: str) -> str:
 def _series(values: Floats) -> list[Floats]:
     """Time runs along the longer side."""
     if values.ndim > 2:
-        raise InputError("its samples have more than two dimensions.")
+        raise InputError(
+            "its samples have more than two dimensions."
+            " Save a matrix with one row for each sample and one column for each gauge."
+        )
     values = np.atleast_2d(values)
     return list(values.T if values.shape[0] > values.shape[1] else values)
