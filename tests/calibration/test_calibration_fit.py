@@ -71,7 +71,7 @@ def test_the_one_wrong_level_is_blamed_wherever_it_lies(levels_m, error_m):
         true_m = levels_m + noise_m + error_m * (np.arange(len(levels_m)) == wrong)
         found = fit(levels_m, 0.3 - 20 * true_m)
         assert (found.verdict != "good", found.suspect_level) == (True, wrong)
-        assert f"off its line at {1000 * levels_m[wrong]:+g} mm" in found.message
+        assert f"off the fitted line at {1000 * levels_m[wrong]:+g} mm" in found.message
         assert found.residuals_without_suspect_m[wrong] == pytest.approx(error_m, abs=3e-4)
 
 
@@ -81,4 +81,4 @@ def test_no_level_is_blamed_where_the_levels_cannot_tell():
     assert "Take another level" in three.message
     two_wrong = fit([-0.1, -0.05, 0, 0.05, 0.1], [-2.2, -1, 0, 1.2, 2])
     assert two_wrong.suspect_level is None
-    assert "No one level" in two_wrong.message
+    assert "No single level" in two_wrong.message

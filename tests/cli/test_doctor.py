@@ -88,7 +88,7 @@ def test_a_well_wired_daq_is_locked_and_lacks_only_its_calibration(doctor, daq):
 def test_the_internal_clock_and_a_missing_gate_are_only_warned_of(doctor, daq):
     found = doctor(daq.tables)
     assert "not locked to the wavemaker" in found
-    assert "warning gate: None is set" in found
+    assert "warning gate: No gate is set" in found
 
 
 def test_a_wrong_rate_and_bad_wires_are_each_named(doctor, daq):
@@ -111,7 +111,7 @@ def test_without_clock_pulses_the_channels_are_still_checked(doctor, daq):
 
 def test_a_trigger_that_does_not_come_is_no_fault(doctor, daq):
     found = doctor(daq.tables + 'trigger = "/Dev1/PFI1"')
-    assert "warning trigger: Armed" in found
+    assert "warning trigger: The trigger was armed" in found
     assert "ok WG1" in found
 
 
@@ -132,7 +132,7 @@ def test_a_raised_rate_and_its_filter_delay_are_shown(doctor, daq):
 def test_an_open_gate_input_is_named(doctor, daq):
     daq.boards, daq.open_inputs = {"Dev1": usb_6008()}, {"Dev1/ai7"}
     found = doctor(daq.tables + GATE + 'inputs.gate.wiring = "rse"')
-    assert "fault gate: It reads 1.40 to 1.40 V" in found and "with nothing on it" in found
+    assert "fault gate: It reads 1.40 to 1.40 V" in found and "unconnected input" in found
 
 
 def test_the_rate_is_measured_through_late_blocks():

@@ -98,7 +98,7 @@ def test_a_mistyped_level_shows_in_the_residuals_and_can_be_dropped():
         bench.water_m = true_m
         session = bench.take(typed_m)
     assert {fit.verdict for fit in session.fits} == {"poor"}
-    assert "off its line at +25 mm" in session.fits[0].message
+    assert "off the fitted line at +25 mm" in session.fits[0].message
     with pytest.raises(ConflictError, match="No fit is good"):
         bench.calibrator.accept(AcceptRequest())
     assert {fit.verdict for fit in bench.calibrator.drop_level(2).fits} == {"good"}

@@ -85,15 +85,18 @@ def test_the_doctor_shows_what_arrives_and_how_fast(doctor, tmp_path):
         found = doctor(basin_file(source))
         assert "fault" not in found
         assert "came, such as '0;0,0009;" in found
-        assert "WG1 is 2, WG2 is 3, WG3 is 4, WG4 is 5, gate is 6." in found
-        assert "shows by the counter in column 1" in found
+        assert (
+            "WG1 is column 2, WG2 is column 3, WG3 is column 4, WG4 is column 5, gate is column 6."
+            in found
+        )
+        assert "noticed by the counter in column 1" in found
         assert "ok clock: Samples come at" in found
         assert "but the basin file says 25 Hz" in doctor(basin_file(source, 25))
 
 
 @pytest.mark.parametrize(
     ("line", "words"),
-    [("", "None came"), ("x", "no line end: 'xx"), ("1,2\n", "there is no column Lauf")],
+    [("", "No lines came"), ("x", "no line end: 'xx"), ("1,2\n", "there is no column Lauf")],
 )
 def test_the_doctor_says_why_there_are_no_samples(doctor, tmp_path, monkeypatch, line, words):
     monkeypatch.setattr(doctor_source, "LONGEST_TRIAL_S", 1)

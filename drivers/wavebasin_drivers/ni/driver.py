@@ -66,7 +66,7 @@ class NiDriver:
             raise DriverError("The DAQ is not open.", retry=True)
         if self._options != self._wanted():
             raise Reopen(
-                "Sampling freely on the internal clock, to calibrate."
+                "Changing to the DAQ's own clock, with no trigger, to calibrate."
                 if self._calibrating
                 else "Going back to the wavemaker's signals."
             )

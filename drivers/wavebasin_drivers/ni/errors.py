@@ -39,7 +39,8 @@ _PROPERTIES = {
     "DAQmx_AI_M": "[acquisition.ni] range_v",
     "DAQmx_AIConv_Rate": "[acquisition.ni] convert_rate_hz",
     "DAQmx_SampClk_Timebase": "[acquisition.ni] timebase_hz",
-    "DAQmx_SampClk_Src": "[acquisition.ni] clock, as delta-sigma modules and USB-600x devices do",
+    "DAQmx_SampClk_Src": "[acquisition.ni] clock. Delta-sigma modules and USB-600x devices take"
+    " no external clock",
     "DAQmx_SampClk_ActiveEdge": "[acquisition.ni] clock_edge",
     "DAQmx_SampClk_Rate": "[acquisition] sample_rate_hz",
     "StartTrig": "[acquisition.ni] trigger",
@@ -66,7 +67,7 @@ def explain(error: Exception, situation: ErrorContext) -> DriverError:
         return DriverError(
             f"No usable answer from the NI gRPC Device Server at {situation.options.server}"
             f" ({_one_line(error.description)}). Check that it runs, listens on that address"
-            " without TLS, and that the firewall lets it.",
+            " without TLS, and that no firewall blocks it.",
             retry=True,
         )
     if isinstance(error, errors.DaqError):
@@ -89,8 +90,8 @@ def _by_code(code: int, text: str, situation: ErrorContext) -> tuple[str, bool]:
         )
     if code in RESERVED:
         return (
-            f"{devices} is reserved by another program. Close that one: a test panel in NI MAX,"
-            " LabVIEW, or another wavebasin."
+            f"{devices} is reserved by another program. Close that program. It may be a test panel"
+            " in NI MAX, LabVIEW, or another wavebasin."
             + (" If none runs, restart the gRPC server." if situation.options.server else ""),
             True,
         )

@@ -95,9 +95,11 @@ class NiOptions(Input):
     @model_validator(mode="after")
     def _agree(self) -> Self:
         if self.gate and self.trigger:
-            raise ValueError("set gate or trigger, not both. A gate keeps the water before a run.")
+            raise ValueError(
+                "set gate or trigger, not both. A gate also records the still water before a run."
+            )
         if self.timebase_hz and not self.clock:
-            raise ValueError("timebase_hz needs clock, the terminal that carries it")
+            raise ValueError("timebase_hz needs clock, the terminal that carries the pulses")
         return self
 
     def free_running(self) -> Self:

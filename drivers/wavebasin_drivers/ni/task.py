@@ -142,7 +142,7 @@ def _note(
     message += f", averaged down to {rate_hz:g} Hz." if device_hz != rate_hz else "."
     if untold:
         message += (
-            " It does not tell the delay between its inputs, so up to"
+            " It does not report the delay between its inputs, so up to"
             f" {1000 / device_hz:.2g} ms are not corrected."
         )
     new_hz = (kind.highest_hz or math.inf) / (inputs if kind.is_multiplexed else 1)

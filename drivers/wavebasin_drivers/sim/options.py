@@ -109,7 +109,8 @@ def sim_options(basin: Basin) -> SimOptions:
         options = options.model_copy(update={"wall_deg": basin.basin.wall_deg})
     if options.wall_deg is not None and options.reflection_turn_deg:
         raise InputError(
-            f"{where}: a wall sets the reflection's turn. Give wall_deg or reflection_turn_deg."
+            f"{where}: wall_deg and reflection_turn_deg both set the direction of the reflection."
+            " Give only one of them."
         )
     names = [gauge.name for gauge in basin.gauges]
     for name in [*options.gauges, *(fault.gauge for fault in options.faults)]:
@@ -117,5 +118,7 @@ def sim_options(basin: Basin) -> SimOptions:
             raise InputError(f"{where}: there is no gauge {name}. {nearest(name, names)}")
     for name, gauge in options.gauges.items():
         if gauge.gain_m_per_v is not None and abs(gauge.gain_m_per_v) < 1e-6:
-            raise InputError(f"{where}: gauge {name} has a gain of 0. For that, inject a fault.")
+            raise InputError(
+                f"{where}: gauge {name} has a gain of 0. Use the fault 'dead' instead."
+            )
     return options

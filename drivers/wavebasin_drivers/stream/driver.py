@@ -31,7 +31,7 @@ from wavebasin_drivers.stream.samples import SampleReader
 MOST_CHARS = 2**20  # in one read, so that a flood cannot keep the driver process from its bus
 CATCH_UP_S = 0.15  # after a silence, for the rest of what a stalled link still owes
 _CURES = {
-    "tcp": "Check that its program runs and listens there, and that the firewall lets it.",
+    "tcp": "Check that its program runs and listens there, and that no firewall blocks it.",
     "udp": "Name an address of this computer, or 0.0.0.0, and a port that is free.",
     "serial": "Check its cable and name, and close any other program that has the port.",
     "file": "Check the path, and that its program lets others read the file.",

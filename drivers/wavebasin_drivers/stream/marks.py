@@ -39,7 +39,10 @@ class MarkColumn:
 def as_counter(index: int, column: Column) -> MarkColumn:
     steps = _steps(column)
     if not steps.size or np.mean(steps == 1) <= 0.5:
-        raise InputError(f"the counter in column {index + 1} does not go up by 1. Check counter.")
+        raise InputError(
+            f"the counter in column {index + 1} does not go up by 1. Check counter in"
+            " [acquisition.stream]."
+        )
     return MarkColumn(index, 1, is_time=False)
 
 
@@ -55,12 +58,12 @@ def as_time(index: int, column: Column, rate_hz: float) -> MarkColumn:
             return MarkColumn(index, step, is_time=True, is_clock=column.clock)
         if np.mean(np.abs(steps / usual - 1) < EVEN) >= 0.75:
             raise WrongStep(
-                f"the times in column {index + 1} are those of {1 / (usual * unit_s):.4g} Hz, not"
+                f"the times in column {index + 1} have a rate of {1 / (usual * unit_s):.4g} Hz, not"
                 f" {rate_hz:g} Hz. Correct sample_rate_hz."
             )
     raise InputError(
-        f"the times in column {index + 1} are too uneven to count samples by. Leave time out, or"
-        " send a counter."
+        f"the times in column {index + 1} are too uneven to count samples by. Remove time from"
+        " [acquisition.stream], or send a counter."
     )
 
 

@@ -13,21 +13,23 @@ def describe(reader: SampleReader, info: StreamInfo, rest: str) -> list[SourceNo
         elif rest:
             message = f"Text came, but no line end: {rest!a:.80}. On a serial port, check baud."
         else:
-            message = "None came. Check that the other program is sending."
+            message = "No lines came. Check that the other program is sending."
         return [SourceNote("fault", "lines", message)]
     places = zip(info.channels, choice.indices, strict=True)
     notes = [
         SourceNote("ok", "lines", f"{counts['lines']} came, such as {form.example!r:.200}."),
-        SourceNote("ok", "columns", ", ".join(f"{c.name} is {n + 1}" for c, n in places) + "."),
+        SourceNote(
+            "ok", "columns", ", ".join(f"{c.name} is column {n + 1}" for c, n in places) + "."
+        ),
     ]
     if marks := choice.marks:
         what = "times" if marks.is_time else "counter"
-        message = f"A lost line shows by the {what} in column {marks.index + 1}."
+        message = f"A lost line will be noticed by the {what} in column {marks.index + 1}."
         notes.append(SourceNote("ok", "gaps", message))
     else:
         message = (
-            "Without a counter or even times, a line that is lost whole cannot be noticed. If the"
-            " source can send one, set counter or time."
+            "The lines have no counter and no evenly spaced times, so a lost line cannot be"
+            " noticed. If the source can send either, set counter or time in [acquisition.stream]."
         )
         notes.append(SourceNote("warning", "gaps", message))
     if counts["bad"] or counts["lost"]:
@@ -37,6 +39,9 @@ def describe(reader: SampleReader, info: StreamInfo, rest: str) -> list[SourceNo
         )
         notes.append(SourceNote("warning", "gaps", message))
     if choice.unit_assumed:
-        message = "The lines name no unit, so the gauges are taken to be in m. Set unit."
+        message = (
+            "The lines name no unit, so the gauges are taken to be in m. Set unit in"
+            " [acquisition.stream]."
+        )
         notes.append(SourceNote("warning", "unit", message))
     return notes

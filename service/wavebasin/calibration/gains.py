@@ -38,7 +38,7 @@ def fit_gauges(
     flipped = {name for name, drift in drifts.items() if drift < -1}
     if 2 * len(flipped) <= len(drifts):
         return fits
-    doubt = "Was it the water that rose, or the gauges?"
+    doubt = "Was it the water that rose, or the gauges? The wrong choice reverses every gain."
     return tuple(
         fit.model_copy(update={"verdict": "poor", "message": f"{fit.message} {doubt}"})
         if fit.gauge in flipped
@@ -146,14 +146,14 @@ def _blame(
     if len(suspects) == 1:
         ((at, residuals_m),) = suspects.items()
         return (
-            f"It is {1000 * abs(residuals_m[at]):.2f} mm off its line at"
+            f"It is {1000 * abs(residuals_m[at]):.2f} mm off the fitted line at"
             f" {in_mm(levels[at].level_m)}, {limit}. The other levels agree, so drop that one."
         )
-    cause = "No one level explains that: the gauge is not linear, or several levels are wrong."
+    cause = "No single level is the cause: the gauge is not linear, or several levels are wrong."
     if suspects:
         named = listed([in_mm(levels[at].level_m) for at in suspects])
         cause = f"Any one of {named} could be wrong. Take another level to tell which."
-    return f"It is up to {1000 * largest_m:.2f} mm off its line, {limit}. {cause}"
+    return f"It is up to {1000 * largest_m:.2f} mm off the fitted line, {limit}. {cause}"
 
 
 def _doubts(levels: Sequence[Level], spread_m: Floats, limit_m: float) -> list[str]:
@@ -166,7 +166,9 @@ def _doubts(levels: Sequence[Level], spread_m: Floats, limit_m: float) -> list[s
         doubts.append(f"The levels span only {1000 * span_m:.2g} mm.")
     if spread_m.max() > 2 * limit_m:
         unsteady_m = levels_m[int(spread_m.argmax())]
-        doubts.append(f"It moved by {1000 * spread_m.max():.1f} mm at {in_mm(unsteady_m)}.")
+        doubts.append(
+            f"Its reading varied by {1000 * spread_m.max():.1f} mm at {in_mm(unsteady_m)}."
+        )
     return doubts
 
 

@@ -189,7 +189,7 @@ def test_a_new_header_is_followed(header, form):
         ([], "{a},{b}", {"columns": {"WG1": 2, "WG2": 2}}, "given twice"),
         ([], "{a},{b},{ms}", {"counter": 3}, "does not go up by 1"),
         ([], "{a},{b},{a}", {"time": 3}, "too uneven"),
-        (["time,WG1,WG2"], "{t},{a},{b}", {"rate_hz": 64}, "those of 50 Hz, not 64 Hz"),
+        (["time,WG1,WG2"], "{t},{a},{b}", {"rate_hz": 64}, "a rate of 50 Hz, not 64 Hz"),
         (["WG1,WG3"], "{a},{b}", {}, "but WG2 has none"),
         (["WG1 [V],WG2 [V]"], "{a},{b}", {"unit": None}, 'Set unit = "V"'),
     ],

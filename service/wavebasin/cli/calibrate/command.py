@@ -138,7 +138,7 @@ def _ask_what_moves(call: Call, unattended: bool) -> Moved:
     if call("GET", "/gauges")["simulated"]:
         return Moved.water
     if unattended:
-        raise InputError("Say what goes to each level: --moved water, or --moved gauges.")
+        raise InputError("Say what you will move: --moved water, or --moved gauges.")
     while True:
         answer = typer.prompt("What will you move, the water or the gauges?").strip().lower()
         for choice in Moved:

@@ -24,12 +24,12 @@ _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})?"
 _PER_M = {"m": 1, "cm": 100, "mm": 1000}
 _HELP = """\
 Set each level, then type it: 0, 50mm, -0.05 (a bare number is in metres).
-Take three or more, with 0 where the gauges stand in a test. Other words:
+Take three or more, with 0 where the gauges stand in a test. You can also type:
   force 50mm   average at once, without waiting for still water
   drop 2       forget the second level
-  accept       take the good fits; `accept WG1,WG2` takes just those, even if poor
+  accept       use the good fits; `accept WG1,WG2` uses only those gauges, even if poor
   reject       leave the gains as they were
-Ctrl-C gives up a level that is being waited for."""
+Ctrl-C stops the wait for a level."""
 
 
 def read_level(text: str, force: bool = False) -> LevelRequest:

@@ -25,9 +25,9 @@ def check_array(basin: Basin, array: Array) -> SetupFinding:
     topic, gauges = f"array {array.name}", Gauges.of(basin, array)
     if gauges.count < 2:
         if array.transmitted_from:
-            return SetupFinding("ok", topic, "One gauge, which gives K_t and no K_r.")
+            return SetupFinding("ok", topic, "Its one gauge gives K_t, but no K_r.")
         return SetupFinding(
-            "fault", topic, "One gauge cannot give K_r. Add a second, better a third."
+            "fault", topic, "One gauge cannot give K_r. Add a second gauge, and a third if you can."
         )
     apart_m = np.hypot(*(gauges.xy_m[:, :, None] - gauges.xy_m[:, None, :]))
     for first, second in np.argwhere(np.triu(apart_m < SAME_PLACE_M, 1)):
@@ -43,7 +43,7 @@ def check_array(basin: Basin, array: Array) -> SetupFinding:
     periods = f"{gauges.count} gauges resolve periods from {1 / high_hz:.2g} to {1 / low_hz:.3g} s."
     if gauges.count == 2:
         return SetupFinding(
-            "warning", topic, f"{periods} Two cannot check each other: add a third."
+            "warning", topic, f"{periods} Two gauges cannot check each other: add a third."
         )
     return SetupFinding("ok", topic, periods)
 
@@ -89,5 +89,5 @@ def check_notifications(basin: Basin, send: bool) -> Iterator[SetupFinding]:
             yield SetupFinding("fault", "notifications", message)
         else:
             yield SetupFinding(
-                "ok", "notifications", f"{entry} took a test message. See that it came."
+                "ok", "notifications", f"{entry} took a test message. Check that it arrived."
             )

@@ -111,7 +111,9 @@ def _device(basin: Basin, info: StreamInfo) -> SetupFinding:
     name = basin.acquisition.driver
     if info.source == "simulated" and name != "sim":
         return SetupFinding(
-            "warning", "source", "The device is a simulated one. Name the real one."
+            "warning",
+            "source",
+            "The device is a simulated one. Name the real device in the basin file.",
         )
     what = {"live": f"The {name} driver", "simulated": "The simulator", "replay": "The record"}
     return SetupFinding("ok", "source", f"{what[info.source]} gives {len(info.channels)} channels.")
@@ -128,7 +130,8 @@ def _clock(basin: Basin, trial: TrialAcquisition) -> Iterator[SetupFinding]:
             "warning",
             "clock",
             f"{rate} on the DAQ's own clock, not locked to the wavemaker. The two can drift apart"
-            " by 0.4 s an hour. If the wavemaker has a clock output, wire it and set clock.",
+            " by 0.4 s an hour. If the wavemaker has a clock output, wire it and set the"
+            " key clock.",
         )
     elif abs(info.rate_hz / asked_hz - 1) > 1e-6:
         yield SetupFinding(
@@ -142,7 +145,7 @@ def _clock(basin: Basin, trial: TrialAcquisition) -> Iterator[SetupFinding]:
         yield SetupFinding(
             "warning",
             "clock",
-            f"Samples come only every {wait_s:.1f} s, so the figures will often be stale. Have the"
+            f"Samples come only every {wait_s:.1f} s, so results will often be stale. Have the"
             " source flush its output twice a second or more.",
         )
     measured_hz = trial.measured_rate_hz
@@ -156,7 +159,8 @@ def _clock(basin: Basin, trial: TrialAcquisition) -> Iterator[SetupFinding]:
             "fault",
             "clock",
             f"{'The clock stopped' if trial.blocks else 'No clock pulses came'}. Check the clock's"
-            " cable, ground and terminal. If the wavemaker stops it between runs, try during one.",
+            " cable, ground and terminal. If the wavemaker stops its clock between runs, run the"
+            " doctor while it makes waves.",
         )
     elif measured_hz is None or abs(measured_hz / info.rate_hz - 1) > ROUGH_RATE_TOLERANCE:
         found = f"at {measured_hz:.3g} Hz" if measured_hz else "too seldom to be timed"
@@ -177,8 +181,8 @@ def _trigger(trial: TrialAcquisition, seconds: float) -> Iterator[SetupFinding]:
         yield SetupFinding(
             "warning",
             "trigger",
-            f"Armed, but no pulse came in {seconds:g} s, so neither it nor the clock was tried."
-            " Give --seconds 30, and start the wavemaker meanwhile.",
+            f"The trigger was armed, but no pulse came in {seconds:g} s. Neither the trigger nor"
+            " the clock could be checked. Give --seconds 30, and start the wavemaker meanwhile.",
         )
     elif trial.info.triggered:
         yield SetupFinding("ok", "trigger", "A pulse came and started the samples.")
@@ -195,13 +199,17 @@ def _signals(basin: Basin, trial: TrialAcquisition) -> Iterator[SetupFinding]:
     if info.gate:
         yield _gate(samples[rows[info.gate]])
     elif info.source == "live" and not info.triggered:
-        message = "None is set, so time zero is when a run is announced, not the paddle's start."
         yield SetupFinding(
-            "warning", "gate", f"{message} If the wavemaker has a run output, set gate."
+            "warning",
+            "gate",
+            "No gate is set, so time zero is when you start the run, and not when the paddle"
+            " starts. If the wavemaker has a run output, wire it and set the key gate.",
         )
     for name in [*gauges, *(channel.name for channel in basin.channels)]:
         if name not in rows:
-            yield SetupFinding("fault", name, "The source has no such channel. Check its table.")
+            yield SetupFinding(
+                "fault", name, "The source has no such channel. Check the driver's settings."
+            )
         else:
             yield _channel(samples[rows[name]], info.channels[rows[name]], info, name in gauges)
 
@@ -218,12 +226,12 @@ def _gate(volts: Floats) -> SetupFinding:
             "gate",
             f"It reads {volts.min():.2f} to {volts.max():.2f} V, and must stay either near 0 V or"
             f" over {HIGH_V:g} V. Check its wires and their polarity. A relay contact needs a"
-            " pull-down resistor." + " An input with nothing on it can read this." * is_open,
+            " pull-down resistor." + " An unconnected input can give this reading." * is_open,
         )
     if changes:
         return SetupFinding("ok", "gate", "It was seen both low and high.")
     if high.any():
-        message = f"High at {volts.mean():.2f} V, which means a run."
+        message = f"High at {volts.mean():.2f} V, which means that the paddle is running."
         return SetupFinding(
             "warning", "gate", f"{message} If the paddle is at rest, invert the signal."
         )
@@ -244,8 +252,8 @@ def _channel(
         return SetupFinding(
             "fault",
             name,
-            f"Clipped at {values.mean():+.2f} {channel.unit}. An open input drifts there: check its"
-            " cable and the wiring setting, then its amplifier's zero.",
+            f"Clipped at {values.mean():+.2f} {channel.unit}. An unconnected input drifts to the"
+            " end of its range. Check the cable, the wiring setting and the amplifier's zero.",
         )
     if is_gauge and np.ptp(values) == 0:
         message = f"Exactly {values[0]:+.3f} {channel.unit}, without any noise."

@@ -38,7 +38,9 @@ def read_gauges(frame: Frame, names: Sequence[str], last_s: float) -> Reading:
     stream = frame.context.stream
     row_of = {channel.name: row for row, channel in enumerate(stream.channels)}
     if missing := [name for name in names if name not in row_of]:
-        raise ConflictError(f"The driver gives no {listed(missing)}. Give it the same basin file.")
+        raise ConflictError(
+            f"The driver gives no {listed(missing)}. Start it with the server's basin file."
+        )
     rows = [row_of[name] for name in names]
     volts = frame.raw[rows, -max(round(last_s * stream.rate_hz), 1) :].astype(float)
     return take_reading(volts, [stream.channels[row] for row in rows], stream.rate_hz)
@@ -64,7 +66,7 @@ def read_zeros(basin: Basin, frame: Frame, states: Sequence[GaugeState]) -> Floa
     ):
         if faulty:
             raise ConflictError(
-                f"{listed(faulty)} cannot be zeroed: {fault}. Wait, or exclude what is faulty."
+                f"{listed(faulty)} cannot be zeroed: {fault}. Wait, or exclude each faulty gauge."
             )
     return reading.volts
 
@@ -179,7 +181,9 @@ class GuidedCalibration:
     def ask(self, request: LevelRequest, latest: Frame | None) -> None:
         """Begin to wait for a level, in place of any that is being waited for."""
         if len(self.levels) >= MAX_LEVELS:
-            raise ConflictError(f"{MAX_LEVELS} levels are the most. Drop one, or accept.")
+            raise ConflictError(
+                f"{MAX_LEVELS} levels are the limit. Drop a level, or accept the calibration."
+            )
         if self._wait:
             latest = None  # the simulator may not yet stand at the level last asked for
         self._wait = _Wait(request, Measuring(level_m=request.level_m))
@@ -337,6 +341,6 @@ def _are_few(some: Sequence[str], names: Sequence[str]) -> bool:
 def _water_moves(motion_m: Floats, limit_m: float) -> str:
     typical_m = np.median(motion_m[motion_m > limit_m])
     return (
-        f"The water is moving by {1000 * typical_m:.2f} mm, and counts as still under"
+        f"The water is moving by {1000 * typical_m:.2f} mm. It counts as still under"
         f" {1000 * limit_m:g} mm."
     )
