@@ -87,7 +87,8 @@ def results():
         ' "Seas" belong to irregular and directional waves.\n\nOther pages explain'
         " [the flags](../how-to/no-k_r.md),\n"
         "[`so_far` and `reflector_x_m`](../explanation/steadiness.md),\n"
-        "[`statistics`, `measures` and cross-modes](../explanation/measurements.md),\n"
+        "[`statistics`](../explanation/irregular.md#the-incident-train),\n"
+        "[`measures` and cross-modes](../explanation/measurements.md),\n"
         "[`directional`](../explanation/directional.md) and"
         " [`transient`](../explanation/transient.md).\n"
     )
