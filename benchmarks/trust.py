@@ -15,7 +15,7 @@ from raschii import FentonWave
 
 from benchmarks.common import print_table, verdict
 from tests.analysis.flume import RATE_HZ, X_M, analyzed, basin_of, regular, wavenumber
-from tests.analysis.measured import ALL, LHEEA
+from tests.analysis.measured import ALL, HARMONIC, LHEEA, SHORT_RUN, STANDING_2
 from wavebasin.analysis.record import analyze_record
 from wavebasin.model.result import Result
 
@@ -113,7 +113,7 @@ def injected(folder: Path) -> list[tuple[str, int, int, int, int]]:
 
 def measured(folder: Path) -> list[tuple[object, ...]]:
     rows = []
-    for case in ALL:
+    for case in (*ALL, STANDING_2, HARMONIC, SHORT_RUN):
         for start_s, end_s in dict.fromkeys([case.interval_s, (None, None)]):
             (r,) = analyze_record(case.record(folder), case.basin(), start_s=start_s, end_s=end_s)
             part = f"{r.t_start_s:.1f} to {r.t_end_s:.1f}" + ("" if start_s else " (found)")
