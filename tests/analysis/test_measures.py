@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import raschii
 
+import wavebasin
 from wavebasin.analysis.record import analyze_record
 from wavebasin.analysis.signal.crossings import wave_by_wave
 from wavebasin.model.basin import Basin
@@ -190,3 +191,12 @@ def test_the_lheea_basin_agrees_with_stokes(records):
     assert measures.quarter_wave.h_incident_m == pytest.approx(0.195, rel=0.03)
     measured = speed.from_phases_m_s, speed.from_crossings_m_s, speed.from_correlation_m_s
     assert measured == pytest.approx([speed.linear_m_s * (1 + 0.115**2)] * 3, rel=0.02)
+
+
+@pytest.mark.parametrize("method", ["least-squares", "goda", "quarter-wave"])
+def test_no_method_gives_a_third_order_height_where_stokes_fails(method):
+    k, x_m = wavenumber(0.25, 0.3), np.array([0, 0.7, 1.7])
+    samples = 0.02 * np.cos(np.pi / 2 * np.arange(0, 80, 0.05) - k * x_m[:, None])
+    result = wavebasin.analyze(samples, 20, 0.3, x_m, method=method, dispersion="linear")
+    assert (result.valid, result.h_crest_trough_m) == (True, None)
+    assert result.height_m == pytest.approx(0.04, rel=0.01)

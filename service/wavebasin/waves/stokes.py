@@ -21,6 +21,8 @@ from wavebasin.waves.types import Floats
 _NEWTON_STEPS = 8  # each doubles the correct digits, so this leaves some to spare
 _Real = TypeVar("_Real", float, Floats)
 
+MOST_THIRD_ORDER = 1.25  # the factor on a height; beyond it Stokes' series no longer converges
+
 
 def _tanh_kh(k: ArrayLike, depth_m: ArrayLike) -> Floats:
     return np.asarray(np.tanh(np.minimum(np.multiply(k, depth_m), DEEP_WATER_KH)))
@@ -119,3 +121,9 @@ def crest_to_trough(amplitude_m: ArrayLike, k: ArrayLike, depth_m: ArrayLike) ->
     s = (1 - t2) / (1 + t2)  # sech 2kh, as in Fenton 1985
     third = 3 * (1 + 3 * s + 3 * s**2 + 2 * s**3) / (8 * (1 - s) ** 3)
     return np.asarray(2 * np.multiply(amplitude_m, 1 + third * np.multiply(k, amplitude_m) ** 2))
+
+
+def third_order_height(amplitude_m: float, k: float, depth_m: float) -> float | None:
+    """`crest_to_trough`, or None for waves so long that Stokes' series does not converge."""
+    height_m = float(crest_to_trough(amplitude_m, k, depth_m))
+    return height_m if height_m < 2 * amplitude_m * MOST_THIRD_ORDER else None

@@ -23,7 +23,7 @@ from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.steady.change import pair_by_period
 from wavebasin.analysis.steady.round_trip import Past, RoundTrip
 from wavebasin.analysis.window import Window
-from wavebasin.waves.stokes import crest_to_trough, steep_wavenumbers
+from wavebasin.waves.stokes import steep_wavenumbers, third_order_height
 
 
 class ObliqueTrain(PlaneWaveSeparation):
@@ -74,7 +74,7 @@ class ObliqueTrain(PlaneWaveSeparation):
             "a_reflected_m": reflected.amplitude_m[0],
             "h_incident_m": 2 * a_m,
             "h_reflected_m": 2 * reflected.amplitude_m[0],
-            "h_crest_trough_m": float(crest_to_trough(a_m, k, self.window.depths_m.mean())),
+            "h_crest_trough_m": third_order_height(a_m, k, self.window.depths_m.mean()),
             "phase_incident_deg": incident.phase_deg[0],
             "phase_reflected_deg": reflected.phase_deg[0],
             "wavenumber_rad_m": k,

@@ -14,7 +14,7 @@ from wavebasin.analysis.signal.decimate import decimate
 from wavebasin.analysis.signal.trend import levelled
 from wavebasin.model.measures import Measures
 from wavebasin.model.result import Result
-from wavebasin.waves.stokes import crest_to_trough
+from wavebasin.waves.stokes import third_order_height
 
 SAMPLES_PER_PERIOD = 64  # more only add noise to the crests
 MEASURED_PERIODS = 20  # of a live window at most, so that a long one costs little more
@@ -63,5 +63,5 @@ def by_pairs(name: str, values: dict[str, Any], fit: RegularFit) -> dict[str, An
         "a_reflected_m": k_r * incident_m / 2,
         "h_incident_m": incident_m,
         "h_reflected_m": k_r * incident_m,
-        "h_crest_trough_m": float(crest_to_trough(incident_m / 2, fit.k_i, depth_m)),
+        "h_crest_trough_m": third_order_height(incident_m / 2, fit.k_i, depth_m),
     }

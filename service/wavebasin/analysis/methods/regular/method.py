@@ -33,10 +33,9 @@ from wavebasin.analysis.steady.round_trip import Past, RoundTrip
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Result
 from wavebasin.model.waves import WaveKind
-from wavebasin.waves.stokes import crest_to_trough
+from wavebasin.waves.stokes import third_order_height
 from wavebasin.waves.types import Complexes
 
-MOST_THIRD_ORDER = 1.25  # the factor on a height; beyond it Stokes' series no longer converges
 SAME_WAVES = 0.003  # of the gauges' amplitudes: far less than any judge would notice
 
 
@@ -188,13 +187,12 @@ def _waves(fit: RegularFit, propagation: Propagation, placed: bool) -> dict[str,
     lag_deg = phase_lag_deg(fit.window, fit.a_i / fit.a_r, fit.k_i + fit.k_r) if placed else None
     # A result has one wavenumber. With it, this phase gives the right wave at the array.
     reflected = fit.a_r * cmath.exp(1j * (fit.k_r - fit.k_i) * propagation.centre_m)
-    height_m = float(crest_to_trough(a_i, fit.k_i, propagation.depth_m))
     return {
         "a_incident_m": a_i,
         "a_reflected_m": a_r,
         "h_incident_m": 2 * a_i,
         "h_reflected_m": 2 * a_r,
-        "h_crest_trough_m": height_m if height_m < 2 * a_i * MOST_THIRD_ORDER else None,
+        "h_crest_trough_m": third_order_height(a_i, fit.k_i, propagation.depth_m),
         "phase_incident_deg": math.degrees(cmath.phase(fit.a_i)),
         "phase_reflected_deg": math.degrees(cmath.phase(reflected)),
         "wavenumber_rad_m": fit.k_i,
