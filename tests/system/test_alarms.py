@@ -128,12 +128,13 @@ def test_a_height_rule_serves_a_sea_and_one_that_cannot_fire_is_named(system):
 
 
 def test_a_rule_on_the_reflected_height_fires_within_five_periods_of_its_arrival(system):
-    system.use_rules({"name": "quick", "metric": "reflected_height_m", "above": 0.004})
     system.wait_for(lambda: system.get("/status")["water"]["calm"])
+    system.use_rules({"name": "quick", "metric": "reflected_height_m", "above": 0.004})
     run_id = system.post("/runs", {"waves": REGULAR})["id"]
     system.alarm("quick", active=True, run_id=run_id)
     events = system.get("/alarms/history")["events"]
-    (raised,) = [event for event in events if event["message"].startswith("quick (main): raised")]
+    own = [event for event in events if event["run_id"] == run_id]
+    (raised,) = [event for event in own if event["message"].startswith("quick (main): raised")]
     # To the beach at 14 m and back to the gauges' middle, at the group velocity.
     arrival_s = (2 * 14 - 6.39) / group_velocity(1 / 1.3, 1.2)
     assert arrival_s < raised["t_s"] <= arrival_s + 5 * 1.3

@@ -200,8 +200,8 @@ def calibration_warnings(
     moved = [g.name for g in basin.gauges if g.name in calibration.gauges and g.name not in fitting]
     if moved:
         warnings.append(
-            f"The calibration of {listed(moved)} was made on another channel, and is not used."
-            " Calibrate again."
+            f"The calibration of {listed(moved)} was made on another channel or column, and is"
+            " not used. Calibrate again."
         )
     return warnings
 

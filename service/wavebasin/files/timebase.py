@@ -96,8 +96,8 @@ def find_timebase(table: Table, time: Column | None, given: GivenRate) -> Timeba
     base = _timebase_of(table.take(kept), time, times[kept], given)
     dropped = np.setdiff1d(np.flatnonzero(np.isfinite(times)), kept)
     message = (
-        f"Some times were written twice, as after a solver's restart. The later rows stand, and"
-        f" {len(dropped)} earlier ones are left out, the first at {table.place(dropped[0])}."
+        f"Some times were written twice, as after a solver's restart. The later rows are used,"
+        f" and {len(dropped)} earlier ones are left out, the first at {table.place(dropped[0])}."
     )
     rows = kept if base.rows is None else kept[base.rows]
     return replace(base, rows=rows, flags=(Flag(code="restarted", message=message), *base.flags))

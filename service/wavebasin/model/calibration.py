@@ -24,6 +24,8 @@ class GaugeCalibration(Output):
     offset_v: Value = None
     channel: str | None = None
     """The DAQ channel that the basin file gave this gauge at the time."""
+    column: int | str | None = None
+    """The column of a stream that the basin file gave this gauge at the time."""
     calibrated_at: str | None = None
     """When the gain was fitted or typed. Zeroing does not renew it."""
     zeroed_at: str | None = None
@@ -50,12 +52,13 @@ class Calibration(Output):
     note: str = ""
 
     def fitting(self, basin: Basin) -> Self:
-        """Without the gauges that have since left the basin file or moved to another channel."""
-        channels = {gauge.name: gauge.channel for gauge in basin.gauges}
+        """Without the gauges that have since left the basin file or moved to another input."""
         kept = {
-            name: gauge
-            for name, gauge in self.gauges.items()
-            if name in channels and gauge.channel == channels[name]
+            now.name: then
+            for now in basin.gauges
+            if (then := self.gauges.get(now.name))
+            and then.channel == now.channel
+            and (self.driver != "stream" or then.column == now.column)
         }
         return self.model_copy(update={"gauges": kept})
 

@@ -41,7 +41,7 @@ class PlannedTest(Request):
     @model_validator(mode="after")
     def _has_a_target(self) -> Self:
         if self.accept.height_within and not self.waves.target_height_m:
-            raise ValueError("these waves have no one target height. Leave out height_within")
+            raise ValueError("these waves have no single target height. Leave out height_within")
         return self
 
 

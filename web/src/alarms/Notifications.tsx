@@ -27,7 +27,7 @@ export function Notifications() {
     const { deliveries } = await post<Schemas["Deliveries"]>("/alarms/test");
     list.reload();
     const failed = deliveries.filter(({ state }) => state !== "sent");
-    if (!failed.length) return "Every address took the test message. See that it came.";
+    if (!failed.length) return "Every address took the test message. Check that it arrived.";
     const causes = failed.map((one) => `Address ${addressOf(one)}: ${one.error ?? "No answer."}`);
     throw new Error(causes.join(" "));
   }

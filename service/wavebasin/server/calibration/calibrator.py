@@ -266,6 +266,8 @@ class Calibrator:
         note: str = "",
     ) -> Calibration:
         service, before = self._service, self._service.control.calibration
+        column_of = {gauge.name: gauge.column for gauge in self._basin.gauges}
+        changed = {n: g.model_copy(update={"column": column_of[n]}) for n, g in changed.items()}
         calibration = Calibration(
             id=service.catalog.next_calibration_id(),
             at=at,
