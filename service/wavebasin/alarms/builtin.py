@@ -6,13 +6,13 @@ from wavebasin.alarms.board import Board, Kind
 from wavebasin.alarms.clock import ClockWatch
 from wavebasin.model.api import Status
 from wavebasin.model.basin import Basin
-from wavebasin.model.messages import PROCESSES
+from wavebasin.model.messages import AWAITING_WAVEMAKER, PROCESSES
 
 START_S = 30.0  # processes that were never heard of get this long to start
 DELAY_S = 1.5  # a busy computer can be this late with a status
 HOLD_S = 3.0  # a passing event stays active this long, so that the page sounds its tone once
 
-_AT_REST = ("waiting_for_clock", "waiting_for_trigger", "ended")
+_AT_REST = (*AWAITING_WAVEMAKER, "ended")
 _RESTARTS = "`wavebasin up` restarts it. If it stays down, read the log."
 KINDS = {
     kind.id: kind

@@ -6,8 +6,7 @@ from wavebasin.alarms.board import Board
 from wavebasin.alarms.rules import RuleWatch
 from wavebasin.model.alarm import Interlock
 from wavebasin.model.api import Status
-
-_AWAITED = ("waiting_for_clock", "waiting_for_trigger")
+from wavebasin.model.messages import AWAITING_WAVEMAKER
 
 
 def interlock(board: Board, watch: RuleWatch, status: Status, old: Sequence[str]) -> Interlock:
@@ -28,7 +27,7 @@ def _unwatched(board: Board, status: Status, old: Sequence[str]) -> Iterator[str
         elif restart := board.active(f"process-{process.name}"):  # too quick to be missed
             yield restart.message
     # Such samples come only once the wavemaker starts, which it would never do if not ok.
-    awaited = status.run and status.run.state == "waiting" and status.state in _AWAITED
+    awaited = status.run and status.run.state == "waiting" and status.state in AWAITING_WAVEMAKER
     if not status.stale:
         yield from old
     elif not awaited:

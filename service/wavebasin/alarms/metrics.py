@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from wavebasin.model.alarm import AlarmRule, Metric
 from wavebasin.model.basin import Array, Basin
-from wavebasin.model.result import Result
+from wavebasin.model.result import Result, reflected_height_m
 from wavebasin.model.waves import WaveKind, Waves
 
 BLIND = "The alarm rule "
@@ -21,16 +21,12 @@ class Watched:
     lacking_in: tuple[WaveKind, ...] = ()
 
 
-def _reflected_height_m(result: Result) -> float | None:
-    return result.h_reflected_m if result.hm0_reflected_m is None else result.hm0_reflected_m
-
-
 _M = "{:.4f} m"
 _SEAS: tuple[WaveKind, ...] = ("bichromatic", "irregular", "directional")
 QUANTITIES: dict[Metric, Watched] = {
     "k_r": Watched("K_r", "{:.3f}", lambda r: r.k_r if r.valid else None, True),
     "incident_height_m": Watched("The incident height", _M, lambda r: r.height_m),
-    "reflected_height_m": Watched("The reflected height", _M, _reflected_height_m, True),
+    "reflected_height_m": Watched("The reflected height", _M, reflected_height_m, True),
     "h_incident_m": Watched("The incident height", _M, lambda r: r.h_incident_m, False, _SEAS),
     "h_reflected_m": Watched("The reflected height", _M, lambda r: r.h_reflected_m, True, _SEAS),
     "hm0_incident_m": Watched(

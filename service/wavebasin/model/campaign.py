@@ -137,6 +137,10 @@ class CampaignHead(Output):
     message: str = ""
     """What it waits for, or why it has paused."""
 
+    @property
+    def title(self) -> str:
+        return self.name or self.id
+
 
 class StoredCampaign(CampaignHead):
     tests: list[QueuedTest]

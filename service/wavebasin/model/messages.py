@@ -13,6 +13,8 @@ PROCESSES: tuple[ProcessName, ...] = ("driver", "worker", "recorder", "server")
 SourceState = Literal[
     "starting", "acquiring", "waiting_for_clock", "waiting_for_trigger", "failed", "ended"
 ]
+AWAITING_WAVEMAKER: tuple[SourceState, ...] = ("waiting_for_clock", "waiting_for_trigger")
+"""The states in which a sound source gives no samples until the wavemaker starts."""
 REPEAT_S = 0.25  # how soon a restarted process catches up, against traffic on the bus
 SILENT_S = 3.0  # a process that misses 12 repeats counts as down, and not merely busy
 

@@ -254,3 +254,13 @@ class Result(Output):
     def brief(self) -> Self:
         """Without the data for plots, which is most of its size."""
         return self.model_copy(update={"spectrum": None, "measures": None, "directional": None})
+
+
+def reflected_height_m(result: Result) -> float | None:
+    """Hm0 of a sea, or H of regular waves."""
+    return result.h_reflected_m if result.hm0_reflected_m is None else result.hm0_reflected_m
+
+
+def main_period_s(result: Result) -> float | None:
+    """Tp of a sea, or T of regular waves."""
+    return result.tp_s or (result.frequency_hz and 1 / result.frequency_hz)

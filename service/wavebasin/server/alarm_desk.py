@@ -15,7 +15,8 @@ from wavebasin.model.api import AlarmList
 from wavebasin.model.base import Output
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
-from wavebasin.model.run import Run
+from wavebasin.model.run import Run, timestamp
+from wavebasin.model.wall_time import wall_time
 from wavebasin.store.catalog import Catalog
 
 REMIND_S = 600.0  # an alarm that comes and goes in one run is sent no more often than this
@@ -117,7 +118,7 @@ class AlarmDesk:
     def _send(self, alarm: Alarm) -> None:
         self._sent_s[alarm.id] = time.monotonic()
         # With its time, since a message that is tried again may come an hour late.
-        when = time.strftime("%Y-%m-%d %H:%M:%S %z")
+        when = wall_time(timestamp(time.time()))
         origin = f"At {when}, in run {alarm.run_id}." if alarm.run_id else f"At {when}."
         body = " ".join(filter(None, (alarm.message, alarm.guidance, origin)))
         title = f"{place_of(self._basin)}, {alarm.severity}: {alarm.title}"

@@ -309,16 +309,19 @@ class Catalog:
 
     def add_calibration(self, calibration: Calibration) -> None:
         self._last_calibration_id = calibration.id
-        self._write(("calibration", calibration.id), _PUT_CALIBRATION, *self._keep(calibration))
+        self._write(
+            ("calibration", calibration.id), _PUT_CALIBRATION, *self._hold_calibration(calibration)
+        )
 
     def calibrations(self, driver: str, limit: int = -1) -> list[Calibration]:
         """Newest first. Practice on the simulator must not reach real gauges, hence `driver`."""
         found = self._read(_CALIBRATIONS, driver, limit, model=Calibration)
         if found and "calibration" not in self._in_force:
-            self._keep(found[0])
+            self._hold_calibration(found[0])
         return found
 
-    def _keep(self, calibration: Calibration) -> tuple[object, ...]:
+    def _hold_calibration(self, calibration: Calibration) -> tuple[object, ...]:
+        """Remember the one in force, to write it again if the file is rebuilt. Gives its row."""
         row = calibration.id, calibration.driver, calibration.model_dump_json()
         self._in_force["calibration"] = _PUT_CALIBRATION, row
         return row
@@ -335,9 +338,7 @@ class Catalog:
         return None
 
     def put_setting(self, key: str, value: BaseModel) -> None:
-        row = key, value.model_dump_json()
-        self._in_force["setting", key] = _PUT_SETTING, row
-        self._write(("setting", key), _PUT_SETTING, *row)
+        self.keep(("setting", key), _PUT_SETTING, key, value.model_dump_json())
 
 
 def _brief(run: Run) -> Run:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from wavebasin.store.database import Format, connect_read_only
+from wavebasin.store.database import Format, connect_read_only, remove_database
 
 Row = tuple[Any, ...]
 
@@ -69,12 +69,12 @@ def copy_readable(
 def replacement(path: Path, file_format: Format) -> Iterator[tuple[sqlite3.Connection, Path]]:
     """A new database to fill, and where it stands until `put_in_place`."""
     new = _beside(path, ".new")
-    _remove(new)
+    remove_database(new)
     try:
         with contextlib.closing(file_format.open_for_writing(new)) as db, db:
             yield db, new
     except BaseException:
-        _remove(new)
+        remove_database(new)
         raise
 
 
@@ -96,11 +96,6 @@ def put_in_place(new: Path, path: Path, aside: Path | None) -> None:
 
 def _beside(path: Path, suffix: str) -> Path:
     return path.with_name(path.name + suffix)
-
-
-def _remove(path: Path) -> None:
-    for suffix in ("", "-wal", "-shm"):
-        _beside(path, suffix).unlink(missing_ok=True)
 
 
 @contextlib.contextmanager

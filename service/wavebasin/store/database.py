@@ -14,6 +14,12 @@ def connect_read_only(path: Path) -> sqlite3.Connection:
     return sqlite3.connect(f"{uri}?mode=ro", uri=True)
 
 
+def remove_database(path: Path) -> None:
+    """Delete the file, and the two that SQLite keeps beside it."""
+    for suffix in ("", "-wal", "-shm"):
+        path.with_name(path.name + suffix).unlink(missing_ok=True)
+
+
 @dataclass(frozen=True)
 class Format:
     name: str

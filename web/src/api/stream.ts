@@ -6,7 +6,7 @@ const RETRY_MS = 1000;
 /** The server speaks twice a second. A pulled cable closes no socket, so silence must. */
 const DEAD_MS = 8000;
 
-export interface Listener {
+interface Listener {
   /** Called before each attempt; if it throws, the attempt is put off. */
   prepare(): Promise<void>;
   opened(): void;

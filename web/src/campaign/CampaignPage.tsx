@@ -2,6 +2,7 @@ import { useState } from "preact/hooks";
 import { address, get, post, send } from "../api/http";
 import type { Campaign } from "../api/types";
 import { runsVersion } from "../state/live";
+import { TIME_ZONE } from "../state/settings";
 import { Confirm } from "../ui/Confirm";
 import { type Entries, Field, Form } from "../ui/form";
 import { capital } from "../ui/format";
@@ -31,7 +32,6 @@ export function CampaignPage({ id }: { id: string }) {
   const campaign = loaded.data;
   if (!campaign) return <Failure of={loaded} />;
 
-  const time_zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
   const close = () => setOpen(undefined);
   const order: Order = async (route, body) => {
     await post(path + route, body);
@@ -57,7 +57,7 @@ export function CampaignPage({ id }: { id: string }) {
         <h2 class="grow">
           {campaignTitle(campaign)} <StateTag state={campaign.state} />
         </h2>
-        <a class="button" href={address(`${path}/report`, { time_zone })} target="_blank">
+        <a class="button" href={address(`${path}/report`, { time_zone: TIME_ZONE })} target="_blank">
           Report
         </a>
         {["csv", "xlsx"].map((format) => (

@@ -4,7 +4,7 @@ import { remembered } from "../state/settings";
 import { periodOf } from "../state/trend";
 import { scaled } from "../ui/format";
 
-export type Comparison = Schemas["SavedComparison"];
+type Comparison = Schemas["SavedComparison"];
 
 export const NO_COMPARISON: Comparison = { name: "", run_ids: [], lines: {} };
 /** Ids alone, so that names and results are always the present ones. */

@@ -14,7 +14,7 @@ const SIGNS = {
   connecting: "…",
 };
 
-export const SOURCE_STATES = {
+const SOURCE_STATES = {
   starting: "The source is starting.",
   acquiring: "Samples have stopped coming.",
   waiting_for_clock: "Waiting for the wavemaker's clock.",

@@ -13,7 +13,7 @@ from wavebasin.files.printable import printable
 from wavebasin.files.summary.sheet import froude, unit_of_field
 from wavebasin.model.campaign import Acceptance, Verdict
 from wavebasin.model.components import gain_at
-from wavebasin.model.result import Result
+from wavebasin.model.result import Result, main_period_s
 from wavebasin.model.run import Run
 from wavebasin.model.waves import Waves
 
@@ -49,7 +49,7 @@ class TableRow:
     def period_s(self) -> float | None:
         if not (result := self.trusted) or result.waves == "bichromatic":
             return None
-        return result.tp_s or (result.frequency_hz and 1 / result.frequency_hz)
+        return main_period_s(result)
 
     @property
     def gain(self) -> float | None:

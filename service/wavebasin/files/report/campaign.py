@@ -10,6 +10,7 @@ from wavebasin.files.report import render_page
 from wavebasin.files.report.canvas import INCIDENT, NEUTRAL, Plot, Scaled, drawing, legend_above
 from wavebasin.files.summary.sheet import Cell, Sheet, froude, given, without_empty_columns
 from wavebasin.model.campaign import Campaign
+from wavebasin.model.result import reflected_height_m
 from wavebasin.model.set_up import SetUp
 from wavebasin.model.wall_time import wall_time
 
@@ -51,7 +52,7 @@ def _results(title: str, rows: Sequence[TableRow], scale: float | None) -> Sheet
         result, waves = row.trusted, row.waves
         counted = result.statistics if result else None
         depth_m = row.result.depth_m if row.result else row.target_depth_m
-        reflected_m = (result.hm0_reflected_m or result.h_reflected_m) if result else None
+        reflected_m = reflected_height_m(result) if result and result.valid else None
         heights_m = getattr(waves, "heights_m", [waves and waves.target_height_m])
         periods_s = getattr(waves, "periods_s", [row.target_period_s])
         return {
@@ -62,9 +63,7 @@ def _results(title: str, rows: Sequence[TableRow], scale: float | None) -> Sheet
             f"Target H ({height_unit})": " and ".join(map(height, heights_m)),
             "Target T (s)": " and ".join(map(period, periods_s)),
             f"H ({height_unit})": height(result.height_m if result else None),
-            f"Reflected H ({height_unit})": height(
-                reflected_m if result and result.valid else None
-            ),
+            f"Reflected H ({height_unit})": height(reflected_m),
             f"H1/3 ({height_unit})": height(counted.h_third_m if counted else None),
             f"H2% ({height_unit})": height(counted.h_2pc_m if counted else None),
             "T (s)": period(row.period_s),

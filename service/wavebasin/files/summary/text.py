@@ -8,7 +8,7 @@ from wavebasin.files.summary.channels import channel_sheets, channel_warnings
 from wavebasin.files.summary.results import interval_used, result_sheets
 from wavebasin.files.summary.sheet import Cell, Quantity, Sheet, cell
 from wavebasin.model.channels import ChannelStatistics
-from wavebasin.model.result import Result
+from wavebasin.model.result import Result, main_period_s
 from wavebasin.model.run import Dossier
 
 _WIDTH = 100  # characters, to fit a usual terminal
@@ -63,7 +63,7 @@ def table_text(
     rows: list[list[Cell]] = []
     for result, file in zip(results, files or [""] * len(results), strict=True):
         height = "hm0" if result.hm0_incident_m is not None else "h"
-        period_s = result.tp_s or (result.frequency_hz and 1 / result.frequency_hz)
+        period_s = main_period_s(result)
         rows.append(
             [
                 *(file, result.array, interval_used(result), result.waves or ""),

@@ -184,9 +184,7 @@ class CampaignDesk:
         self.queue.advance()
 
     def _note(self, campaign: StoredCampaign, done: str) -> None:
-        self._service.note_change(
-            "campaign", f"{done} the campaign {campaign.name or campaign.id}."
-        )
+        self._service.note_change("campaign", f"{done} the campaign {campaign.title}.")
 
 
 def _scale(given: float | None) -> float | None:

@@ -17,6 +17,7 @@ from wavebasin.model.basin import Basin
 from wavebasin.model.calibration import ZeroRequest
 from wavebasin.model.campaign import QueuedTest, Step, StoredCampaign
 from wavebasin.model.errors import ConflictError, InputError
+from wavebasin.model.messages import AWAITING_WAVEMAKER
 from wavebasin.model.run import Run, RunRequest
 from wavebasin.planning.campaign import is_same_depth, warnings_at_depth
 from wavebasin.server.calibration.calibrator import Calibrator
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from wavebasin.server.service import Service
 
 ZERO_AGAIN_S = 0.5  # after a refusal, as often as the motion of the water is measured
-_UNSAMPLED = ("waiting_for_clock", "waiting_for_trigger")  # no samples come between runs
 Waiting = tuple[Step | None, str]
 
 
@@ -76,7 +76,7 @@ class CampaignQueue:
         if self._id not in (None, campaign.id):
             other = self._store.get(self._id or "")
             cure = "Pause it first." if other.state == "running" else "Wait for its test to end."
-            raise ConflictError(f"The campaign {other.name or other.id} is under way. {cure}")
+            raise ConflictError(f"The campaign {other.title} is under way. {cure}")
 
     def start(self, campaign: StoredCampaign) -> None:
         self.check_free_for(campaign)
@@ -180,13 +180,11 @@ class CampaignQueue:
             return "armed", ""
         if self._armed:
             return "armed", f"{test.name} is armed, and waits to be started."
-        if not status.water.calm and status.state not in _UNSAMPLED:
+        if moves := not status.water.calm and status.state not in AWAITING_WAVEMAKER:
             self._moved_s = now_s
         speed = status.speed or math.inf
         # Through one sloshing of the basin, so that a lull is not taken for calm.
-        if now_s - self._moved_s < averaging_s(self._service.basin.basin) / speed or (
-            not status.water.calm and status.state not in _UNSAMPLED
-        ):
+        if moves or now_s - self._moved_s < averaging_s(self._service.basin.basin) / speed:
             self._zero_fault = ""
             return "calm", f"{test.name} waits for calm water."
         if (left_s := campaign.rest_s / speed - (now_s - self._ended_s)) > 0:
@@ -202,7 +200,7 @@ class CampaignQueue:
             return f"Run {status.run.name or status.run.id} is open. The queue goes on after it."
         if status.calibrating and not (self._preparing and not self._preparing.done()):
             return "A calibration is under way."
-        if status.state not in _UNSAMPLED and (status.state != "acquiring" or status.stale):
+        if status.state not in AWAITING_WAVEMAKER and (status.state != "acquiring" or status.stale):
             return f"No samples are arriving. {status.message or ''}".strip()
         for process in status.processes:
             if not process.alive or (process.name == "recorder" and process.error):
@@ -216,7 +214,7 @@ class CampaignQueue:
     def _starts_by_itself(self, campaign: StoredCampaign, status: Status) -> bool:
         """Otherwise a run would begin, and use up its time, as soon as it is announced."""
         frame = self._service.samples.newest
-        gated = bool(frame and frame.context.stream.gate) or status.state in _UNSAMPLED
+        gated = bool(frame and frame.context.stream.gate) or status.state in AWAITING_WAVEMAKER
         return campaign.start_by == "source" and (self._simulated or gated)
 
     def _needs_zero(self, campaign: StoredCampaign) -> bool:
@@ -240,7 +238,7 @@ class CampaignQueue:
 
     def _announce(self, campaign: StoredCampaign, test: QueuedTest, warnings: list[str]) -> Run:
         told = {name: getattr(test, name) for name in ("name", "waves", "gains", "duration_s")}
-        notes = f"Test {test.number} of the campaign {campaign.name or campaign.id}.\n{test.notes}"
+        notes = f"Test {test.number} of the campaign {campaign.title}.\n{test.notes}"
         request = RunRequest(**told, notes=notes.strip()[:10_000])
         run = self._service.start_run(request, None, list(warnings))
         self._take(campaign, test, run)
@@ -254,6 +252,6 @@ class CampaignQueue:
     def _put(self, campaign: StoredCampaign, **fields: object) -> StoredCampaign:
         changed = self._store.put(campaign.model_copy(update=fields))
         if changed.state != campaign.state:
-            told = f"The campaign {changed.name or changed.id} is {changed.state}."
+            told = f"The campaign {changed.title} is {changed.state}."
             self._service.note_change("campaign", f"{told} {changed.message}".strip())
         return changed

@@ -28,7 +28,7 @@ from wavebasin.model.wall_time import zone_named
 from wavebasin.planning.campaign import warnings_of, with_depths
 from wavebasin.server.campaigns.desk import CampaignDesk
 from wavebasin.server.long_work import in_background, in_child
-from wavebasin.server.routes.deps import ServiceDep
+from wavebasin.server.routes.deps import ServiceDep, TimeZone
 from wavebasin.server.routes.downloads import offered_as
 from wavebasin.server.routes.runs import get_correction
 
@@ -44,7 +44,6 @@ Desk = Annotated[CampaignDesk, Depends(_desk)]
 OtherScale = Annotated[
     FroudeScale | None, Query(description="Default: the campaign's. 1 leaves the prototype out.")
 ]
-Zone = Annotated[str | None, Query(max_length=100, description="Default: the server's.")]
 InPlaceOfBlank = Annotated[float | None, Form(gt=0, le=1e6, description="Where a row gives none.")]
 
 
@@ -217,7 +216,7 @@ async def get_campaign_table(
         columns = campaign_columns(rows, _scale_of(campaign, scale))
         if format == "json":
             return JSONResponse(plain_columns(columns))
-        offer = offered_as(campaign.name or campaign.id, f".{format}")
+        offer = offered_as(campaign.title, f".{format}")
         if format == "xlsx":
             return Response(workbook_bytes(columns), media_type=XLSX, headers=offer)
         return Response(table_bytes(columns), media_type="text/csv", headers=offer)
@@ -227,7 +226,7 @@ async def get_campaign_table(
 
 @router.get("/{campaign_id}/report", response_class=HTMLResponse)
 async def get_campaign_report(
-    campaign_id: str, desk: Desk, scale: OtherScale = None, time_zone: Zone = None
+    campaign_id: str, desk: Desk, scale: OtherScale = None, time_zone: TimeZone = None
 ) -> str:
     """Get the campaign's report as one HTML page."""
     campaign, rows = desk.with_rows(campaign_id)

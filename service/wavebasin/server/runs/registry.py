@@ -20,6 +20,7 @@ from wavebasin.model.run import (
 from wavebasin.model.set_up import SetUp, differences
 from wavebasin.server.runs.on_disk import RunsOnDisk
 from wavebasin.store.catalog import Catalog
+from wavebasin.store.database import remove_database
 from wavebasin.store.run_filter import RunFilter
 from wavebasin.store.run_format import run_path
 from wavebasin.store.stored_run import StoredRun, open_run
@@ -157,8 +158,7 @@ class Runs:
             raise ConflictError("This run is still being stored. Ask again in a moment.")
         path = run_path(self._data_dir, run.id)
         try:
-            for ending in ("", "-wal", "-shm"):
-                path.with_name(path.name + ending).unlink(missing_ok=True)
+            remove_database(path)
         except OSError as error:
             raise ConflictError(
                 f"{path.name} cannot be erased ({error.strerror}). Close whatever has it open."
