@@ -225,3 +225,21 @@ async def test_one_campaign_runs_at_a_time_and_a_deleted_one_stays_gone(lab):
     await lab.http.delete(lab.path)
     lab.boot()
     assert [c["id"] for c in (await lab.http.get("/campaigns")).json()["campaigns"]] == [other]
+
+
+@in_a_lab
+async def test_the_report_gives_the_set_up_of_the_analysis_that_counts(lab):
+    await lab.make(depths_m=[None], start_by="request")
+    await lab.until("is armed")
+    await lab.post("/go")
+    run = lab.service.runs.get(lab.end_run())
+    await lab.until("finished")
+    recorded = "; ".join(f"{gauge.name} at {gauge.x_m:g} m" for gauge in run.set_up.gauges)
+    assert recorded in (await lab.http.get(f"{lab.path}/report")).text
+
+    request = {"depth_m": 0.987, "columns": ["WG4", 1], "x_m": [7.5, 6.25]}
+    kept = lab.service.run_edits.keep(run.id, "Surveyed", request, run.summary)
+    await lab.http.patch(f"/runs/{run.id}", json={"analysis": kept.number})
+    report = (await lab.http.get(f"{lab.path}/report")).text
+    assert "WG4 at 7.5 m; WG1 at 6.25 m" in report and "0.987 m" in report
+    assert "Surveyed" in report and recorded not in report

@@ -9,6 +9,8 @@ from wavebasin.model import limits
 from wavebasin.model.base import Input, Name, nearest, parse
 from wavebasin.model.basin import Basin, Depth, Dispersion, MethodName, Position
 from wavebasin.model.errors import InputError
+from wavebasin.model.run import Run
+from wavebasin.model.set_up import SetUp
 from wavebasin.model.waves import Direction, Frequency, Period, Repeat, WaveKind, Waves
 
 Unit = Literal["m", "cm", "mm", "in", "ft", "V", "counts"]
@@ -63,18 +65,10 @@ class AnalysisRequest(Input):
 def apply(request: AnalysisRequest, basin: Basin) -> Basin:
     """The basin with the request's geometry and analysis settings in place of its own."""
     table = basin.model_dump()
-    table["basin"] |= _given(request, "depth_m", "length_m", "width_m", "wall_deg")
+    _put_geometry(request, table)
     table["analysis"] |= _given(
         request, "waves", "period_s", "repeat_s", "band_hz", "method", "dispersion", "at_x_m"
     )
-    for key, positions in _given(request, "x_m", "y_m").items():
-        if len(positions) != len(basin.gauges):
-            raise InputError(
-                f"there are {len(positions)} {key[0]} positions for {len(basin.gauges)} gauges."
-                " Give one for each."
-            )
-        for gauge, position in zip(table["gauges"], positions, strict=True):
-            gauge[key] = position
     return parse(Basin, table, "the set-up").located_in(basin.resolve(""))
 
 
@@ -82,12 +76,7 @@ def narrow(request: AnalysisRequest, basin: Basin) -> Basin:
     """With only the gauges that `columns` names, each in its array."""
     if not request.columns:
         return basin
-    by_key = {key: g for at, g in enumerate(basin.gauges, 1) for key in (at, g.name)}
-    for column in request.columns:
-        if column not in by_key:
-            known = nearest(str(column), [gauge.name for gauge in basin.gauges])
-            raise InputError(f"there is no gauge {column}. {known}")
-    gauges = [by_key[column] for column in request.columns]
+    gauges = [basin.gauges[at] for at in _chosen(request, [g.name for g in basin.gauges])]
     names = {gauge.name for gauge in gauges}
     arrays = {a.name: a for a in basin.arrays if names.intersection(a.gauges)}
     table = basin.model_dump()
@@ -101,6 +90,45 @@ def narrow(request: AnalysisRequest, basin: Basin) -> Basin:
         if not front and max(gauge.x_m for gauge in kept) > (basin.basin.length_m or math.inf):
             table["basin"]["length_m"] = None  # they stand behind the model, not before it
     return parse(Basin, table, "the set-up")
+
+
+def counted_request(run: Run) -> AnalysisRequest:
+    """The request of the analysis that gives the run's summary."""
+    return parse(AnalysisRequest, run.analysis.request if run.analysis else {}, "the kept analysis")
+
+
+def counted_set_up(run: Run) -> SetUp | None:
+    """The set-up that gave the run's summary: as recorded, or as a kept analysis corrects it."""
+    if not (run.set_up and run.analysis):
+        return run.set_up
+    request, table = counted_request(run), run.set_up.model_dump()
+    names = [gauge.name for gauge in run.set_up.gauges]
+    if request.columns:
+        table["gauges"] = [table["gauges"][at] for at in _chosen(request, names)]
+    _put_geometry(request, table)
+    return SetUp.model_validate(table)
+
+
+def _put_geometry(request: AnalysisRequest, table: dict[str, Any]) -> None:
+    """Write the request's depth, sizes and positions into the dump of a basin or a set-up."""
+    table["basin"] |= _given(request, "depth_m", "length_m", "width_m", "wall_deg")
+    for key, positions in _given(request, "x_m", "y_m").items():
+        if len(positions) != len(table["gauges"]):
+            raise InputError(
+                f"there are {len(positions)} {key[0]} positions for {len(table['gauges'])} gauges."
+                " Give one for each."
+            )
+        for gauge, position in zip(table["gauges"], positions, strict=True):
+            gauge[key] = position
+
+
+def _chosen(request: AnalysisRequest, names: list[str]) -> list[int]:
+    """The index in `names` of each gauge that `columns` gives by name or by number."""
+    by_key = {key: at for at, name in enumerate(names) for key in (at + 1, name)}
+    for column in request.columns:
+        if column not in by_key:
+            raise InputError(f"there is no gauge {column}. {nearest(str(column), names)}")
+    return [by_key[column] for column in request.columns]
 
 
 def declared(request: AnalysisRequest, recorded: Waves | None) -> Waves | None:

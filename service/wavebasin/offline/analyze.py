@@ -9,14 +9,14 @@ from wavebasin.analysis.record import analyze_record
 from wavebasin.files.dossier import dossier_of
 from wavebasin.files.load import load_for_analysis
 from wavebasin.files.manifest import FileRecord
-from wavebasin.files.request import AnalysisRequest
+from wavebasin.files.request import AnalysisRequest, counted_request
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
 from wavebasin.model.frame import at_true_rate
 from wavebasin.model.record import Record
 from wavebasin.model.result import Result
 from wavebasin.model.run import Dossier
-from wavebasin.offline.stored import as_requested, counted_request, sliding_windows, summarize
+from wavebasin.offline.stored import as_requested, sliding_windows, summarize
 from wavebasin.offline.unused import noting_unused
 from wavebasin.store.stored_run import StoredRun, is_run_file, open_run
 
@@ -92,7 +92,7 @@ def analyze_run(
     if windows or afresh or asked:
         counted, stored.run = request, stored.run.model_copy(update={"analysis": None})
     else:
-        counted = counted_request(stored)
+        counted = counted_request(stored.run)
     used = as_requested(stored, counted, basin)
     if not windows:
         results = [] if afresh or asked else stored.run.summary

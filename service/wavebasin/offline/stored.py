@@ -11,8 +11,14 @@ from wavebasin.analysis.record import analyze_record
 from wavebasin.analysis.signal.decimate import block_means
 from wavebasin.analysis.window import Window, repeat_of
 from wavebasin.files.dossier import in_basin_order
-from wavebasin.files.request import AnalysisRequest, apply, check_interval, declared, narrow
-from wavebasin.model.base import parse
+from wavebasin.files.request import (
+    AnalysisRequest,
+    apply,
+    check_interval,
+    counted_request,
+    declared,
+    narrow,
+)
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
 from wavebasin.model.frame import at_true_rate
@@ -44,16 +50,10 @@ def as_requested(stored: StoredRun, request: AnalysisRequest, basin: Basin | Non
     return basin.model_copy(update={"acquisition": stored.basin.acquisition})
 
 
-def counted_request(stored: StoredRun) -> AnalysisRequest:
-    """That of the analysis which gives the run's summary."""
-    kept = stored.run.analysis
-    return parse(AnalysisRequest, kept.request if kept else {}, "the kept analysis")
-
-
 def as_counted(stored: StoredRun) -> StoredRun:
     """With the set-up that its summary was found with, and still with all its gauges."""
     if stored.run.analysis:
-        used = as_requested(stored, counted_request(stored))
+        used = as_requested(stored, counted_request(stored.run))
         basin = set_up_in(stored.basin, SetUp.of(used))
         stored.basin = basin.model_copy(update={"analysis": used.analysis})
     return stored

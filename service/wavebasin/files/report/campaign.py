@@ -8,6 +8,7 @@ from typing import Any
 from wavebasin.files.export.campaign import TableRow
 from wavebasin.files.report import render_page
 from wavebasin.files.report.canvas import INCIDENT, NEUTRAL, Plot, Scaled, drawing, legend_above
+from wavebasin.files.request import counted_set_up
 from wavebasin.files.summary.sheet import Cell, Sheet, froude, given, without_empty_columns
 from wavebasin.model.campaign import Campaign
 from wavebasin.model.result import reflected_height_m
@@ -115,8 +116,10 @@ def _runs(campaign: Campaign, rows: Sequence[TableRow], zone: tzinfo | None) -> 
 def _set_ups(rows: Sequence[TableRow]) -> list[Sheet]:
     tests: dict[SetUp, list[str]] = {}
     for row in rows:
-        if row.run and row.run.set_up:
-            tests.setdefault(row.run.set_up, []).append(row.name)
+        if row.run and (set_up := counted_set_up(row.run)):
+            kept = row.run.analysis if set_up != row.run.set_up else None
+            name = f'{row.name} (as in the analysis "{kept.name}")' if kept else row.name
+            tests.setdefault(set_up, []).append(name)
     listed: list[list[Cell]] = [
         [
             f"{set_up.basin.depth_m:g} m",
