@@ -3,7 +3,7 @@ import pytest
 
 from wavebasin.alarms.board import Board, Kind
 from wavebasin.alarms.builtin import HealthWatch
-from wavebasin.alarms.edits import merge_rules
+from wavebasin.alarms.edits import describe_edits, merge_rules
 from wavebasin.alarms.metrics import blind_rules
 from wavebasin.alarms.rules import RuleWatch
 from wavebasin.model.alarm import AlarmRule
@@ -297,3 +297,15 @@ def test_an_interlock_rule_is_blind_once_a_fault_has_lasted():
     assert not desk.watch.blind_interlocks()
     desk.see(2, flag="poor_fit")
     assert desk.watch.blind_interlocks()
+
+
+def test_sentences_give_heights_in_mm_and_the_value_stays_in_metres():
+    desk = Desk(metric="reflected_height_m", above=0.02)
+    desk.see(5, 0.3, h_reflected_m=0.0253)
+    (alarm,) = desk.board.listed()
+    assert alarm.message == "The reflected height is 25.3 mm, above the limit of 20.0 mm."
+    assert alarm.value == 0.0253
+
+    old, new = (AlarmRule(name="low", metric="h_incident_m", below=m) for m in (0.05, 0.0575))
+    assert list(describe_edits([old], [new])) == ["Changed low: below from 50 mm to 57.5 mm."]
+    assert list(describe_edits([], [old])) == ["Added low: metric h_incident_m, below 50 mm."]

@@ -124,7 +124,7 @@ def test_the_banner_follows_the_value_and_keeps_an_active_alarm_in_sight(system,
     top = card(page, "Alarm banner").locator(".alarm").first
     expect(card(page, "Alarm banner")).to_contain_text("cleared, not acknowledged")
     expect(top).to_contain_text("seen (main)")
-    expect(top).to_contain_text(re.compile(r"The incident height is 0\.0(39|40)"))
+    expect(top).to_contain_text(re.compile(r"The incident height is (39|40)\.\d mm"))
     for name in ("WG1", "WG2", "WG3", "WG4"):
         system.http.patch(f"/gauges/{name}", json={"excluded": True}).raise_for_status()
     expect(card(page, "Alarm banner")).to_contain_text("The incident height was last")

@@ -22,19 +22,23 @@ def describe_edits(before: Sequence[AlarmRule], after: Sequence[AlarmRule]) -> I
         old, new = then.get(name), now.get(name)
         if old and new:
             changes = [
-                f"{key} from {_shown(getattr(old, key))} to {_shown(value)}"
+                f"{key} from {_setting(old, key)} to {_setting(new, key)}"
                 for key, value in new
                 if getattr(old, key) != value
             ]
             if changes:
                 yield f"Changed {name}: {', '.join(changes)}."
         elif rule := old or new:
-            keys = {"metric": rule.metric} | rule.model_dump(exclude_defaults=True)
-            told = ", ".join(f"{key} {_shown(v)}" for key, v in keys.items() if key != "name")
+            keys = dict.fromkeys(["metric", *rule.model_dump(exclude_defaults=True)])
+            told = ", ".join(f"{key} {_setting(rule, key)}" for key in keys if key != "name")
             yield f"{'Added' if new else 'Deleted'} {name}: {told}."
 
 
-def _shown(value: object) -> str:
+def _setting(rule: AlarmRule, key: str) -> str:
+    """The value of one key, in words. A limit on a height is in mm, as on the dashboard."""
+    value = getattr(rule, key)
+    if value is not None and key in ("above", "below", "deadband") and rule.metric.endswith("_m"):
+        return f"{1000 * value:g} mm"
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float):

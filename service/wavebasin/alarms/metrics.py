@@ -15,30 +15,38 @@ BLIND = "The alarm rule "
 @dataclass(frozen=True)
 class Watched:
     words: str
-    form: str
+    write: Callable[[float], str]
     read: Callable[[Result], float | None]
     needs_reflection: bool = False
     lacking_in: tuple[WaveKind, ...] = ()
 
 
-_M = "{:.4f} m"
+def _in_mm(height_m: float) -> str:
+    """Heights are stored in metres, and read in mm as on the dashboard."""
+    return f"{1000 * height_m:.1f} mm"
+
+
 _SEAS: tuple[WaveKind, ...] = ("bichromatic", "irregular", "directional")
 QUANTITIES: dict[Metric, Watched] = {
-    "k_r": Watched("K_r", "{:.3f}", lambda r: r.k_r if r.valid else None, True),
-    "incident_height_m": Watched("The incident height", _M, lambda r: r.height_m),
-    "reflected_height_m": Watched("The reflected height", _M, reflected_height_m, True),
-    "h_incident_m": Watched("The incident height", _M, lambda r: r.h_incident_m, False, _SEAS),
-    "h_reflected_m": Watched("The reflected height", _M, lambda r: r.h_reflected_m, True, _SEAS),
+    "k_r": Watched("K_r", "{:.3f}".format, lambda r: r.k_r if r.valid else None, True),
+    "incident_height_m": Watched("The incident height", _in_mm, lambda r: r.height_m),
+    "reflected_height_m": Watched("The reflected height", _in_mm, reflected_height_m, True),
+    "h_incident_m": Watched("The incident height", _in_mm, lambda r: r.h_incident_m, False, _SEAS),
+    "h_reflected_m": Watched(
+        "The reflected height", _in_mm, lambda r: r.h_reflected_m, True, _SEAS
+    ),
     "hm0_incident_m": Watched(
-        "The incident Hm0", _M, lambda r: r.hm0_incident_m, False, ("regular", "transient")
+        "The incident Hm0", _in_mm, lambda r: r.hm0_incident_m, False, ("regular", "transient")
     ),
     "hm0_reflected_m": Watched(
-        "The reflected Hm0", _M, lambda r: r.hm0_reflected_m, True, ("regular", "transient")
+        "The reflected Hm0", _in_mm, lambda r: r.hm0_reflected_m, True, ("regular", "transient")
     ),
     "height_deviation": Watched(
-        "The incident height's deviation from its target", "{:.1%}", lambda r: r.height_m
+        "The incident height's deviation from its target", "{:.1%}".format, lambda r: r.height_m
     ),
-    "cross_mode_ratio": Watched("The cross-mode ratio", "{:.3f}", lambda r: r.cross_mode_ratio),
+    "cross_mode_ratio": Watched(
+        "The cross-mode ratio", "{:.3f}".format, lambda r: r.cross_mode_ratio
+    ),
 }
 
 

@@ -82,7 +82,7 @@ class _Limit:
         return excess > (-band if held else 0)
 
     def _shown(self, value: float) -> str:
-        return QUANTITIES[self.rule.metric].form.format(value)
+        return QUANTITIES[self.rule.metric].write(value)
 
     def _reading(self, value: float, verb: str = "is") -> str:
         excess, limit, side = max(self._excesses(value))
