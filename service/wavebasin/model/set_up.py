@@ -173,6 +173,12 @@ def differences(before: SetUp, after: SetUp) -> str:
     return ", ".join(told)
 
 
+def missed_change(used: SetUp, in_force: SetUp) -> list[str]:
+    """The warning, if any, for a run that the driver opened before it had heard of a change."""
+    missed = differences(used, in_force)
+    return [f"The run began without this change of the set-up: {missed}."] if missed else []
+
+
 def _differences(owner: str, before: object, after: object) -> Iterator[str]:
     for key, value in vars(after).items():
         if (old := getattr(before, key)) != value:

@@ -10,11 +10,13 @@ from pathlib import Path
 from wavebasin.bus.wire import Page
 from wavebasin.model.basin import Basin
 from wavebasin.model.errors import InputError
-from wavebasin.model.frame import Frame
+from wavebasin.model.frame import Frame, RunMark
 from wavebasin.model.messages import Control, DriverStatus, Position
 from wavebasin.model.result import Result
 from wavebasin.model.run import INTERRUPTED, Run, timestamp
+from wavebasin.model.set_up import SetUp, missed_change
 from wavebasin.pipeline.finish import Finisher
+from wavebasin.pipeline.settings import as_it_stands
 from wavebasin.store.damage import means_damage
 from wavebasin.store.run_format import run_path, runs_folder, unfinished_paths
 from wavebasin.store.run_rescue import needs_rescue, rescue_run
@@ -88,9 +90,9 @@ class RunRecording:
     def add_frame(self, frame: Frame) -> None:
         self._reached[frame.stream_id], self._frame_unix_s = frame.end_index, frame.unix_s
         if mark := frame.context.run:
-            at = timestamp(frame.unix_s)
-            run = Run(id=mark.id, origin=mark.origin, waves=mark.waves, started_at=at)
-            if writer := self._writer(run.model_copy(update={"set_up": frame.context.set_up})):
+            is_known = mark.id in self.writers or mark.id in self._closed
+            writer = self.writers.get(mark.id) if is_known else self._open_for(frame, mark)
+            if writer:
                 if not writer.start:
                     self._add_water_before(writer, frame)
                 writer.add_frame(frame)
@@ -98,6 +100,20 @@ class RunRecording:
         self._before_s += _length_s(frame)
         while self._before_s > self._basin.recording.pre_run_s + LOOK_BACK_S:
             self._before_s -= _length_s(self._before.popleft())
+
+    def _open_for(self, frame: Frame, mark: RunMark) -> RunWriter | None:
+        """For a run that the server has not told of. If it is down, it never will."""
+        used = frame.context.set_up
+        in_force = self._control.set_up or SetUp.of(as_it_stands(self._basin))
+        run = Run(
+            id=mark.id,
+            origin=mark.origin,
+            waves=mark.waves,
+            started_at=timestamp(frame.unix_s),
+            set_up=used,
+            warnings=missed_change(used, in_force) if used else [],
+        )
+        return self._writer(run)
 
     def _add_water_before(self, writer: RunWriter, frame: Frame) -> None:
         wanted_s = self._basin.recording.pre_run_s

@@ -17,7 +17,7 @@ from wavebasin.model.run import (
     original_analysis,
     timestamp,
 )
-from wavebasin.model.set_up import SetUp, differences
+from wavebasin.model.set_up import SetUp, missed_change
 from wavebasin.server.runs.on_disk import RunsOnDisk
 from wavebasin.store.catalog import Catalog
 from wavebasin.store.database import remove_database
@@ -183,9 +183,8 @@ class Runs:
             # Only the simulator declares waves that nobody announced.
             name = "Simulated test" if mark.waves and mark.origin != "announced" else ""
             run = Run(id=mark.id, name=name, origin=mark.origin, waves=mark.waves, started_at=at)
-            set_up, warnings = context.set_up or self._set_up(), self._warn()
-            if missed := differences(set_up, self._set_up()):
-                warnings.append(f"The run began without this change of the set-up: {missed}.")
+            set_up = context.set_up or self._set_up()
+            warnings = self._warn() + missed_change(set_up, self._set_up())
             known = {"warnings": warnings, "set_up": set_up}
             run = self._live[run.id] = run.model_copy(update=known)
             if not context.started_run:
