@@ -1,6 +1,7 @@
 """A day of tests on the page: from a pasted matrix to the client's table and report."""
 
 import csv
+import re
 
 import openpyxl
 import pytest
@@ -23,6 +24,18 @@ WEAK_PADDLE = "transfer = 0.85"
 
 def row(page, name):
     return card(page, "Tests").get_by_role("row").filter(has_text=name)
+
+
+def edit_beside_another_operator(page, system):
+    path = f"/campaigns/{page.url.rpartition('/')[2]}"
+    button(page, "Edit").click()
+    fill(page, {"Notes for the report": "Rock of 40 mm"})
+    theirs = {"start_by": "request", "rest_s": 30, "zero": True}
+    system.http.patch(path, json=theirs).raise_for_status()
+    button(page.get_by_role("dialog"), "Save").click()
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    now = system.http.get(path).json()
+    assert now == now | theirs | {"notes": "Rock of 40 mm", "scale": 25}
 
 
 def test_a_pasted_matrix_goes_through_a_change_of_depth_and_a_restart(visit, tmp_path):
@@ -56,7 +69,9 @@ def test_a_pasted_matrix_goes_through_a_change_of_depth_and_a_restart(visit, tmp
         page.get_by_role("link", name="Quay wall").click()
         expect(card(page, "Queue")).to_contain_text("All tests have ended.")
         expect(row(page, "B1")).to_contain_text("above the limit of 0.1")
+        expect(row(page, "B1").get_by_role("cell").nth(5)).to_have_text(re.compile(r"3[34]\.\d mm"))
         assert not overflows(page)
+        edit_beside_another_operator(page, system)
         saved = download(page, page.get_by_role("link", name="Table as CSV"))
         with saved.path().open(encoding="utf-8-sig", newline="") as file:
             first, skipped, last = csv.DictReader(file)

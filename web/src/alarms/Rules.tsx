@@ -2,11 +2,12 @@ import { useRef, useState } from "preact/hooks";
 import type { Rule } from "../api/types";
 import { basin, rules } from "../state/live";
 import { Confirm } from "../ui/Confirm";
+import { changedKeys, edited } from "../ui/edited";
 import { Check, type Entries, Field, Form, Select } from "../ui/form";
 import { capital, modelMark, NONE } from "../ui/format";
 import { inMillimetres } from "../ui/numbers";
 import { Card, Dialog, Operate, Table } from "../ui/parts";
-import { changedKeys, replaceRule } from "./editRule";
+import { replaceRule } from "./editRule";
 
 const METRICS: Record<NonNullable<Rule["metric"]>, string> = {
   k_r: "Reflection coefficient",
@@ -52,7 +53,7 @@ function Editor({ rule, close }: { rule: Partial<Rule>; close(): void }) {
       throw new Error(`Somebody else has set ${changes}. Save again to replace that.`);
     }
     if (mine.length && now.metric !== rule.metric) return typed;
-    return { ...now, ...Object.fromEntries(mine.map((key) => [key, typed[key]])) };
+    return { ...now, ...edited(rule, typed) };
   }
   function save(entries: Entries) {
     const typed = {
@@ -134,11 +135,11 @@ function Editor({ rule, close }: { rule: Partial<Rule>; close(): void }) {
 }
 
 export function Rules() {
-  const [edited, setEdited] = useState<Partial<Rule> | null>(null);
+  const [open, setOpen] = useState<Partial<Rule> | null>(null);
   return (
     <Card
       title="Rules"
-      tools={<Operate onClick={() => setEdited({})}>Add a rule</Operate>}
+      tools={<Operate onClick={() => setOpen({})}>Add a rule</Operate>}
       note="Stale data, a process that is down, a gap and a low disk raise alarms without a rule."
     >
       <Table
@@ -166,12 +167,12 @@ export function Rules() {
           `${rule.delay_s}, ${rule.off_delay_s}`,
           rule.interlock ? "Yes" : "No",
           rule.guidance && <em>{rule.guidance}</em>,
-          <Operate aria-label={`Edit ${rule.name}`} onClick={() => setEdited(rule)}>
+          <Operate aria-label={`Edit ${rule.name}`} onClick={() => setOpen(rule)}>
             Edit
           </Operate>,
         ])}
       />
-      {edited && <Editor rule={edited} close={() => setEdited(null)} />}
+      {open && <Editor rule={open} close={() => setOpen(null)} />}
     </Card>
   );
 }

@@ -3,7 +3,6 @@ import { address, request, send } from "../api/http";
 import type { Rule } from "../api/types";
 import { alarmsVersion, rules } from "../state/live";
 
-type Key = keyof Rule;
 
 /** `by` gets the rule as the server has it now, and gives what is to stand in its place. */
 export async function replaceRule(name: string | undefined, by: (now?: Rule) => Partial<Rule>[]) {
@@ -17,7 +16,3 @@ export async function replaceRule(name: string | undefined, by: (now?: Rule) => 
   rules.value = saved.rules;
   alarmsVersion.value++;
 }
-
-/** The keys of `to` whose values differ in `from`. All kinds of empty are alike. */
-export const changedKeys = (from: Partial<Rule>, to: Partial<Rule>) =>
-  (Object.keys(to) as Key[]).filter((key) => (from[key] ?? "") !== (to[key] ?? ""));

@@ -4,12 +4,12 @@ import type { Campaign } from "../api/types";
 import { runsVersion } from "../state/live";
 import { TIME_ZONE } from "../state/settings";
 import { Confirm } from "../ui/Confirm";
-import { type Entries, Field, Form } from "../ui/form";
+import { Form } from "../ui/form";
 import { capital } from "../ui/format";
 import { useLoad } from "../ui/hooks";
-import { Card, Dialog, Failure, Operate, Tag } from "../ui/parts";
+import { Card, Failure, Operate, Tag } from "../ui/parts";
 import { draft, MatrixForm } from "./MatrixForm";
-import { Options, readOptions } from "./Options";
+import { EditOptions } from "./Options";
 import { Queue } from "./Queue";
 import { Tests } from "./Tests";
 
@@ -37,8 +37,8 @@ export function CampaignPage({ id }: { id: string }) {
     await post(path + route, body);
     loaded.reload();
   };
-  async function change(entries: Entries) {
-    await send("PATCH", path, { ...readOptions(entries), scale: entries.scale("scale") ?? 1 });
+  async function change(fields: object) {
+    await send("PATCH", path, fields);
     loaded.reload();
     close();
   }
@@ -89,19 +89,7 @@ export function CampaignPage({ id }: { id: string }) {
         )}
         <Tests campaign={campaign} order={order} />
       </div>
-      {open === "settings" && (
-        <Dialog title="Edit the campaign" onClose={close}>
-          <Form submit="Save" onSubmit={change} onCancel={close} operate>
-            <Options of={campaign} />
-            <Field
-              label="Scale of the report"
-              name="scale"
-              hint="1:25"
-              initial={campaign.scale && `1:${campaign.scale}`}
-            />
-          </Form>
-        </Dialog>
-      )}
+      {open === "settings" && <EditOptions of={campaign} save={change} close={close} />}
     </div>
   );
 }

@@ -1,6 +1,9 @@
 // The settings of a campaign, when it is made and when they are changed.
+import { useState } from "preact/hooks";
 import type { Campaign } from "../api/types";
-import { Check, type Entries, Field, Select } from "../ui/form";
+import { edited } from "../ui/edited";
+import { Check, type Entries, Field, Form, Select } from "../ui/form";
+import { Dialog } from "../ui/parts";
 
 export const readOptions = (entries: Entries) => ({
   name: entries.text("name") ?? "",
@@ -33,3 +36,30 @@ export const Options = ({ of }: { of?: Campaign }) => (
     <Field label="Notes for the report" name="notes" initial={of?.notes} lines={2} />
   </>
 );
+
+interface EditProps {
+  of: Campaign;
+  save(fields: object): Promise<void>;
+  close(): void;
+}
+
+export function EditOptions({ of, save, close }: EditProps) {
+  const [opened] = useState(of);
+  function submit(entries: Entries) {
+    const typed = { ...readOptions(entries), scale: entries.scale("scale") ?? 1 };
+    return save(edited({ ...opened, scale: opened.scale ?? 1 }, typed));
+  }
+  return (
+    <Dialog title="Edit the campaign" onClose={close}>
+      <Form submit="Save" onSubmit={submit} onCancel={close} operate>
+        <Options of={opened} />
+        <Field
+          label="Scale of the report"
+          name="scale"
+          hint="1:25"
+          initial={opened.scale && `1:${opened.scale}`}
+        />
+      </Form>
+    </Dialog>
+  );
+}

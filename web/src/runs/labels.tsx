@@ -3,6 +3,7 @@ import { useState } from "preact/hooks";
 import { send } from "../api/http";
 import type { Run } from "../api/types";
 import { runsVersion } from "../state/live";
+import { edited } from "../ui/edited";
 import { type Entries, Field, Form } from "../ui/form";
 import { Dialog, Operate, Tag } from "../ui/parts";
 import { runsById } from "./list";
@@ -38,11 +39,7 @@ export function Rename({ close, ...props }: { run: Run; close(): void }) {
       notes: entries.text("notes") ?? "",
       tags: readTags(entries),
     };
-    // Only what was edited, so that another operator's change of the rest stands.
-    const edited = Object.entries(typed).filter(
-      ([key, value]) => String(value) !== String(run[key as keyof typeof typed]),
-    );
-    await send("PATCH", `/runs/${run.id}`, Object.fromEntries(edited));
+    await send("PATCH", `/runs/${run.id}`, edited(run, typed));
     runsVersion.value++;
     close();
   }
