@@ -117,6 +117,8 @@ class CampaignTest(QueuedTest):
     verdict: Verdict | None = None
     reasons: list[str] = []
     """Why it failed, is in doubt, or has no verdict."""
+    height_m: float | None = None
+    """The incident height that is held against the target. Null if it cannot be trusted."""
     result: Result | None = None
     """Of the judged array, with the K_t of the array behind it, and without the data for plots."""
 

@@ -1,6 +1,6 @@
 import { useState } from "preact/hooks";
 import { save } from "../api/http";
-import type { Campaign, CampaignTest, Result, Schemas } from "../api/types";
+import type { Campaign, CampaignTest, Schemas } from "../api/types";
 import { Confirm } from "../ui/Confirm";
 import { capital, describeWaves, interval, NONE, ratio, unitsAt } from "../ui/format";
 import { useAction } from "../ui/hooks";
@@ -8,10 +8,6 @@ import { Card, Choice, Failure, Kr, Operate, Table, Tag, Warnings } from "../ui/
 import type { Order } from "./CampaignPage";
 
 const LEVELS = { pass: "quiet", fail: "critical", doubt: "warning" } as const;
-
-/** The one that is held against the target. */
-const judgedHeight = (result: Result) =>
-  result.hm0_incident_m ?? result.h_crest_trough_m ?? result.h_incident_m;
 
 export const describeGains = ({ gain }: Schemas["Gains"]) =>
   gain.length < 3 ? `gain ${gain.map(ratio).join(" and ")}` : "corrected gains";
@@ -105,9 +101,7 @@ export function Tests({ campaign, order }: { campaign: Campaign; order: Order })
     (verdict) => `${tests.filter((test) => test.verdict === verdict).length} ${verdict}`,
   );
   function row(test: CampaignTest) {
-    // Before the reflection has set in, the heights stand.
-    const stands = test.result?.valid || test.result?.flags[0]?.code === "before_reflection";
-    const result = stands ? test.result : null;
+    const { result } = test;
     const played = test.run_ids.length;
     return [
       test.number,
@@ -119,9 +113,9 @@ export function Tests({ campaign, order }: { campaign: Campaign; order: Order })
         {describeWaves(test.waves, units)}
         <Gains of={test} />
       </>,
-      units.length.text(test.result?.depth_m ?? test.depth_m),
+      units.length.text(result?.depth_m ?? test.depth_m),
       <Limits accept={test.accept} />,
-      units.height.text(result && judgedHeight(result)),
+      units.height.text(test.height_m),
       <>
         {ratio(result?.k_r)}
         {result?.k_r_interval && <div class="quiet">{interval(result.k_r_interval)}</div>}

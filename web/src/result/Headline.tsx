@@ -95,7 +95,7 @@ function RunSoFar({ result }: { result: Result }) {
           ],
           [
             symbol,
-            `${height.number(found.hm0_incident_m ?? found.h_incident_m)} (${height.range(found.height_interval_m)})`,
+            `${height.number(incidentHeight(found))} (${height.range(found.height_interval_m)})`,
           ],
           ["Long enough", left_s > 0.5 ? `in about ${duration(left_s)}` : "now"],
         ]}

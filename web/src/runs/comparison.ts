@@ -47,11 +47,12 @@ export function seriesOf(points: Point[]): string[] {
   const { length, speed } = scaled();
   const traits = points.map(({ run, result, depth_m }) => {
     const site = run.set_up?.basin;
+    const corrected_m = run.analysis?.request.length_m as number | undefined;
     return [
       result.array,
       result.waves,
       `depth ${length.text(depth_m)}`,
-      `length ${length.text(site?.length_m)}`,
+      `length ${length.text(corrected_m ?? site?.length_m)}`,
       site?.reflector_slope == null ? "no slope given" : `slope 1:${site.reflector_slope}`,
       `current ${speed.text(site?.current_m_s ?? 0)}`,
     ];

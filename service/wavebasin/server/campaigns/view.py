@@ -2,7 +2,12 @@
 
 from collections.abc import Callable, Iterator
 
-from wavebasin.analysis.derived.verdict import is_cut_short, judged_result, verdict_of
+from wavebasin.analysis.derived.verdict import (
+    heights_stand,
+    is_cut_short,
+    judged_result,
+    verdict_of,
+)
 from wavebasin.files.export.campaign import TableRow
 from wavebasin.model.campaign import CampaignTest, QueuedTest, StoredCampaign
 from wavebasin.model.run import Run
@@ -35,8 +40,13 @@ def _outcome(test: QueuedTest, run: Run | None, array: str) -> dict[str, object]
     if is_cut_short(run, test.duration_s):
         doubts.append(f"It ran for {run.elapsed_s:.0f} s of {test.duration_s:.0f} s.")
     verdict, reasons = verdict_of(result, test.waves, test.accept, doubts)
-    result = result and result.brief()
-    return {"run_id": run.id, "verdict": verdict, "reasons": reasons, "result": result}
+    return {
+        "run_id": run.id,
+        "verdict": verdict,
+        "reasons": reasons,
+        "height_m": result.height_m if result and heights_stand(result) else None,
+        "result": result and result.brief(),
+    }
 
 
 def table_row(test: CampaignTest, run: Run | None) -> TableRow:
