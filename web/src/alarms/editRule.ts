@@ -3,7 +3,6 @@ import { address, request, send } from "../api/http";
 import type { Rule } from "../api/types";
 import { alarmsVersion, rules } from "../state/live";
 
-
 /** `by` gets the rule as the server has it now, and gives what is to stand in its place. */
 export async function replaceRule(name: string | undefined, by: (now?: Rule) => Partial<Rule>[]) {
   const response = await request(address("/alarms/rules"));

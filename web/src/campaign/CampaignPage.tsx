@@ -57,7 +57,11 @@ export function CampaignPage({ id }: { id: string }) {
         <h2 class="grow">
           {campaignTitle(campaign)} <StateTag state={campaign.state} />
         </h2>
-        <a class="button" href={address(`${path}/report`, { time_zone: TIME_ZONE })} target="_blank">
+        <a
+          class="button"
+          href={address(`${path}/report`, { time_zone: TIME_ZONE })}
+          target="_blank"
+        >
           Report
         </a>
         {["csv", "xlsx"].map((format) => (

@@ -19,7 +19,8 @@ export const isLoneGauge = (result?: Result) =>
   !!result?.valid && result.k_r == null && result.k_t != null;
 export const coefficient = (result?: Result) =>
   result?.valid ? (isLoneGauge(result) ? result.k_t : result.k_r) : null;
-export const incidentHeight = (result: Pick<Result, "hm0_incident_m" | "h_incident_m">) => result.hm0_incident_m ?? result.h_incident_m;
+export const incidentHeight = (result: Pick<Result, "hm0_incident_m" | "h_incident_m">) =>
+  result.hm0_incident_m ?? result.h_incident_m;
 export const periodOf = ({ tp_s, frequency_hz }: Result) =>
   tp_s ?? (frequency_hz && 1 / frequency_hz);
 export const reflectedHeight = (result: Result) => result.hm0_reflected_m ?? result.h_reflected_m;
