@@ -118,7 +118,7 @@ class Client:
         tag: str | None = None,
         deleted: bool = False,
     ) -> list[Json]:
-        """Newest first. With `deleted`, those in the bin."""
+        """The runs, newest first. With `deleted`, the runs in the bin."""
         wanted = {"q": search, "tag": tag, "deleted": deleted}
         return list(self._json("GET", "/runs", **wanted, offset=offset, limit=limit)["runs"])
 
@@ -129,12 +129,12 @@ class Client:
         notes: str | None = None,
         tags: Iterable[str] | None = None,
     ) -> Json:
-        """What is not given stays. `tags` replace those that it had."""
+        """Change a run's labels. What is not given stays, and `tags` replace the old tags."""
         listed = None if tags is None else [tags] if isinstance(tags, str) else list(tags)
         return self._json("PATCH", _run(run_id), {"name": name, "notes": notes, "tags": listed})
 
     def delete_run(self, run_id: str) -> Json:
-        """To the bin."""
+        """Move a run to the bin. `restore_run` takes it out again."""
         return self._json("DELETE", _run(run_id))
 
     def restore_run(self, run_id: str) -> Json:
@@ -148,11 +148,11 @@ class Client:
         return dict(self.request("POST", f"{_run(run_id)}/analyses", body))
 
     def analyses(self, run_id: str) -> list[Json]:
-        """The original, which is number 0, and those that were kept."""
+        """A run's analyses: the original, which is number 0, and those that were kept."""
         return list(self._json("GET", f"{_run(run_id)}/analyses")["analyses"])
 
     def choose_analysis(self, run_id: str, number: int) -> Json:
-        """Make that one the run's summary."""
+        """Make the kept analysis with this number the run's summary. 0 is the original."""
         return self._json("PATCH", _run(run_id), {"analysis": number})
 
     def changes(self, run_id: str | None = None, offset: int = 0, limit: int = 100) -> list[Json]:
@@ -161,7 +161,7 @@ class Client:
         return list(page["events"])
 
     def windows(self, run_id: str, array: str | None = None) -> list[Json]:
-        """All of them, however many pages that takes."""
+        """All of a run's live results, however many pages that takes."""
         found: list[Json] = []
         path = f"{_run(run_id)}/windows"
         while True:
@@ -214,7 +214,7 @@ class Client:
         return dict(self.request("POST", f"{_campaign(campaign_id)}/depth", {"depth_m": depth_m}))
 
     def skip_test(self, campaign_id: str, number: int) -> Json:
-        """Tests count from 1."""
+        """Skip a test of the campaign. Tests count from 1."""
         return dict(self.request("POST", f"{_campaign(campaign_id)}/tests/{number:d}/skip"))
 
     def repeat_test(self, campaign_id: str, number: int, corrected: bool = False) -> Json:
@@ -222,14 +222,14 @@ class Client:
         return dict(self.request("POST", path, {"corrected": corrected}))
 
     def campaign_table(self, campaign_id: str, scale: float | None = None) -> "CampaignTable":
-        """It has `columns`, `to_dataframe()` and `to_dataset()`."""
+        """The campaign's table, which has `columns`, `to_dataframe()` and `to_dataset()`."""
         from wavebasin.files.notebook.campaign import CampaignTable
 
         path = f"{_campaign(campaign_id)}/table"
         return CampaignTable(self._json("GET", path, format="json", scale=scale))
 
     def save_campaign(self, campaign_id: str, path: str | PathLike[str]) -> None:
-        """Its table, to a name that ends in .csv or .xlsx; its report, to one in .html."""
+        """Save the campaign's table as .csv or .xlsx, or its report as .html, by the ending."""
         ending = Path(path).suffix.lower()[1:]
         if ending not in ("csv", "xlsx", "html"):
             raise InputError(f"{path}: end the name in .csv, .xlsx or .html.")

@@ -44,7 +44,7 @@ def alarm_id(*names: str) -> str:
 
 
 class Board:
-    """`changed` hears of each change, with words on it for the history."""
+    """The state of every alarm. `changed` is called at each change, with words for the history."""
 
     def __init__(
         self, stored: Iterable[Alarm], changed: Callable[[Alarm, Change, str], None]
@@ -54,7 +54,7 @@ class Board:
         self._shelved_until_s: dict[str, float] = {}  # by the monotonic clock
 
     def listed(self) -> list[Alarm]:
-        """Those that are not normal, the most urgent first."""
+        """The alarms that are not normal, the most urgent first."""
         standing = [alarm for alarm in self._alarms.values() if alarm.state != "normal"]
         standing.sort(key=lambda alarm: alarm.raised_at or "", reverse=True)
         return sorted(
@@ -82,7 +82,7 @@ class Board:
         value: float | None = None,
         run_id: str | None = None,
     ) -> None:
-        """The cause is present."""
+        """Report that the cause is present. This raises the alarm, or updates its message."""
         before = self._alarms.get(kind.id)
         fields = {**vars(kind), "message": message, "value": value}
         if before and before.active:
@@ -122,7 +122,7 @@ class Board:
             self._remove(old, f"Only the latest {MOST_KEPT} alarms of earlier runs stay listed.")
 
     def clear(self, alarm_id: str, why: str = "Cleared.") -> None:
-        """The cause is known to have gone."""
+        """Report that the cause is known to have gone."""
         if alarm := self.active(alarm_id):
             message = f"{why} It read: {alarm.message}"
             self._put(alarm, "returned", message, active=False, message=message)

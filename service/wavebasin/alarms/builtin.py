@@ -98,7 +98,10 @@ class HealthWatch:
     def judge(
         self, status: Status, faults: dict[str, str | None], clock_s: float, now_s: float
     ) -> None:
-        """`faults` are further causes by alarm id. `clock_s` is monotonic."""
+        """Raise and clear the alarms of the service's own health.
+
+        `faults` gives further causes by alarm id. `clock_s` is monotonic, and `now_s` is wall time.
+        """
         self._began_s = clock_s if self._began_s is None else self._began_s
         starting = clock_s - self._began_s < START_S
         if self._before:

@@ -13,7 +13,7 @@ class ClockWatch:
         self._awaited_s = 0.0
 
     def fault(self, status: Status, clock_s: float) -> str | None:
-        """Call it with each status. `clock_s` is monotonic."""
+        """A message if the clock is lost. Call it with each status; `clock_s` is monotonic."""
         step_s = 0.0 if self._last_s is None else clock_s - self._last_s
         stopped, run = status.state == "waiting_for_clock", status.run
         running = run is not None and run.state == "running"

@@ -10,7 +10,7 @@ from wavebasin.model.messages import AWAITING_WAVEMAKER
 
 
 def interlock(board: Board, watch: RuleWatch, status: Status, old: Sequence[str]) -> Interlock:
-    """`old` says why the run's results are not those of the present, if they are not."""
+    """Whether the wavemaker may go on. `old` lists why results are out of date, if they are."""
     tripped = [alarm for alarm in board.listed() if alarm.active and alarm.interlock]
     reasons = [f"{alarm.title}: {alarm.message}" for alarm in tripped]
     if status.run:

@@ -22,7 +22,10 @@ SHOWN = 200  # finished deliveries; the catalog keeps the older ones
 
 
 class Outbox:
-    """`stored` are the latest deliveries and all that wait. `save` hears of each change."""
+    """Sends notifications, and tries the failed ones again.
+
+    `stored` holds the latest deliveries and all that still wait. `save` is called at each change.
+    """
 
     def __init__(
         self,

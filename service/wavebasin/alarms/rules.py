@@ -56,9 +56,10 @@ class _Limit:
                 board.clear(self.kind.id, f"Cleared at {self._shown(value)}.")
 
     def replaces(self, old: AlarmRule, board: Board, now_s: float) -> None:
-        """The operator acknowledged the old rule's alarm, not this one's.
+        """Raise or clear a standing alarm anew after its rule was edited.
 
-        The last value is judged at once, so that an interlock does not let go for a delay.
+        The operator acknowledged the old rule's alarm, and not the new one's. The last value is
+        judged at once, so that an interlock stays tripped through the new rule's delay.
         """
         alarm, rule = board.active(self.kind.id), self.rule
         if not alarm or all(getattr(old, key) == getattr(rule, key) for key in _WHAT_IS_RAISED):
@@ -135,12 +136,12 @@ class RuleWatch:
         return [alarm_id for array in self._arrays.values() for alarm_id in array.alarm_ids]
 
     def failures(self) -> list[Alarm]:
-        """Of the arrays whose analysis has failed."""
+        """The active alarms of arrays whose analysis has failed."""
         found = (self._board.active(array.validity.failed.id) for array in self._arrays.values())
         return [alarm for alarm in found if alarm]
 
     def blind_interlocks(self) -> list[Alarm]:
-        """Of the arrays where a lasting fault leaves an interlock rule nothing to judge."""
+        """The "No valid K_r" alarms of arrays where an interlock rule has no value to judge."""
         found = (
             self._board.active(array.validity.invalid.id)
             for array in self._arrays.values()
@@ -151,7 +152,7 @@ class RuleWatch:
     def use(
         self, rules: Sequence[AlarmRule], before: Sequence[AlarmRule] = (), now_s: float = 0
     ) -> None:
-        """`before` are the rules that raised the standing alarms."""
+        """Watch these rules from now on. `before` are the rules that raised the standing alarms."""
         old = {rule.name: rule for rule in before}
         for name, array in self._arrays.items():
             kept = {limit.rule: limit for limit in array.limits}  # their delays run on

@@ -12,7 +12,10 @@ _LOOK_MS = 100  # how soon the thread notices that it is to stop
 
 
 class Admission:
-    """pyzmq's `ThreadAuthenticator` would do, but it dies on the default event loop of Windows."""
+    """Checks the keys of the bus's clients, in a thread of its own.
+
+    pyzmq's `ThreadAuthenticator` does the same, but dies on the default event loop of Windows.
+    """
 
     def __init__(self, context: "zmq.Context[Any]", keys: Path) -> None:
         self._authenticator = Authenticator(context)

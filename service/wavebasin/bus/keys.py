@@ -15,7 +15,11 @@ def folder_of(basin: Basin) -> Path:
 
 
 def exist(folder: Path) -> bool:
-    """A folder that is closed to us counts, or this process alone would go without keys."""
+    """Whether the bus has keys.
+
+    A folder that cannot be read counts as having them. Otherwise this process alone would go
+    without keys.
+    """
     try:
         return stat.S_ISDIR(folder.stat().st_mode)
     except OSError as error:

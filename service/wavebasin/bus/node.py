@@ -48,7 +48,10 @@ def port_is_free(host: str, port: int) -> bool:
 
 
 def free_base_port() -> int:
-    """Below the range from which the system draws outgoing ports, so none is taken meanwhile."""
+    """A base port whose ports are free.
+
+    It is below the range from which the system draws outgoing ports, so none is taken meanwhile.
+    """
     for _ in range(100):
         base = random.SystemRandom().randrange(16000, 32000, PORT_COUNT)
         if all(port_is_free("127.0.0.1", base + i) for i in range(PORT_COUNT)):
@@ -90,7 +93,7 @@ class _Peer:
 
 
 class Node:
-    """Not thread-safe: all calls come from the process's bus thread."""
+    """One process's sockets on the bus. Not thread-safe: call it from one thread only."""
 
     def __init__(self, basin: Basin, name: ProcessName) -> None:
         self.name = name

@@ -25,7 +25,7 @@ def gauge_unit(source: FileColumn, role: Role, options: ReadOptions) -> str:
 
 
 def known_unit(source: FileColumn, options: ReadOptions) -> str | None:
-    """As the user or the file gives it."""
+    """The column's unit as the user or the file gives it. None if neither does."""
     if source.table.manifest and options.unit not in (None, "m"):
         raise InputError(f"an export is always in metres. Leave out {options.words.unit}.")
     stated = source.column.unit if source.column.unit != "-" else None

@@ -81,7 +81,7 @@ def _states_positions(sources: Sequence[FileColumn]) -> bool:
 
 
 def _needs_basin(sources: Sequence[FileColumn], request: AnalysisRequest) -> bool:
-    """For the gauges' positions, or for their gains."""
+    """Whether a basin must give the gauges' positions or their gains."""
     gauges = [source.column for source in likely_gauges(sources, None)]
     if any((request.unit or c.unit) in (COUNTS, *VOLTS) and not c.gain for c in gauges):
         return True
@@ -129,7 +129,7 @@ def _gauges_named(columns: Sequence[int | str], basin: Basin) -> tuple[str, ...]
 
 
 def _require_geometry(request: AnalysisRequest, path: Path, stated: bool) -> None:
-    """`stated` is whether the file gives the positions."""
+    """Refuse a request that lacks the depth, or positions that the file has not `stated`."""
     if stated and not request.depth_m:
         raise InputError(f"{path}: the water depth is needed, in metres. Give --depth.")
     needed = ("--depth", request.depth_m), ("--x", request.x_m or stated)

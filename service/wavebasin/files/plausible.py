@@ -32,7 +32,7 @@ def placeholders_to_nan(values: Floats) -> None:
 
 
 def usual_height(record: Record, rows: list[int]) -> tuple[float, int]:
-    """The middle one of the gauges' heights, and its row. One wild gauge is for the analysis."""
+    """The median of the gauges' heights, and its row. So one wild gauge refuses no file."""
     heights = sorted((_height(record.samples[row]), row) for row in rows)
     return heights[(len(heights) - 1) // 2]
 

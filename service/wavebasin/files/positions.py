@@ -14,7 +14,7 @@ SAME_PLACE_M = 0.005  # rounding, and about what a tape measure leaves open
 
 
 def with_stated_positions(request: AnalysisRequest, record: FileRecord) -> AnalysisRequest:
-    """Positions that were given stand."""
+    """The request with the file's gauge positions, unless it gives its own."""
     places = [record.positions.get(channel.name) for channel in record.channels]
     if request.x_m or not all(places):
         return request
@@ -24,7 +24,10 @@ def with_stated_positions(request: AnalysisRequest, record: FileRecord) -> Analy
 
 
 def position_doubts(record: FileRecord, basin: Basin) -> list[Flag]:
-    """Another origin, or x counted the other way, is no disagreement."""
+    """A flag if the file's positions are spaced otherwise than the ones that were given.
+
+    Another origin, or x counted the other way, is no disagreement.
+    """
     gauges = [gauge for gauge in basin.gauges if gauge.name in record.positions]
     given = np.array([gauge.x_m for gauge in gauges])
     stated = np.array([record.positions[gauge.name][0] for gauge in gauges])

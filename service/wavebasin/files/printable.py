@@ -2,7 +2,7 @@
 
 
 def printable(text: str) -> str:
-    """A name in a file must not move the cursor or recolour the terminal."""
+    """The text without characters that could move the cursor or recolour a terminal."""
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)

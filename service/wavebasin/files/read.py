@@ -43,7 +43,7 @@ def open_sources(paths: Sequence[Path]) -> list[FileColumn]:
 
 
 def sources_of(table: Table, title: str) -> list[FileColumn]:
-    """Of a table that is in no file."""
+    """The columns of a table that is in no file, such as a DataFrame."""
     with _naming([path := Path(title)]):
         return find_sources([(path, _by_gauge([table], path))])
 
@@ -85,7 +85,7 @@ def assemble(sources: Sequence[FileColumn], options: ReadOptions) -> FileRecord:
 
 
 def reading_flags(results: Sequence[Result]) -> tuple[Flag, ...]:
-    """Those that speak of the samples themselves, and so stay true of an export."""
+    """The flags on how the samples were read. They stay true of an export."""
     flags = results[0].flags if results else []
     return tuple(f for f in flags if f.code in ("unit_assumed", "resampled", "restarted"))
 

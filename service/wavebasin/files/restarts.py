@@ -11,7 +11,7 @@ CLEARLY = 3  # the ratio by which one reading of a seam must beat the other
 
 
 def latest_rows(table: Table, time: Column, times: Floats) -> Ints | None:
-    """The rows that stand, or None for all. Time that falls for another cause is refused."""
+    """The rows to keep, or None for all. Time that falls without a restart is refused."""
     rows = np.flatnonzero(np.isfinite(times))
     t = times[rows]
     falls = np.flatnonzero(np.diff(t) < 0) + 1
@@ -32,7 +32,7 @@ def latest_rows(table: Table, time: Column, times: Floats) -> Ints | None:
 
 
 def _without_doubled_rows(table: Table, times: Floats) -> Ints | None:
-    """A restart from the very last state writes one time again, with the same values."""
+    """The rows to keep where a restart wrote its first time twice, with the same values."""
     doubled = np.diff(times) == 0
     if not 0 < doubled.mean() < 0.02:
         return None
@@ -45,7 +45,7 @@ def _without_doubled_rows(table: Table, times: Floats) -> Ints | None:
 
 
 def _is_restart(table: Table, rows: Ints, t: Floats, at: int) -> bool:
-    """As against a second test, a mistyped time, or a clock that was set back."""
+    """Whether time falls at a restart, and not at a second test, a typo or a reset clock."""
     last_kept = int(np.argmax(t[:at] >= t[at])) - 1
     rewritten = np.count_nonzero(t[at : at + MIN_ROWS] <= t[at - 1])
     if last_kept < 1 or rewritten < min((at - last_kept) // 2, MIN_ROWS // 2):

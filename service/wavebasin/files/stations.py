@@ -15,7 +15,10 @@ IN_PHASE = 0.95
 
 
 def are_stations(files: Sequence[Sequence[FileColumn]], gauge_count: int) -> bool:
-    """For as many files as gauges. Where each holds velocities too, `choose` asks for a column."""
+    """Whether each file holds one gauge. It is asked when there are as many files as gauges.
+
+    Where each file holds velocities too, `choose` later asks for the elevation's column.
+    """
     columns = [likely_gauges(sources, None) for sources in files]
     widths, lengths = {len(row) for row in columns}, [c.table.row_count for r in columns for c in r]
     if len(columns[0]) == 1:

@@ -137,9 +137,10 @@ def _timebase_of(table: Table, time: Column, times: Floats, given: GivenRate) ->
 
 
 def _is_sampled_unevenly(table: Table, times: Floats, grid: TimeFit, rate: float | None) -> bool:
-    """As against sampled evenly, with rounded or late stamps and some rows lost.
+    """Whether the samples were really taken at uneven times.
 
-    `rate` is the one that was given, in the column's own unit.
+    The other case is even sampling with rounded or late stamps, and some rows lost. `rate` is the
+    one that was given, in the column's own unit.
     """
     if not (np.diff(times) > 0).mean() > 0.9:
         return False
@@ -202,7 +203,10 @@ def _slots_by_line(table: Table) -> Ints | None:
 
 
 def _keeps_up(lag: Floats) -> bool:
-    """A busy computer stamps some rows late but catches up. After a lost sample it cannot."""
+    """Whether the stamps always come back to the same lag behind the given rate.
+
+    A busy computer stamps some rows late but catches up. After a lost sample it cannot.
+    """
     parts = np.array_split(lag, max(min(len(lag) // 50, 20), 2))
     return bool(np.ptp([part.min() for part in parts]) < 0.5)
 

@@ -136,7 +136,7 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Sequence[Path | None])
 
 
 def _identity(path: Path) -> object:
-    """The same for all the names of one file."""
+    """A value that is equal for all the paths that lead to one file."""
     try:
         status = path.stat()
     except (OSError, ValueError):

@@ -51,7 +51,7 @@ def as_requested(stored: StoredRun, request: AnalysisRequest, basin: Basin | Non
 
 
 def as_counted(stored: StoredRun) -> StoredRun:
-    """With the set-up that its summary was found with, and still with all its gauges."""
+    """Give `stored` the set-up of the analysis that counts. It keeps all its gauges."""
     if stored.run.analysis:
         used = as_requested(stored, counted_request(stored.run))
         basin = set_up_in(stored.basin, SetUp.of(used))

@@ -25,7 +25,7 @@ LOW_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5)
 
 
 class Child:
-    """For one caller at a time."""
+    """A child process that runs functions, for one caller at a time."""
 
     def __init__(self, *, low_priority: bool = False) -> None:
         self._low_priority = low_priority

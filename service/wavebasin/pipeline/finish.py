@@ -42,7 +42,7 @@ class Finisher:
             self._waiting.append(path)
 
     def try_again(self, path: Path) -> None:
-        """For a stored run whose summary failed, when it is due and no new run waits."""
+        """Sum up a run whose summary failed, if the next try is due and no new run waits."""
         if not self._waiting and time.monotonic() >= self._retry_at_s.get(path.stem, 0):
             self._failures[path.stem] = max(self._failures[path.stem], AT_ONCE - 1)
             self.add(path)
@@ -81,7 +81,7 @@ class Finisher:
             self._call = self._caller.submit(self._child.call, finish, self._waiting[0])
 
     def close(self) -> None:
-        """The next recorder takes up what is left."""
+        """Stop the child. The next recorder sums up the runs that are left."""
         self._child.close()
         while self._call and not wait([self._call], 0.05).done:  # it was only just starting
             self._child.close()

@@ -20,7 +20,7 @@ from wavebasin.waves.types import Floats
 
 
 class Framer:
-    """One stream."""
+    """Cuts one stream's blocks of samples into frames."""
 
     def __init__(
         self, basin: Basin, stream: StreamInfo, tracker: RunTracker, control: Control

@@ -43,7 +43,10 @@ class _Ending:
 
 
 class RunRecording:
-    """After a `sqlite3.Error` or `OSError`, close it and give another the ring from its start."""
+    """Writes each frame, result and event to the file of its run.
+
+    After a `sqlite3.Error` or `OSError`, close it, and give a new one the ring from its start.
+    """
 
     def __init__(self, basin: Basin, data_dir: Path, finisher: Finisher) -> None:
         self._basin, self._data_dir, self._finisher = basin, data_dir, finisher
@@ -62,7 +65,7 @@ class RunRecording:
                 self._frame_unix_s = max(self._frame_unix_s, writer.end_unix_s)
 
     def _writer(self, run: Run) -> RunWriter | None:
-        """None for a run that is already whole."""
+        """The run's writer, opened if need be. None if the run's file is already complete."""
         if run.id in self.writers or run.id in self._closed:
             return self.writers.get(run.id)
         path = run_path(self._data_dir, run.id)
@@ -76,7 +79,10 @@ class RunRecording:
         return None
 
     def _open(self, path: Path, run: Run) -> RunWriter | None:
-        """None if it cannot be mended. One bad file must not stop the recording of others."""
+        """Open a run file, and mend it if it is damaged.
+
+        None if it cannot be mended: one bad file must not stop the recording of others.
+        """
         try:
             if needs_rescue(path):
                 log.error("%s: %s", run.id, rescue_run(path, run, self._basin))
@@ -102,7 +108,10 @@ class RunRecording:
             self._before_s -= _length_s(self._before.popleft())
 
     def _open_for(self, frame: Frame, mark: RunMark) -> RunWriter | None:
-        """For a run that the server has not told of. If it is down, it never will."""
+        """Open the file of a run that only a frame has told of.
+
+        Its set-up is checked here too, because the server may be down for the whole run.
+        """
         used = frame.context.set_up
         in_force = self._control.set_up or SetUp.of(as_it_stands(self._basin))
         run = Run(

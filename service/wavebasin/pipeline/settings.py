@@ -31,7 +31,7 @@ def overridden(
 
 
 def as_it_stands(basin: Basin) -> Basin:
-    """With the set-up that operators have changed since, if the catalog can be read from here."""
+    """`basin` with the operators' changes of the set-up, if the catalog can be read from here."""
     with contextlib.suppress(InputError):
         return basin_in_force(data_dir_of(basin), basin)
     return basin

@@ -82,7 +82,7 @@ class AlarmDesk:
         self._catalog.put_setting("rules in force", _Rules(rules=self.rules))
 
     def see_run(self, run: Run) -> None:
-        """At each change of a run."""
+        """Call it at each change of a run. A run's end also ends the alarms of its rules."""
         if not run.is_open:
             self.watch.end_run(run.id)
             self._run_id = None if self._run_id == run.id else self._run_id

@@ -20,14 +20,14 @@ for _child in (Child(low_priority=True) for _ in range(AT_ONCE)):
 
 
 async def in_background(work: Callable[[], T]) -> T:
-    """On a thread, for work that is brief or mostly waits for the disk."""
+    """Run `work` on a thread. It should be brief, or mostly wait for the disk or for a child."""
     return await asyncio.get_running_loop().run_in_executor(_THREADS, work)
 
 
 def in_child(work: Callable[P, T], /, *args: P.args, **named: P.kwargs) -> T:
-    """Call this from `in_background`, for analyses and reports.
+    """Run an analysis or a report in a child process. Call this from `in_background`.
 
-    On a thread they would hold Python's lock, and every other request would wait for them.
+    On a thread such work would hold Python's lock, and every other request would wait for it.
     """
     child = _CHILDREN.get()
     try:

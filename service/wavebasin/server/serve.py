@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 class _Uvicorn(uvicorn.Server):
     @contextlib.contextmanager
     def capture_signals(self) -> Generator[None, None, None]:
-        """`Stop` has them."""
+        """Leave the signals alone: `Stop` handles them."""
         yield
 
 

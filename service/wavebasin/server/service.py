@@ -95,7 +95,7 @@ class Service:
         )
 
     async def run(self) -> None:
-        """Until cancelled, or until the bus fails."""
+        """Follow the bus and do the periodic work, until cancelled or until the bus fails."""
         for run in self.runs.unfinished:
             self.alarms.see_run(run)
         self.alarms.start()
@@ -128,7 +128,7 @@ class Service:
         self._tell()
 
     def change_set_up(self, change: SetUpChange) -> None:
-        """The driver puts it into the frames, from which the worker and the recorder take it."""
+        """Change the set-up between runs. The driver passes it on to the others in its frames."""
         if run := self.runs.open_run:
             raise ConflictError(f"Run {run.id} is open, and keeps its set-up. Stop it first.")
         basin = change.applied_to(self.basin)
@@ -141,12 +141,12 @@ class Service:
             self.hub.publish("status", self.status())
 
     def note(self, kind: str, message: str) -> None:
-        """For the log, the history, and the open run's file."""
+        """Write an event to the log, the history, and the open run's file."""
         run = self.runs.open_run
         self._note(kind, message, None, run.id if run else None)
 
     def note_change(self, kind: str, message: str, run_id: str | None = None) -> None:
-        """For the log and the history. It is nothing that happened in the basin."""
+        """Write an edit, such as a new name, to the log and the history, but to no run's file."""
         at = timestamp(time.time())
         log.info("%s", message)
         event = Event(at=at, kind=kind, message=message, run_id=run_id, by=CALLER.get())
@@ -174,7 +174,7 @@ class Service:
             self._tell()
 
     def start_run(self, request: RunRequest, key: str | None, warnings: list[str]) -> Run:
-        """`warnings` are those about its waves. A retry gives the run that it started before."""
+        """Start a run, with `warnings` about its waves. A retry gives the same run again."""
         if run := self.runs.repeated(request, key):
             return run
         if self.control.calibrating:

@@ -26,7 +26,7 @@ class CampaignStore:
         raise NotFoundError(f"There is no campaign {campaign_id:.100}. GET /campaigns lists them.")
 
     def run(self, run_id: str) -> Run | None:
-        """Without the data for plots, as a campaign's page asks for all its runs every second."""
+        """A run without its data for plots: a campaign's page reads all its runs each second."""
         if self._catalog.error:  # the newest state of a run then waits in memory
             return self._catalog.run(run_id)
         found = self._catalog.rows("SELECT brief FROM runs WHERE id = ?", run_id, model=Run)

@@ -43,12 +43,12 @@ _Write = tuple[str, tuple[object, ...]]
 
 
 def newest_calibration(data_dir: Path, driver: str) -> Calibration | None:
-    """For a process other than the server. It changes nothing."""
+    """Read the calibration in force, from a process other than the server."""
     return _peek(data_dir, Calibration, "calibration", _CALIBRATIONS, driver, 1)
 
 
 def stored_setting(data_dir: Path, key: str, model: type[M]) -> M | None:
-    """For a process other than the server. It changes nothing."""
+    """Read one setting, from a process other than the server."""
     return _peek(data_dir, model, "setting", "SELECT json FROM settings WHERE key = ?", key)
 
 
@@ -94,7 +94,7 @@ class Catalog:
         self.save()
 
     def _label_runs(self) -> None:
-        """Those of format 1, and all after a rebuilding."""
+        """Fill in `run_labels` for runs that lack it: those of format 1, or after a rebuilding."""
         sql = "SELECT json FROM runs WHERE id NOT IN (SELECT run_id FROM run_labels)"
         for run in self._read(sql, model=Run):
             set_up = run.set_up
@@ -145,7 +145,7 @@ class Catalog:
             self.save()
 
     def rows(self, sql: str, *values: object, model: type[M]) -> list[M]:
-        """For a table that has a module of its own."""
+        """Run a query for a module that keeps a table of its own, such as `campaigns`."""
         return self._read(sql, *values, model=model)
 
     def keep(self, row: object, sql: str, *values: object) -> None:
@@ -224,12 +224,12 @@ class Catalog:
         return self._read(f"SELECT json FROM runs WHERE {where} ORDER BY started_at", model=Run)
 
     def unsummed_run_ids(self) -> list[str]:
-        """Those whose summary failed."""
+        """The ids of the runs whose summary failed."""
         runs = self._read("SELECT brief FROM runs WHERE instr(brief, ?)", SUMMARY_FAILED, model=Run)
         return [run.id for run in runs if run.summary_failed]
 
     def runs(self, wanted: RunFilter | str, offset: int, limit: int) -> tuple[list[Run], int]:
-        """Newest first, and their number. Text stands for a search."""
+        """A page of runs, newest first, and the number of all that match. Text is a search."""
         wanted = RunFilter(wanted) if isinstance(wanted, str) else wanted
         where, values = wanted.sql()
         new = [
@@ -281,11 +281,11 @@ class Catalog:
             self.save()
 
     def events(self, kind: str, offset: int, limit: int) -> tuple[list[Event], int]:
-        """Newest first, and their number."""
+        """A page of the events of one kind, newest first, and the number of all of them."""
         return self._events("kind = ?", kind, offset, limit)
 
     def changes(self, run_id: str | None, offset: int, limit: int) -> tuple[list[Event], int]:
-        """The events that someone asked for, and all of the set-up. Otherwise as `events`."""
+        """As `events`, but of those that someone asked for, and every change of the set-up."""
         # The text need not be parsed, as the quotes in a message are escaped.
         where = """(kind = 'set-up' OR instr(json, '"by":"')) AND instr(json, ?)"""
         return self._events(where, f'"run_id":"{run_id}"' if run_id else "{", offset, limit)
@@ -300,7 +300,7 @@ class Catalog:
         self._write(("delivery", delivery.id), sql, delivery.id, delivery.state, json)
 
     def deliveries(self, latest: int) -> list[Delivery]:
-        """So many of the latest, and all that wait."""
+        """The `latest` newest deliveries, and all that still wait."""
         where = "state = 'waiting' OR id > (SELECT max(id) FROM deliveries) - ?"
         return self._read(f"SELECT json FROM deliveries WHERE {where}", latest, model=Delivery)
 
@@ -314,7 +314,7 @@ class Catalog:
         )
 
     def calibrations(self, driver: str, limit: int = -1) -> list[Calibration]:
-        """Newest first. Practice on the simulator must not reach real gauges, hence `driver`."""
+        """One driver's calibrations, newest first. A simulator's must not reach real gauges."""
         found = self._read(_CALIBRATIONS, driver, limit, model=Calibration)
         if found and "calibration" not in self._in_force:
             self._hold_calibration(found[0])

@@ -21,7 +21,7 @@ _DAMAGE_CODES = (sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NO
 
 
 def means_damage(error: Exception) -> bool:
-    """False for a full disk, a lock or a lack of rights, which say nothing of the file."""
+    """Whether the error shows a damaged file, and not a full disk, a lock or missing rights."""
     if not isinstance(error, sqlite3.DatabaseError) or isinstance(error, sqlite3.ProgrammingError):
         return isinstance(error, UnicodeDecodeError)
     # Text that is not UTF-8 is refused by Python, without a code.
@@ -29,7 +29,7 @@ def means_damage(error: Exception) -> bool:
 
 
 def is_damaged(path: Path) -> bool:
-    """It changes nothing. False for a file that does not exist."""
+    """Whether SQLite finds the file damaged. False if it does not exist. Nothing is changed."""
     size, wal = path.stat().st_size if path.is_file() else None, _beside(path, "-wal")
     if not size:  # SQLite would take an empty file for a new one, and delete its log
         return size == 0 and wal.is_file() and wal.stat().st_size > 0
@@ -85,7 +85,7 @@ def aside_path(path: Path) -> Path:
 
 
 def put_in_place(new: Path, path: Path, aside: Path | None) -> None:
-    """At no moment is there neither file under the name."""
+    """Move `new` to `path`, after copying the old file to `aside`. `path` is never missing."""
     for suffix in ("", "-wal") if aside else ():
         if aside and _beside(path, suffix).is_file():
             shutil.copyfile(_beside(path, suffix), _beside(aside, suffix))
@@ -100,7 +100,7 @@ def _beside(path: Path, suffix: str) -> Path:
 
 @contextlib.contextmanager
 def _padded_copy(path: Path, file_format: Format) -> Iterator[sqlite3.Connection]:
-    """SQLite refuses the whole of a file that is shorter than its header says."""
+    """Open a copy that is filled up to its stated size. SQLite refuses a shorter file."""
     with tempfile.TemporaryDirectory(dir=path.parent, prefix="rescue-") as folder:
         copy = Path(folder) / "copy"
         if path.stat().st_size < _PAGE_BYTES:  # the list of tables is gone, but it is always alike
@@ -120,7 +120,7 @@ def _padded_copy(path: Path, file_format: Format) -> Iterator[sqlite3.Connection
 
 
 def _rows(db: sqlite3.Connection, table: str) -> Iterator[Row | None]:
-    """None for each failure. One by one, as a scan would stop at the first bad page."""
+    """Each row, or None for a failed read. One at a time, as a scan would stop at a bad page."""
     sql = f"SELECT rowid, * FROM {table} WHERE rowid >= ? ORDER BY rowid LIMIT 1"
     at = misses = 0
     while misses < _MOST_MISSES:

@@ -17,7 +17,7 @@ class Exclusions:
     """All of a run's samples, in order."""
 
     def _within(self, start_s: float | None, end_s: float | None) -> list[Stretch]:
-        """By default from time zero to the end."""
+        """The stretches, cut to the interval. By default that is from time zero to the end."""
         low_s, high_s = start_s or 0, math.inf if end_s is None else end_s
         cut = (Stretch(max(a, low_s), min(b, high_s), names) for a, b, names in self.stretches)
         return [stretch for stretch in cut if stretch.end_s > stretch.start_s]

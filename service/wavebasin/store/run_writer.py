@@ -22,7 +22,7 @@ _BLOCK_VALUES = 2**18  # a megabyte, so that a zoom into a run reads little more
 
 
 def basin_json(basin: Basin) -> str:
-    """A run file is handed on, and notification addresses hold passwords."""
+    """The basin without its server and bus: run files are shared, and addresses hold passwords."""
     return basin.model_dump_json(exclude={"server": True, "bus": True, "recording": {"data_dir"}})
 
 

@@ -9,7 +9,7 @@ from wavebasin.store.catalog import Catalog, stored_setting
 
 
 def _key(basin: Basin) -> str:
-    """By driver, so that practice on the simulator never moves real gauges."""
+    """Each driver has its own set-up, so that practice on the simulator moves no real gauge."""
     return f"set-up/{basin.acquisition.driver}"
 
 
@@ -29,7 +29,7 @@ def take_up_set_up(catalog: Catalog, in_file: Basin) -> tuple[Basin, str | None]
 
 
 def basin_in_force(data_dir: Path, in_file: Basin) -> Basin:
-    """For a process other than the server. It changes nothing."""
+    """Read the basin with its set-up in force, from a process other than the server."""
     return _merged(stored_setting(data_dir, _key(in_file), SetUpEdits), in_file)[0]
 
 

@@ -149,13 +149,16 @@ class StoredRun:
         vars(self).pop("context", None)
 
     def corrected_by(self, basin: Basin) -> Basin:
-        """`basin` with the run's set-up, wherever it merely repeats the basin file of the time."""
+        """`basin`, but with the run's own set-up for each value that `basin` does not correct.
+
+        A value that equals the basin file's at the time of the run is no correction.
+        """
         if not self._basin_file:
             return basin
         return SetUpEdits(edited=SetUp.of(self.basin), basin_file=self._basin_file).over(basin)
 
     def _is_own(self, context: Context) -> bool:
-        """False for the water before the run."""
+        """Whether the context belongs to this run, and not to the water before it."""
         return bool(context.run and context.run.id == self.run.id)
 
     @cached_property
@@ -209,7 +212,7 @@ class StoredRun:
         return streams[::-1]
 
     def _reworked(self, context: Context, basin: Basin | None) -> Context:
-        """With the gains that `basin` corrects. One it merely repeats leaves the calibration be."""
+        """The context with the gains that `basin` changes. The others keep their calibration."""
         before = {gauge.name: gauge.gain_m_per_v for gauge in self.basin.gauges}
         corrected = {
             gauge.name: gauge

@@ -36,7 +36,7 @@ class TableRow:
 
     @property
     def trusted(self) -> Result | None:
-        """The result, if its heights and periods stand."""
+        """The result, if its heights and periods can be trusted. It may still lack a K_r."""
         return self.result if self.result and heights_stand(self.result) else None
 
     @property
@@ -53,7 +53,7 @@ class TableRow:
 
     @property
     def gain(self) -> float | None:
-        """On the wavemaker's amplitudes, at the target's period."""
+        """The gain on the wavemaker's amplitudes, at the target's period."""
         if not (self.run and self.run.gains and self.waves):
             return None
         return float(gain_at(self.run.gains, np.array([self.waves.peak_hz or 1.0]))[0])
@@ -112,7 +112,7 @@ def campaign_columns(rows: Sequence[TableRow], scale: float | None) -> Columns:
 
 
 def plain_columns(columns: Columns) -> dict[str, list[str | float | None]]:
-    """With None for an unknown number."""
+    """The columns as plain lists, with None for an unknown number."""
     return {
         name: [v if isinstance(v, str) else None if math.isnan(v) else float(v) for v in values]
         for name, values in columns.items()

@@ -46,7 +46,10 @@ def write(dossier: Dossier, path: Path) -> None:
 
 
 def _matrix(value: Any, name: str = "") -> bytes:
-    """Not by SciPy's `savemat`, which writes text as UTF-8. Octave reads only ASCII of that."""
+    """One value in the MAT format.
+
+    SciPy's `savemat` is not used: it writes text as UTF-8, of which Octave reads only ASCII.
+    """
     if isinstance(value, dict):
         fields = b"".join(key.encode().ljust(_FIELD_BYTES, b"\0") for key in value)
         body = _head(_STRUCT_CLASS, 1, 1, name) + struct.pack("<2HI", _INT32, 4, _FIELD_BYTES)

@@ -75,7 +75,7 @@ def _of_sheet(lines: list[Line]) -> MatrixGrid | None:
 
 
 def _of_text(text: str) -> MatrixGrid | None:
-    """With the separator that gives the most known headings."""
+    """The grid of a text, split at the separator that gives the most known headings."""
     grids = [grid for mark in "\t;,| " if (grid := _headed(list(_split(text, mark)), mark))]
     return max(grids, key=lambda grid: sum(bool(h.field) for h in grid.headings), default=None)
 

@@ -138,7 +138,7 @@ def _is_bare(entries: list[Entry]) -> bool:
 
 
 def _check_length(row: list[Entry], grid: MatrixGrid) -> None:
-    """A cell too many or too few moves the others under the wrong headings."""
+    """Refuse a row with a cell too many or too few: its values would be misplaced."""
     count = len(grid.headings)
     filled = max(at for at, entry in enumerate(row, 1) if entry != "")
     if grid.separator and (filled > count or (grid.separator == " " and filled < count)):
@@ -198,7 +198,7 @@ def _test(fields: Fields, options: MatrixOptions) -> PlannedTest:
 
 
 def _waves(fields: Fields) -> tuple[Fields, float | None]:
-    """And their period, if they repeat."""
+    """The row's waves, and their period if they repeat."""
     kind, spectrum = _kind(fields)
     if kind == "transient":
         return _transient(fields), None
@@ -252,7 +252,7 @@ def _transient(fields: Fields) -> Fields:
 
 
 def _kind(fields: Fields) -> tuple[str, str | None]:
-    """And the spectrum, where one is named. Either column may name either."""
+    """The kind of waves, and the spectrum if one is named. Either column may name either."""
     words = [
         fields[key].casefold().removesuffix(" waves")
         for key in ("kind", "spectrum")

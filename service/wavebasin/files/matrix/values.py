@@ -27,13 +27,13 @@ _CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?")
 
 
 def decimal_marks(entries: Iterable[Entry]) -> set[str]:
-    """Those that the cells show beyond doubt."""
+    """The decimal marks that the cells show beyond doubt."""
     texts = [e for e in entries if isinstance(e, str) and not _EITHER_WAY.match(e)]
     return {found[1] for text in texts if (found := re.search(r"([.,])\d+[^.,]*$", text))}
 
 
 def value_of(entry: Entry, heading: Heading, marks: set[str]) -> float:
-    """Raises `ValueError` with the cause."""
+    """The cell's number in SI units. Raises `ValueError` with the cause."""
     field, unit = heading.field or "", heading.unit
     units = UNITS[field]
     if isinstance(entry, str) and units is SECONDS and (clock := _CLOCK.fullmatch(entry)):

@@ -66,7 +66,10 @@ def _find_key(table: Table, time: Column | None) -> tuple[list[Column], Ints, li
 
 
 def _comes_in_order(column: Column) -> bool:
-    """Gauges' numbers and positions do. The values of a wave that repeats exactly do not."""
+    """Whether the column's values first appear in rising or falling order.
+
+    Gauges' numbers and positions do. The values of a wave that repeats exactly do not.
+    """
     firsts = np.unique(finite(column.values[:LOOKED_AT]), return_index=True)[1]
     return bool((np.diff(firsts) > 0).all() or (np.diff(firsts) < 0).all())
 

@@ -118,7 +118,7 @@ def check_size(values: float, columns: int = 0) -> None:
 
 
 def finite(values: Floats) -> Floats:
-    """The finite ones: mostly all, and then no copy is made."""
+    """The finite values. If all are finite, no copy is made."""
     kept = np.isfinite(values)
     return values if kept.all() else values[kept]
 

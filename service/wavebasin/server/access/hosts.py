@@ -19,12 +19,12 @@ def _split(authority: str) -> tuple[str, int | None] | None:
 
 
 def local_host(server: Server) -> str:
-    """By which a program on this machine reaches the server."""
+    """The host by which a program on this machine reaches the server."""
     return _LOOPBACK_OF_WILDCARD.get(server.host, server.host)
 
 
 def own_names(server: Server) -> set[str]:
-    """Besides those of loopback and the address on which a request came in."""
+    """The server's names, besides loopback and the address on which a request came in."""
     names = {server.host, *server.allowed_hosts}
     if not is_loopback(server.host):
         machine = socket.gethostname()

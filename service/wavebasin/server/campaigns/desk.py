@@ -97,7 +97,7 @@ class CampaignDesk:
         self._put(self.store.get(campaign_id).model_copy(update=fields), "Changed")
 
     def warn(self, campaign_id: str, warnings: dict[int, list[str]]) -> None:
-        """By the tests' numbers."""
+        """Replace the warnings of some tests. The keys are the tests' numbers."""
         campaign = self.store.get(campaign_id)
         tests = [
             test.model_copy(update={"warnings": warnings.get(test.number, test.warnings)})
@@ -175,7 +175,7 @@ class CampaignDesk:
         return None if not run or run.deleted_at else run
 
     def _put(self, campaign: StoredCampaign, done: str) -> None:
-        """A campaign is finished for as long as no test is left to play."""
+        """Store and log a change. The campaign is finished while no test is left to play."""
         is_over = all(test.state in ("done", "skipped") for test in campaign.tests)
         if is_over != (campaign.state == "finished"):
             state = "finished" if is_over else "paused"

@@ -55,7 +55,7 @@ class CampaignQueue:
         service.on_tick.append(self.advance)
 
     def waiting_of(self, campaign: StoredCampaign) -> Waiting:
-        """The step, and the message."""
+        """The step that the campaign is at, and a sentence on what it waits for."""
         depth_m = self._service.basin.basin.depth_m
         if test := running_test(campaign):
             run = self._service.runs.live(test.run_ids[-1])
@@ -90,7 +90,7 @@ class CampaignQueue:
         self.advance()
 
     def pause(self, campaign: StoredCampaign, why: str = "") -> None:
-        """A test that is on goes on to its end."""
+        """Start no further test. A test that is under way goes on to its end."""
         if campaign.state == "running":
             self._put(campaign, state="paused", message=why)
 
@@ -212,7 +212,11 @@ class CampaignQueue:
         return None
 
     def _starts_by_itself(self, campaign: StoredCampaign, status: Status) -> bool:
-        """Otherwise a run would begin, and use up its time, as soon as it is announced."""
+        """Whether the simulator or a gate gives the test its start.
+
+        Only then is an armed test announced at once. Any other run would begin, and use up its
+        time, as soon as it is announced.
+        """
         frame = self._service.samples.newest
         gated = bool(frame and frame.context.stream.gate) or status.state in AWAITING_WAVEMAKER
         return campaign.start_by == "source" and (self._simulated or gated)

@@ -49,11 +49,11 @@ class LiveElevations:
         self._sent: dict[str, tuple[str, int]] = {}  # the stream, and the next block to give
 
     def use(self, basin: Basin) -> None:
-        """After a change of the set-up."""
+        """Take on a changed set-up. The filters are then designed anew."""
         self._basin, self._tunings = basin, {}
 
     def past(self) -> Iterator[Elevations]:
-        """What leads up to the next `news`."""
+        """The elevations already sent, for a new client. The next `news` continues them."""
         return self._all("sent")
 
     def news(self) -> Iterator[Elevations]:
@@ -110,7 +110,7 @@ class LiveElevations:
         }
 
     def _filter(self, window: Window, result: Result) -> SeparationFilter | None:
-        """None while it is being designed. After a run, the last one serves on."""
+        """The array's filter, or None while it is designed. Between runs the last one stays."""
         trains_hz, peak_hz = window.trains_hz, window.peak_hz
         # What is measured counts before what is declared, once it is sure.
         if result.run_id == window.run_id and len(trains_hz) < 2:
@@ -143,7 +143,7 @@ class LiveElevations:
 
 
 def _usable(window: Window, result: Result) -> Window:
-    """With the gauges that the analysis uses."""
+    """The window with only the gauges that the analysis uses. Raises `_Withheld`."""
     if not is_along_x(window.waves, result):
         raise _Withheld("Only long-crested waves that travel along x are separated live.")
     for flag in result.flags:

@@ -22,7 +22,7 @@ class RecentMeans:
         """The number of the block after the last."""
 
     def update(self) -> Record | None:
-        """Up to `KEEP_S` without a gap, under the newest calibration. None if they are stale."""
+        """The latest `KEEP_S` or less without a gap, in the newest calibration. None if stale."""
         if not (newest := self._samples.newest):
             return None
         context, rate_hz = newest.context, newest.context.stream.rate_hz

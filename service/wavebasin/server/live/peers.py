@@ -28,7 +28,7 @@ class Peers:
 
     @property
     def driver(self) -> DriverStatus | None:
-        """None while it is silent."""
+        """The driver's latest status. None while the driver is silent."""
         state = self._heard["driver"][0] if self.is_alive("driver") else None
         return state if isinstance(state, DriverStatus) else None
 
@@ -38,7 +38,7 @@ class Peers:
         return state if isinstance(state, RecorderStatus) else None
 
     def processes(self) -> list[Process]:
-        """All but the server. One that is down keeps its last pid."""
+        """The state of each process but the server. One that is down keeps its last pid."""
         processes = []
         for name in PROCESSES[:-1]:
             state = self._heard[name][0] if name in self._heard else None

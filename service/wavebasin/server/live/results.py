@@ -83,7 +83,7 @@ class LiveResults:
         return self.behind and self._samples.flowing_s > LAG_S
 
     def why_old(self, run_id: str) -> list[str]:
-        """Empty while each array's results keep up with the samples of this run."""
+        """Why the results are out of date. Empty while they keep up with this run's samples."""
         if self.behind:
             return [LAGGING] * self.lags
         own = [result for result in self.reflection().arrays if result.run_id == run_id]

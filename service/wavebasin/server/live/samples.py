@@ -43,7 +43,7 @@ class RecentSamples:
         return iter(self._frames)
 
     def age_of(self, unix_s: float) -> float:
-        """Of something that the driver stamped with this time."""
+        """The age in seconds of something that the driver stamped with this wall time."""
         now_s = time.monotonic() - self._offset_s if self.newest else time.time()
         return max(now_s - unix_s, 0.0)
 

@@ -60,7 +60,11 @@ class RunEdits:
         return run
 
     def analyses(self, run: Run) -> list[KeptAnalysis]:
-        """The original first. The catalog holds that apart only while another one counts."""
+        """The run's analyses, the original first.
+
+        While the original counts, it is the run's summary. The catalog stores it as analysis 0 only
+        when another one takes its place.
+        """
         kept = self._catalog.analyses(run.id)
         return kept if run.analysis else [original_analysis(run), *(a for a in kept if a.number)]
 

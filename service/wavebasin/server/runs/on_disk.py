@@ -18,7 +18,7 @@ _AT_ONCE = 10  # in one tick, so that a folder of thousands holds up no live res
 
 
 class RunsOnDisk:
-    """A file is looked at until it can be read: a full disk, for one, keeps it shut for a while."""
+    """Looks at each such file until it can be read. A full disk can prevent that for a while."""
 
     def __init__(self, catalog: Catalog, data_dir: Path) -> None:
         self._catalog, self._data_dir = catalog, data_dir
@@ -42,7 +42,7 @@ class RunsOnDisk:
         self._due_s[run_id] = time.monotonic() + LOOK_AGAIN_S
 
     def news(self, busy: Collection[str]) -> Iterator[Run]:
-        """Whole runs, as their files have them. `busy` are those that the recorder still writes."""
+        """The runs whose files are now complete. `busy` names those still being written."""
         now_s = time.monotonic()
         due = [i for i, due_s in self._due_s.items() if due_s <= now_s and i not in busy]
         for run_id in due[:_AT_ONCE]:

@@ -30,7 +30,11 @@ _LABELS = ("name", "notes", "tags")  # the catalog's word on these counts, not t
 
 
 class Runs:
-    """`changed` hears of each change of state; `warn` and `set_up` give those of a new run."""
+    """Starts, follows, ends and lists the runs.
+
+    `changed` is called at each change of a run. `warn` and `set_up` give the warnings and the set-
+    up that a new run gets.
+    """
 
     def __init__(
         self,
@@ -52,7 +56,11 @@ class Runs:
 
     @property
     def progress(self) -> Progress | None:
-        """By the wall clock as it stands, which is what a restarted driver will read."""
+        """How far the open run has come.
+
+        Its time is corrected for any step of the wall clock, since a restarted driver reads that
+        clock.
+        """
         at = self._progress
         return at and at.model_copy(update={"unix_s": at.unix_s + self._clock_step_s})
 
@@ -66,14 +74,14 @@ class Runs:
 
     @property
     def to_tell(self) -> list[Run]:
-        """What the other processes must know of."""
+        """The unfinished runs that the driver and the recorder must know of."""
         return [run for run in self._live.values() if run.id not in self._unconfirmed]
 
     def live(self, run_id: str | None) -> Run | None:
         return self._live.get(run_id or "")
 
     def has_ended(self, run_id: str | None) -> bool:
-        """False for a run that is not known yet: its results may come before its frames."""
+        """Whether the run has ended. False for an unknown one: results may come before frames."""
         run = (self._live.get(run_id) or self._catalog.run(run_id)) if run_id else None
         return bool(run and not run.is_open)
 
@@ -98,7 +106,7 @@ class Runs:
         return run.id in self._live and self._read(run.id) is None
 
     def stored(self, run: Run) -> StoredRun:
-        """Its file, under the labels and the summary that it has now. Safe in any thread."""
+        """The run's file, with the labels and the summary that it has now. Safe in any thread."""
         path = run_path(self._data_dir, run.id)
         if not path.is_file():
             if run.id in self._live:
@@ -143,7 +151,7 @@ class Runs:
         return self._end(run, "stopped") if run.is_open else run
 
     async def once_stored(self, run_id: str, timeout_s: float) -> Run:
-        """Or as it is by then."""
+        """The run, once its file is complete, or as it stands after `timeout_s`."""
         deadline_s = time.monotonic() + timeout_s
         while run_id in self._live and time.monotonic() < deadline_s:
             await asyncio.sleep(_POLL_S)
@@ -153,7 +161,7 @@ class Runs:
         return self._put(self.get(run_id).model_copy(update=fields))
 
     def erase(self, run: Run) -> None:
-        """With its file, for good."""
+        """Delete the run and its file for good."""
         if run.id in self._live:
             raise ConflictError("This run is still being stored. Ask again in a moment.")
         path = run_path(self._data_dir, run.id)
