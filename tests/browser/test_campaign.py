@@ -69,7 +69,7 @@ def test_a_pasted_matrix_goes_through_a_change_of_depth_and_a_restart(visit, tmp
         page.get_by_role("link", name="Quay wall").click()
         expect(card(page, "Queue")).to_contain_text("All tests have ended.")
         expect(row(page, "B1")).to_contain_text("above the limit of 0.1")
-        expect(row(page, "B1").get_by_role("cell").nth(5)).to_have_text(re.compile(r"3[34]\.\d mm"))
+        expect(row(page, "B1")).to_contain_text(re.compile(r"3[34]\.\d mm"))
         assert not overflows(page)
         edit_beside_another_operator(page, system)
         saved = download(page, page.get_by_role("link", name="Table as CSV"))

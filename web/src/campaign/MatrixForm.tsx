@@ -5,7 +5,7 @@ import { useState } from "preact/hooks";
 import type { Schemas } from "../api/types";
 import { upload } from "../files/upload";
 import { Check, type Entries, Field, Form } from "../ui/form";
-import { clock, describeWaves, model, NONE } from "../ui/format";
+import { clock, count, describeWaves, model, NONE } from "../ui/format";
 import { Table, Warnings } from "../ui/parts";
 import { Limits } from "./Tests";
 
@@ -97,7 +97,6 @@ function Preview({ checked: { tests, test_warnings, warnings } }: { checked: Che
   const warned = test_warnings.filter((some) => some.length).length;
   const total_s = tests.reduce((sum, test) => sum + test.duration_s, 0);
   const changes = tests.filter(({ depth_m }, at) => at && depth_m !== tests[at - 1]!.depth_m);
-  const count = (n: number, thing: string) => `${n} ${thing}${n === 1 ? "" : "s"}`;
   return (
     <>
       <p role="status">

@@ -1,6 +1,6 @@
 import { post } from "../api/http";
 import type { Schemas } from "../api/types";
-import { model } from "../ui/format";
+import { count, model } from "../ui/format";
 
 /** Zero one gauge, or all that are not excluded, and say what that changed. */
 export async function zero(only?: string): Promise<string> {
@@ -11,5 +11,5 @@ export async function zero(only?: string): Promise<string> {
   const most = drifts_m.length
     ? ` The largest shift was ${model.height.text(Math.max(...drifts_m))}.`
     : "";
-  return `Zeroed ${changed.length} ${changed.length === 1 ? "gauge" : "gauges"}.${most}`;
+  return `Zeroed ${count(changed.length, "gauge")}.${most}`;
 }

@@ -3,9 +3,8 @@ import { useState } from "preact/hooks";
 import type { Schemas, Value } from "../api/types";
 import { Chart } from "../plots/Chart";
 import type { ChartProps } from "../plots/options";
-import { froudeScale } from "../state/settings";
 import type { Samples } from "../state/traces";
-import { digits, model, NONE, scaled, Unit, withUnit } from "../ui/format";
+import { digits, model, modelMark, NONE, scaled, Unit, withUnit } from "../ui/format";
 import { Card, Facts, Table, Warnings } from "../ui/parts";
 
 type Channel = Schemas["ChannelStatistics"];
@@ -14,13 +13,12 @@ type Channel = Schemas["ChannelStatistics"];
 function unitsOf({ unit }: Channel) {
   if (unit === "m") return { ...scaled(), mark: "" };
   const height = new Unit(unit, 1, (value) => digits(value, 4));
-  const mark = froudeScale.value === 1 ? "" : " (model)";
   return {
     ...model,
     clock: scaled().clock,
     height,
     density: new Unit(/^\w+$/.test(unit) ? `${unit}²/Hz` : `(${unit})²/Hz`),
-    mark,
+    mark: modelMark(),
   };
 }
 

@@ -5,6 +5,7 @@ import type { Run } from "../api/types";
 import { runsVersion } from "../state/live";
 import { edited } from "../ui/edited";
 import { type Entries, Field, Form } from "../ui/form";
+import { count } from "../ui/format";
 import { Dialog, Operate, Tag } from "../ui/parts";
 import { runsById } from "./list";
 
@@ -72,7 +73,7 @@ export function TagRuns({ ids }: { ids: string[] }) {
         Tag the ticked
       </Operate>
       {open && (
-        <Dialog title={`Tag ${ids.length} ticked run${ids.length > 1 ? "s" : ""}`} onClose={close}>
+        <Dialog title={`Tag ${count(ids.length, "ticked run")}`} onClose={close}>
           <Form submit="Save" onSubmit={save} onCancel={close} operate>
             <Field label="Tags to add" name="add" hint="with commas between" wide />
             <Field label="Tags to remove" name="remove" wide />

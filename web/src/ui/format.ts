@@ -9,12 +9,12 @@ export function fixed(value: Value, decimals: number): string {
 }
 
 /** To some significant digits, without an exponent unless the value is extreme. */
-export function digits(value: Value, count = 3): string {
+export function digits(value: Value, figures = 3): string {
   if (value == null) return NONE;
   if (value === 0) return "0";
-  const power = Math.floor(Math.log10(Math.abs(Number(value.toPrecision(count)))));
-  if (power < -5 || power > 6) return value.toExponential(count - 1);
-  return fixed(value, Math.max(0, count - 1 - power));
+  const power = Math.floor(Math.log10(Math.abs(Number(value.toPrecision(figures)))));
+  if (power < -5 || power > 6) return value.toExponential(figures - 1);
+  return fixed(value, Math.max(0, figures - 1 - power));
 }
 
 export const withUnit = (text: string, unit: string) => (text === NONE ? NONE : `${text} ${unit}`);
@@ -26,6 +26,8 @@ export const percent = (value: Value, decimals = 1) =>
 /** A file's name, as at the start of a refusal, keeps its case. */
 export const capital = (text: string) =>
   /^\S+\.\w+[:,]/.test(text) ? text : text.charAt(0).toUpperCase() + text.slice(1);
+/** "1 test" or "3 tests". */
+export const count = (n: number, thing: string) => `${n} ${thing}${n === 1 ? "" : "s"}`;
 export const words = (code: string) => code.replaceAll("_", " ");
 
 /** At a Froude scale, results are the prototype's. Whatever is still the model's says so. */
