@@ -51,7 +51,7 @@ class Outbox:
 
     @property
     def fault(self) -> str | None:
-        """Until each address that kept failing has taken a message."""
+        """A message that names the addresses that keep failing. None once each has taken one."""
         causes = (f"Messages to address {n} fail: {error}" for n, error in self._failing.items())
         return " ".join(causes) or None
 
