@@ -7,11 +7,16 @@ from typing import Any
 import numpy as np
 
 from wavebasin.analysis.derived.heights import height_interval_m
-from wavebasin.analysis.gauges.judge import blame, judge_fit, judge_sense
+from wavebasin.analysis.gauges.judge import blame, judge_ambiguity, judge_fit, judge_sense
 from wavebasin.analysis.methods.base import NO_CHANCE, Chance, Inseparable, Separation, Unsuited
 from wavebasin.analysis.methods.registry import Choice, choose
 from wavebasin.analysis.sea_state import SeaState
-from wavebasin.analysis.steady.judge import judge_interval, judge_round_trip, judge_window
+from wavebasin.analysis.steady.judge import (
+    judge_arrival,
+    judge_interval,
+    judge_round_trip,
+    judge_window,
+)
 from wavebasin.analysis.steady.passage import Passage
 from wavebasin.analysis.steady.round_trip import Past, RoundTrip
 from wavebasin.analysis.window import Window
@@ -102,13 +107,16 @@ class _Attempt:
         window = self._window.without(self._out) if self._out else self._window
         found = earlier.separation.again(window) if earlier and earlier.separation else None
         found = found or self._choice.method.separate(window, sea, self._choice.name)
+        arrival = judge_arrival(window, found.arrival)
+        if not arrival.usable:
+            return WindowAnalysis(self._refused(arrival.flags))
         self._fields |= found.labels
 
         steadiness = judge_window(found.window, sea, found.trains, found.coherent)
         if not steadiness.usable:
             heights = found.latest_heights() if window.sliding else {}
             return WindowAnalysis(self._refused(steadiness.flags, **heights))
-        self._remarks += [*steadiness.flags, *found.flags]
+        self._remarks += [*arrival.flags, *steadiness.flags, *found.flags]
 
         doubts: list[Flag] = []
         if earlier and earlier.separation:
@@ -138,6 +146,9 @@ class _Attempt:
         self, found: Separation, past: Past, trip: RoundTrip | Passage, scatter: float
     ) -> tuple[Result, dict[str, Any], Chance]:
         sea, values = self._asked.sea, {}
+        ambiguous, usable = judge_ambiguity(found.window, found.ambiguity())
+        if not usable:
+            return self._refused(ambiguous), {}, NO_CHANCE
         if (k_r := found.k_r) is None:
             values = found.values(scatter)
             k_r = values.get("k_r") or 0
@@ -152,7 +163,7 @@ class _Attempt:
         if settled.factor != 1:
             ends = [end * settled.factor for end in values["k_r_interval"]]
             values |= {"k_r": values["k_r"] * settled.factor, "k_r_interval": ends}
-        flags = [*self._remarks, *settled.flags, *values.pop("flags", ())]
+        flags = [*self._remarks, *settled.flags, *ambiguous, *values.pop("flags", ())]
         result = self._window.result(valid=True, flags=flags, **self._fields | values)
         details = (self._earlier and self._earlier.details) or found.details(result)
         chance = found.chance(result)

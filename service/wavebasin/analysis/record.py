@@ -11,8 +11,8 @@ from wavebasin.analysis.signal.stretches import longest, runs
 from wavebasin.analysis.steady.activity import STILL
 from wavebasin.analysis.steady.kind import identify
 from wavebasin.analysis.steady.single import first_high_wave, single_wave_advice
-from wavebasin.analysis.summary import LEAST_SAMPLES, over_best_part, over_interval
-from wavebasin.analysis.window import Window, in_order
+from wavebasin.analysis.summary import over_best_part, over_interval
+from wavebasin.analysis.window import LEAST_SAMPLES, TOO_FEW_SAMPLES, Window, in_order
 from wavebasin.model.basin import Basin
 from wavebasin.model.record import Record
 from wavebasin.model.result import Flag, Result
@@ -41,7 +41,7 @@ def _analyze(whole: Window, chosen: Window | None, behind: bool, front: Result |
     window = chosen or whole
     there, notes = present(window), []
     if window.samples.shape[1] < LEAST_SAMPLES:
-        return there.label(window.refusal("short_record", "There are too few samples to analyse."))
+        return there.label(window.refusal("short_record", TOO_FEW_SAMPLES))
     missing = np.asarray(np.isnan(whole.samples)[there.rows].any(axis=0))
     unbroken = runs(~missing)
     if chosen:

@@ -19,10 +19,9 @@ from wavebasin.analysis.steady.judge import not_steady, small_sample
 from wavebasin.analysis.steady.kind import identify
 from wavebasin.analysis.steady.part import steady_parts
 from wavebasin.analysis.steady.round_trip import Past, lookback_s
-from wavebasin.analysis.window import Window
+from wavebasin.analysis.window import LEAST_SAMPLES, Window
 from wavebasin.model.result import Result
 
-LEAST_SAMPLES = 16  # fewer hold no two periods that can be fitted
 LATER_TRIES = 2  # for the last run's waves, and for a paddle that changes late
 AS_DECLARED = 0.15  # of the height: more than a wavemaker is usually off. The period counts 5 times
 

@@ -11,6 +11,7 @@ from functools import cache
 
 import numpy as np
 
+from wavebasin.analysis.array.band_interval import Z_95
 from wavebasin.analysis.array.propagation import Propagation
 from wavebasin.model.basin import AnalysisSettings
 from wavebasin.waves.stokes import stretch
@@ -255,4 +256,4 @@ def k_r_interval(
         variance += excess * (1 + 4 / freedom) * np.vdot(response, response / fit.weights).real
     sigma = math.sqrt(max(variance, 0))
     # Without any reflection the estimate follows Rayleigh's law, whose 95% lie within 2.45 sigma.
-    return (k_r - 1.96 * sigma if k_r > 2.45 * sigma else 0.0), k_r + 1.96 * sigma
+    return (k_r - Z_95 * sigma if k_r > 2.45 * sigma else 0.0), k_r + Z_95 * sigma

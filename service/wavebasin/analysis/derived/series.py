@@ -10,7 +10,7 @@ from wavebasin.analysis.array.propagation import propagation_of
 from wavebasin.analysis.methods.irregular.in_time import elevations, place_of
 from wavebasin.analysis.methods.irregular.method import whole_trains
 from wavebasin.analysis.methods.irregular.whole import WholeTrains
-from wavebasin.analysis.methods.transient.method import separated
+from wavebasin.analysis.methods.transient.method import TransientSeparation
 from wavebasin.analysis.signal.crossings import single_waves
 from wavebasin.analysis.window import Window
 from wavebasin.model.basin import Array, Basin
@@ -77,7 +77,7 @@ def _at_gauges(
 
 
 def _of_one_wave(window: Window, time_s: Floats) -> dict[str, Floats]:
-    found = separated(window)
+    found = TransientSeparation(window)
     rows = CubicSpline(found.fine_s, found.at_gauges, axis=2)(time_s)
     return {gauge.name: rows[:, row] for row, gauge in enumerate(window.gauges)}
 

@@ -12,7 +12,7 @@ from wavebasin.analysis.signal.batches import by_gauge
 from wavebasin.analysis.signal.decimate import block_size, decimate
 from wavebasin.analysis.signal.fourier import summed_power
 from wavebasin.analysis.signal.trend import detrend
-from wavebasin.analysis.window import Window
+from wavebasin.analysis.window import LEAST_SAMPLES, Window
 from wavebasin.model.result import Health
 from wavebasin.waves.dispersion import group_velocity
 from wavebasin.waves.types import Bools, Floats
@@ -55,7 +55,7 @@ def check_gauges(window: Window) -> GaugeHealth:
     window = decimate(window, factor)
     samples, still_m = window.samples, window.settings.still_water_m
     gauges, count = samples.shape
-    if count < 16:
+    if count < LEAST_SAMPLES:
         return GaugeHealth({}, samples.std(axis=1) if count else np.zeros(gauges), np.zeros(gauges))
     size = min(max(round(PIECE_S * window.rate_hz), 32), count - 4)
     trend = _rise(count) if count < 20_000 else _rise.__wrapped__(count)
@@ -128,7 +128,9 @@ def _clipped(window: Window) -> dict[int, Fault]:
             low, high = low + RAIL * (high - low), high - RAIL * (high - low)
         if lows[row] <= low or highs[row] >= high:
             beyond = np.count_nonzero((samples[row] <= low) | (samples[row] >= high))
-            if beyond >= max(3, samples.shape[1] / 1000 * (not window.is_transient)):
+            # One clipped crest among many does no harm, but a single wave has no other.
+            harmless = 0 if window.is_transient else samples.shape[1] / 1000
+            if beyond >= max(3, harmless):
                 symptom = "is clipped at the end of its range: turn it down, or centre it"
                 faults[row] = Fault("clipped", symptom)
         elif any(

@@ -3,12 +3,16 @@
 from typing import NamedTuple, Protocol
 
 from wavebasin.analysis.array.solve import MOST_K_R
+from wavebasin.analysis.gauges.ambiguity import NEW_LAYOUT, Ambiguity
 from wavebasin.analysis.gauges.flume import FlumeCause
 from wavebasin.analysis.gauges.symptom import Suspicion
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag
 
 NOTED_STRETCH, WORST_STRETCH = 0.03, 0.12  # a 3% error of k reads as a K_r of about 0.02
+NOTED_DOUBT, MOST_DOUBT = 0.04, 0.1  # of K_r: the accuracy that is aimed at, and a weak reflection
+NEAR_WALL, AT_WALL = 0.5, 0.125  # peak wavelengths: the first antinode, and half way to the node
+BOTH_WAYS = 0.1  # of the declared energy: it would read as a K_r of 0.3
 _TOO_FEW = "There are too few gauges to tell which is at fault."
 _SEVERAL = "Several gauges disagree together, so check the depth, the bed and the positions first."
 _CURES = {
@@ -110,3 +114,68 @@ def judge_sense(fit: Fit, k_r: float) -> Flag | None:
     if len(fit.window.gauges) == 2:
         message += " Or one of the two gauges is inverted."
     return Flag(code="reversed", message=message)
+
+
+def judge_ambiguity(window: Window, found: Ambiguity | None) -> Verdict:
+    """Judge whether the array tells a spread sea from its reflection. A refusal has one reason."""
+    if found is None:
+        return Verdict([], True)
+    verdicts = _of_the_size(found), _of_the_directions(window, found), _of_the_wall(found)
+    remarks = Verdict([flag for verdict in verdicts for flag in verdict.flags], True)
+    return next((verdict for verdict in verdicts if not verdict.usable), remarks)
+
+
+def _of_the_size(found: Ambiguity) -> Verdict:
+    if found.gauge_doubt < NOTED_DOUBT:
+        return Verdict([], True)
+    usable = found.gauge_doubt <= MOST_DOUBT
+    message = (
+        "The array is small for this sea, so K_r and the spread are rough."
+        if usable
+        else "The array is too small to tell this sea from its reflection."
+    )
+    message += (
+        f" At its narrowest it spans {found.narrowest_m:.2g} m, and the waves are"
+        f" {found.wavelength_m:.2g} m long. {NEW_LAYOUT}"
+    )
+    return Verdict([Flag(code="ill_conditioned", message=message)], usable)
+
+
+def _of_the_directions(window: Window, found: Ambiguity) -> Verdict:
+    if found.declared_backward > 1 - BOTH_WAYS:
+        message = (
+            "The waves travel against their declared direction. Check the gauges' channels"
+            " and positions, and that directions say where waves go to."
+        )
+        return Verdict([Flag(code="reversed", message=message)], False)
+    if found.declared_backward > BOTH_WAYS:
+        message = (
+            f"{found.declared_backward:.0%} of the declared sea travels the way that its reflection"
+            " does, so the two cannot be told apart. Make such a sea by single summation."
+        )
+        return Verdict([Flag(code="mixed_directions", message=message)], False)
+    if found.overlap_doubt < NOTED_DOUBT:
+        return Verdict([], True)
+    message = "The incident and the reflected directions overlap, so K_r is rough."
+    if window.site.wall_deg is None:
+        message += " Before a straight wall, give its angle: wall_deg under [basin], or --wall."
+    return Verdict([Flag(code="oblique", message=message)], True)
+
+
+def _of_the_wall(found: Ambiguity) -> Verdict:
+    distance = found.wall_wavelengths
+    if distance is None or distance > NEAR_WALL:
+        return Verdict([], True)
+    where = (
+        f"The reflection seems to come from {distance * found.wavelength_m:.1f} m away, so it is"
+        " locked in phase with the incident waves. Move the array at least"
+        f" {found.wavelength_m:.1f} m from the wall."
+    )
+    usable = distance >= AT_WALL
+    message = (
+        f"The array stands near a wall, so Hm0 and the spreads are rough. {where}"
+        if usable
+        else f"The array stands too near a wall to tell the two seas apart. {where} If it stands"
+        " further off, check the depth and the gauge positions."
+    )
+    return Verdict([Flag(code="ill_conditioned", message=message)], usable)

@@ -77,3 +77,9 @@ def symptom_of(reading: complex, parts: Complexes, k: Floats) -> Symptom:
     if by_gain <= by_move:
         return Symptom("gain", miscalibrated(gain - 1), least)
     return Symptom("position", misplaced(move_m), least, move_m)
+
+
+def odd_one_out(errors: Floats, least: float, times: float) -> int | None:
+    """Return the row of the one gauge whose error is over `least`, and `times` any other's."""
+    second, worst = np.argsort(errors)[-2:]
+    return int(worst) if errors[worst] > max(least, times * errors[second]) else None

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
+from wavebasin.analysis.gauges.ambiguity import Ambiguity
 from wavebasin.analysis.gauges.symptom import Suspicion
 from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.signal.periods import OTHER_PERIOD
 from wavebasin.analysis.steady.change import Amplitudes
-from wavebasin.analysis.steady.passage import Passage
+from wavebasin.analysis.steady.passage import Arrival, Passage
 from wavebasin.analysis.steady.round_trip import Past, RoundTrip, motion_envelopes, round_trip
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag, FlagCode, Result
@@ -63,8 +64,14 @@ class Separation:
     tolerances: tuple[float, float] = (math.inf, math.inf)
     stretch: float = 0
     """For the judge of gauges, like `suspicion`: see `gauges.judge.Fit`."""
+    arrival: Arrival | None = None
+    """For one group or solitary wave, this tells the judge whether the water was calm around it."""
 
     def suspicion(self, unsteady: float, again: bool) -> Suspicion | None:
+        return None
+
+    def ambiguity(self) -> Ambiguity | None:
+        """Say how hard it is to tell a spread sea from its reflection with this array."""
         return None
 
     def round_trip(self, past: Past, sea: SeaState) -> RoundTrip | Passage:

@@ -22,7 +22,7 @@ from wavebasin.analysis.sliding.spread import LongWindow
 from wavebasin.analysis.sliding.state import ArrayState, state_at
 from wavebasin.analysis.steady.fronts import front_arrivals, labels
 from wavebasin.analysis.steady.judge import filling, too_soon
-from wavebasin.analysis.window import Window
+from wavebasin.analysis.window import LEAST_SAMPLES, Window
 from wavebasin.model.result import Flag, Result
 
 log = logging.getLogger(__name__)
@@ -169,7 +169,7 @@ def _grown(
     full = window.samples.shape[1] + 1 >= state.length_s / SPARE * window.rate_hz
     if full:
         return analyze_window(window, asked, earlier)
-    found = analyze_window(window, asked) if window.samples.shape[1] >= 16 else None
+    found = analyze_window(window, asked) if window.samples.shape[1] >= LEAST_SAMPLES else None
     result = found.result if found else window.result(waves=asked.sea.kind)
     if (
         found

@@ -20,7 +20,7 @@ from wavebasin.analysis.steady.judge import filling
 from wavebasin.analysis.steady.kind import identify, tell_kind
 from wavebasin.analysis.steady.round_trip import MOST_LOOKBACK_S, Past, lookback_s
 from wavebasin.analysis.steady.single import calm_before_new_wave_s
-from wavebasin.analysis.window import Window
+from wavebasin.analysis.window import LEAST_SAMPLES, Window
 from wavebasin.model.result import Flag
 
 LEAST_HEALTH_S = 8.0  # four of the pieces that a gauge's health is judged on
@@ -129,7 +129,7 @@ def _screened(history: ArrayHistory, end: int, length_s: float) -> tuple[Window,
     screening, count = healthy(window, there), window.samples.shape[1]
     first = end - count if window is not whole else history.first
     after_gap, refusal = window is not whole or history.after_gap, too_few(screening)
-    if not refusal and count < max(16, history.rate_hz):
+    if not refusal and count < max(LEAST_SAMPLES, history.rate_hz):
         refusal = filling(after_gap)
     return window.only(screening.rows), ArrayState(screening, first, after_gap, length_s, refusal)
 

@@ -15,6 +15,7 @@ QUIET, QUIET_PERIODS = 0.015, 6
 FADING, FADING_PERIODS = 0.12, 8
 RAMP_PERIODS = 3
 STILL = "The water is still."
+ONLY_NOISE = "No waves stand out from the noise."
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from wavebasin.analysis.steady.fronts import (
     front_arrivals,
     trip_s_per_m,
 )
-from wavebasin.analysis.steady.passage import Passage
+from wavebasin.analysis.steady.passage import LULL, OWED_K_R, Arrival, Passage
 from wavebasin.analysis.steady.round_trip import GROUP_PERIODS, Past, RoundTrip
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag, Result
@@ -30,6 +30,10 @@ SEA_CHANCE = 2.3  # over the root of the periods: the 95% difference of two samp
 WIDEST_INTERVAL = 0.5  # half of all that K_r can be
 SMALL_SAMPLE = 0.15  # of Hm0, which about 130 peak periods reach: beyond any usual tolerance
 STOPPED = 0.17  # of the height that was sent: lower than a lull, even after the height is halved
+# These three are shares of the peak power of one incident group or solitary wave.
+UNFINISHED = 0.001  # with more at the last sample, the wave has not passed yet
+LEFT_OVER = 0.04  # earlier waves of over a fifth of its height would spoil K_r
+MOST_REFLECTED = 1 / 0.06  # a reflection of four times its height is the true incident wave
 
 
 class Steadiness(NamedTuple):
@@ -58,6 +62,34 @@ def too_soon() -> Flag:
     """For a live sea whose fronts have not passed for long enough."""
     message = "The waves and their reflection are still building up."
     return Flag(code="before_reflection", message=message)
+
+
+def judge_arrival(window: Window, arrival: Arrival | None) -> Steadiness:
+    """Judge whether one group or solitary wave came from the wavemaker, whole, into calm water."""
+    if arrival is None:
+        return Steadiness([])
+    if arrival.reflected_before > 1 or arrival.reflected_peak > MOST_REFLECTED:
+        if window.sliding:
+            message = "The waves travel toward the wavemaker. No new wave has come."
+            return Steadiness([not_steady(message)], False)
+        message = (
+            "The first waves travel toward the wavemaker. Unless the samples begin after the"
+            " incident wave, the array is reversed: x must rise toward the reflector."
+        )
+        return Steadiness([Flag(code="reversed", message=message)], False)
+    if arrival.incident_at_end > UNFINISHED:
+        message = (
+            "The incident wave is passing."
+            if window.sliding
+            else "The incident waves go on to the end of the samples, so they are not one whole"
+            " group. Record for longer, or analyse them as regular or irregular waves."
+        )
+        return Steadiness([not_steady(message)], False)
+    if arrival.incident_at_start > LULL or arrival.reflected_just_before > LEFT_OVER:
+        message = "The samples begin within the waves. One group needs still water before it."
+        return Steadiness([not_steady(message)], False)
+    message = "A further wave follows. This result is of the first: choose an interval for another."
+    return Steadiness([not_steady(message)] if arrival.followed else [])
 
 
 def judge_window(
@@ -125,7 +157,7 @@ def _judge_passage(window: Window, passage: Passage) -> Steadiness:
     length_m, found_m, due_s = window.site.length_m, passage.reflector_x_m, passage.due_s
     if due_s is None or (length_m and found_m and found_m < 0.9 * length_m - 0.5):
         due_s = max(due_s or 0, passage.stated_due_s)
-    if passage.seen_until_s >= due_s and passage.growth < HARMLESS_K_R / 4:
+    if passage.seen_until_s >= due_s and passage.growth < OWED_K_R:
         return Steadiness([])
     message = "The reflection has not passed yet."
     if (needed_s := due_s + window.end_s - passage.seen_until_s) > window.end_s:

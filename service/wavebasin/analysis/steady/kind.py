@@ -23,7 +23,7 @@ from wavebasin.analysis.signal.periods import (
 from wavebasin.analysis.signal.transform import HIGHEST_HZ, LOWEST_RATE_HZ, envelope
 from wavebasin.analysis.signal.trend import detrend
 from wavebasin.analysis.steady.change import LEAST_PERIODS
-from wavebasin.analysis.window import Window
+from wavebasin.analysis.window import LEAST_SAMPLES, Window
 from wavebasin.waves.types import Complexes, Floats
 
 MAX_FREQUENCY_SPREAD = 0.035  # a sea's frequency wanders by about a tenth
@@ -93,7 +93,7 @@ def tell_kind(samples: Floats, rate_hz: float, resolved_hz: float = 0) -> SeaSta
     factor = max(1, min(int(rate_hz // LOWEST_RATE_HZ), samples.shape[1] // 64))
     motion = block_means(samples, factor)
     n, rate_hz = motion.shape[1], rate_hz / factor
-    if n < 16:
+    if n < LEAST_SAMPLES:
         return SeaState("irregular", rate_hz / 4)
     width = min(n / 4, 8 * rate_hz)
     ramp = np.sin(np.pi / 2 * np.arange(0.5, width) / width) ** 2

@@ -2,6 +2,25 @@
 
 from dataclasses import dataclass
 
+LULL = 0.01  # of a wave's peak power: with less, the water counts as calm between two waves
+OWED_K_R = 0.003  # what the part of a reflection that has yet to pass may add to K_r
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """The water around the incident wave. Each number is a power, over the peak of that wave's."""
+
+    incident_at_start: float
+    incident_at_end: float
+    """This is taken at the last sample, and is 0 if the wave has passed by then."""
+    reflected_before: float
+    """This is the highest at any time before the wave."""
+    reflected_just_before: float
+    """This is the highest within the wave's own duration before it."""
+    reflected_peak: float
+    followed: bool
+    """The wavemaker made another wave after this one."""
+
 
 @dataclass(frozen=True)
 class Passage:

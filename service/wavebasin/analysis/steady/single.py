@@ -7,6 +7,7 @@ from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag
 from wavebasin.waves.types import Floats
 
+LEAST_WAVE = 4  # times `still_water_m`: the highest ripple of water that counts as still
 MOST_CRESTS = 8  # over half of the highest: a group at its focus has three, and a short train more
 CALM = 0.05  # of the highest crest
 CALM_S = 8  # longer than a lull between the waves of a dispersed group
@@ -49,7 +50,7 @@ def single_wave_advice(window: Window) -> list[Flag]:
     lead = series[: max(round(window.rate_hz), 2)]
     size = np.abs(series - np.median(lead))
     top = size.max()
-    if np.ptp(lead) > 2 * CALM * top or top < 4 * window.settings.still_water_m:
+    if np.ptp(lead) > 2 * CALM * top or top < LEAST_WAVE * window.settings.still_water_m:
         return []
     # Between two crests it falls well under the level that counts, so noise adds none.
     state = (size > top / 2).astype(int) - (size < top / 4)

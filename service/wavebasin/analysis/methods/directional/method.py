@@ -24,7 +24,7 @@ from wavebasin.analysis.methods.directional.sea import DirectionalSea
 from wavebasin.analysis.methods.directional.triads import is_line
 from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.signal.transform import MIN_SAMPLES, transform
-from wavebasin.analysis.window import Window
+from wavebasin.analysis.window import TOO_FEW_SAMPLES, Window
 from wavebasin.model.waves import WaveKind
 from wavebasin.waves.dispersion import wavenumber
 
@@ -32,6 +32,7 @@ MIN_REPEATING_SHARE = 0.9  # of the energy; a sea that does not repeat has a hal
 MIN_CROSS_SHARE = 0.035  # of the amplitude; gauge errors give about 0.01
 FLUME_WAVELENGTHS = 2  # of width: then four modes travel, which takes ten gauges to fit
 MIN_SEA_PERIODS = 10  # fewer leave too few independent frequencies to fit a direction
+TOO_FEW_PERIODS = f"The record holds fewer than {MIN_SEA_PERIODS} peak periods. Run for longer."
 
 
 def needs_directions(window: Window, frequency_hz: float) -> bool:
@@ -82,12 +83,11 @@ class DirectionalMethod:
         if sea.is_spread:
             return _spread(window, name) if sea.repeats else _provisional(window, chosen)
         if window.samples.shape[1] < MIN_SAMPLES:
-            raise Inseparable("short_record", "The record is too short.")
+            raise Inseparable("short_record", TOO_FEW_SAMPLES)
         if sea.is_regular:
             return ObliqueTrain(window, sea.frequency_hz, name)
         if window.duration_s * sea.frequency_hz < MIN_SEA_PERIODS:
-            message = f"The record holds fewer than {MIN_SEA_PERIODS} peak periods."
-            raise Inseparable("short_record", message)
+            raise Inseparable("short_record", TOO_FEW_PERIODS)
         found = DirectionalSea(window, tapered(transform(window)), sea.kind, name)
         doubtful = found.solution.peak.mixed or found.solution.doubt_flag()
         if not window.kind and doubtful and found.faulty_row is None:

@@ -25,6 +25,7 @@ from wavebasin.analysis.methods.directional.sea import band_bins, unresolved, wa
 from wavebasin.analysis.methods.directional.spectra import Grid
 from wavebasin.analysis.signal import transform as flume
 from wavebasin.analysis.signal.band import peak_hz
+from wavebasin.analysis.steady.activity import ONLY_NOISE
 from wavebasin.analysis.window import Window
 from wavebasin.model.components import GOLDEN_SECTION, Components
 from wavebasin.model.directional import Directional
@@ -76,7 +77,7 @@ class ProvisionalSea(Separation):
         whole = tapered(spectra)
         power_m2, f = wave_power_m2(whole), whole.field.frequency_hz
         if math.sqrt(power_m2.sum() / 2) < window.settings.still_water_m:
-            raise Inseparable("no_waves", "No waves stand out from the noise.")
+            raise Inseparable("no_waves", ONLY_NOISE)
         if peak_hz(f, power_m2) * spectra.duration_s < MIN_PERIODS:
             raise too_soon
         in_band = band_bins(window, whole) & (power_m2 > 0)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from wavebasin.analysis.gauges.ambiguity import NEW_LAYOUT
 from wavebasin.analysis.methods.base import Inseparable
 from wavebasin.analysis.methods.directional.amplitudes import GaugeSpectra
 from wavebasin.analysis.methods.directional.declared import target_of
@@ -27,6 +28,7 @@ from wavebasin.analysis.methods.directional.spectra import (
 )
 from wavebasin.analysis.methods.directional.triads import SEPARATION_WAVELENGTHS
 from wavebasin.analysis.signal.band import SPECTRUM_POINTS, mean_periods, peak_hz
+from wavebasin.analysis.steady.activity import ONLY_NOISE
 from wavebasin.analysis.window import Window
 from wavebasin.model.directional import Directional
 from wavebasin.model.waves import KINDS, WaveKind
@@ -35,7 +37,6 @@ from wavebasin.waves.types import Bools, Floats
 BAND_SHARES = (0.0005, 0.998)  # of the energy, below each end of the default band
 ABOVE_NOISE = 5  # times the noise floor, which a mean over several gauges rarely passes
 MIN_SEPARATED_SHARE = 0.6  # of the energy: with less, K_r would not be that of the sea
-NEW_LAYOUT = "Planning a 2-D array gives a layout for these waves."
 
 
 def wave_power_m2(transform: GaugeSpectra) -> Floats:
@@ -78,7 +79,7 @@ class DirectionalSea(PlaneWaveSeparation):
         labels: dict[str, Any] = {"waves": kind, "method": name, "t_start_s": whole.start_s}
         power_m2, in_band = wave_power_m2(whole), band_bins(window, whole)
         if math.sqrt(power_m2.sum() / 2) < window.settings.still_water_m:
-            raise Inseparable("no_waves", "No waves stand out from the noise.", **labels)
+            raise Inseparable("no_waves", ONLY_NOISE, **labels)
         if not power_m2[in_band].any():
             raise unresolved(window, 0, **labels)
         self._spectra = spectra = whole.at(in_band & (power_m2 > 0))

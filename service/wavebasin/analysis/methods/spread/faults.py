@@ -2,7 +2,13 @@
 
 import numpy as np
 
-from wavebasin.analysis.gauges.symptom import INVERTED, UNCLEAR, Suspicion, miscalibrated
+from wavebasin.analysis.gauges.symptom import (
+    INVERTED,
+    UNCLEAR,
+    Suspicion,
+    miscalibrated,
+    odd_one_out,
+)
 from wavebasin.analysis.methods.spread.cross_spectra import CrossSpectra
 from wavebasin.analysis.methods.spread.fit import PowerFit, fit_power
 from wavebasin.model.result import Flag
@@ -20,13 +26,14 @@ def faulty_gauge(fit: PowerFit, poor: CrossSpectra | None, peak_k: float) -> Sus
     """`poor` are the spectra around the peak, if they leave a misfit that a gauge may explain."""
     if len(fit.gains) < LEAST_GAUGES:
         return None
-    if poor and (row := _odd(fit_power(poor, 0, own_noise=True).misfits, WRONG_READING)) >= 0:
+    row = _odd(fit_power(poor, 0, own_noise=True).misfits, WRONG_READING) if poor else None
+    if poor and row is not None:
         alike = np.average(poor.matrix[:, row].real, 0, poor.variance_m2)
         return Suspicion("gauge", (row,), INVERTED if np.delete(alike, row).max() < 0 else UNCLEAR)
     errors = fit.gains / np.median(fit.gains) - 1
-    if (row := _odd(np.abs(errors), WRONG_GAIN)) >= 0:
+    if (row := _odd(np.abs(errors), WRONG_GAIN)) is not None:
         return Suspicion("gauge", (row,), miscalibrated(errors[row]))
-    if (row := _odd(_wavelengths_off(fit, peak_k), WRONG_PLACE)) >= 0:
+    if (row := _odd(_wavelengths_off(fit, peak_k), WRONG_PLACE)) is not None:
         return Suspicion("gauge", (row,), "seems misplaced: check its x_m and y_m")
     return None
 
@@ -47,10 +54,8 @@ def _wavelengths_off(fit: PowerFit, peak_k: float) -> Floats:
     return np.asarray(np.hypot(*moves_m) * peak_k / (2 * np.pi))
 
 
-def _odd(errors: Floats, least: float) -> int:
-    """The one gauge whose error is large and stands out, or -1."""
-    second, worst = np.argsort(errors)[-2:]
-    return int(worst) if errors[worst] > max(least, STANDS_OUT * errors[second]) else -1
+def _odd(errors: Floats, least: float) -> int | None:
+    return odd_one_out(errors, least, STANDS_OUT)
 
 
 def stretch(fit: PowerFit) -> float:

@@ -1,12 +1,14 @@
 """A window to the incident and reflected directional spectra, or to why it has none."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from wavebasin.analysis.array.band_interval import Z_95
+from wavebasin.analysis.gauges.ambiguity import NEW_LAYOUT, Ambiguity
 from wavebasin.analysis.gauges.symptom import Suspicion
 from wavebasin.analysis.methods.base import Chance, Inseparable, Separation
 from wavebasin.analysis.methods.directional.amplitudes import (
@@ -19,10 +21,13 @@ from wavebasin.analysis.methods.directional.amplitudes import (
 from wavebasin.analysis.methods.directional.checks import array_fault
 from wavebasin.analysis.methods.directional.declared import target_of
 from wavebasin.analysis.methods.directional.field import positions, resultant
-from wavebasin.analysis.methods.directional.method import MIN_REPEATING_SHARE, MIN_SEA_PERIODS
+from wavebasin.analysis.methods.directional.method import (
+    MIN_REPEATING_SHARE,
+    MIN_SEA_PERIODS,
+    TOO_FEW_PERIODS,
+)
 from wavebasin.analysis.methods.directional.sea import (
     MIN_SEPARATED_SHARE,
-    NEW_LAYOUT,
     band_bins,
     periods,
     unresolved,
@@ -38,17 +43,15 @@ from wavebasin.analysis.methods.spread.report import Sea, directional
 from wavebasin.analysis.sea_state import SEA_REACH, SeaState
 from wavebasin.analysis.signal.band import SPECTRUM_POINTS, peak_hz
 from wavebasin.analysis.signal.transform import MIN_SAMPLES, transform
+from wavebasin.analysis.steady.activity import ONLY_NOISE
 from wavebasin.analysis.window import Window
-from wavebasin.model.result import Flag, Result
+from wavebasin.model.result import Result
 from wavebasin.model.waves import WaveKind
 from wavebasin.waves.dispersion import wavenumber
 from wavebasin.waves.types import Floats
 
 SOUND_RESIDUAL = 0.015  # gauges that are off by 3% and 9 mm leave half as much
 TOLERANCES = (0.04, 0.08)  # two swapped gauges leave about 0.1, and a wrong K_r
-NOTED_DOUBT, MOST_DOUBT = 0.04, 0.1  # of K_r: the accuracy that is aimed at, and a weak reflection
-NEAR_WALL, AT_WALL = 0.5, 0.125  # peak wavelengths: the first antinode, and half way to the node
-BOTH_WAYS = 0.1  # of the declared energy: it would read as a K_r of 0.3
 
 
 class SpreadMethod:
@@ -63,8 +66,7 @@ class SpreadMethod:
         if window.samples.shape[1] < MIN_SAMPLES or (
             window.duration_s * sea.frequency_hz < MIN_SEA_PERIODS
         ):
-            message = f"The record holds fewer than {MIN_SEA_PERIODS} peak periods."
-            raise Inseparable("short_record", message, waves=kind)
+            raise Inseparable("short_record", TOO_FEW_PERIODS, waves=kind)
         return SpreadSea(window, _amplitudes(window), kind)
 
 
@@ -83,7 +85,7 @@ class SpreadSea(Separation):
         super().__init__(window, {"waves": kind, "t_start_s": whole.start_s})
         power_m2, inside = wave_power_m2(whole), band_bins(window, whole)
         if math.sqrt(power_m2.sum() / 2) < window.settings.still_water_m:
-            raise Inseparable("no_waves", "No waves stand out from the noise.", **self.labels)
+            raise Inseparable("no_waves", ONLY_NOISE, **self.labels)
         share = power_m2[inside].sum() / power_m2.sum()
         if window.settings.band_hz and not share:
             raise unresolved(window, share, **self.labels)
@@ -157,6 +159,10 @@ class SpreadSea(Separation):
     def _doubt(self) -> Doubt:
         return Doubt.of(self._fit, self._share, self._k_r, self.window)
 
+    @property
+    def _reflection_shows(self) -> bool:
+        return self._doubt.interval(self._k_r)[0] > self._k_r / 2
+
     def values(self, scatter: float) -> dict[str, Any]:
         (incident, reflected), window, k_r = self._seas, self.window, self._k_r
         f, reflects = incident.frequency_hz, window.settings.directions != "only"
@@ -164,15 +170,12 @@ class SpreadSea(Separation):
             "hm0_incident_m": 4 * math.sqrt(incident.variance_m2.sum()),
             "direction_incident_deg": incident.mean_deg,
         }
-        found: dict[str, Any] = {"flags": self._of_the_size()}
-        seen = False
+        found: dict[str, Any] = {}
+        seen = reflects and self._reflection_shows
         if reflects:
-            low, high = self._doubt.interval(k_r)
-            seen = low > k_r / 2
-            found["flags"] += [*self._of_the_directions(), *(self._of_the_wall() if seen else ())]
             found |= {
                 "k_r": k_r,
-                "k_r_interval": (low, high),
+                "k_r_interval": self._doubt.interval(k_r),
                 "hm0_reflected_m": k_r * values["hm0_incident_m"],
                 "direction_reflected_deg": reflected.mean_deg if seen else None,
             }
@@ -193,62 +196,24 @@ class SpreadSea(Separation):
         scatter = math.sqrt(np.sum(spectra.variance_m2**2 / (spectra.count + 1)))
         return Chance(of_k_r, Z_95 / 2 * scatter / spectra.variance_m2.sum())
 
-    def _of_the_size(self) -> list[Flag]:
-        if (doubt := self._doubt.gauges) < NOTED_DOUBT:
-            return []
-        xy_m = self._fit.spectra.cells.xy_m
+    def ambiguity(self) -> Ambiguity:
+        doubt, k_r, xy_m = self._doubt, self._k_r, self._fit.spectra.cells.xy_m
         narrowest = np.linalg.eigh(np.cov(xy_m))[1][:, 0]
-        size = (
-            f"At its narrowest it spans {np.ptp(narrowest @ xy_m):.2g} m, and the waves are"
-            f" {math.tau / self._peak_k:.2g} m long. {NEW_LAYOUT}"
+        size = Ambiguity(math.tau / self._peak_k, float(np.ptp(narrowest @ xy_m)), doubt.gauges)
+        if self.window.settings.directions == "only":
+            return size
+        shows = self._reflection_shows
+        wall = wall_wavelengths(self._fit, self._share, self._peak_k) if shows else None
+        return replace(
+            size,
+            declared_backward=self._declared_backward(),
+            overlap_doubt=math.sqrt(k_r**2 + doubt.overlap + doubt.glancing) - k_r,
+            wall_wavelengths=wall,
         )
-        if doubt > MOST_DOUBT:
-            message = f"The array is too small to tell this sea from its reflection. {size}"
-            raise Inseparable("ill_conditioned", message)
-        message = f"The array is small for this sea, so K_r and the spread are rough. {size}"
-        return [Flag(code="ill_conditioned", message=message)]
 
-    def _of_the_wall(self) -> list[Flag]:
-        distance = wall_wavelengths(self._fit, self._share, self._peak_k)
-        if distance is None or distance > NEAR_WALL:
-            return []
-        where = (
-            f"The reflection seems to come from {distance * math.tau / self._peak_k:.1f} m away,"
-            " so it is locked in phase with the incident waves. Move the array at least"
-            f" {math.tau / self._peak_k:.1f} m from the wall."
-        )
-        if distance < AT_WALL:
-            message = (
-                f"The array stands too near a wall to tell the two seas apart. {where} If it"
-                " stands further off, check the depth and the gauge positions."
-            )
-            raise Inseparable("ill_conditioned", message)
-        message = f"The array stands near a wall, so Hm0 and the spreads are rough. {where}"
-        return [Flag(code="ill_conditioned", message=message)]
-
-    def _of_the_directions(self) -> list[Flag]:
-        if target := target_of(self.window):
-            free = DIRECTIONS_RAD[~IS_BOUND], self._share[~IS_BOUND]
-            shares = np.interp(np.radians(target.direction_deg), *free, period=math.tau)
-            back = np.average(shares, weights=target.amplitude_m**2 + 1e-300)
-            if back > 1 - BOTH_WAYS:
-                message = (
-                    "The waves travel against their declared direction. Check the gauges' channels"
-                    " and positions, and that directions say where waves go to."
-                )
-                raise Inseparable("reversed", message)
-            if back > BOTH_WAYS:
-                message = (
-                    f"{back:.0%} of the declared sea travels the way that its reflection does, so"
-                    " the two cannot be told apart. Make such a sea by single summation."
-                )
-                raise Inseparable("mixed_directions", message)
-        if (
-            math.sqrt(self._k_r**2 + self._doubt.overlap + self._doubt.glancing) - self._k_r
-            < NOTED_DOUBT
-        ):
-            return []
-        message = "The incident and the reflected directions overlap, so K_r is rough."
-        if self.window.site.wall_deg is None:
-            message += " Before a straight wall, give its angle: wall_deg under [basin], or --wall."
-        return [Flag(code="oblique", message=message)]
+    def _declared_backward(self) -> float:
+        if not (target := target_of(self.window)):
+            return 0
+        free = DIRECTIONS_RAD[~IS_BOUND], self._share[~IS_BOUND]
+        shares = np.interp(np.radians(target.direction_deg), *free, period=math.tau)
+        return float(np.average(shares, weights=target.amplitude_m**2 + 1e-300))

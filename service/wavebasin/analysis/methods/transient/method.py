@@ -1,7 +1,6 @@
 """One group or one solitary wave as a method."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +12,7 @@ from wavebasin.analysis.gauges.symptom import Suspicion
 from wavebasin.analysis.methods.base import NO_CHANCE, Chance, Inseparable, Separation
 from wavebasin.analysis.methods.transient.crests import FINE, crest_and_height, focus_of
 from wavebasin.analysis.methods.transient.motion import Motion, motion_of
-from wavebasin.analysis.methods.transient.passes import FirstPassage, first_pass
+from wavebasin.analysis.methods.transient.passes import FirstPassage, first_pass, incident_wave
 from wavebasin.analysis.methods.transient.split import SplitMotion, split
 from wavebasin.analysis.methods.transient.suspects import gains_of, suspect
 from wavebasin.analysis.sea_state import SeaState
@@ -21,7 +20,7 @@ from wavebasin.analysis.steady.passage import Passage
 from wavebasin.analysis.steady.round_trip import Past
 from wavebasin.analysis.window import Window
 from wavebasin.model.measures import Measures, SeparatedSeries
-from wavebasin.model.result import Flag, Result
+from wavebasin.model.result import Result
 from wavebasin.model.transient import Transient
 from wavebasin.model.waves import WaveKind
 from wavebasin.waves.solitary import solitary_speed
@@ -33,7 +32,6 @@ LONG_WAVE_DOUBT = 0.05  # of K_r, per H/h and per overlap: as benchmarks/transie
 LEVEL_DOUBT = 6
 COLLISION_DOUBT, COLLISION_DEPTHS = 0.3, 8  # likewise: a reflection regains its shape so far off
 PLOT_POINTS = 512  # eight for each wave of a group and its reflection, over a minute
-_FOLLOWED = "A further wave follows. This result is of the first: choose an interval for another."
 
 
 class TransientMethod:
@@ -43,29 +41,7 @@ class TransientMethod:
     every_second = True
 
     def separate(self, window: Window, sea: SeaState, name: str) -> "TransientSeparation":
-        return separated(window)
-
-
-def separated(window: Window) -> "TransientSeparation":
-    if np.ptp(window.x_m) == 0:
-        raise Inseparable("ill_conditioned", "It takes two usable gauges that stand apart along x.")
-    motion = motion_of(window)
-    found = split(motion)
-    first = first_pass(motion, found)
-    labels: dict[str, Any] = {"t_start_s": max(first.start_s, window.start_s)}
-    if not window.sliding:
-        labels["t_end_s"] = first.end_s
-    return TransientSeparation(
-        window,
-        labels | {"residual": found.residual if len(window.gauges) > 2 else None},
-        [Flag(code="transient", message=_FOLLOWED)] * first.followed,
-        residual=found.residual,
-        tolerances=TOLERANCES,
-        stretch=_beyond_theory(motion, found),
-        motion=motion,
-        found=found,
-        first=first,
-    )
+        return TransientSeparation(window)
 
 
 def _beyond_theory(motion: Motion, found: SplitMotion) -> float:
@@ -78,11 +54,32 @@ def _beyond_theory(motion: Motion, found: SplitMotion) -> float:
     return stretch - float(np.clip(stretch, -max(2 * (k * motion.crest_m) ** 2, relative), 0))
 
 
-@dataclass(kw_only=True)
 class TransientSeparation(Separation):
-    motion: Motion
-    found: SplitMotion
-    first: FirstPassage
+    """The first pass is worked out only on demand, once the judge has accepted `arrival`."""
+
+    def __init__(self, window: Window) -> None:
+        if np.ptp(window.x_m) == 0:
+            message = "All usable gauges have the same x. Set at least two of them apart along x."
+            raise Inseparable("ill_conditioned", message)
+        self.window, self.motion = window, motion_of(window)
+        self.found = split(self.motion)
+        self._wave = incident_wave(self.motion, self.found)
+        self.flags, self.arrival = [], self._wave.arrival
+        self.residual, self.tolerances = self.found.residual, TOLERANCES
+        self.stretch = _beyond_theory(self.motion, self.found)
+
+    @cached_property
+    def first(self) -> FirstPassage:
+        return first_pass(self.motion, self.found, self._wave)
+
+    @cached_property
+    def labels(self) -> dict[str, Any]:  # type: ignore[override]
+        window = self.window
+        return {
+            "t_start_s": max(self.first.start_s, window.start_s),
+            "t_end_s": window.end_s if window.sliding else self.first.end_s,
+            "residual": self.residual if len(window.gauges) > 2 else None,
+        }
 
     @cached_property
     def _gains(self) -> Floats:

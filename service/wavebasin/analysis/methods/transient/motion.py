@@ -10,13 +10,13 @@ from wavebasin.analysis.methods.base import Inseparable
 from wavebasin.analysis.signal.decimate import block_gain, block_size, decimate
 from wavebasin.analysis.signal.fourier import fast_size, summed_power
 from wavebasin.analysis.steady.activity import STILL
+from wavebasin.analysis.steady.single import LEAST_WAVE
 from wavebasin.analysis.window import Window
 from wavebasin.waves.dispersion import group_velocity
 from wavebasin.waves.types import Complexes, Floats
 
-LEAST_WAVE = 4  # times `still_water_m`: the highest ripple of water that counts as still
 ONSET = 0.1  # of the largest motion
-LULL = 0.02  # of it, likewise
+FOOT = 0.02  # of the largest motion: a solitary wave has passed when it is this low
 CALM_BEFORE_S = 20  # kept before the onset: a long solitary wave's foot, or a group's forerunners
 LONGEST_S = 300  # after the onset: the slow waves of a group cross 100 m and return in less
 ONE_SIDED = 0.5  # the net volume over the gross: 1 for a solitary wave, about 0 for a group
@@ -158,7 +158,7 @@ def _size(samples: Floats) -> Floats:
 def _last_lull(size: Floats, period: int) -> int:
     """Where to end. A long wave that is cut off would seem to travel both ways for long."""
     first = max(len(size) - period, int(np.argmax(size > 0.6 * size.max())))
-    low = size[first:] <= max(LULL * size.max(), 1.2 * size[first:].min())
+    low = size[first:] <= max(FOOT * size.max(), 1.2 * size[first:].min())
     return first + int(np.flatnonzero(low)[-1]) + 2
 
 

@@ -6,6 +6,7 @@ over their round trip, which lines them up with the incident ones. One gate then
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,15 +16,13 @@ from wavebasin.analysis.methods.transient.split import HIDDEN, SplitMotion, unhi
 from wavebasin.analysis.signal.fourier import fast_size
 from wavebasin.analysis.signal.stretches import runs
 from wavebasin.analysis.steady.fronts import farthest_x_m
-from wavebasin.analysis.steady.passage import Passage
+from wavebasin.analysis.steady.passage import LULL, OWED_K_R, Arrival, Passage
+from wavebasin.analysis.window import TOO_FEW_SAMPLES
 from wavebasin.waves.types import Bools, Complexes, Floats
 
-# Shares of the peak of the incident power.
-MAIN, LULL, EDGE = 0.25, 0.01, 1e-4
-LEFT_OVER = 0.04  # of it too: earlier waves of over a fifth of its height would spoil K_r
+MAIN, EDGE = 0.25, 1e-4  # of the peak incident power: the main part of a wave, and its far ends
 NEXT_PASS = 0.002  # of the incident energy: its reflection would add a thousandth to K_r
-OWED_K_R = 0.003  # what the part of a reflection that has yet to pass may add
-MOST_OWED = 0.05  # of its energy, however small K_r is
+MOST_OWED = 0.05  # of a reflection's energy: the most that may be yet to pass, at any K_r
 LEAST_ECHO = 0.02  # of the incident amplitude: noise and leftover waves can look like less
 MOST_LEAK = 0.15  # of it: what a gain that is 5% off can leak in a compact array
 NEW_WAVE = 1.5  # times the power of all that came back: no paddle's echo is so high
@@ -44,16 +43,22 @@ class FirstPassage:
     """The share of the reflected amplitude that passes together with the incident wave."""
     background: float
     """The energy that the motion before the wave would add to the reflected one, in m2 s."""
-    followed: bool
-    """Another wave was made after it."""
 
 
-def first_pass(motion: Motion, found: SplitMotion) -> FirstPassage:
+class IncidentWave(NamedTuple):
+    """The place of the incident wave in the samples of a motion."""
+
+    start: int
+    end: int
+    next_start: int
+    """The next wave that the wavemaker made begins here. Without one, the samples end here."""
+    arrival: Arrival
+
+
+def first_pass(motion: Motion, found: SplitMotion, wave: IncidentWave) -> FirstPassage:
     time_s, medium = motion.time_s, found.medium
-    series = motion.series(found.spectra * motion.in_band)
-    power = motion.power(series)
-    seen = (time_s >= motion.first_s) & (time_s < motion.seen_until_s)
-    start, end, until = _gate(motion, power, seen)
+    series, power, seen = _in_time(motion, found)
+    start, end, until, _ = wave
     seen[until:], series[:, until:] = False, 0
     peak = power[0, start:end].max()
     gate = (np.arange(motion.count) >= start) & (np.arange(motion.count) < end)
@@ -111,19 +116,23 @@ def first_pass(motion: Motion, found: SplitMotion) -> FirstPassage:
         passage,
         float(envelopes / math.sqrt(energy * returned + 1e-300)),
         float(floor[1] * core.sum() * motion.step_s),
-        until < motion.count,
     )
 
 
-def _gate(motion: Motion, power: Floats, seen: Bools) -> tuple[int, int, int]:
-    """Where the incident wave begins and ends, and where the next one that was made begins.
+def _in_time(motion: Motion, found: SplitMotion) -> tuple[Floats, Floats, Bools]:
+    """Return the two directions in time, their power, and the times that all gauges have seen."""
+    series = motion.series(found.spectra * motion.in_band)
+    seen = (motion.time_s >= motion.first_s) & (motion.time_s < motion.seen_until_s)
+    return series, motion.power(series), seen
 
-    A record gives its first wave, and a live window its latest.
-    """
+
+def incident_wave(motion: Motion, found: SplitMotion) -> IncidentWave:
+    """Find the first wave that the wavemaker made in a record, or the latest in a live window."""
+    _, power, seen = _in_time(motion, found)
     incident, reflected = power * seen
     mains = runs(incident > MAIN * incident.max())
     if not mains:
-        raise Inseparable("short_record", "There are too few samples to analyse.")
+        raise Inseparable("short_record", TOO_FEW_SAMPLES)
     first, last = np.flatnonzero(seen)[[0, -1]].tolist()
     gates: list[tuple[int, int]] = []
     for start, end in mains:
@@ -135,31 +144,16 @@ def _gate(motion: Motion, power: Floats, seen: Bools) -> tuple[int, int, int]:
             gates.append((start - _reach(front, peak), end + _reach(tail, peak)))
     start, end = gates[-1] if motion.window.sliding else gates[0]
     peak = incident[start:end].max()
-    if reflected[: max(start, 1)].max() > peak or reflected.max() > peak / HIDDEN:
-        raise _backward(motion)
-    if end > last and incident[last] > EDGE * 10 * peak:
-        raise Inseparable("transient", _PASSING if motion.window.sliding else _CUT_SHORT)
-    just_before = reflected[max(2 * start - end, 0) : start + 1]
-    if incident[start] > LULL * peak or just_before.max() > LEFT_OVER * peak:
-        raise Inseparable("transient", _NOT_CALM)
-    return start, end, next((first for first, _ in gates if first > start), motion.count)
-
-
-_NOT_CALM = "The samples begin within the waves. One group needs still water before it."
-_PASSING = "The incident wave is passing."
-_CUT_SHORT = "The incident waves go on to the end of the samples, so they are not one whole group."
-
-
-def _backward(motion: Motion) -> Inseparable:
-    if motion.window.sliding:
-        return Inseparable(
-            "transient", "The waves travel toward the wavemaker. No new wave has come."
-        )
-    message = (
-        "The first waves travel toward the wavemaker. Unless the samples begin after the incident"
-        " wave, the array is reversed: x must rise toward the reflector."
+    next_start = next((first for first, _ in gates if first > start), motion.count)
+    arrival = Arrival(
+        incident_at_start=incident[start] / peak,
+        incident_at_end=incident[last] / peak if end > last else 0,
+        reflected_before=reflected[: max(start, 1)].max() / peak,
+        reflected_just_before=reflected[max(2 * start - end, 0) : start + 1].max() / peak,
+        reflected_peak=reflected.max() / peak,
+        followed=next_start < motion.count,
     )
-    return Inseparable("reversed", message)
+    return IncidentWave(start, end, next_start, arrival)
 
 
 def _reach(power: Floats, peak: float) -> int:

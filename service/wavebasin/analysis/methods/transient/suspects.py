@@ -2,7 +2,14 @@
 
 import numpy as np
 
-from wavebasin.analysis.gauges.symptom import INVERTED, LEAST_FAULT, SILENT, Suspicion
+from wavebasin.analysis.gauges.symptom import (
+    INVERTED,
+    LEAST_FAULT,
+    SILENT,
+    Suspicion,
+    miscalibrated,
+    odd_one_out,
+)
 from wavebasin.analysis.methods.transient.motion import Motion
 from wavebasin.analysis.methods.transient.passes import FirstPassage
 from wavebasin.analysis.methods.transient.split import SplitMotion
@@ -30,12 +37,8 @@ def suspect(gains: Floats, residual: float) -> Suspicion | None:
     """A reflection that was overlooked changes the energies too, but leaves no residual."""
     if np.abs(gains).min() < FAINT:
         return Suspicion("gauge", (int(np.abs(gains).argmin()),), SILENT)
-    off = np.abs(gains - 1)
-    second, row = np.argsort(off)[-2:].tolist()
-    if len(gains) < 3 or off[row] < max(LEAST_FAULT, CLEARER * off[second]):
+    errors = gains - 1
+    row = odd_one_out(np.abs(errors), LEAST_FAULT, CLEARER)
+    if len(gains) < 3 or row is None or residual < LEAST_MISFIT * abs(errors[row]):
         return None
-    if residual < LEAST_MISFIT * off[row]:
-        return None
-    sense = "high" if gains[row] > 1 else "low"
-    symptom = f"reads {off[row]:.0%} too {sense}: check its calibration"
-    return Suspicion("gauge", (row,), INVERTED if gains[row] < 0 else symptom)
+    return Suspicion("gauge", (row,), INVERTED if gains[row] < 0 else miscalibrated(errors[row]))
