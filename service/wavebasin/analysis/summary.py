@@ -66,7 +66,7 @@ def over_best_part(window: Window, there: Screening, overall: Screening) -> Resu
         if not found.frequency_hz and usable.site.length_m:
             own_s += (usable.site.length_m - usable.x_m.mean()) * trip_s_per_m(usable, f)
     if best is None:
-        flag = not_steady("The run ends before its waves have set in.")
+        flag = not_steady("The run ends before its waves have set in. Run for longer.")
         still = is_still(usable, usable.duration_s, overall.noise_m2)
         best = usable.refusal("no_waves", STILL) if still else usable.result(flags=[flag])
         return overall.label(best, waves=window.kind)
@@ -127,7 +127,7 @@ def _analysed(window: Window, screening: Screening, asked: Question) -> Result:
     if flag := too_few(screening):
         return screening.label(window.result(flags=[flag], waves=window.kind))
     if window.samples.shape[1] < LEAST_SAMPLES:
-        flag = not_steady("The record ends before the waves have set in.")
+        flag = not_steady("The record ends before the waves have set in. Record for longer.")
         result = window.result(flags=[flag], waves=window.kind)
     elif is_still(window, window.duration_s, screening.noise_m2):
         result = window.refusal("no_waves", STILL, waves=window.kind)

@@ -161,13 +161,14 @@ def _doubts(levels: Sequence[Level], spread_m: Floats, limit_m: float) -> list[s
     levels_m = [level.level_m for level in levels]
     span_m = max(levels_m) - min(levels_m)
     if len(set(levels_m)) < 3:
-        doubts.append("Two levels cannot show that it is linear.")
+        doubts.append("Two levels cannot show that it is linear. Take a third.")
     if span_m < 20 * RESIDUAL_FLOOR_M:
-        doubts.append(f"The levels span only {1000 * span_m:.2g} mm.")
+        doubts.append(f"The levels span only {1000 * span_m:.2g} mm. Take levels further apart.")
     if spread_m.max() > 2 * limit_m:
         unsteady_m = levels_m[int(spread_m.argmax())]
         doubts.append(
             f"Its reading varied by {1000 * spread_m.max():.1f} mm at {in_mm(unsteady_m)}."
+            " Take that level again in calm water."
         )
     return doubts
 

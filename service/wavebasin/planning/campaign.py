@@ -42,7 +42,10 @@ def change_of_depth(basin: Basin, depth_m: float, length_m: float | None = None)
     if length_m is None and site.length_m and site.reflector_slope:
         length_m = round(site.length_m + (depth_m - site.depth_m) * site.reflector_slope, 6)
         if not 0 < length_m <= 2000:
-            raise InputError(f"The still-water line would lie at {length_m:g} m. Give the length.")
+            raise InputError(
+                f"The still-water line would lie at {length_m:g} m. Give the basin's length at"
+                " this depth."
+            )
     return SetUpChange(basin=SiteChange(depth_m=depth_m, length_m=length_m or site.length_m))
 
 
@@ -50,7 +53,9 @@ def warnings_of(basin: Basin, tests: Sequence[AnyTest]) -> list[list[str]]:
     """For each test, the reasons to think again."""
     names, found = Counter(test.name for test in tests), []
     for test in tests:
-        twice = [f"{names[test.name]} tests have this name."] * (names[test.name] > 1)
+        twice = [f"{names[test.name]} tests have this name. Give each its own."] * (
+            names[test.name] > 1
+        )
         try:
             change = change_of_depth(basin, test.depth_m or basin.basin.depth_m)
             found.append(

@@ -44,7 +44,8 @@ def plan_cross_modes(
         cross_modes_of(two, x_m, y_m, width_m, each) for two, each in zip(planes, k, strict=True)
     ):
         notes.append(
-            "The layout for cross-modes does not fit them over the whole band. Allow more room."
+            "The proposed layout cannot separate the cross-modes over the whole band. Allow more"
+            " room."
         )
     return CrossModeLayout(
         x_m=np.round(row_m[0] + x_m, 3).tolist(),

@@ -46,8 +46,9 @@ def plan_directional(
             warnings.append(f"The {name} is a line, and a line array cannot tell directions.")
         elif covered < 1:
             warnings.append(
-                f"The {name} has no valid triad in {1 - covered:.0%} of the band from"
-                f" {band_hz[0]:.3g} to {band_hz[1]:.3g} Hz."
+                f"The {name} has no valid triad (three gauges that are spaced to suit the"
+                f" wavelength) in {1 - covered:.0%} of the band from {band_hz[0]:.3g} to"
+                f" {band_hz[1]:.3g} Hz."
             )
     covers = {name: _cover(gauges_m, frequency_hz, k) for name, gauges_m in layouts.items()}
     return DirectionalPlan(

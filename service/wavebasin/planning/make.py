@@ -41,7 +41,7 @@ def make_plan(request: PlanRequest, basin: Basin | None = None) -> Plan:
     frequency_hz = np.linspace(*setting.band_hz, CURVE_POINTS)
     gauges, asked, notes = setting.gauges, setting.asked, list[str]()
     if asked is None:
-        notes.append("Give a wave period for its fronts, kinematics and warnings.")
+        notes.append("Give a wave period to get the fronts, the kinematics and the warnings.")
 
     present = None
     if gauges and gauges.count > 1:
@@ -55,7 +55,7 @@ def make_plan(request: PlanRequest, basin: Basin | None = None) -> Plan:
         wave_hz = setting.period_s and 1 / setting.period_s
         modes = transverse_modes(setting.width_m, setting.depth_m, setting.band_hz, wave_hz)
     else:
-        notes.append("Give the basin's width for its transverse modes.")
+        notes.append("Give the basin's width to get its transverse modes.")
     own_s = own_repeat_s(request.waves) if request.waves else None
     sea_repeat_s = own_s if asked and asked.sea_hz is not None else None
     repeat_s = request.repeat_s or sea_repeat_s or (basin.analysis.repeat_s if basin else None)
@@ -165,7 +165,7 @@ def _fronts(
     setting: Setting, x_m: Floats, frequency_hz: Floats, notes: list[str]
 ) -> FrontPlan | None:
     if setting.length_m is None:
-        notes.append("Give the basin's length for the fronts and the usable time between them.")
+        notes.append("Give the basin's length to get the fronts and the usable time between them.")
         return None
     if x_m.min() < 0 or x_m.max() > setting.length_m:
         notes.append("Fronts are planned only for gauges between the wavemaker and the reflector.")
@@ -190,12 +190,12 @@ def _kinematics(request: PlanRequest, setting: Setting, notes: list[str]) -> Kin
     if asked is None:
         return None
     if not asked.height_m:
-        notes.append("Give a wave height for the orbital kinematics.")
+        notes.append("Give a wave height to get the orbital kinematics.")
         return None
     period_s = asked.periods_s[0]
     wavelength_m = request.wavelength_m or 2 * math.pi / float(wavenumber(1 / period_s, depth_m))
     if asked.height_m > 2 * breaking_height_m(2 * math.pi / wavelength_m, depth_m):
-        notes.append("There are no kinematics for a wave so far past breaking.")
+        notes.append("There are no kinematics for a wave so far past breaking. Lower the height.")
         return None
     if asked.sea_hz is not None or len(asked.periods_s) > 1:
         notes.append(

@@ -17,11 +17,13 @@ def recommend_row(present: Layout | None, optimised: Layout) -> Recommendation:
     if present and len(present.x_m) == len(optimised.x_m):
         now = present.worst_condition
         if now <= (min(WORTH_MOVING * best, MAX_CONDITION) if best <= MAX_CONDITION else best):
-            reason = f"{_resolves(present)} The best layout found has {best:.3g}."
+            reason = (
+                f"{_resolves(present)} The best layout found has a condition number of {best:.3g}."
+            )
             return Recommendation(layout="present", x_m=present.x_m, reason=reason)
     reason = _resolves(optimised)
     if present:
-        reason += f" The present one has {present.worst_condition:.3g}."
+        reason += f" The present layout has a condition number of {present.worst_condition:.3g}."
     return Recommendation(layout="optimised", x_m=optimised.x_m, reason=reason)
 
 
@@ -29,11 +31,11 @@ def recommend_plane(plan: DirectionalPlan) -> Recommendation:
     given, proposed = plan.given, plan.proposed
     now, best = _share(plan, given) if given else 0, _share(plan, proposed)
     if given and len(given.x_m) == len(proposed.x_m) and now >= best:
-        reason = f"It tells directions over {now:.0%} of the band."
+        reason = f"It resolves directions over {now:.0%} of the band."
         return Recommendation(layout="present", x_m=given.x_m, y_m=given.y_m, reason=reason)
-    reason = f"It tells directions over {best:.0%} of the band."
+    reason = f"It resolves directions over {best:.0%} of the band."
     if given:
-        reason += f" The present one does over {now:.0%}."
+        reason += f" The present layout does so over {now:.0%}."
     return Recommendation(layout="directional", x_m=proposed.x_m, y_m=proposed.y_m, reason=reason)
 
 

@@ -61,7 +61,10 @@ def complete(request: PlanRequest, basin: Basin | None) -> Setting:
         gauges = Gauges.of(basin, array)
         depths_m = gauges.depths_m + (depth_m - basin.basin.depth_m)  # the bed stays where it is
         if depths_m.min() <= 0:
-            raise InputError(f"At a depth of {depth_m:g} m a gauge of array {array.name} is dry.")
+            raise InputError(
+                f"At a depth of {depth_m:g} m a gauge of array {array.name} is dry. Give a"
+                " greater depth."
+            )
         gauges = replace(gauges, depths_m=depths_m)
     behind_by_design = array is not None and array.transmitted_from is not None
     if gauges and length_m and gauges.xy_m[0].max() > length_m and not behind_by_design:

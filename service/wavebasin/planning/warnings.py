@@ -113,7 +113,7 @@ def _transient_warnings(waves: TransientWaves, depth_m: float) -> Iterator[str]:
 def array_warnings(label: str, gauges: Gauges, asked: Asked) -> Iterator[str]:
     """Where these gauges cannot resolve the waves. `label` opens each sentence."""
     if gauges.count < 2:
-        yield f"{label} has one gauge, and cannot resolve a reflection. That takes two or more."
+        yield f"{label} has one gauge, and cannot resolve a reflection. Add a second gauge."
     elif asked.sea_hz is None:
         facing = replace(gauges, direction_deg=asked.direction_deg or 0)
         yield from (text for t in asked.periods_s if (text := _unresolved(label, facing, t)))

@@ -34,7 +34,8 @@ CLEAR_K_R = 0.05  # a paddle can change the incident height by about K_r at most
 LEAST_FITTED = 0.9  # of a sea's energy, in bands that followed the declared waves
 _AIMS: dict[Aim, str] = {
     "wavemaker": "These gains correct the wavemaker alone, and so hold for any reflector.",
-    "incident": "These gains correct both, and so hold only for this reflector and these waves.",
+    "incident": "These gains correct the re-reflection too, and so hold only for this reflector and these"
+    " waves.",
 }
 
 
@@ -93,14 +94,15 @@ def correction(
     )
     if made_ratio and incident_ratio and abs(incident_ratio / made_ratio - 1) > NOTICEABLE:
         warnings.append(
-            f"The wavemaker made {made_ratio:.0%} of the target. With what its paddle reflected"
-            f" again, the incident waves had {incident_ratio:.0%}. {_AIMS[aim]}"
+            f"The wavemaker made {made_ratio:.0%} of the target. Together with the waves that its"
+            f" paddle reflected again, the incident waves reached {incident_ratio:.0%}."
+            f" {_AIMS[aim]}"
         )
     told = [fit for fit in fits if fit.re_reflection is not None and trusted.any()]
     if window and trusted.any() and not told and (result.k_r or 0) > CLEAR_K_R:
         warnings.append(
-            "The run does not tell how much the paddle reflects again. Unless it absorbs, these"
-            " gains hold only for this reflector."
+            "The paddle's re-reflection could not be measured in this run. Unless the paddle"
+            " absorbs, these gains hold only for this reflector."
         )
     shares, weights = [fit.re_reflection or 0 for fit in told], [fit.incident_m2 for fit in told]
     return Correction(
@@ -242,8 +244,8 @@ def _compare_spectra(
     elif bins >= LEAST_BINS:
         power = _smooth_ratio(measured, played, usable, bins_per_row)
         warnings.append(
-            "The run is no whole repeat period, so its spectrum scatters by chance and the gains"
-            f" are smoothed. For a close match, {cure}."
+            "The run does not cover a whole repeat period, so its spectrum scatters by chance and"
+            f" the gains are smoothed. For a close match, {cure}."
         )
     else:
         power = measured = np.full_like(measured, np.nan)

@@ -30,7 +30,7 @@ def paddle_channel(basin: Basin, name: str | None = None) -> OtherChannel | None
         return next(found, None)
     channels = {channel.name: channel for channel in basin.channels}
     if name not in channels:
-        known = nearest(name, channels) if channels else "It has none but its gauges."
+        known = nearest(name, channels) if channels else "It recorded only its gauges."
         raise NotFoundError(f"The run has no channel {name}. {known}")
     if channels[name].unit not in _METRES:
         raise InputError(
@@ -46,15 +46,23 @@ def paddle(
     """`result` is the summary of the array whose samples `window` holds from the run's start."""
     depth_m = window.site.depth_m
     if hinge_m >= depth_m:
-        raise InputError(f"hinge_m = {hinge_m:g} is not under water, which is {depth_m:g} m deep.")
+        raise InputError(
+            f"hinge_m = {hinge_m:g} is not under water, which is {depth_m:g} m deep. Give the"
+            " hinge's height above the bed, in metres."
+        )
     found = Paddle(run_id=run.id, array=result.array, channel=channel.name if channel else None)
     doubts = [flag for flag in result.flags if flag.code == "uncalibrated" or not result.valid]
     if result.waves == "transient":
-        warning = "The paddle is measured in steady waves, and this run had one group or wave."
+        warning = (
+            "The paddle is measured in steady waves, and this run had one group or wave. Make a"
+            " run with regular or irregular waves."
+        )
         return found.model_copy(update={"warnings": [warning]})
     if doubts or not is_along_x(window.waves, result):
         why = [flag.message for flag in doubts] or ["They are not long-crested waves along x."]
-        warning = " ".join(["The waves of this run cannot be set against the paddle.", *why])
+        warning = " ".join(
+            ["The waves of this run cannot be compared with the paddle's motion.", *why]
+        )
         return found.model_copy(update={"warnings": [warning]})
 
     paddle_m = window.others.get(channel.name) if channel else None
@@ -99,13 +107,13 @@ def _warnings(bands: list[PaddleBand], channel: OtherChannel | None, passive: bo
         )
     if all(band.re_reflection is None for band in bands):
         warnings.append(
-            "The run does not tell the re-reflection, so any that there is counts as made by the"
-            " paddle. That takes a clear reflection, and a run from still water that lasts two"
-            " round trips."
+            "The re-reflection could not be measured in this run, so it is counted among the"
+            " waves that the paddle made. Measuring it takes a clear reflection, and a run from"
+            " still water that lasts two round trips."
         )
     elif passive:
         warnings.append(
             "The re-reflection is that of the paddle's face. What an absorbing paddle cancels by"
-            " its motion is not taken off."
+            " its motion is not subtracted."
         )
     return warnings

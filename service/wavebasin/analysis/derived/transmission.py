@@ -81,7 +81,9 @@ def lone_gauge(window: Window, front: Result | None) -> Result:
         a_m = float(abs(each.mean() * corrections(window, hz, 1)[0, 0]))
         fields = {"a_incident_m": a_m, "h_incident_m": 2 * a_m, "frequency_hz": hz}
     else:
-        return window.refusal("ill_conditioned", "These waves need two gauges behind the model.")
+        return window.refusal(
+            "ill_conditioned", "These waves need two gauges behind the model. Add a second."
+        )
     message = "One gauge gives no K_r, and its height includes any waves that come back."
     flags = [Flag(code="ill_conditioned", message=message)]
     return window.result(valid=True, waves=front.waves, flags=flags, **fields)

@@ -70,7 +70,7 @@ def _k_r(result: Result, limit: float | None) -> Iterator[_Finding]:
     if limit is None:
         return
     if not result.valid or result.k_r is None or result.k_r_interval is None:
-        yield "doubt", "There is no K_r with an interval to hold against the limit."
+        yield "doubt", "There is no K_r with an interval to compare with the limit."
         return
     low, high = result.k_r_interval
     told = f"K_r is {result.k_r:.3f} ({low:.3f} to {high:.3f})"
@@ -85,7 +85,7 @@ def _height(result: Result, waves: Waves | None, within: float | None) -> Iterat
         return
     target_m, range_m = waves.target_height_m if waves else None, height_range_m(result)
     if not (target_m and range_m and result.height_m):
-        yield "doubt", "There is no height with an interval to hold against a target."
+        yield "doubt", "There is no height with an interval to compare with a target."
         return
     low, high = (end_m / target_m - 1 for end_m in range_m)
     told = f"The height is {result.height_m / target_m - 1:+.1%} off ({low:+.1%} to {high:+.1%})"

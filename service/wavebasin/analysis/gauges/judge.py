@@ -84,8 +84,9 @@ def judge_fit(fit: Fit) -> Verdict:
     flags, count, (noted, worst) = [], len(fit.window.gauges), fit.tolerances
     if fit.residual > noted:
         message = (
-            f"The gauges miss the fitted waves by {fit.residual:.0%}. Check their positions and"
-            " calibration, the depth and the sample rate, and that the waves run along the array."
+            f"The gauges differ from the fitted waves by {fit.residual:.0%}. Check their positions"
+            " and calibration, the depth and the sample rate, and that the waves run along the"
+            " array."
         )
         flags.append(Flag(code="poor_fit", message=message + f" {_TOO_FEW}" * (count < 4)))
         if fit.residual > worst:
@@ -108,8 +109,8 @@ def judge_sense(fit: Fit, k_r: float) -> Flag | None:
     if k_r <= MOST_K_R:
         return None
     message = (
-        "More comes back than goes out. Unless the wavemaker has stopped, the array is"
-        " reversed: x must rise toward the reflector."
+        "The reflected waves are higher than the incident ones. Unless the wavemaker has stopped,"
+        " the array is reversed: x must rise toward the reflector."
     )
     if len(fit.window.gauges) == 2:
         message += " Or one of the two gauges is inverted."

@@ -87,5 +87,10 @@ def too_few(screening: Screening) -> Flag | None:
         message = "One gauge cannot tell incident from reflected waves. Add a second."
         return Flag(code="ill_conditioned", message=message)
     if all(flag.code == "uncalibrated" for flag in screening.flags):
-        return Flag(code="uncalibrated", message="K_r needs two calibrated gauges or more.")
-    return Flag(code="ill_conditioned", message="Fewer than two usable gauges are left.")
+        return Flag(
+            code="uncalibrated", message="K_r needs two calibrated gauges or more. Calibrate them."
+        )
+    return Flag(
+        code="ill_conditioned",
+        message="Fewer than two usable gauges are left. Repair or include the others.",
+    )

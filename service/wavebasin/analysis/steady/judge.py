@@ -86,9 +86,15 @@ def judge_arrival(window: Window, arrival: Arrival | None) -> Steadiness:
         )
         return Steadiness([not_steady(message)], False)
     if arrival.incident_at_start > LULL or arrival.reflected_just_before > LEFT_OVER:
-        message = "The samples begin within the waves. One group needs still water before it."
+        message = (
+            "The samples begin within the waves. One group needs still water before it, so start"
+            " the record or the interval earlier."
+        )
         return Steadiness([not_steady(message)], False)
-    message = "A further wave follows. This result is of the first: choose an interval for another."
+    message = (
+        "A further wave follows. This result is for the first wave. To analyse another, choose an"
+        " interval around it."
+    )
     return Steadiness([not_steady(message)] if arrival.followed else [])
 
 
@@ -147,8 +153,12 @@ def judge_round_trip(
         then = f"K_r may be {error:.2f} off"
         if placed and past.is_test:
             factor, rms = 1 + median, math.sqrt(max(rms**2 - median**2, 0))
-            then = "K_r rests on those that were sent"
-        flags.append(not_steady(f"The waves changed during their round trip, so {then}."))
+            then = "K_r compares the reflection with the earlier waves that caused it"
+        flags.append(
+            not_steady(
+                f"The waves changed during their round trip to the reflector and back, so {then}."
+            )
+        )
     return Steadiness(flags, scatter=k_r * rms, factor=factor)
 
 
@@ -164,8 +174,8 @@ def _judge_passage(window: Window, passage: Passage) -> Steadiness:
         message += f" It will have passed by about {math.ceil(needed_s)} s."
     if not (length_m or found_m):
         message += (
-            f" None shows, so K_r waits for a round trip to {UNKNOWN_DISTANCE_M:g} m behind the"
-            " array. Giving length_m would shorten the wait."
+            " No reflection has been seen, so K_r waits until one could have come back from"
+            f" {UNKNOWN_DISTANCE_M:g} m behind the array. Giving length_m would shorten the wait."
         )
     return Steadiness([Flag(code="before_reflection", message=message)], False)
 
@@ -198,7 +208,10 @@ def judge_interval(window: Window, sea: SeaState, interval: tuple[float, float])
         return None
     if sea.is_sea:
         return too_soon() if window.sliding and sea.repeats else None
-    message = "Noise and gauge errors leave K_r wide open for these waves."
+    message = (
+        "Noise and gauge errors make K_r too uncertain to give. Make higher waves, or space the"
+        " gauges as `wavebasin plan` proposes for this period."
+    )
     return Flag(code="poor_fit", message=message)
 
 
@@ -211,7 +224,8 @@ def small_sample(result: Result) -> list[Flag]:
         return []
     message = (
         f"The run holds only {(result.t_end_s - result.t_start_s) / result.tp_s:.0f} peak periods."
-        f" The Hm0 of so short a sample may differ by {off:.0%} from that of the whole sea."
+        f" The Hm0 of so short a sample may differ by {off:.0%} from that of the whole sea. Run"
+        " for longer."
     )
     return [Flag(code="short_record", message=message)]
 
@@ -228,8 +242,9 @@ def _waiting(
     if unknown:
         wait_s = (farthest_x_m(window) - window.x_m.mean()) * trip_s_per_m(window, sea.frequency_hz)
         message += (
-            f" Unless it shows sooner, K_r waits {wait_s:.0f} s for a round trip to"
-            f" {UNKNOWN_DISTANCE_M:g} m behind the array. Giving length_m would shorten the wait."
+            f" Unless a reflection is seen sooner, K_r waits {wait_s:.0f} s, in which one could"
+            f" come back from {UNKNOWN_DISTANCE_M:g} m behind the array. Giving length_m would"
+            " shorten the wait."
         )
     return Flag(code="before_reflection", message=message)
 

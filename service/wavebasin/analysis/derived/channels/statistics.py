@@ -116,7 +116,7 @@ def _reaches(of: Readings, low: float, high: float) -> bool:
 def _warnings(of: Readings, results: list[Result]) -> list[str]:
     channel, said = of.channel, []
     if not of.count:
-        return ["It has no samples in the interval."]
+        return ["The channel has no samples in the interval."]
     if of.missing:
         missing_s = of.missing / (of.rate_hz * of.block)
         said.append(
@@ -124,10 +124,16 @@ def _warnings(of: Readings, results: list[Result]) -> list[str]:
             " of the longest unbroken part."
         )
     if of.high == of.low:
-        said.append("Its reading never changes.")
+        said.append("The channel's reading never changes. Check its cable.")
     elif channel.clip and _reaches(of, *channel.clip):
-        said.append("It reaches the end of its range, so the true extremes lie further out.")
+        said.append(
+            "The channel reaches the end of its range, so the true extremes lie further out."
+            " Turn its amplifier down."
+        )
     if not channel.calibrated:
-        said.append("It is not calibrated, so the size of its values means nothing.")
+        said.append(
+            "The channel is not calibrated, so the size of its values means nothing."
+            " Calibrate it, or give its gain in the basin file."
+        )
     flags = (flag for result in results for flag in result.flags if flag.gauge == channel.name)
     return said + list(dict.fromkeys(f.message for f in flags if f.code != "uncalibrated"))

@@ -68,7 +68,10 @@ class BichromaticSeparation(Separation):
                 raise Inseparable("ill_conditioned", message, condition=condition)
             flags.append(Flag(code="ill_conditioned", message=f"{message}, so they are left out."))
         if lines.mixed:
-            message = "A second-order wave falls on one of the two frequencies, and biases its K_r."
+            message = (
+                "A second-order wave falls on one of the two frequencies, and biases its K_r."
+                " Choose periods that are not in the ratio 2 to 1."
+            )
             flags.append(Flag(code="poor_fit", message=message))
         super().__init__(
             window,
@@ -146,7 +149,11 @@ def _lines(window: Window) -> Lines | None:
     """At the declared frequencies or, failing those, at the two strongest. None if neither fit."""
     declared_hz = np.array(window.trains_hz)
     if window.samples.shape[1] < 32 or (len(declared_hz) and not resolves(window, declared_hz)):
-        raise Inseparable("short_record", "The samples do not resolve one beat of the two waves.")
+        raise Inseparable(
+            "short_record",
+            "The record is too short, or sampled too slowly, to tell the two wave trains"
+            " apart. It must hold at least one beat of the two.",
+        )
     if levelled(window.samples).std() < window.settings.still_water_m:
         raise Inseparable("no_waves", STILL)
     lines = tuned_lines(window, declared_hz) if len(declared_hz) else None

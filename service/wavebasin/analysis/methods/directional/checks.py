@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from wavebasin.analysis.gauges.ambiguity import NEW_LAYOUT
 from wavebasin.analysis.methods.directional.triads import is_line
 from wavebasin.model.components import Components, wrap_deg
 from wavebasin.model.limits import MAX_DIRECTIONAL_GAUGES
@@ -17,14 +18,13 @@ def array_fault(xy_m: Floats) -> Flag | None:
     count = xy_m.shape[1]
     if count > MAX_DIRECTIONAL_GAUGES:
         message = (
-            f"{count} gauges are more than the {MAX_DIRECTIONAL_GAUGES} of a directional array."
-            " Divide them into [[arrays]]."
+            f"The array has {count} gauges, and a directional array takes {MAX_DIRECTIONAL_GAUGES}"
+            " at most. Divide them into [[arrays]]."
         )
     elif is_line(xy_m):
         message = (
             "The gauges in use stand in a line, and a line array cannot tell directions. Give at"
-            " least three gauges that are not in line, with their y positions;"
-            " Planning a 2-D array gives a layout."
+            f" least three gauges that are not in line, with their y positions. {NEW_LAYOUT}"
         )
     else:
         return None

@@ -102,7 +102,11 @@ def _provisional(window: Window, chosen: bool) -> Separation:
     """Only while a full result is to be expected."""
     target, repeat_s = target_of(window), window.repeat_s
     if not chosen and (not repeat_s or (target and sea_fault(target, repeat_s))):
-        raise Unsuited("mixed_directions", "The sea is no single summation that repeats.")
+        raise Unsuited(
+            "mixed_directions",
+            "This method needs a sea that repeats and has one direction per frequency. Use"
+            " the method cross-spectral.",
+        )
     return ProvisionalSea(window)
 
 
@@ -119,7 +123,7 @@ def _spread(window: Window, name: str) -> Separation:
             f" period of {repeat_s:g} s. Directions need a whole one after the reflection has"
             " arrived: run for longer."
             if repeat_s > length_s
-            else "The repeat period holds too few samples."
+            else "The repeat period holds too few samples. Check repeat_s and the sample rate."
         )
         raise Unsuited("short_record", message, **labels)
     whole = periodic(window, repeat_s)

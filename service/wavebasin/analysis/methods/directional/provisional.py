@@ -94,7 +94,10 @@ class ProvisionalSea(Separation):
             blurs = [_declared(window, spectra, field, target), blurs[1]]
         k_r, (low, high) = _likeliest(field, blurs, whole.step_hz * spectra.duration_s)
         if high - low > max(MAX_INTERVAL, MAX_INTERVAL_SHARE * k_r) or k_r >= K_R[-1]:
-            message = "This sea gives no K_r from so small a part of its repeat period."
+            message = (
+                "Too little of the repeat period has passed to give a K_r for this sea. Let the"
+                " run go on."
+            )
             raise Inseparable("short_record", message)
 
         hm0_m = 4 * math.sqrt(band.power_m2.sum() / 2 / (1 + k_r**2))

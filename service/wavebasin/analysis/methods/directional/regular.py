@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from wavebasin.analysis.array.band_interval import Z_95
+from wavebasin.analysis.gauges.ambiguity import NEW_LAYOUT
 from wavebasin.analysis.methods.base import Inseparable, other_periods
 from wavebasin.analysis.methods.directional.amplitudes import GaugeSpectra, at_time_zero
 from wavebasin.analysis.methods.directional.scan import rival_k_r
@@ -60,7 +61,7 @@ class ObliqueTrain(PlaneWaveSeparation):
         if not solution.trusted[0] or high - low > MAX_INTERVAL:
             message = (
                 f"The gauges' spacing cannot separate a {1 / self.labels['frequency_hz']:.3g} s"
-                " wave from this direction. Planning a 2-D array gives a layout."
+                f" wave from this direction. {NEW_LAYOUT}"
             )
             raise Inseparable("ill_conditioned", message, flags=flags)
         incident, reflected = plane_waves(solution.split, solution.trusted, 1)

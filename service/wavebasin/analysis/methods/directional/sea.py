@@ -127,7 +127,9 @@ class DirectionalSea(PlaneWaveSeparation):
         if self.reflects:
             k_r = math.sqrt(reflected_m2.sum() / incident_m2.sum())
             if np.ptp(solution.interval(k_r)) > MAX_INTERVAL:
-                message = "These gauges cannot fix K_r for this sea. " + NEW_LAYOUT
+                message = (
+                    "With this layout of gauges, K_r is too uncertain for this sea. " + NEW_LAYOUT
+                )
                 raise Inseparable("ill_conditioned", message, flags=flags)
             values["k_r"], values["k_r_interval"] = k_r, solution.interval(k_r, chance)
             values["hm0_reflected_m"] = 4 * math.sqrt(reflected_m2.sum())

@@ -58,7 +58,10 @@ class PlaneWaveSeparation(Separation):
         if rough and not (self._known.long_crested or self._insists):
             raise self.mixed()
         if biased:
-            message = f"In-line waves leave a residual of {solution.split.residual:.2f}."
+            message = (
+                "A reflection that comes straight back does not fit the gauges (residual"
+                f" {solution.split.residual:.2f})."
+            )
             raise Inseparable("poor_fit", message, flags=flags)
         return flags
 
@@ -80,7 +83,7 @@ class PlaneWaveSeparation(Separation):
             )
         poor = (
             "One incident and one reflected wave do not fit (residual"
-            f" {self.solution.peak.residual:.2f}). It looks the same if {', or if '.join(causes)}."
+            f" {self.solution.peak.residual:.2f}). The same happens if {', or if '.join(causes)}."
         )
         refusal = Inseparable if self._known.long_crested or self._known.known else Unsuited
         return refusal("mixed_directions", mixed, flags=[Flag(code="poor_fit", message=poor)])

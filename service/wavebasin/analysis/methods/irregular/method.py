@@ -65,17 +65,23 @@ class IrregularSeparation(Separation):
 
     def __init__(self, window: Window, pairs: bool = False) -> None:
         if len(window.gauges) < 2:
-            message = "One gauge cannot tell incident from reflected waves."
+            message = "One gauge cannot tell incident from reflected waves. Add a second."
             raise Inseparable("ill_conditioned", message)
         if window.samples.shape[1] < MIN_SAMPLES:
-            raise Inseparable("short_record", "There are too few samples for a spectrum.")
+            raise Inseparable(
+                "short_record",
+                "There are too few samples for a spectrum. Give a longer record or interval.",
+            )
         spectra = self._spectra = transform(window, SHORT_RAMP_S)
         low_hz, high_hz, peak_hz = analysis_band(spectra, lowest_resolved_hz(window))
         labels: dict[str, Any] = {"band_hz": (low_hz, high_hz)}
         band, bins = f"{low_hz:.3g} to {high_hz:.3g} Hz", spectra.bins(low_hz, high_hz)
         in_band, flags = spectra.power[bins] - spectra.noise, []
         if len(in_band) < 3:
-            message = f"The window resolves next to nothing from {band}."
+            message = (
+                f"The window is too short to resolve the frequencies from {band}. Use a longer"
+                " one, or widen band_hz."
+            )
             raise Inseparable("short_record", message, **labels)
         if hm0_m(in_band) < 4 * window.settings.still_water_m or in_band.mean() < 2 * spectra.noise:
             raise Inseparable("no_waves", f"There are no waves from {band}.", **labels)

@@ -80,17 +80,17 @@ def _long_waves(trains: WholeTrains) -> LongWaves | None:
     total, f = spectra.power[bins] - spectra.noise, spectra.frequency_hz(bins)
     whole = partial(LongWaves, band_hz=(low_hz, stop * spectra.step_hz), hm0_total_m=hm0_m(total))
     if hm0_m(total) < LEAST_LONG_WAVES * hm0_m(spectra.power) or total.mean() < 3 * spectra.noise:
-        return whole(note="They are too low to be separated.")
+        return whole(note="The long waves are too low to be separated.")
     # Separated heights that missed much of the band would pass for the whole of it.
     needed_hz = f[np.argmax(np.cumsum(total) > MOST_LONG_LOSS * total.sum())]
     k = wavenumber([lowest_resolved_hz(window), needed_hz], window.depths_m.min())
     if k[0] > k[1]:
         length_m = 1.25 * np.ptp(window.x_m) * k[0] / k[1]  # with a margin for the next sea
         needs = f" It would have to be about {length_m:.1f} m long."
-        return whole(note=f"The array is too short to separate them.{needs}")
+        return whole(note=f"The array is too short to separate the long waves.{needs}")
     response = response_of(window, f)
     if total @ response.used < (1 - MOST_LONG_LOSS) * total.sum():
-        return whole(note="The spacing of the gauges cannot separate them.")
+        return whole(note="The spacing of the gauges cannot separate the long waves.")
     if trains.parts.nonlinear:
         waves = trains.at(float(np.sort(window.x_m)[len(window.gauges) // 2]))[:, : len(f)]
     else:

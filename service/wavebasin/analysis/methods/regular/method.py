@@ -174,7 +174,10 @@ class RegularSeparation(Separation):
 
 def _spacing_message(propagation: Propagation, frequency_hz: float) -> str:
     if not propagation.k.all():
-        return f"The current is too strong for a {1 / frequency_hz:.3g} s wave to travel against."
+        return (
+            f"The current is too strong for a {1 / frequency_hz:.3g} s wave to travel against."
+            " Check current_m_s."
+        )
     return (
         f"The gauges in use cannot separate waves {2 * math.pi / propagation.k[0]:.3g} m long: they"
         " stand too close, or a multiple of half a wavelength apart. Move or add a gauge."

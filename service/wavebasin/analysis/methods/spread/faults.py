@@ -43,8 +43,8 @@ def misplaced(fit: PowerFit, peak_k: float) -> list[Flag]:
     if stretch(fit) or np.sort(_wavelengths_off(fit, peak_k))[-2] < WRONG_PLACE:
         return []
     message = (
-        "Several gauges seem to stand elsewhere than their x_m and y_m say. That is allowed for,"
-        " but check their positions and channels."
+        "Several gauges seem to stand elsewhere than their x_m and y_m say. The fit corrects for"
+        " that, but check their positions and channels."
     )
     return [Flag(code="poor_fit", message=message)]
 
