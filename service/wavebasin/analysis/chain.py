@@ -1,4 +1,4 @@
-"""The one way of a window whose gauges are screened: separate it, judge it, derive the rest."""
+"""This module takes a window of screened gauges through separating, judging and deriving."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -29,23 +29,23 @@ BUFFER_SIZE = 1024  # NumPy copies rows that are shorter than its buffer before 
 class WindowAnalysis:
     result: Result
     separation: Separation | None = None
-    """Like the rest, only where the waves are steady and fit the gauges."""
+    """This and the later fields are set only if the waves are steady and fit the gauges."""
     blamed: list[Flag] = field(default_factory=list)
     trip: RoundTrip | Passage | None = None
     details: dict[str, Any] = field(default_factory=dict)
     chance: Chance = NO_CHANCE
     unsuited: list[Flag] | None = None
-    """If the waves break a condition of the method: the remarks for another method's result."""
+    """Set if the waves do not suit the method. It holds remarks for the next method's result."""
 
 
 @dataclass(frozen=True)
 class Question:
-    """What is known before a window is separated."""
+    """This holds what is known before a window is separated."""
 
     sea: SeaState
     choice: Choice | None = None
     past: Past | None = None
-    """Without it, the waves are taken to have been running all along."""
+    """The samples before the window. If None, the waves are taken to have run all along."""
     by_hand: bool = False
     """Someone chose this interval, so it keeps its K_r even before the reflection has set in."""
 
@@ -53,7 +53,11 @@ class Question:
 def analyze_window(
     window: Window, asked: Question, earlier: WindowAnalysis | None = None
 ) -> WindowAnalysis:
-    """`earlier` is that of a moment ago. What changes slowly stands while the fit is no worse."""
+    """Analyse one window, and fit it again without any gauge that is blamed.
+
+    `earlier` is the analysis of a moment ago. Its findings on the gauges and on the round trip
+    change slowly, so they are reused unless the fit has become worse.
+    """
     choice, found = asked.choice or choose(window, asked.sea), None
     if earlier and earlier.separation:
         found = _Attempt(window, asked, choice, earlier.blamed, earlier).run()

@@ -1,4 +1,4 @@
-"""Frames in, sliding windows out."""
+"""This module analyses a live stream: it takes frames, and gives a result for each window."""
 
 import math
 from collections import deque
@@ -22,7 +22,10 @@ FRAME_S = 10  # of a record's samples at a time; any length gives the same resul
 
 
 class LiveAnalysis:
-    """Results depend on the samples alone: not on frame cuts, nor on where the analysis started.
+    """This analyses frames as they come.
+
+    Its results depend on the samples alone, and not on how frames are cut or where the analysis
+    started.
 
     Windows end on a grid that starts at the run's time zero, or else at the stream's. With
     `background`, directional analyses run on another thread and come out of a later `push`; one
@@ -41,17 +44,17 @@ class LiveAnalysis:
         self._pending: dict[str, deque[Future[Result]]] = {a.name: deque() for a in self._arrays}
 
     def use(self, basin: Basin) -> None:
-        """From the next frame on: the same gauges and arrays, in another set-up."""
+        """Use another set-up of the same gauges and arrays, from the next frame on."""
         self._basin, self._followers = basin, {}
 
     def history_for(self, context: Context | None) -> float:
-        """The seconds of earlier frames that a new analysis needs to give the same windows."""
+        """Return the seconds of earlier frames that a new analysis needs for the same results."""
         waves = context.run.waves if context and context.run else None
         longest_s = max(reach_s(self._settings, each) for each in (None, waves))
         return longest_s + max(SLOWEST_PACE_S, 1 / self._settings.results_per_s) + 1
 
     def push(self, frame: Frame) -> list[Result]:
-        """The windows that end in this frame, and any slow ones that have become ready."""
+        """Return the results of the windows that end in this frame, and any slow ones now ready."""
         history, context = self._history, frame.context
         if history is None or not history.continues_with(frame):
             history = self._history = StreamHistory(frame, bool(history or frame.first_index))
@@ -140,7 +143,7 @@ class LiveAnalysis:
 
 
 def slide(record: Record, basin: Basin) -> Iterator[Result]:
-    """The windows of a record that never ran live, from time zero on and without plot data."""
+    """Analyse a record as if it were live, from time zero on and without plot data."""
     # The stream starts with the record, as one that starts later would have lost samples.
     zero, gated = -round(record.start_s * record.rate_hz), record.paddle_started_at_zero
     sources = tuple(

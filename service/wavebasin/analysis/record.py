@@ -1,4 +1,4 @@
-"""A saved record to one result for each array."""
+"""This module analyses a saved record, and gives one result for each array."""
 
 import math
 
@@ -21,7 +21,7 @@ from wavebasin.model.result import Flag, Result
 def analyze_record(
     record: Record, basin: Basin, *, start_s: float | None = None, end_s: float | None = None
 ) -> list[Result]:
-    """In the order of `basin.all_arrays`. Without an interval, the steady part is found."""
+    """Return a result for each of `basin.all_arrays`. Without an interval, find the steady part."""
     results: dict[str, Result] = {}
     for array in in_order(basin):
         whole, chosen = Window.of(record, basin, array), None

@@ -1,4 +1,4 @@
-"""The kind and the frequency of the waves in a window, whether declared or told from the signal."""
+"""This module holds the kind and frequency of a window's waves, declared or found."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ SEA_REACH = 1.5  # times the peak frequency: 87% of a JONSWAP sea's energy trave
 class SeaState:
     kind: WaveKind
     frequency_hz: float
-    """That of regular waves, the higher of two, or a sea's peak."""
+    """The frequency of regular waves, the higher of two trains', or a sea's peak."""
     repeats: bool = True
     """False where a spread sea is known not to hold a whole repeat period yet."""
 
@@ -33,5 +33,5 @@ class SeaState:
 
     @property
     def reach(self) -> float:
-        """The frequency of the slowest waves that matter, over `frequency_hz`."""
+        """Return the frequency of the slowest waves that matter, over `frequency_hz`."""
         return SEA_REACH if self.is_sea else 1

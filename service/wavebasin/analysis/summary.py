@@ -1,4 +1,4 @@
-"""One array's result over a gap-free record: in a chosen interval, or in its best part."""
+"""This module analyses one array over a gap-free record, in a chosen interval or its best part."""
 
 import math
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ AS_DECLARED = 0.15  # of the height: more than a wavemaker is usually off. The p
 
 
 def over_interval(whole: Window, chosen: Window, screening: Screening) -> Result:
-    """`whole` is the gap-free stretch of the record that holds `chosen`."""
+    """Analyse the interval `chosen`. `whole` is the gap-free stretch of the record around it."""
     whole, chosen = whole.only(screening.rows), chosen.only(screening.rows)
     sea = identify(chosen)
     f = sea.frequency_hz
@@ -45,7 +45,10 @@ def over_interval(whole: Window, chosen: Window, screening: Screening) -> Result
 
 
 def over_best_part(window: Window, there: Screening, overall: Screening) -> Result:
-    """`there` are the gauges that have samples, and `overall` those that are sound throughout."""
+    """Find and analyse the best part.
+
+    `there` are the gauges that have samples, and `overall` those that are sound throughout.
+    """
     search = _Search(window, there, overall)
     if not window.in_run:
         return search.after(-math.inf)

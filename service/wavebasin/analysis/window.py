@@ -1,4 +1,4 @@
-"""The samples of one array over some time, with all that is known of them."""
+"""A window holds the samples of one array over some time, with all that is known of them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -35,18 +35,18 @@ class Window:
     settings: AnalysisSettings
     waves: Waves | None = None
     others: dict[str, Floats] = field(default_factory=dict)
-    """The channels that are no gauges, such as the paddle's position, at the same times."""
+    """The channels that are not gauges, such as the paddle's position, at the same times."""
     run_id: str | None = None
     paddle_started_at_zero: bool = False
     waves_arrived_at_zero: bool = False
     sliding: bool = False
-    """A live window, as against the whole steady part of a record."""
+    """True for a live window, and false for a part of a saved record."""
     block: int = 1
     """How many acquired samples each one here is the mean of: see `decimate.block_gain`."""
 
     @classmethod
     def of(cls, record: Record, basin: Basin, array: Array, *, sliding: bool = False) -> Self:
-        """The whole of a record, for one array."""
+        """Return the whole of a record, for one array."""
         known = {channel.name: row for row, channel in enumerate(record.channels)}
         for name in array.gauges:
             if name not in known:
@@ -83,7 +83,7 @@ class Window:
 
     @property
     def in_run(self) -> bool:
-        """Whether what came before time zero belongs to another run."""
+        """Say whether what came before time zero belongs to another run."""
         return self.run_id not in (None, NO_RUN) or self.paddle_started_at_zero
 
     @property
@@ -104,7 +104,10 @@ class Window:
 
     @cached_property
     def delays_s(self) -> Floats:
-        """How late each gauge is sampled: multiply its Fourier amplitude by exp(-iw delay)."""
+        """Return how late each gauge is sampled.
+
+        To correct for it, multiply the gauge's Fourier amplitude by exp(-iw delay).
+        """
         return np.array([channel.delay_s for channel in self.channels], dtype=float)
 
     @property
@@ -113,7 +116,7 @@ class Window:
 
     @property
     def kind(self) -> WaveKind | None:
-        """As declared, like the next three."""
+        """Return the declared kind of waves. The properties below are as declared, too."""
         if self.waves:
             return self.waves.kind
         return self.settings.waves or ("regular" if self.settings.period_s else None)
@@ -124,7 +127,7 @@ class Window:
 
     @property
     def trains_hz(self) -> tuple[float, ...]:
-        """The frequencies of regular or bichromatic waves."""
+        """Return the frequencies of regular or bichromatic waves."""
         if self.waves:
             return self.waves.trains_hz
         period_s = self.settings.period_s
@@ -139,18 +142,21 @@ class Window:
         return repeat_of(self.waves, self.settings)
 
     def holding(self, samples: Floats, others: dict[str, Floats], start_s: float) -> Self:
-        """With other samples. Each live result needs several, and `replace` is ten times slower."""
+        """Copy the window with other samples.
+
+        Each live result needs several copies, and `replace` is ten times slower.
+        """
         window = object.__new__(type(self))
         vars(window).update(vars(self), samples=samples, others=others, start_s=start_s)
         return window
 
     def cut(self, first: int, end: int | None = None) -> Self:
-        """The samples from `first` up to `end`."""
+        """Return the samples from `first` up to `end`."""
         others = {name: values[first:end] for name, values in self.others.items()}
         return self.holding(self.samples[:, first:end], others, self.start_s + first / self.rate_hz)
 
     def between(self, start_s: float, end_s: float) -> Self:
-        """The samples from `start_s` up to `end_s`, as far as there are any."""
+        """Return the samples from `start_s` up to `end_s`, as far as there are any."""
         count = self.samples.shape[1]
         first, end = (
             round(min(max((t_s - self.start_s) * self.rate_hz, 0), count))
@@ -159,7 +165,7 @@ class Window:
         return self.cut(first, max(first, end))
 
     def only(self, rows: Sequence[int]) -> Self:
-        """The gauges in `rows`, which rise."""
+        """Keep only the gauges in `rows`, which must be in rising order."""
         if len(rows) == len(self.gauges):
             return self
         return replace(
@@ -173,24 +179,24 @@ class Window:
         return self.only([row for row, g in enumerate(self.gauges) if g.name not in names])
 
     def result(self, **fields: Any) -> Result:
-        """A result labelled with this window."""
+        """Return a result labelled with this window."""
         depths_m = [gauge.depth_m or self.site.depth_m for gauge in self.gauges]
         depth_m = round(sum(depths_m) / len(depths_m), 9) if depths_m else self.site.depth_m
         labels = {"t_start_s": self.start_s, "t_end_s": self.end_s, "depth_m": depth_m} | fields
         return Result(array=self.array, run_id=self.run_id, **labels)
 
     def refusal(self, code: FlagCode, message: str, **fields: Any) -> Result:
-        """An invalid result that says why."""
+        """Return an invalid result that says why."""
         return self.result(flags=[Flag(code=code, message=message)], **fields)
 
 
 def repeat_of(waves: Waves | None, settings: AnalysisSettings) -> float | None:
-    """The repeat period in s, as the run declares it or else the settings."""
+    """Return the repeat period in s, as the run declares it or else the settings."""
     return (waves.sea_repeat_s if waves else None) or settings.repeat_s
 
 
 def in_order(basin: Basin) -> list[Array]:
-    """The arrays, with those behind a model after the ones that they are compared with."""
+    """Return the arrays, with each one behind a model after the one that it is compared with."""
     fronts = {array.name: array.transmitted_from for array in basin.all_arrays}
 
     def depth(array: Array) -> int:

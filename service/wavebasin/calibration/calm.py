@@ -1,4 +1,4 @@
-"""How much the water moves, and when it will be calm."""
+"""This module measures how much the water moves, and predicts when it will be calm."""
 
 from collections import deque
 
@@ -14,7 +14,7 @@ _UPDATE_S = 0.5  # as often as an operator can read it
 
 
 class MotionMeter:
-    """Follows the median over the gauges of the surface's standard deviation."""
+    """This follows the surface's standard deviation, as the median over the gauges."""
 
     def __init__(self, rate_hz: float, still_water_m: float) -> None:
         self._rate_hz, self._still_m = rate_hz, still_water_m
@@ -28,7 +28,7 @@ class MotionMeter:
         self.motion_m: float | None = None
 
     def add(self, raw: Floats, metres_per_unit: Floats) -> None:
-        """Takes raw samples, so that a new zero or gain does not look like a wave."""
+        """Add samples. They are raw, so that a new zero or gain does not look like a wave."""
         self._waiting.append(raw)
         self._count += raw.shape[1]
         if self._count < self._step:
@@ -59,7 +59,10 @@ class MotionMeter:
 
 
 def time_to_calm(levels_m: Floats, step_s: float, still_m: float) -> float | None:
-    """Extrapolates an exponential decay from the last peak; None unless the levels follow one."""
+    """Extrapolate an exponential decay from the last peak.
+
+    Return None if the levels follow none.
+    """
     if not levels_m.size or levels_m.min() <= 0:
         return None
     since_peak = levels_m[np.flatnonzero(levels_m >= 0.9 * levels_m.max())[-1] :]

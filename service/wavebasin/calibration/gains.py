@@ -1,4 +1,4 @@
-"""Fitting a line through each gauge's levels, and judging a calibration's age."""
+"""This module fits a line through each gauge's levels, and judges a calibration's age."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -26,7 +26,7 @@ def fit_gauges(
     gains_before: Sequence[float | None],
     still_water_m: float,
 ) -> tuple[GaugeFit, ...]:
-    """One fit for each gauge; none until there are two distinct levels."""
+    """Return a fit for each gauge, or none until there are two distinct levels."""
     if len({level.level_m for level in levels}) < 2:
         return ()
     fits = tuple(
@@ -54,7 +54,7 @@ def gain_drift(gain: float, before: float | None) -> float | None:
 def doubt_of_gain(
     name: str, gain: float, source: SourceChannel | None, depth_m: float
 ) -> str | None:
-    """Catches a gain in mm or cm per volt, or in volts per metre."""
+    """Warn of a gain that seems to be in mm or cm per volt, or in volts per metre."""
     top_v = max(map(abs, (source and source.range) or USUAL_RANGE_V))
     if abs(gain) * top_v <= max(FURTHEST_REACH_M, 10 * depth_m):
         return None
@@ -180,7 +180,10 @@ def age_h(at: str, now_unix_s: float) -> float:
 def calibration_warnings(
     basin: Basin, calibration: Calibration | None, now_unix_s: float
 ) -> list[str]:
-    """What is old in a calibration, or no longer applies. Give it as stored, not `fitting`."""
+    """Warn of what is old in a calibration, or no longer applies.
+
+    Pass the calibration as it is stored, and not the result of `fitting`.
+    """
     if calibration is None:
         return []
     warnings = []
@@ -208,6 +211,6 @@ def calibration_warnings(
 
 
 def listed(names: Sequence[str], most: int = 6) -> str:
-    """Names for a sentence."""
+    """Join names for use in a sentence."""
     shown = [*names[:most], f"{len(names) - most} more"] if len(names) > most else list(names)
     return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))

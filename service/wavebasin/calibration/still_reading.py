@@ -1,4 +1,4 @@
-"""Reading gauges in still water, for a calibration level or a zero."""
+"""This module reads the gauges in still water, for a calibration level or a zero."""
 
 import math
 from collections.abc import Sequence
@@ -27,19 +27,22 @@ JUMP_SHARE = 0.1  # of a change of level, which gains that are some per cent wro
 
 @dataclass(frozen=True)
 class Reading:
-    """One value for each gauge; NaN for one with missing samples."""
+    """This holds one value for each gauge, or NaN for a gauge with missing samples."""
 
     volts: Floats
     spread_v: Floats
     clipped: tuple[bool, ...]
     cramped: tuple[bool, ...]
-    """Clipped, or so near the end of its range that any waves would be."""
+    """The gauge is clipped, or so near the end of its range that any waves would be."""
     frozen: tuple[bool, ...]
-    """Without even noise, where the converter resolves that of other gauges."""
+    """The gauge shows not even noise, although the converter resolves the other gauges' noise."""
 
 
 def averaging_s(site: Site) -> float:
-    """Whole periods of the basin's slowest sloshing, which outlasts all else and then cancels."""
+    """Return the time to average over: whole periods of the basin's slowest sloshing.
+
+    That motion outlasts all others, and cancels over whole periods.
+    """
     if site.length_m is None:
         return USUAL_AVERAGE_S
     period_s = 2 * site.length_m / math.sqrt(GRAVITY_M_S2 * site.depth_m)
@@ -73,12 +76,12 @@ def _is_near_end(volts: Floats, channel: SourceChannel, share: float) -> bool:
 
 
 def motions_m(reading: Reading, gains: Sequence[float | None]) -> Floats:
-    """How much the water moves at each gauge. An unknown gain is taken to be a usual one."""
+    """Return how much the water moves at each gauge. An unknown gain is taken as a usual one."""
     return reading.spread_v * np.abs([gain or USUAL_M_PER_V for gain in gains])
 
 
 def jumped(shifts_m: Floats) -> Bools:
-    """The gauges whose zero has not moved as the others' has. NaN is a shift that is not known.
+    """Find the gauges whose zero has moved unlike the others'. An unknown shift is NaN.
 
     An input that has lost its gauge still has noise, so this is all that shows in still water.
     """

@@ -1,4 +1,4 @@
-"""Checking a campaign's tests against the basin, each at its own depth, before the first wave."""
+"""This module checks a campaign's tests against the basin, each at its own depth."""
 
 import math
 from collections import Counter
@@ -28,7 +28,7 @@ def is_same_depth(a_m: float, b_m: float) -> bool:
 
 
 def with_depths(tests: Sequence[PlannedTest], before_m: float | None = None) -> list[PlannedTest]:
-    """A test that names no depth has that of the test before it."""
+    """Fill in the tests' depths. A test that names none has the depth of the test before it."""
     filled = []
     for test in tests:
         before_m = test.depth_m or before_m
@@ -37,7 +37,7 @@ def with_depths(tests: Sequence[PlannedTest], before_m: float | None = None) -> 
 
 
 def change_of_depth(basin: Basin, depth_m: float, length_m: float | None = None) -> SetUpChange:
-    """On a sloping reflector the still-water line moves with the level."""
+    """Return the set-up at a new depth. On a sloping reflector, the still-water line moves too."""
     site = basin.basin
     if length_m is None and site.length_m and site.reflector_slope:
         length_m = round(site.length_m + (depth_m - site.depth_m) * site.reflector_slope, 6)
@@ -50,7 +50,7 @@ def change_of_depth(basin: Basin, depth_m: float, length_m: float | None = None)
 
 
 def warnings_of(basin: Basin, tests: Sequence[AnyTest]) -> list[list[str]]:
-    """For each test, the reasons to think again."""
+    """Return the warnings for each test."""
     names, found = Counter(test.name for test in tests), []
     for test in tests:
         twice = [f"{names[test.name]} tests have this name. Give each its own."] * (

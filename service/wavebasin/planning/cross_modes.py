@@ -1,4 +1,4 @@
-"""A layout on several lines, whose gauges tell the cross-modes from the waves along the flume."""
+"""This module plans gauges on several lines, to tell cross-modes from waves along the flume."""
 
 import math
 
@@ -22,7 +22,7 @@ DRAWS, ROUNDS, POINTS = 200, 12, 16  # layouts tried in each round, and frequenc
 def plan_cross_modes(
     setting: Setting, row_m: list[float], count: int | None, notes: list[str]
 ) -> CrossModeLayout | None:
-    """Over the stretch that the gauges in `row_m` take, with them at least as far apart."""
+    """Propose a layout over the same stretch as `row_m`, with the gauges at least as far apart."""
     if not (width_m := setting.width_m):
         return None
     k = wavenumber(np.linspace(*setting.band_hz, POINTS), setting.array_depth_m)

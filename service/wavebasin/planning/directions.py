@@ -1,4 +1,4 @@
-"""The part of a plan that is about a 2-D array."""
+"""This module makes the part of a plan that is about a 2-D array."""
 
 import numpy as np
 

@@ -1,4 +1,7 @@
-"""When fronts pass an array, and the time left between them (Bonnefoy 2010, 1.2 and 4.2.1)."""
+"""This module says when fronts pass an array, and how much time is left between them.
+
+It follows Bonnefoy 2010, 1.2 and 4.2.1.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -30,7 +33,7 @@ def plan_fronts(
     places_m = np.array([[x_m.mean()], [x_m.min()], [x_m.max()]])
 
     def front(name: str, number: int, free_from_m: float | None = None) -> _FrontPassage:
-        """It travels with the fundamental up to `free_from_m`, and as a free harmonic beyond."""
+        """Time a front that travels with the fundamental up to `free_from_m`, and freely beyond."""
         path_m = path_length(number, places_m, length_m)
         linear_m = path_m if free_from_m is None else np.full_like(path_m, free_from_m)
         legs = (hz, linear_m), (2 * hz, path_m - linear_m)
@@ -44,7 +47,7 @@ def plan_fronts(
         return float(values[-1]) if wave_hz else None
 
     def stage(name: str, after: list[_FrontPassage], before: list[_FrontPassage]) -> Stage:
-        """The free fronts change their order three quarters of the way down the basin."""
+        """Time a stage. The free fronts change their order three quarters down the basin."""
         from_s = np.max([one.last_s for one in after], axis=0)
         usable_s = np.maximum(np.min([one.first_s for one in before], axis=0) - from_s, 0)
         return Stage(

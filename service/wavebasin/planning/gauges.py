@@ -1,4 +1,4 @@
-"""Gauges in water, and how well they tell waves apart. Frequencies are 1-D arrays."""
+"""This module says how well a set of gauges tells waves apart. Frequencies are 1-D arrays."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -20,7 +20,7 @@ class Gauges:
     depths_m: Floats
     current_m_s: float = 0
     direction_deg: float = 0
-    """Of the long-crested waves by which they are judged."""
+    """The direction of the long-crested waves by which the gauges are judged."""
 
     @classmethod
     def of(cls, basin: Basin, array: Array) -> Self:
@@ -43,13 +43,13 @@ class Gauges:
 
     @property
     def along_m(self) -> Floats:
-        """Positions along the waves' direction."""
+        """Return the gauges' positions along the waves' direction."""
         angle = np.radians(self.direction_deg)
         return np.asarray([np.cos(angle), np.sin(angle)] @ self.xy_m)
 
     @property
     def along_m_s(self) -> float:
-        """The current along the waves' direction."""
+        """Return the current along the waves' direction."""
         return float(self.current_m_s * np.cos(np.radians(self.direction_deg)))
 
     def plane_waves(self, frequency_hz: Floats) -> tuple[Complexes, Complexes]:
@@ -62,7 +62,7 @@ class Gauges:
         return solve.determinant(*self.plane_waves(frequency_hz))
 
     def false_k_r(self, frequency_hz: Floats, position_error_m: float) -> Floats:
-        """The rms K_r of a wave with no reflection, from independent errors in position.
+        """Return the rms K_r that independent position errors give to a wave with no reflection.
 
         A gauge that is out by dx misreads the wave by a share k dx, and least squares passes on
         N / determinant of that variance to the reflected wave. NaN where that is singular.

@@ -1,4 +1,4 @@
-"""Orbital motion by Airy's theory and by ERR."""
+"""This module gives the orbital motion by Airy's theory and by Exponentially Reduced Reflection."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Planning a 2-D array: its co-array, its valid triads, and a proposed layout."""
+"""This module plans a 2-D array: its co-array, its valid triads, and a proposed layout."""
 
 import math
 from functools import lru_cache
@@ -25,7 +25,7 @@ ENOUGH_TRIADS = 4  # so that one that is misled is outvoted
 def plan_directional(
     xy_m: Floats | None, depth_m: float, band_hz: tuple[float, float], count: int = 8
 ) -> DirectionalPlan:
-    """How the gauges at `xy_m`, shape (2, n), cover a band, and where `count` would do it well."""
+    """Say how the gauges at `xy_m`, shape (2, n), cover a band, and propose `count` places."""
     if not 3 <= count <= MAX_DIRECTIONAL_GAUGES:
         raise InputError(f"A 2-D array takes 3 to {MAX_DIRECTIONAL_GAUGES} gauges, not {count}.")
     frequency_hz = np.linspace(0.5 * band_hz[0], 1.3 * band_hz[1], CURVE_POINTS)

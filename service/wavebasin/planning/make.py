@@ -1,4 +1,4 @@
-"""A whole plan from its parts. Each part adds to `notes` what it lacks or has assumed."""
+"""This module makes a whole plan. Each part adds to `notes` what it lacks or has assumed."""
 
 import math
 

@@ -1,4 +1,7 @@
-"""Standing waves across the basin, and the wavemaker's repeat periods (Bonnefoy 2010, annex)."""
+"""This module gives the basin's transverse modes and the wavemaker's repeat periods.
+
+It follows the annex of Bonnefoy 2010.
+"""
 
 import math
 from fractions import Fraction
@@ -34,14 +37,14 @@ def transverse_mode(
 
 
 def mode_number(frequency_hz: float, width_m: float, depth_m: float) -> float:
-    """How many half wavelengths fit across the basin."""
+    """Return how many half wavelengths fit across the basin."""
     return float(wavenumber(frequency_hz, depth_m)) * width_m / math.pi
 
 
 def transverse_modes(
     width_m: float, depth_m: float, band_hz: tuple[float, float], driven_hz: float | None
 ) -> list[TransverseMode]:
-    """Those in the band with one more on either side, and the two beside the driven wave."""
+    """Return the modes in the band, one more on either side, and the two beside the driven wave."""
     low, high = (mode_number(end_hz, width_m, depth_m) for end_hz in band_hz)
     first = max(1, math.floor(low))
     numbers = set(range(first, min(math.ceil(high) + 1, first + MOST_MODES)))
@@ -54,7 +57,7 @@ def transverse_modes(
 def repeat_periods(
     clock_hz: float, also_s: float | None, band_hz: tuple[float, float], period_s: float | None
 ) -> list[RepeatPeriod]:
-    """Those of 2^n clock ticks that the analysis can take, and `also_s`."""
+    """Return the repeat periods of 2^n clock ticks that the analysis can take, and `also_s`."""
     first = math.ceil(math.log2(SHORTEST_REPEAT_S * clock_hz))
     last = math.floor(math.log2(MAX_WINDOW_S * clock_hz))
     numbers = {2**n / clock_hz: n for n in range(first, last + 1)}
@@ -74,7 +77,7 @@ def repeat_periods(
 
 
 def own_repeat_s(waves: Waves) -> float | None:
-    """After how long these waves repeat; None if not within the longest window."""
+    """Return the time after which these waves repeat, or None if it exceeds the longest window."""
     if isinstance(waves, RegularWaves):
         return waves.period_s
     if not isinstance(waves, BichromaticWaves):

@@ -1,4 +1,4 @@
-"""Proposed gauge positions, in m from the first gauge."""
+"""This module proposes gauge positions, in m from the first gauge."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ AS_GOOD = 1.03  # condition numbers within this factor count as equal
 
 
 def bonnefoy_rule(count: int, longest_wavelength_m: float) -> Floats:
-    """Bonnefoy 2010, 3.4.3: gauge p stands the longest wavelength over 2^p from the first."""
+    """Place gauge p at the longest wavelength over 2^p from the first (Bonnefoy 2010, 3.4.3)."""
     return np.append(0, longest_wavelength_m / 2.0 ** np.arange(count, 1, -1))
 
 
@@ -28,7 +28,7 @@ def optimise(
     span_m: float,
     gap_m: float,
 ) -> Floats:
-    """The layout with the lowest worst condition number over the band, to the millimetre.
+    """Find the layout with the lowest worst condition number over the band, to the millimetre.
 
     It is at most `span_m` long, with gauges at least `gap_m` apart. Among layouts that are as
     good, it takes the one that best splits the second harmonic, and then the shortest.

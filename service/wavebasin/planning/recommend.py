@@ -1,4 +1,4 @@
-"""Which of a plan's layouts to use."""
+"""This module recommends one of a plan's layouts."""
 
 import numpy as np
 
@@ -12,7 +12,11 @@ WORTH_MOVING = 1.5
 
 
 def recommend_row(present: Layout | None, optimised: Layout) -> Recommendation:
-    """Bonnefoy's rule is never chosen: the search starts from it, and keeps to the room."""
+    """Recommend the present or the optimised row.
+
+    Bonnefoy's rule is never chosen, because the search starts from it and also keeps within the
+    available room.
+    """
     best = optimised.worst_condition
     if present and len(present.x_m) == len(optimised.x_m):
         now = present.worst_condition

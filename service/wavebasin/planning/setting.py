@@ -1,4 +1,4 @@
-"""A planning request, completed from the basin file and the defaults."""
+"""This module completes a planning request from the basin file and the defaults."""
 
 from dataclasses import dataclass, replace
 

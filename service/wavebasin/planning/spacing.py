@@ -1,4 +1,4 @@
-"""Judging a row of gauges over a band (Bonnefoy 2010, 3.4.2 and 4.2.2)."""
+"""This module judges a row of gauges over a band (Bonnefoy 2010, 3.4.2 and 4.2.2)."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ SCAN_POINTS = 4000  # so that the narrow singular bands of a long array are not 
 
 
 def judge(gauges: Gauges, frequency_hz: Floats, position_error_m: float) -> Layout:
-    """The curves at `frequency_hz`, and the verdict from a finer scan between its ends."""
+    """Return the curves at `frequency_hz`, and the verdict from a finer scan between its ends."""
     scan_hz = scan(frequency_hz[0], frequency_hz[-1], gauges.depth_m)
     condition = gauges.condition(scan_hz)
     usable = runs(condition <= MAX_CONDITION)
@@ -30,7 +30,7 @@ def judge(gauges: Gauges, frequency_hz: Floats, position_error_m: float) -> Layo
 
 
 def scan(low_hz: float, high_hz: float, depth_m: float) -> Floats:
-    """Frequencies evenly spaced in wavenumber, as the singular ones are."""
+    """Return frequencies that are evenly spaced in wavenumber, as the singular ones are."""
     low_k, high_k = wavenumber([low_hz, high_hz], depth_m)
     scan_hz = frequency(np.linspace(low_k, high_k, SCAN_POINTS), depth_m)
     scan_hz[[0, -1]] = low_hz, high_hz
@@ -38,12 +38,12 @@ def scan(low_hz: float, high_hz: float, depth_m: float) -> Floats:
 
 
 def harmonic_waves(gauges: Gauges, frequency_hz: Floats) -> tuple[Complexes, ...]:
-    """What the gauges read of the bound, the free incident and the free reflected harmonic."""
+    """Return what the gauges read of the bound, free incident and free reflected harmonics."""
     return gauges.plane_waves(frequency_hz)[0] ** 2, *gauges.plane_waves(2 * frequency_hz)
 
 
 def conditioning(*waves: Complexes) -> Conditioning:
-    """For any number of waves, each of shape (gauges, frequencies)."""
+    """Return the condition number for any number of waves, each of shape (gauges, frequencies)."""
     singular_values = np.linalg.svd(np.array(waves).T, compute_uv=False)
     largest, smallest = singular_values[:, 0] + 1e-300, singular_values[:, -1]
     return Conditioning(

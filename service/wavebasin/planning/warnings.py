@@ -1,4 +1,4 @@
-"""What will go wrong with some waves in a basin, said before they are made."""
+"""This module warns of what will go wrong with some waves in a basin, before they are made."""
 
 import math
 from collections.abc import Iterator
@@ -36,14 +36,14 @@ FEWEST_SAMPLES_PER_PERIOD = 4  # a little more than the analysis needs
 
 @dataclass(frozen=True)
 class Asked:
-    """Any kind of waves, as far as planning needs them."""
+    """This describes any kind of waves, as far as planning needs them."""
 
     periods_s: tuple[float, ...]
-    """Those of the one or two trains, the higher first; or a sea's peak."""
+    """The periods of the one or two trains, the higher train first, or a sea's peak period."""
     height_m: float | None = None
-    """Of the highest wave; a sea's Hm0."""
+    """The height of the highest wave, or a sea's Hm0."""
     direction_deg: float | None = 0
-    """None for a sea that has many."""
+    """The waves' direction, or None for a sea that has many."""
     sea_hz: Floats | None = None
     """Frequencies that each stand for an equal share of a sea's energy, rising."""
     fault: str | None = None
@@ -73,7 +73,7 @@ class Asked:
 
 
 def run_warnings(basin: Basin, waves: Waves | None) -> list[str]:
-    """One sentence or two for each reason to think again before starting this run."""
+    """Return a short warning for each reason to think again before starting this run."""
     if waves is None:
         return []
     site, found = basin.basin, list[str]()
@@ -111,7 +111,7 @@ def _transient_warnings(waves: TransientWaves, depth_m: float) -> Iterator[str]:
 
 
 def array_warnings(label: str, gauges: Gauges, asked: Asked) -> Iterator[str]:
-    """Where these gauges cannot resolve the waves. `label` opens each sentence."""
+    """Warn where these gauges cannot resolve the waves. `label` opens each sentence."""
     if gauges.count < 2:
         yield f"{label} has one gauge, and cannot resolve a reflection. Add a second gauge."
     elif asked.sea_hz is None:
@@ -132,7 +132,7 @@ def array_warnings(label: str, gauges: Gauges, asked: Asked) -> Iterator[str]:
 def wave_warnings(
     asked: Asked, depth_m: float, width_m: float | None, current_m_s: float
 ) -> Iterator[str]:
-    """What is wrong with the waves, whatever the gauges."""
+    """Warn of what is wrong with the waves, whatever the gauges."""
     if asked.fault:
         yield asked.fault
     along_m_s = current_m_s * math.cos(math.radians(asked.direction_deg or 0))
@@ -162,12 +162,12 @@ def wave_warnings(
 
 
 def is_blocked(frequency_hz: float, depth_m: float, current_m_s: float) -> bool:
-    """Whether the current stops either this wave or its reflection."""
+    """Say whether the current stops either this wave or its reflection."""
     return bool(np.isnan(wavenumber_on_current(frequency_hz, depth_m, -abs(current_m_s))))
 
 
 def breaking_height_m(k: float, depth_m: float) -> float:
-    """Miche's limit."""
+    """Return the height at which a wave breaks, by Miche's limit."""
     return MICHE_STEEPNESS * 2 * math.pi / k * math.tanh(k * depth_m)
 
 

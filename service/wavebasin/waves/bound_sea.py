@@ -1,4 +1,4 @@
-"""The bound waves of a whole long-crested sea, to second order.
+"""This module gives the bound waves of a whole long-crested sea, to second order.
 
 A sum over all pairs would cost the square of the number of components. But the transfer is smooth,
 so it is close to a short sum of products of one weight for each wave, and each of those is a
@@ -20,9 +20,9 @@ LEFT_OUT = 0.02  # of the transfer, as an rms over the pairs by their energy
 def bound_sea(
     numbers: NDArray[np.intp], step_hz: float, free: Complexes, depth_m: float
 ) -> Complexes:
-    """From amplitudes at the rising `numbers` times `step_hz`, along the last axis.
+    """Return the bound waves at every multiple of `step_hz`, from 0 to twice the highest.
 
-    Gives the amplitudes at every multiple of `step_hz`, from 0 to twice the highest.
+    `free` holds the amplitudes at the rising `numbers` times `step_hz`, along its last axis.
     """
     count, frequency_hz = 2 * int(numbers[-1]) + 1, np.asarray(numbers * step_hz, float)
     spectrum = np.zeros((*free.shape[:-1], 1 << count.bit_length()), np.complex64)

@@ -1,4 +1,4 @@
-"""When wave fronts pass a gauge (Bonnefoy 2010). Times count from the paddle's start."""
+"""This module says when fronts pass a gauge (Bonnefoy 2010), counted from the paddle's start."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,14 +17,14 @@ SETTLING_PERIODS = 2.0  # a judgement of a usual ramp; longer would waste the st
 
 
 def path_length(front: int, x_m: ArrayLike, length_m: float) -> Floats:
-    """How far in m front number 0, 1, 2, ... has travelled at x: x, 2L - x, 2L + x, 4L - x, ..."""
+    """Return how far in m front 0, 1, 2, ... has travelled at x: x, 2L - x, 2L + x, 4L - x, ..."""
     return np.asarray(2 * length_m * ((front + 1) // 2) + (-1) ** front * np.asarray(x_m, float))
 
 
 def arrival_times(
     frequency_hz: ArrayLike, depth_m: float, x_m: ArrayLike, length_m: float
 ) -> Floats:
-    """Times in s of the four fronts of `FRONT_NAMES`, along a new first axis."""
+    """Return the times in s of the four fronts of `FRONT_NAMES`, along a new first axis."""
     speed = group_velocity(frequency_hz, depth_m)
     return np.array([path_length(n, x_m, length_m) / speed for n in range(len(FRONT_NAMES))])
 
@@ -32,7 +32,7 @@ def arrival_times(
 def free_arrival_times(
     frequency_hz: ArrayLike, depth_m: float, x_m: ArrayLike, length_m: float
 ) -> Floats:
-    """Likewise for `FREE_FRONT_NAMES`, the free second harmonics of `frequency_hz`."""
+    """Return the times in s of `FREE_FRONT_NAMES`, the free second harmonics of `frequency_hz`."""
     x = np.asarray(x_m, float)
     speed = group_velocity(2 * np.asarray(frequency_hz), depth_m)
     born_s = length_m / group_velocity(frequency_hz, depth_m)
@@ -47,13 +47,13 @@ def free_arrival_times(
 
 
 def settling_time(frequency_hz: ArrayLike, depth_m: float, distance_m: ArrayLike) -> Floats:
-    """How long in s after its arrival a front has cleared: a ramp, or its spread if longer."""
+    """Return how many s a front takes to clear: a ramp, or the front's spread if that is longer."""
     ramp_s = SETTLING_PERIODS / np.asarray(frequency_hz, dtype=float)
     return np.asarray(np.maximum(ramp_s, front_width(frequency_hz, depth_m, distance_m)))
 
 
 def front_width(frequency_hz: ArrayLike, depth_m: float, distance_m: ArrayLike) -> Floats:
-    """The time in s over which dispersion has spread a sudden start, after `distance_m`.
+    """Return the time in s over which dispersion has spread a sudden start, after `distance_m`.
 
     This is the Fresnel time, sqrt(pi D |k''|) with k'' = d2k/dw2: the amplitude is half the
     final one at the front's arrival, and first reaches it about 0.8 of this time later.

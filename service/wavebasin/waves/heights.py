@@ -1,4 +1,4 @@
-"""How often wave heights are exceeded."""
+"""This module says how often wave heights are exceeded."""
 
 import math
 
@@ -10,7 +10,9 @@ BREAKING_EXPONENT = 3.6  # of the Weibull law of the highest waves; Rayleigh's i
 
 
 def battjes_groenendijk(height_m: Floats, m0_m2: float, depth_m: float, slope: float = 0) -> Floats:
-    """The share of waves at least so high on a shallow foreshore (Battjes and Groenendijk 2000).
+    """Return the share of waves at least this high on a shallow foreshore.
+
+    The distribution is that of Battjes and Groenendijk 2000.
 
     Rayleigh's law holds up to a height that the depth sets, and a steeper Weibull law above it.
     `slope` is the bed's rise over its run.

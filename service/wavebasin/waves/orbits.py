@@ -1,4 +1,6 @@
-"""Orbits of the water under a regular wave over a level bed. `z_m` is up from still water.
+"""This module gives the water's orbits under a regular wave over a level bed.
+
+`z_m` is measured upward from still water.
 
 Each function gives the horizontal and the vertical diameter in m. Times w / 2 they are the
 amplitudes of velocity, and times w^2 / 2 those of acceleration.
@@ -13,7 +15,9 @@ from wavebasin.waves.types import Floats
 def err_diameters(
     deep_height_m: float, k: float, depth_m: float, z_m: ArrayLike
 ) -> tuple[Floats, Floats]:
-    """Exponentially Reduced Reflection (Büsching and Büsching 2023), which is not established.
+    """Return the orbits by Exponentially Reduced Reflection, which is not an established theory.
+
+    It is from Büsching and Büsching 2023.
 
     The circles of a deep-water wave are added to their mirror images in the bed.
     """
@@ -25,5 +29,5 @@ def err_diameters(
 def airy_diameters(
     height_m: float, k: float, depth_m: float, z_m: ArrayLike
 ) -> tuple[Floats, Floats]:
-    """H cosh k(z + h) / sinh kh and H sinh k(z + h) / sinh kh, in a form that cannot overflow."""
+    """Return H cosh k(z + h) / sinh kh and H sinh k(z + h) / sinh kh, without overflow."""
     return err_diameters(height_m / -np.expm1(-2 * k * depth_m), k, depth_m, z_m)

@@ -1,4 +1,4 @@
-"""Bound waves of a pair of wave trains, to second order at finite depth (Dalzell 1999).
+"""This module gives the second-order bound waves of two trains at finite depth (Dalzell 1999).
 
 Two trains with complex amplitudes a1 and a2, travelling the same way, carry the bound waves
 `sum_transfer * a1 * a2` at f1 + f2, with wavenumber k1 + k2, and
@@ -14,12 +14,15 @@ from wavebasin.waves.types import Floats
 
 
 def sum_transfer(f1_hz: ArrayLike, f2_hz: ArrayLike, depth_m: ArrayLike) -> Floats:
-    """In 1/m; (k1 + k2) / 2 in deep water."""
+    """Return the transfer to the sum frequency in 1/m. It is (k1 + k2) / 2 in deep water."""
     return _transfer(f1_hz, f2_hz, depth_m, 1)
 
 
 def difference_transfer(f1_hz: ArrayLike, f2_hz: ArrayLike, depth_m: ArrayLike) -> Floats:
-    """In 1/m, for frequencies that differ. Negative: the water stands low under a group."""
+    """Return the transfer to the difference frequency in 1/m, for frequencies that differ.
+
+    It is negative, because the water stands low under a group.
+    """
     return _transfer(f1_hz, f2_hz, depth_m, -1)
 
 

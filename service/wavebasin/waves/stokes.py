@@ -1,4 +1,4 @@
-"""Steep regular waves to third order, at finite depth. Arguments broadcast.
+"""This module gives steep regular waves to third order, at finite depth. Arguments broadcast.
 
 Amplitudes are those of the fundamental. An incident wave travels toward +x.
 """
@@ -31,9 +31,9 @@ def _tanh_kh(k: ArrayLike, depth_m: ArrayLike) -> Floats:
 def wavenumber_on_current(
     frequency_hz: ArrayLike, depth_m: ArrayLike, current_m_s: float
 ) -> Floats:
-    """Linear wavenumber in rad/m on a current that is positive along the wave.
+    """Return the linear wavenumber in rad/m on a current that is positive along the wave.
 
-    NaN where an opposing current blocks the wave.
+    It is NaN where an opposing current blocks the wave.
     """
     k = wavenumber(frequency_hz, depth_m)
     if not current_m_s:
@@ -48,13 +48,13 @@ def wavenumber_on_current(
 
 
 def self_interaction(k: ArrayLike, depth_m: ArrayLike) -> Floats:
-    """C in w = w0 (1 + C (ka)^2), with no mean current. It is 1/2 in deep water."""
+    """Return C in w = w0 (1 + C (ka)^2), with no mean current. It is 1/2 in deep water."""
     t2 = _tanh_kh(k, depth_m) ** 2
     return np.asarray((9 - 10 * t2 + 9 * t2**2) / (16 * t2**2))
 
 
 def opposing_interaction(k: ArrayLike, depth_m: ArrayLike) -> Floats:
-    """The same for the amplitude of an opposing wave of equal length. It is -1 in deep water.
+    """Return C for the amplitude of an opposing wave of equal length. It is -1 in deep water.
 
     With `self_interaction` it sums to Tadjbakhsh and Keller's standing-wave frequency.
     """
@@ -63,13 +63,13 @@ def opposing_interaction(k: ArrayLike, depth_m: ArrayLike) -> Floats:
 
 
 def return_current(amplitude_m: ArrayLike, frequency_hz: ArrayLike, depth_m: ArrayLike) -> Floats:
-    """The current in m/s that returns a wave's mass transport in a closed basin. Negative."""
+    """Return the negative current in m/s that carries a wave's mass back in a closed basin."""
     speed = 2 * np.pi * np.asarray(frequency_hz) / wavenumber(frequency_hz, depth_m)
     return np.asarray(-GRAVITY_M_S2 * np.square(amplitude_m) / (2 * speed * np.asarray(depth_m)))
 
 
 def wavenumber_shifts(frequency_hz: ArrayLike, depth_m: ArrayLike) -> tuple[Floats, Floats, Floats]:
-    """Relative change of a wave's k for each m2 of amplitude squared.
+    """Return the relative change of a wave's k for each m2 of amplitude squared.
 
     The three causes: its own amplitude, an opposing wave's, and its own return current. The
     opposing wave's return current gives the last with the other sign.
@@ -91,7 +91,7 @@ def steep_wavenumbers(
     *,
     returning: bool = True,
 ) -> tuple[Floats, Floats]:
-    """Incident and reflected wavenumbers in rad/m. `returning` includes the return current."""
+    """Return the incident and reflected k in rad/m. `returning` includes the return current."""
     k = wavenumber(frequency_hz, depth_m)
     own, opposing, current = wavenumber_shifts(frequency_hz, depth_m)
     incident, reflected = np.square(a_incident_m), np.square(a_reflected_m)
@@ -103,20 +103,20 @@ def steep_wavenumbers(
 
 
 def stretch(shift: _Real) -> _Real:
-    """The factor on k for a relative shift, kept sane where the expansion no longer holds."""
+    """Return the factor on k for a relative shift, bounded where the expansion no longer holds."""
     bounded = (abs(shift + 0.3) - abs(shift - 0.3)) / 2  # a clip that is quick on a float too
     # The shift is itself proportional to the new k, which a longer wave lowers.
     return 1 + bounded / (1 + abs(bounded))
 
 
 def bound_second_harmonic(amplitude_m: ArrayLike, k: ArrayLike, depth_m: ArrayLike) -> Floats:
-    """Amplitude in m of the harmonic that travels with the wave, at 2k and 2w."""
+    """Return the amplitude in m of the harmonic that travels with the wave, at 2k and 2w."""
     tanh = _tanh_kh(k, depth_m)
     return np.asarray(np.multiply(k, np.square(amplitude_m)) * (3 - tanh**2) / (4 * tanh**3))
 
 
 def crest_to_trough(amplitude_m: ArrayLike, k: ArrayLike, depth_m: ArrayLike) -> Floats:
-    """Wave height in m. In deep water it is Bonnefoy's 2a (1 + 3/8 (ka)^2)."""
+    """Return the wave height in m. In deep water it is Bonnefoy's 2a (1 + 3/8 (ka)^2)."""
     t2 = _tanh_kh(k, depth_m) ** 2
     s = (1 - t2) / (1 + t2)  # sech 2kh, as in Fenton 1985
     third = 3 * (1 + 3 * s + 3 * s**2 + 2 * s**3) / (8 * (1 - s) ** 3)

@@ -1,4 +1,4 @@
-"""Array types used throughout."""
+"""This module names the array types that are used throughout."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,4 +1,4 @@
-"""The 95% interval of a K_r that is a ratio of energies summed over frequencies."""
+"""This module gives the 95% interval of a K_r that is a ratio of energies over a band."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ SAMPLED_BINS = 256  # for the second-order terms, which vary slowly over frequen
 
 
 def student_95(freedom: float) -> float:
-    """Student's factor for a two-sided 95% interval, within 3%."""
+    """Return Student's factor for a two-sided 95% interval, within 3%."""
     return Z_95 + 2.4 / freedom + 3.5 / freedom**2 + 5 / freedom**4
 
 
@@ -22,7 +22,7 @@ def gauge_scatter(
     settings: AnalysisSettings,
     stretch_doubt: Floats | float = 0.0,
 ) -> tuple[float, float]:
-    """The bias and the variance that errors of gain and position give to K_r squared.
+    """Return the bias and the variance that errors of gain and position give to K_r squared.
 
     Each gauge's errors are the same at all frequencies. They are widened until they explain
     `misfit_energy`. `stretch_doubt` is the standard deviation of the wavenumbers.
@@ -55,9 +55,9 @@ def gauge_scatter(
 
 
 def interval(k_r: float, bias: float, half_width: float, doubt: float = 0) -> tuple[float, float]:
-    """From the bias and the 95% half-width of K_r squared. It always holds the estimate.
+    """Return the interval of K_r from the bias and the 95% half-width of K_r squared.
 
-    `doubt` is a further bias that may or may not be there.
+    The interval always holds the estimate. `doubt` is a further bias that may or may not be there.
     """
     low = np.sqrt(max(k_r**2 - bias - doubt - half_width, 0))
     return float(low), float(np.sqrt(k_r**2 + max(half_width - bias, 0)))

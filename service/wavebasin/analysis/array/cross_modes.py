@@ -1,4 +1,4 @@
-"""Which cross-modes an array can tell from the waves along the flume."""
+"""This module finds which cross-modes an array can tell from the waves along the flume."""
 
 import math
 from dataclasses import dataclass
@@ -13,10 +13,10 @@ LEAST_CONTRAST = 0.15  # a mode's spread over the gauges; with less, it looks li
 
 
 def visible_modes(y_m: Floats, width_m: float | None, k: float) -> list[int] | None:
-    """The modes to fit beside plane waves of wavenumber `k`: the first, and all that travel.
+    """Return the cross-modes to fit at wavenumber `k`: the first, and all that travel.
 
-    Those that the gauges do not see are left out. None if the gauges stand on one line or outside
-    the flume, or are too few: each mode goes both ways, and so takes two.
+    Modes that the gauges do not see are left out. There are none if the gauges stand on one line or
+    outside the flume, or are too few: each mode travels both ways, and so needs two gauges.
     """
     if not width_m or np.abs(y_m).max() > width_m / 2 + 1e-9 or np.ptp(y_m) == 0:
         return None
@@ -29,20 +29,23 @@ def visible_modes(y_m: Floats, width_m: float | None, k: float) -> list[int] | N
 
 @dataclass(frozen=True)
 class CrossModes:
-    """The modes that travel at one frequency, as far as the gauges tell them apart."""
+    """These are the modes that travel at one frequency, as far as the gauges tell them apart."""
 
     without: Complexes
     """Shape (gauges, gauges): takes out of the gauges' amplitudes all that the modes could be."""
     inverse: Complexes
-    """From what plane waves leave of those, to the modes' amplitudes at the wall."""
+    """The matrix from the misfit of the plane waves to the modes' amplitudes at the wall."""
     rank: int
-    """How many gauges' worth of readings they take."""
+    """How many gauges' readings are used up by fitting the modes."""
 
 
 def cross_modes_of(
     planes: Complexes, x_m: Floats, y_m: Floats, width_m: float | None, k: float
 ) -> CrossModes | None:
-    """None if the gauges cannot tell them from `planes`, which are of shape (gauges, 2)."""
+    """Return the cross-modes, or None if the gauges cannot tell them from the plane waves.
+
+    `planes` has the shape (gauges, 2).
+    """
     if not width_m or not (numbers := visible_modes(y_m, width_m, k)):
         return None
     along = mode_wavenumber(numbers, k, width_m)

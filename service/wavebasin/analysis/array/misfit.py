@@ -1,4 +1,4 @@
-"""What a linear fit leaves of a sea: from noise, from the gauges' errors, and from the waves.
+"""This module divides the misfit of a sea between noise, gauge errors and nonlinear waves.
 
 An error of gain or position is the same at every frequency, and keeps step with the waves that the
 gauge reads. Bound waves do not.
@@ -21,7 +21,7 @@ class MisfitShares(NamedTuple):
     of_gauges: float
     """The share of the misfit's energy that errors of gain and position explain."""
     of_waves: float
-    """What neither noise nor errors of the stated size do, as a share of the waves' amplitude."""
+    """The misfit beyond noise and the stated gauge errors, as a share of the waves' amplitude."""
 
 
 def misfit_shares(
@@ -31,7 +31,7 @@ def misfit_shares(
     noise: float,
     settings: AnalysisSettings,
 ) -> MisfitShares:
-    """`response` is that of least squares, for three gauges or more."""
+    """Divide the misfit by cause. `response` must be by least squares, on three gauges or more."""
     some = slice(None, None, waves.shape[1] // SAMPLED_BINS + 1)
     response, waves, misfit = response.of_bins(some), waves[:, some], misfit[:, some]
     gauges, spare = len(misfit), len(misfit) - 2

@@ -1,4 +1,4 @@
-"""How waves of one frequency cross an array, by linear theory, and what steepness adds."""
+"""This module describes how steep or linear waves of one frequency cross an array."""
 
 import math
 from dataclasses import dataclass, replace
@@ -19,7 +19,10 @@ _FREQUENCY_STEP = 1e-3  # theory is worked out on this relative grid, and extend
 
 @dataclass(frozen=True)
 class Propagation:
-    """Pairs are (incident, reflected). Phases refer to `centre_m`."""
+    """This says how two opposing waves cross the array.
+
+    Pairs are (incident, reflected), and phases refer to `centre_m`.
+    """
 
     centre_m: float
     depth_m: float
@@ -29,38 +32,38 @@ class Propagation:
     """Shape (gauges, 2): the logarithm of `waves` grows by this for each relative change of k."""
     k: Floats
     shifts: tuple[float, float, float]
-    """As `stokes.wavenumber_shifts`."""
+    """The changes of k with steepness, as `stokes.wavenumber_shifts` gives them."""
     modes: CrossModes | None = None
     traded: float = 0
     """The share of the incident wave that it may trade with its harmonics along the flume."""
 
     def plane(self, values: Complexes) -> Complexes:
-        """Of values at the gauges, what no cross-mode could be."""
+        """Return the part of the gauges' values that no cross-mode could explain."""
         return self.modes.without @ values if self.modes else values
 
     @property
     def freedom(self) -> int:
-        """How many real numbers the gauges give beyond those that are fitted, k aside."""
+        """Count the real numbers that the gauges give beyond those that are fitted, k aside."""
         return 2 * (len(self.waves) - 2 - (self.modes.rank if self.modes else 0))
 
     @property
     def along_m(self) -> Floats:
-        """Each gauge's x from the centre."""
+        """Return each gauge's x from the centre."""
         return np.asarray(-self.turning[:, 0].imag / self.k[0])
 
     def rows(self, rows: ArrayLike) -> "Propagation":
-        """Without cross-modes."""
+        """Return the propagation for these gauges alone, without cross-modes."""
         chosen = np.asarray(rows)
         waves, turning = self.waves[chosen], self.turning[chosen]
         return replace(self, waves=waves, turning=turning, modes=None)
 
     def inverse(self) -> tuple[Complexes, float]:
-        """From the gauges' amplitudes to the two linear waves', and the condition number."""
+        """Return the matrix from the gauges' amplitudes to the linear waves', and its condition."""
         return self._inverse
 
     @cached_property
     def reach_rad(self) -> float:
-        """The largest phase from the centre to a gauge."""
+        """Return the largest phase from the centre to a gauge."""
         return float(np.abs(self.turning).max())
 
     @cached_property

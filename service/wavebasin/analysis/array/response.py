@@ -1,4 +1,4 @@
-"""How an array answers to two opposing waves over many frequencies, and the inverse of that."""
+"""This module gives an array's response to two opposing waves over a band, and its inverse."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -27,9 +27,9 @@ def energy(amplitudes: Complexes) -> float:
 
 
 def single(values: _Array) -> _Array:
-    """In single precision, as all arrays of gauges by frequencies are: memory limits their speed.
+    """Convert to single precision, which all arrays of gauges by frequencies use for speed.
 
-    One factor in double precision would turn a product back to that.
+    One factor in double precision would turn a whole product back into double precision.
     """
     return cast(
         _Array, values.astype(np.complex64 if values.dtype.kind == "c" else np.float32, copy=False)
@@ -37,7 +37,7 @@ def single(values: _Array) -> _Array:
 
 
 def phasors(angle: Floats) -> Complexes:
-    """exp(i angle). Single precision is ample for measured waves, and several times faster."""
+    """Return exp(i angle) in single precision, which is ample here and several times faster."""
     angle = single(angle)
     turn = np.empty(angle.shape, np.result_type(angle, 1j))
     turn.real, turn.imag = np.cos(angle), np.sin(angle)
@@ -46,11 +46,11 @@ def phasors(angle: Floats) -> Complexes:
 
 @dataclass(frozen=True)
 class Response:
-    """A first axis of length 2 is for the incident and the reflected wave."""
+    """This is what an array reads of unit waves. A first axis of 2 is (incident, reflected)."""
 
     frequency_hz: Floats
     x_m: Floats
-    """From the middle of the array."""
+    """Each gauge's distance from the middle of the array."""
     k: Floats
     slowness: Floats
     """Shape (2, frequencies): wavenumbers in rad/m, and one over the group velocities in s/m."""
@@ -76,7 +76,7 @@ class Response:
         return np.asarray(readings)
 
     def slopes(self, waves: Complexes) -> Complexes:
-        """The change of each gauge's reading for each metre that it is moved along x."""
+        """Return the change of each gauge's reading for each metre that it is moved along x."""
         return self.at_gauges(np.array([[-1j], [1j]]) * self.k * waves)
 
     def misfit(self, measured: Complexes, waves: Complexes) -> Complexes:
@@ -86,7 +86,7 @@ class Response:
         )
 
     def stretch_misfit(self, waves: Complexes, change: Floats) -> Complexes:
-        """The misfit if k were lower by `change` for the incident waves and higher for the others.
+        """Return the misfit if k were lower by `change` for incident waves and higher for others.
 
         A `change` of shape (2, frequencies) is for each of the two.
         """
@@ -95,11 +95,11 @@ class Response:
 
     @property
     def freedom(self) -> Floats:
-        """Shape (gauges, frequencies): the share of a gauge's error that shows in its misfit."""
+        """Return the share of a gauge's error that shows in its misfit, by gauge and frequency."""
         return np.asarray(self.fade - (self.unit * self.influence).sum(axis=0).real)
 
     def of_gauges(self, rows: list[int]) -> "Response":
-        """The response of these gauges alone."""
+        """Return the response of these gauges alone."""
         unit = self.unit[:, rows]
         return inverted(self.frequency_hz, self.x_m[rows], self.k, self.slowness, unit)
 
@@ -117,7 +117,7 @@ class Response:
 
 
 def response_of(window: Window, frequency_hz: Floats) -> Response:
-    """By linear theory, with the gauges' depths and the known current."""
+    """Work out the response by linear theory, with the gauges' depths and the known current."""
     x_m, depths_m = window.x_m - window.x_m.mean(), window.depths_m
     depth_m, current = depths_m.mean(), window.site.current_m_s
     currents = np.array([current, -current] if current else [0.0])
@@ -140,7 +140,7 @@ def response_of(window: Window, frequency_hz: Floats) -> Response:
 
 
 def lowest_resolved_hz(window: Window) -> float:
-    """Below this the gauges lie too close together for `Response.used`, however they are spaced."""
+    """Return the frequency below which the array is too short to separate waves, at any spacing."""
     k = 1 / (np.hypot(1, MAX_CONDITION) * max(window.x_m.std(), 1e-9))
     return float(frequency(k, window.depths_m.min()))
 
@@ -157,7 +157,7 @@ def _faded(first: Floats, second: Floats, cross: Complexes) -> tuple[Floats, Flo
 def inverted(
     frequency_hz: Floats, x_m: Floats, k: Floats, slowness: Floats, unit: Complexes
 ) -> Response:
-    """The response with the least-squares inverse of `unit`."""
+    """Build the response with the least-squares inverse of `unit`."""
     unit = single(unit)
     back = unit.conj()
     squares = (back * unit).sum(axis=1).real.astype(float)

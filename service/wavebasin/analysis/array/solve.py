@@ -1,4 +1,4 @@
-"""Two opposing waves by weighted least squares, at many frequencies at once.
+"""This module fits two opposing waves by weighted least squares, at many frequencies at once.
 
 Arrays have the shape (gauges, frequencies). The convention is that of `numpy.fft.rfft`:
 eta = Re[(a_i exp(-ikx) + a_r exp(+ikx)) exp(iwt)].
@@ -15,7 +15,7 @@ from wavebasin.waves.stokes import wavenumber_on_current
 from wavebasin.waves.types import Complexes, Floats
 
 MAX_CONDITION = 1 / math.tan(0.05 * math.pi)
-"""6.31: that of two gauges at Goda's limit, 0.05 wavelengths apart."""
+"""6.31, the condition number of two gauges at Goda's limit of 0.05 wavelengths apart."""
 MOST_K_R = 1.1  # a wall gives 1, and the errors of its gauges up to a tenth more
 
 
@@ -32,7 +32,7 @@ class LeastSquares:
 def plane_waves(
     frequency_hz: ArrayLike, x_m: Floats, depths_m: ArrayLike, current_m_s: float = 0
 ) -> tuple[Complexes, Complexes]:
-    """What each gauge reads of a unit incident wave and of a unit reflected one.
+    """Return what each gauge reads of a unit incident wave and of a unit reflected one.
 
     With a depth for each gauge the phase is integrated along a mild slope, and the unit is the
     amplitude at the mean depth. A wave that the current blocks is 0.
@@ -82,12 +82,15 @@ def condition_of_normal(first: Floats, second: Floats, cross: Complexes) -> Floa
 
 
 def condition(incident: Complexes, reflected: Complexes, weights: ArrayLike = 1.0) -> Floats:
-    """The ratio of the singular values: 1 at best, and 1e6 for a singular spacing."""
+    """Return the ratio of the singular values: 1 at best, and 1e6 for a singular spacing."""
     return condition_of_normal(*_normal(incident, reflected, weights))
 
 
 def determinant(incident: Complexes, reflected: Complexes, weights: ArrayLike = 1.0) -> Floats:
-    """Of the normal matrix. Unweighted, it is 4 sum sin^2(k dx) over the pairs of gauges."""
+    """Return the normal matrix's determinant.
+
+    Unweighted, it is 4 sum sin^2(k dx) over the pairs of gauges.
+    """
     first, second, cross = _normal(incident, reflected, weights)
     return np.asarray(np.maximum(first * second - np.abs(cross) ** 2, 0))
 
@@ -108,5 +111,5 @@ def separate(
 
 
 def residual(misfit: Complexes, amplitudes: Complexes) -> float:
-    """Misfit as an amplitude ratio."""
+    """Return the misfit as a share of the measured amplitude."""
     return math.sqrt(np.vdot(misfit, misfit).real / (np.vdot(amplitudes, amplitudes).real + 1e-300))

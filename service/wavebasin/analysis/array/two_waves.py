@@ -1,8 +1,9 @@
-"""An incident and a reflected regular wave, with their wavenumbers, fitted to the gauges.
+"""This module fits an incident and a reflected regular wave, with their wavenumbers.
 
 Steep waves are longer than linear theory says, and a fit with the wrong length reads that as
-reflection. So third-order theory is taken as a prior on both wavenumbers, and the gauges move
-them as far as their own agreement allows. The 2 by 2 algebra is in plain floats, for speed.
+reflection. So the wavenumbers are fitted to the measurements too, starting from third-order theory.
+The noisier the fit, the closer they stay to theory. The 2 by 2 algebra is in plain floats, for
+speed.
 """
 
 import math
@@ -36,10 +37,10 @@ _CONVERGED_RAD = 3e-3  # the last step is taken linearly, which leaves its squar
 class TwoWaves:
     a_i: complex
     a_r: complex
-    """At the propagation's centre."""
+    """The two complex amplitudes, at the propagation's centre."""
     k: Floats
     waves: Complexes
-    """As the propagation's, with the fitted wavenumbers."""
+    """Like `Propagation.waves`, but with the fitted wavenumbers."""
     projector: Complexes
     """Shape (2, gauges): from the gauges' amplitudes to the two waves'."""
     misfit: Complexes
@@ -57,14 +58,14 @@ class TwoWaves:
 
     @property
     def slope(self) -> Complexes:
-        """The change of each gauge's amplitude with its position."""
+        """Return the change of each gauge's amplitude with its position."""
         return np.asarray(self.waves @ (self.k * (-1j * self.a_i, 1j * self.a_r)))
 
 
 def weights_of(
     amplitudes: Complexes, noise_m2: Floats, propagation: Propagation, settings: AnalysisSettings
 ) -> Floats:
-    """One over the variance of the real or the imaginary part of each gauge's amplitude."""
+    """Return one over the variance of the real or imaginary part of each gauge's amplitude."""
     relative = settings.gain_error**2 + (settings.position_error_m * propagation.k[0]) ** 2 + 1e-8
     errors_m2 = float(relative * np.vdot(amplitudes, amplitudes).real / len(noise_m2))
     return 2 / (noise_m2 + (errors_m2 + 1e-30))
@@ -73,7 +74,7 @@ def weights_of(
 def fit_two_waves(
     amplitudes: Complexes, weights: Floats, propagation: Propagation, settings: AnalysisSettings
 ) -> TwoWaves:
-    """Weighted least squares. The array must not be singular."""
+    """Fit the two waves by weighted least squares. The array must not be singular."""
     columns = np.empty((len(amplitudes), 5), complex)
     columns[:, 4] = amplitudes
     freedom = propagation.freedom if settings.dispersion == "fitted" else 0
@@ -120,7 +121,7 @@ def fit_two_waves(
 def with_decay(
     amplitudes: Complexes, fit: TwoWaves, propagation: Propagation, settings: AnalysisSettings
 ) -> tuple[float, Propagation, TwoWaves] | None:
-    """A decay in 1/m along each wave's way, and the fit with it, if that explains the misfit.
+    """Return a decay in 1/m along each wave's path and its fit, if decay explains the misfit.
 
     A change of height that the harmonics can cause is fitted too, and is given as a decay of 0.
     """
@@ -224,9 +225,9 @@ def _posterior(
 def k_r_interval(
     fit: TwoWaves, noise_m2: Floats, propagation: Propagation, settings: AnalysisSettings
 ) -> Pair:
-    """The 95% interval from noise, gain and position errors, and what is unknown of k.
+    """Return the 95% interval of K_r from noise, gauge errors and the uncertainty of k.
 
-    It is widened by as much as the misfit exceeds what those errors could give by chance.
+    The interval is widened if the misfit is larger than those errors could give by chance.
     """
     k_r, pair = fit.k_r, np.array([fit.a_i, fit.a_r])
     along = fit.a_r.conjugate() / abs(fit.a_r) if fit.a_r else 1

@@ -1,4 +1,4 @@
-"""Power over wavenumber: the separation of a sea whose waves are not all free and linear.
+"""This module separates a steep sea by fitting the power at each of many wavenumbers.
 
 At one frequency a steep sea holds free waves, a little longer than linear theory says, and bound
 waves of many lengths. The gauges' amplitudes are taken as Gaussian, with an unknown power at each
@@ -40,7 +40,7 @@ FIRST_POWER, LEAST_POWER = 1e-3, 1e-6  # of a node's whole
 
 @dataclass(frozen=True)
 class WavenumberPowers:
-    """Candidates are the waves toward the reflector, and then as many that come back."""
+    """This holds the fitted powers. Candidate wavenumbers are incident first, then reflected."""
 
     nodes: Response
     level: Floats
@@ -53,19 +53,20 @@ class WavenumberPowers:
     steering: Complexes
     """Shape (nodes, gauges, 2, candidates): what each gauge reads of each."""
     inverse: Complexes
-    """Of the covariance between the gauges at each node."""
+    """The inverse of the covariance between the gauges, at each node."""
     planes: int
     """So many candidates of each direction are plane waves. The rest are cross-modes."""
 
     def influence(self, response: Response, x_m: float) -> Complexes:
-        """As `response.influence`, for the whole trains at `x_m` from the middle of the array.
+        """Return weights like `response.influence`, for the whole trains at `x_m` from the middle.
 
-        Their amplitudes are those at the middle of free waves that would be equal to them there.
+        The amplitudes are carried back from `x_m` to the middle of the array, as if they were free
+        waves.
         """
         return self._in_bins(response, self._seen_with(x_m) @ self.inverse)
 
     def doubt(self, frequency_hz: Floats, x_m: float) -> Floats:
-        """Shape (2, bins): the variance of the error of those amplitudes."""
+        """Return the error variance of the amplitudes from `influence`, in shape (2, bins)."""
         seen = self._seen_with(x_m)
         known = np.vecdot(seen, seen @ self.inverse).real
         left = np.maximum(self.powers[..., : self.planes].sum(axis=2) - known, 0)
@@ -80,7 +81,7 @@ class WavenumberPowers:
         return float(np.sqrt(whole[:, self.planes :].sum() / whole[0, : self.planes].sum()))
 
     def cross_modes(self, response: Response, amplitudes: Complexes) -> Complexes:
-        """The part of the gauges' `amplitudes` that belongs to cross-modes."""
+        """Return the part of the gauges' `amplitudes` that belongs to cross-modes."""
         shape = *self.steering.shape[:2], -1
         modes = self.steering[..., self.planes :]
         weighted = (modes * self.powers[:, None, :, self.planes :]).reshape(shape)
@@ -114,7 +115,7 @@ class WavenumberPowers:
 def fit_powers(
     window: Window, response: Response, amplitudes: Complexes, peak_hz: float
 ) -> WavenumberPowers:
-    """`response` is the linear one in the bins of the gauges' `amplitudes`."""
+    """Fit the powers to `amplitudes`. `response` is the linear response in the same bins."""
     nodes = response_of(window, _nodes_hz(response.frequency_hz, window.duration_s, peak_hz))
     covariance, bins = _covariances(nodes, response, amplitudes)
     count, gauges = covariance.shape[:2]

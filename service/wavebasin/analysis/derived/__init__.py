@@ -1,1 +1,5 @@
-"""What follows from separated waves: transmission, the wavemaker's correction and series."""
+"""This package derives further values from waves that have been separated.
+
+They include transmission, time series, the statistics of other channels, the wavemaker's correction
+and a test's verdict. Nothing here changes the K_r of a window.
+"""

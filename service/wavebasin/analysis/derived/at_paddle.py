@@ -1,4 +1,4 @@
-"""The waves at the paddle, and how much of the incident waves the paddle has only sent back.
+"""This module finds how much of the incident waves the paddle made, and how much it sent back.
 
 The separated waves are carried to x = 0. There, in each band of frequencies,
 
@@ -42,11 +42,11 @@ _POINTS_PER_WIDTH = 4  # of a band's envelope, in the time that the band resolve
 
 @dataclass(frozen=True)
 class BandAtPaddle:
-    """The complex elevations at x = 0 in one band, at the times for which both are known."""
+    """This holds one band's complex elevations at x = 0, at the times when both are known."""
 
     frequency_hz: Floats
     weights: Floats
-    """With which each of those frequencies counts."""
+    """The weight of each frequency in the band."""
     centre_hz: float
     half_hz: float
     is_train: bool
@@ -55,7 +55,7 @@ class BandAtPaddle:
     reflected: Complexes
     paddle: Complexes | None
     travel_s: float
-    """From the paddle to the gauges."""
+    """The time that the waves take from the paddle to the gauges."""
 
 
 @dataclass(frozen=True)
@@ -65,14 +65,14 @@ class PaddleFit:
     response: float
     """The amplitude that the paddle made over that of the drive."""
     re_reflection: float | None
-    """None if the run does not tell it. `response` then includes what was sent back."""
+    """None if the run does not show it. `response` then includes what the paddle sent back."""
     made_share: float
     """The amplitude that the paddle made over the incident one, in the result's interval."""
     incident_m2: float
 
 
 def is_along_x(waves: Waves | None, result: Result) -> bool:
-    """Whether the waves are long-crested and meet the array head on."""
+    """Say whether the waves are long-crested and meet the array head on."""
     if isinstance(waves, DirectionalWaves) or (waves and vars(waves).get("direction_deg")):
         return False
     return result.waves != "directional" and result.direction_incident_deg is None
@@ -81,7 +81,10 @@ def is_along_x(waves: Waves | None, result: Result) -> bool:
 def bands_at_paddle(
     window: Window, result: Result, paddle_m: Floats | None = None
 ) -> Iterator[BandAtPaddle]:
-    """`window` holds the run from its start, and `result` is its valid summary."""
+    """Carry the separated waves to the paddle, band by band.
+
+    `window` holds the run from its start, and `result` is its valid summary.
+    """
     window = window.without([gauge.name for gauge in result.gauges if not gauge.used])
     rows = np.vstack([window.samples, *([] if paddle_m is None else [paddle_m])])
     known = np.isfinite(rows).all(axis=0)
@@ -151,7 +154,7 @@ def _carried(
 
 
 def target_fits(window: Window, result: Result, played: Components) -> list[PaddleFit]:
-    """For the bands in which the waves followed those that were asked for."""
+    """Return a fit for each band in which the waves followed those that were asked for."""
     if not result.valid or not is_along_x(window.waves, result):
         return []
     fits = (fit_to_target(band, result, played) for band in bands_at_paddle(window, result))
@@ -159,15 +162,20 @@ def target_fits(window: Window, result: Result, played: Components) -> list[Padd
 
 
 def fit_to_paddle(band: BandAtPaddle, result: Result) -> PaddleFit | None:
-    """The drive is the recorded one. None if it does not explain the waves."""
+    """Fit a band to the paddle's recorded motion.
+
+    Return None if that does not explain the waves.
+    """
     if band.paddle is None or len(band.time_s) < LEAST_SAMPLES:
         return None
     return _fit(band, result, band.paddle, -math.inf)
 
 
 def fit_to_target(band: BandAtPaddle, result: Result, played: Components) -> PaddleFit | None:
-    """The drive is what was asked for. None if the wavemaker played other waves, as it does when
-    it draws a sea's phases itself."""
+    """Fit a band to the waves that the run asked for.
+
+    Return None if the wavemaker played other waves, as it does when it draws a sea's phases itself.
+    """
     weights = np.interp(played.frequency_hz, band.frequency_hz, band.weights, 0, 0)
     if len(band.time_s) < LEAST_SAMPLES or not weights.any():
         return None

@@ -1,7 +1,8 @@
-"""Gains that bring a run's incident waves to their target (Draycott et al. 2016, 3.1).
+"""This module finds gains that bring the incident waves to their target.
 
-The waves that came are held against those that were asked for, like with like: over whole repeat
-periods, or over the same stretch of the same sea. Failing both, only a long run will do.
+It follows Draycott et al. 2016, 3.1. The measured waves are compared with those that were asked
+for, over whole repeat periods or over the same stretch of the same sea. If neither is possible, the
+run must be long enough for chance to average out.
 """
 
 import math
@@ -34,8 +35,10 @@ CLEAR_K_R = 0.05  # a paddle can change the incident height by about K_r at most
 LEAST_FITTED = 0.9  # of a sea's energy, in bands that followed the declared waves
 _AIMS: dict[Aim, str] = {
     "wavemaker": "These gains correct the wavemaker alone, and so hold for any reflector.",
-    "incident": "These gains correct the re-reflection too, and so hold only for this reflector and these"
-    " waves.",
+    "incident": (
+        "These gains correct the re-reflection too, and so hold only for this reflector and these"
+        " waves."
+    ),
 }
 
 
@@ -59,7 +62,9 @@ class _Comparison:
 def correction(
     run: Run, array: str | None = None, window: Window | None = None, aim: Aim = "wavemaker"
 ) -> Correction:
-    """The gains for the next run of the same waves. Default array: the first before the model.
+    """Return the gains for the next run of the same waves.
+
+    The default array is the first in front of the model.
 
     `window` holds that array's samples from the run's start. Without it, re-reflection is not seen.
     """

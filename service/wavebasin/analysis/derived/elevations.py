@@ -1,4 +1,4 @@
-"""The incident and the reflected elevation at a gauge, sample by sample, after a fixed delay.
+"""This module gives the incident and reflected elevation at each sample, after a fixed delay.
 
 A filter on each gauge, summed, gives the reflected elevation (Frigaard and Brorsen 1995). Here the
 taps are fitted by least squares to let reflected waves through and to stop incident ones, which
@@ -39,15 +39,18 @@ class SeparationFilter:
     stride: int
     """Samples from one tap to the next."""
     error: float
-    """The rms error of either elevation over the rms of the waves, on those it was made for."""
+    """The rms error of either elevation over the rms of the waves that the filter was made for."""
 
     @property
     def delay(self) -> int:
-        """In samples: it needs so many after each value, and so many before."""
+        """Return how many samples the filter needs after each value. It needs as many before."""
         return int(self.stride * (self.taps.shape[1] // 2))
 
     def apply(self, samples: Floats) -> tuple[Floats, Floats]:
-        """Incident and reflected, for all but `delay` samples at each end. A gap spreads as NaN."""
+        """Return the incident and the reflected elevation, without `delay` samples at each end.
+
+        A gap spreads as NaN.
+        """
         used = samples[list(self.rows)]
         spans = np.lib.stride_tricks.sliding_window_view(used, 2 * self.delay + 1, axis=1)
         reflected = np.einsum("gnt,gt->n", spans[:, :, :: self.stride], self.taps)
@@ -55,7 +58,7 @@ class SeparationFilter:
 
 
 def separation_filter(window: Window, peak_hz: float, trains_hz: Floats) -> SeparationFilter:
-    """For long-crested waves along x: a sea of this peak, or else these regular trains.
+    """Design the filter for a long-crested sea of this peak along x, or for these regular trains.
 
     The window gives the gauges and the rate. Its samples are not used.
     """

@@ -1,4 +1,4 @@
-"""How well the incident height is known."""
+"""This module says how well the incident height is known."""
 
 import math
 
@@ -9,7 +9,7 @@ from wavebasin.model.result import Result
 
 
 def gauge_doubt(result: Result, count: int, gain_error: float) -> float:
-    """The 95% share by which the errors of so many gauges may put the incident height off."""
+    """Return the share by which the errors of `count` gauges may put the height off, at 95%."""
     # Gains that differ by more than the settings say show in the residual, about half of it theirs.
     misfit = (result.residual or 0) * math.sqrt(count / max(count - 2, 1) / 2)
     condition = min(result.condition or 1, MAX_CONDITION)  # any worse frequency was left out
@@ -18,12 +18,15 @@ def gauge_doubt(result: Result, count: int, gain_error: float) -> float:
 
 
 def around(value: float, share: float) -> tuple[float, float]:
-    """The interval of a positive quantity."""
+    """Return the interval of a positive quantity."""
     return value * math.exp(-share), value * math.exp(share)
 
 
 def height_interval_m(result: Result, window: Window, chance: float) -> tuple[float, float] | None:
-    """`chance` is the 95% share by which this sample of a sea may be off."""
+    """Return the incident height's 95% interval.
+
+    `chance` is the share by which this sample of a sea may be off, at 95%.
+    """
     if not (height_m := result.hm0_incident_m or result.h_incident_m):
         return None
     gauges = gauge_doubt(result, len(window.gauges), window.settings.gain_error)

@@ -1,4 +1,4 @@
-"""A paddle's measured transfer function beside Biésel's, and how much it reflects again."""
+"""This module measures a paddle's transfer function, beside Biésel's, and its re-reflection."""
 
 import numpy as np
 
@@ -24,7 +24,10 @@ LITTLE_ENERGY = 0.01  # of the strongest band's: below it, bound waves outweigh 
 
 
 def paddle_channel(basin: Basin, name: str | None = None) -> OtherChannel | None:
-    """The one of that name, or else the first length with `paddle` in its name."""
+    """Return the channel of that name.
+
+    By default, take the first length with `paddle` in its name.
+    """
     if name is None:
         found = (c for c in basin.channels if "paddle" in c.name.lower() and c.unit in _METRES)
         return next(found, None)
@@ -43,7 +46,10 @@ def paddle_channel(basin: Basin, name: str | None = None) -> OtherChannel | None
 def paddle(
     run: Run, result: Result, window: Window, channel: OtherChannel | None, hinge_m: float = 0
 ) -> Paddle:
-    """`result` is the summary of the array whose samples `window` holds from the run's start."""
+    """Measure the paddle in a run.
+
+    `window` holds one array's samples from the run's start, and `result` is that array's summary.
+    """
     depth_m = window.site.depth_m
     if hinge_m >= depth_m:
         raise InputError(

@@ -1,4 +1,4 @@
-"""The incident and the reflected waves of whole results, as time series and as single waves."""
+"""This module gives the separated waves of whole results, as time series and as single waves."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -23,7 +23,10 @@ WAVE_HEADINGS = "array", "x [m]", "start [s]", "period [s]", "height [m]", "cres
 
 
 def separated_columns(record: Record, basin: Basin, results: Sequence[Result]) -> dict[str, Floats]:
-    """At the record's own times, by heading. Empty if no waves were separated."""
+    """Return the separated waves at the record's own times, by column heading.
+
+    The answer is empty if no waves were separated.
+    """
     time_s = record.start_s + np.arange(record.samples.shape[1]) / record.rate_hz
     columns = {}
     for result in results:
@@ -83,7 +86,7 @@ def _of_one_wave(window: Window, time_s: Floats) -> dict[str, Floats]:
 
 
 def wave_columns(record: Record, basin: Basin, results: Sequence[Result]) -> dict[str, list[Any]]:
-    """A row for each of the single incident waves behind `statistics`. Empty if there are none."""
+    """Return a row for each single incident wave that `statistics` counts, if there are any."""
     rows = []
     for result in results:
         if result.statistics and (trains := _trains(record, basin, result, result.statistics)):

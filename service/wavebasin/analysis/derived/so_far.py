@@ -1,4 +1,4 @@
-"""A run's K_r and heights over all of its steady part until now."""
+"""This module averages a run's K_r and heights over all of its steady part until now."""
 
 import math
 
@@ -11,7 +11,7 @@ ENOUGH = Chance(0.01, 0.05)  # the second takes about the 1000 waves that labora
 
 
 class RunningMean:
-    """The mean of the valid windows, by energy. It starts anew when other waves are played."""
+    """This averages the valid windows by energy. It starts again when other waves are played."""
 
     def __init__(self) -> None:
         self._latest: SoFar | None = None
@@ -19,7 +19,7 @@ class RunningMean:
         self._sums = [0.0] * 8
 
     def add(self, result: Result, chance: Chance) -> SoFar | None:
-        """An invalid window leaves it as it is."""
+        """Take in a window's result, and return the mean. An invalid window does not change it."""
         if self._first and self._first.run_id != result.run_id:
             self._first = self._latest = None
         height_m, k_r = result.hm0_incident_m or result.h_incident_m, result.k_r

@@ -1,4 +1,4 @@
-"""The transmission coefficient between an array in front of a model and one behind it."""
+"""This module gives K_t, from an array in front of a model and one behind it."""
 
 import math
 
@@ -18,7 +18,10 @@ FILTERED = 0.1  # of a sea's variance by chance: it stays, as a model passes lon
 
 
 def with_k_t(behind: Result, front: Result | None, basin: Basin) -> Result:
-    """It needs only the two incident heights, so it does not wait for any reflection."""
+    """Add K_t to the result behind a model.
+
+    K_t needs only the two incident heights, so it does not wait for any reflection.
+    """
     if not (front and behind.waves == front.waves and _is_steady(front) and _is_steady(behind)):
         return behind
     passed_m = behind.hm0_incident_m or behind.h_incident_m
@@ -59,7 +62,7 @@ def _doubt(behind: Result, front: Result, basin: Basin) -> float:
 
 
 def lone_gauge(window: Window, front: Result | None) -> Result:
-    """The height at a single gauge behind a model, over the window of the result in front."""
+    """Return the height at a single gauge behind a model, over the window of `front`."""
     if not (front and front.valid):
         return window.result(flags=[not_steady("The array in front has no valid result yet.")])
     window = window.between(front.t_start_s, front.t_end_s)

@@ -1,4 +1,7 @@
-"""Whether a test met its limits. It passes or fails only if the whole 95% interval says so."""
+"""This module says whether a test met its limits.
+
+A test passes or fails only if the whole 95% interval lies on one side of the limit.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -14,7 +17,7 @@ _Finding = tuple[Verdict, str]
 
 
 def judged_result(summary: Sequence[Result], array: str) -> Result | None:
-    """That of `array`, with the K_t of the first array behind a model."""
+    """Return the result of `array`, with the K_t of the first array behind a model."""
     result = next((result for result in summary if result.array == array), None)
     behind = next((result for result in summary if result.k_t is not None), None)
     if result and behind and result.k_t is None:
@@ -29,7 +32,10 @@ def is_cut_short(run: Run, duration_s: float) -> bool:
 def verdict_of(
     result: Result | None, waves: Waves | None, accept: Acceptance, doubts: Sequence[str] = ()
 ) -> tuple[Verdict, list[str]]:
-    """With the reasons. `doubts` keep the test from passing, but not from failing."""
+    """Return the verdict and its reasons.
+
+    `doubts` keep a test from passing, but not from failing.
+    """
     if result is None:
         return "doubt", [*doubts, "The run has no result."]
     if unfit := list(_unfit(result, waves, accept)):
@@ -41,12 +47,12 @@ def verdict_of(
 
 
 def heights_stand(result: Result) -> bool:
-    """They do before the reflection has set in too."""
+    """Say whether the heights can be used. They can even before the reflection has set in."""
     return result.valid or [flag.code for flag in result.flags[:1]] == ["before_reflection"]
 
 
 def height_range_m(result: Result) -> tuple[float, float] | None:
-    """The 95% interval of `result.height_m`. That of regular waves is of their fundamental."""
+    """Return the 95% interval of `result.height_m`. For regular waves, it is the fundamental's."""
     centre_m = result.hm0_incident_m or result.h_incident_m
     if not (result.height_m and centre_m and result.height_interval_m):
         return None

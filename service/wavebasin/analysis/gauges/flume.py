@@ -1,4 +1,4 @@
-"""What else than a gauge can spoil a fit: a wrong depth, a bed that slopes, or waves that decay.
+"""This module tests whether a wrong depth, a sloping bed or decaying waves explain a misfit.
 
 Each is tried on all the gauges, before one of them is blamed.
 """
@@ -26,13 +26,13 @@ LEAST_CHANGE = 0.03  # of the wavenumber, or of the amplitude over the array: le
 class FlumeCause:
     kind: Literal["depth", "slope", "decay"]
     left_m2: float
-    """The energy of the misfit that it leaves."""
+    """The energy of the misfit that remains with this cause."""
     words: str
-    """The subject of a sentence."""
+    """The cause in words, as the subject of a sentence."""
     stretch: float = 0
     """By how much it changes the wavenumber, as a share of it."""
     allowed_for: bool = True
-    """The method's fit has followed it, so that its K_r stands."""
+    """The method's fit already includes this cause, so its K_r can be used."""
 
 
 def decay_words(decay_per_m: float) -> str:
@@ -40,7 +40,7 @@ def decay_words(decay_per_m: float) -> str:
 
 
 class FlumeTrials:
-    """`amplitudes` are of shape (gauges, frequencies), with the strongest frequency first.
+    """This tries each cause. `amplitudes` are by gauge and frequency, the strongest first.
 
     `steep` is the share by which the waves' own height may lower their wavenumbers.
     """

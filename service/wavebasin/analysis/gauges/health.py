@@ -1,4 +1,4 @@
-"""The health of each gauge, from its own samples beside its neighbours'. No period is needed."""
+"""This module checks each gauge's samples against its neighbours'. It needs no wave period."""
 
 import math
 from dataclasses import dataclass
@@ -42,11 +42,11 @@ class Fault:
 @dataclass(frozen=True)
 class GaugeHealth:
     faults: dict[int, Fault]
-    """By row."""
+    """The faults, by the gauge's row."""
     motion_m: Floats
     """The standard deviation of each gauge, less its drift and noise."""
     noise_m: Floats
-    """That of the noise in one sample of the window."""
+    """The standard deviation of each gauge's noise, in one sample of the window."""
 
 
 def check_gauges(window: Window) -> GaugeHealth:

@@ -1,4 +1,4 @@
-"""The one judge of how well the gauges agree with the waves that a method has fitted to them."""
+"""This module is the one judge of how well the gauges agree with a method's fitted waves."""
 
 from typing import NamedTuple, Protocol
 
@@ -23,20 +23,21 @@ _CURES = {
 
 
 class Fit(Protocol):
-    """What a method reports of its fit."""
+    """This is what a method reports of its fit."""
 
     window: Window
     residual: float
     """The misfit, as an amplitude ratio."""
     tolerances: tuple[float, float]
-    """The residuals that are remarked on and refused."""
+    """The residual above which a result gets a remark, and that above which it is refused."""
     stretch: float
     """By how much the wavenumber is beyond what theory allows, as a share of it."""
 
     def suspicion(self, unsteady: float, again: bool) -> Suspicion | None:
-        """Waves that change by the share `unsteady` can differ that much between sound gauges.
+        """Return the simplest fault that would explain the misfit, if there is one.
 
-        `again` says that a gauge has been left out already.
+        Waves that change by the share `unsteady` can differ that much between sound gauges. `again`
+        says that a gauge has been left out already.
         """
 
 
@@ -46,7 +47,10 @@ class Verdict(NamedTuple):
 
 
 def blame(fit: Fit, unsteady: float, again: bool) -> Verdict:
-    """A flag that names a gauge means that the waves are to be fitted again without it."""
+    """Decide what a suspected fault means.
+
+    If a flag names a gauge, the waves are to be fitted again without it.
+    """
     found = fit.suspicion(unsteady, again)
     if found is None:
         return Verdict([], True)
@@ -80,7 +84,7 @@ def _of_the_flume(fit: Fit, cause: FlumeCause, names: list[str]) -> Verdict:
 
 
 def judge_fit(fit: Fit) -> Verdict:
-    """Of the gauges that are left."""
+    """Judge the misfit and the wavelength that the remaining gauges give."""
     flags, count, (noted, worst) = [], len(fit.window.gauges), fit.tolerances
     if fit.residual > noted:
         message = (

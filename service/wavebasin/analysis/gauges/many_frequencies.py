@@ -1,4 +1,4 @@
-"""Why an irregular sea does not fit an array: one gauge, the order of the gauges, or the geometry.
+"""This module finds why a sea does not fit: one gauge, the gauges' order, or the geometry.
 
 A fault is the same at every frequency, which tells it from noise, and a gain from a position.
 """
@@ -36,7 +36,7 @@ SWAP_BINS = 24  # the strongest; each order of the gauges is tried on all of the
 def residual_of(
     window: Window, response: Response, waves: Complexes, misfit: Complexes, noise: float
 ) -> float:
-    """The misfit as an amplitude ratio, less what noise and the sea's own steepness leave."""
+    """Return the misfit as an amplitude ratio, less what noise and the sea's steepness explain."""
     excess = energy(misfit) - (len(misfit) - 2) * noise * waves.shape[1]
     share = excess / (energy(response.at_gauges(waves) + misfit) + 1e-300)
     return math.sqrt(max(share - _steep_misfit(window, response, waves) ** 2, 0))

@@ -1,4 +1,4 @@
-"""Why regular waves do not fit an array: one gauge, two swapped, or the geometry."""
+"""This module finds why regular waves do not fit: one gauge, two swapped, or the geometry."""
 
 import itertools
 import math
@@ -36,14 +36,14 @@ class Suspect:
     rest: TwoWaves
     """The fit of the other gauges."""
     size: float
-    """Of the fault, as a share of the reading."""
+    """The size of the fault, as a share of the reading."""
     off_m: float
     rivals: tuple[int, ...]
     """Other gauges whose fault would explain the misfit about as well."""
     chi2: float
 
     def explains_better(self, other: TwoWaves) -> bool:
-        """Than a fit of all the gauges, which has two numbers fewer to play with."""
+        """Say whether this fault beats a fit of all gauges, allowing for its two unknowns."""
         return _cost(self.rest) + 6 < _cost(other)
 
 
@@ -61,7 +61,7 @@ class _Trial:
 
 
 def outweighs(found: Suspicion, fit: TwoWaves) -> bool:
-    """Whether one fault explains the gauges as well as a fit with cross-modes does."""
+    """Say whether one fault explains the gauges as well as a fit with cross-modes does."""
     left = found.flume.left_m2 * fit.weights.mean() if found.flume else found.chi2
     return bool(left < fit.chi2 + _chance(len(fit.weights)))
 
@@ -73,7 +73,7 @@ def flume_suspicion(
     fit: TwoWaves,
     found: Suspicion | None,
 ) -> Suspicion | None:
-    """What is `found` of the gauges, unless the flume explains the misfit as well."""
+    """Return the suspicion `found`, unless a property of the flume explains the misfit as well."""
     count, weight = len(amplitudes), float(fit.weights.mean())
     if count < 4 or _cost(fit) < LEAST_CHI2 or (found and found.cause != "gauge"):
         return found
@@ -111,7 +111,7 @@ def suspicion(
     unsteady: float,
     again: bool,
 ) -> Suspicion | None:
-    """As `judge.Fit` asks for it. `settings` must leave the wavenumber free."""
+    """Return the simplest fault, for `judge.Fit`. `settings` must leave the wavenumber free."""
     found = (_another if again else _find_suspect)(amplitudes, fit, propagation, settings)
     if found and found.off_m < unsteady * (abs(fit.a_i) + abs(fit.a_r)):
         found = None

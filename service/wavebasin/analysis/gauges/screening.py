@@ -1,4 +1,4 @@
-"""Which gauges of an array can be used, and what to say of the rest."""
+"""This module picks the gauges of an array that can be used, and says why the rest cannot."""
 
 from dataclasses import dataclass
 
@@ -23,7 +23,7 @@ class Screening:
     """The variance of the noise in one sample, as a mean over those gauges."""
 
     def label(self, result: Result, **fields: object) -> Result:
-        """The result with the state of every gauge, and these flags after its own."""
+        """Return the result with the state of every gauge, and these flags after its own."""
         states = self.states
         if result.gauges:
             blamed = {state.name: state for state in result.gauges}
@@ -33,7 +33,7 @@ class Screening:
 
 
 def present(window: Window) -> Screening:
-    """Leaves out the gauges that are excluded, uncalibrated or without samples."""
+    """Leave out the gauges that are excluded, uncalibrated or without samples."""
     missing = np.isnan(window.samples)
     shares = np.zeros(len(window.channels))
     if missing.any() and (taken := ~missing.all(axis=0)).any():
@@ -59,7 +59,7 @@ def present(window: Window) -> Screening:
 
 
 def healthy(window: Window, before: Screening) -> Screening:
-    """Also leaves out the gauges that have failed. Those of `before` must be free of gaps."""
+    """Leave out the gauges that have failed, too. The gauges in `before` must have no gaps."""
     if not before.rows:
         return before
     health = check_gauges(window.only(before.rows))
@@ -80,7 +80,7 @@ def healthy(window: Window, before: Screening) -> Screening:
 
 
 def too_few(screening: Screening) -> Flag | None:
-    """Why these gauges cannot separate any waves."""
+    """Return a flag if too few gauges are left to separate any waves."""
     if len(screening.rows) > 1:
         return None
     if len(screening.states) == 1:

@@ -1,4 +1,4 @@
-"""The simplest fault that turns what a gauge should read into what it does read."""
+"""This module finds the simplest fault that explains what a gauge reads."""
 
 import math
 from dataclasses import dataclass
@@ -19,14 +19,14 @@ _TURNED = np.exp(np.outer(_MOVES_RAD, (-1j, 1j)))
 
 @dataclass(frozen=True)
 class Suspicion:
-    """The simplest fault of the gauges that would explain a misfit."""
+    """This is the simplest fault of the gauges that would explain a misfit."""
 
     cause: Literal["gauge", "swap", "order", "flume"]
     rows: tuple[int, ...] = ()
     """The two swapped gauges; or the likeliest faulty one, and any that are about as likely."""
     symptom: str = UNCLEAR
     flume: FlumeCause | None = None
-    """What explains the misfit at least as well as the gauge in `rows`, if there is one."""
+    """A property of the flume that explains the misfit at least as well as a gauge's fault does."""
     chi2: float = 0
     """At one frequency: the misfit that the gauge's fault leaves."""
 
@@ -54,7 +54,10 @@ def misplaced(move_m: float) -> str:
 
 
 def symptom_of(reading: complex, parts: Complexes, k: Floats) -> Symptom:
-    """`parts` are the incident and the reflected wave's share of what it should read."""
+    """Name a gauge's fault.
+
+    `parts` are what it should read of the incident and of the reflected wave.
+    """
     expected = complex(parts.sum())
     off = abs(reading - expected)
     gain = (reading * expected.conjugate()).real / (abs(expected) ** 2 + 1e-300)

@@ -1,4 +1,4 @@
-"""What a method must offer, and what it hands to the judges."""
+"""This module says what a method must offer, and what it hands to the judges."""
 
 import math
 from collections.abc import Sequence
@@ -33,17 +33,17 @@ class Unsuited(Inseparable):
     """The waves break a condition of this method, so the next one in the registry is tried."""
 
     def __init__(self, code: FlagCode, message: str, noted: bool = False, **labels: Any) -> None:
-        """`noted` keeps the message on the next method's result."""
+        """If `noted`, the message is kept on the next method's result."""
         super().__init__(code, message, **labels)
         self.remarks = self.flags[:noted]
 
 
 class Chance(NamedTuple):
-    """The parts of the 95% half-widths that a longer stretch of the same waves would lessen."""
+    """These are the parts of the 95% half-widths that a longer run would lessen."""
 
     k_r: float
     height: float
-    """As a share of it."""
+    """This one is a share of the height."""
 
 
 NO_CHANCE = Chance(0, 0)
@@ -51,19 +51,19 @@ NO_CHANCE = Chance(0, 0)
 
 @dataclass
 class Separation:
-    """The waves of one window. A method overrides whatever it can report."""
+    """This holds the separated waves of one window. A method overrides whatever it can report."""
 
     window: Window
     labels: dict[str, Any] = field(default_factory=dict)
-    """The fields of the result that stand even if it is refused."""
+    """The fields of the result that are kept even if it is refused."""
     flags: list[Flag] = field(default_factory=list)
     trains: Sequence[Amplitudes] = ()
     coherent: bool = True
-    """For the judge of steadiness: each regular train in time, and whether they are the motion."""
+    """For the judge of steadiness: each regular train in time, and if they explain the motion."""
     residual: float = 0
     tolerances: tuple[float, float] = (math.inf, math.inf)
     stretch: float = 0
-    """For the judge of gauges, like `suspicion`: see `gauges.judge.Fit`."""
+    """These three and `suspicion` are for the judge of gauges: see `gauges.judge.Fit`."""
     arrival: Arrival | None = None
     """For one group or solitary wave, this tells the judge whether the water was calm around it."""
 
@@ -75,42 +75,48 @@ class Separation:
         return None
 
     def round_trip(self, past: Past, sea: SeaState) -> RoundTrip | Passage:
-        """Which waves caused the window's reflection. It is asked before K_r is."""
+        """Find which earlier waves caused the window's reflection. This is called before `k_r`."""
         envelopes = motion_envelopes(past.window, sea.frequency_hz)
         return round_trip(envelopes, self.window, sea.frequency_hz, past)
 
     def latest_heights(self) -> dict[str, float]:
-        """Of the last few periods, for a result whose waves are not steady."""
+        """Return the heights of the last few periods, for a result whose waves are not steady."""
         return {}
 
     @property
     def k_r(self) -> float | None:
-        """Even if it makes no sense, as when the array is reversed."""
+        """Return K_r even if it makes no sense. If None, it is taken from `values`."""
         return None
 
     def values(self, scatter: float) -> dict[str, Any]:
-        """K_r, its interval and the heights. `scatter` is that of K_r from period to period."""
+        """Return K_r, its interval and the heights.
+
+        `scatter` is the standard deviation of K_r from period to period.
+        """
         raise NotImplementedError
 
     def chance(self, result: Result) -> Chance:
-        """By default, that of a JONSWAP sea or of regular waves."""
+        """Say how far chance moves the result. The default suits JONSWAP seas and regular waves."""
         if not result.tp_s or (self.window.repeat_s or math.inf) < self.window.duration_s + 0.5:
             return NO_CHANCE
         share = JONSWAP_CHANCE * math.sqrt(result.tp_s / self.window.duration_s)
         return Chance(share * (result.k_r or 0), share)
 
     def details(self, result: Result) -> dict[str, Any]:
-        """Spectra and further measurements, which a live array renews less often."""
+        """Return spectra and further measurements, which a live array renews less often."""
         return {}
 
     def again(self, window: Window) -> "Separation | None":
-        """Of a slightly later window, where this one gives a short cut to it."""
+        """Separate a slightly later window by reusing this fit.
+
+        Return None if that cannot be done.
+        """
         return None
 
     def drift(self, later: Window) -> tuple[float, float] | None:
-        """What a slightly later window adds to K_r, and its factor on the incident height.
+        """Return what a slightly later window adds to K_r, and its factor on the incident height.
 
-        None if its waves may be others, so that it must be analysed and judged itself.
+        Return None if the waves may have changed, so that the later window needs its own analysis.
         """
         return None
 
@@ -125,11 +131,14 @@ class Method(Protocol):
     """Live, it gives one result a second."""
 
     def separate(self, window: Window, sea: SeaState, name: str) -> Separation:
-        """By the variant `name`. It and `Separation.values` may raise `Inseparable`."""
+        """Separate by the variant `name`. This and `Separation.values` may raise `Inseparable`."""
 
 
 def check_spacing(window: Window, frequency_hz: float, /, **labels: Any) -> None:
-    """Two gauges fit any waves, so nothing else would show positions in the wrong unit."""
+    """Refuse two gauges that stand too far apart.
+
+    Two gauges fit any waves, so nothing else would show positions in the wrong unit.
+    """
     if len(window.gauges) != 2:
         return
     span_m = abs(window.gauges[1].x_m - window.gauges[0].x_m)
@@ -143,7 +152,7 @@ def check_spacing(window: Window, frequency_hz: float, /, **labels: Any) -> None
 
 
 def other_periods(window: Window, found_hz: Sequence[float]) -> list[Flag]:
-    """A remark if regular trains do not have their declared periods."""
+    """Return a remark if regular trains do not have their declared periods."""
     pairs = list(zip(found_hz, window.trains_hz, strict=False))
     if all(abs(found / declared - 1) < OTHER_PERIOD for found, declared in pairs):
         return []

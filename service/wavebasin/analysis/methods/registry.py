@@ -1,4 +1,4 @@
-"""The methods, and the one place where a window's method is chosen."""
+"""This module lists the methods, and is the one place where a window's method is chosen."""
 
 from typing import NamedTuple
 
@@ -30,7 +30,7 @@ class Choice(NamedTuple):
     name: str
     flags: list[Flag]
     instead: "Choice | None" = None
-    """For waves that turn out not to suit the method. None if the settings name that."""
+    """The method to try if the waves do not suit this one. None if the settings name this one."""
 
     def remarking(self, flags: list[Flag]) -> "Choice":
         return self._replace(flags=[*self.flags, *flags])
@@ -43,7 +43,7 @@ def register(method: Method) -> None:
 
 
 def choose(window: Window, sea: SeaState) -> Choice:
-    """The method that the settings name. If that does not suit the waves, the first that does."""
+    """Choose the method that the settings name, or else the first that suits the waves."""
     able = [method for method in METHODS if sea.kind in method.kinds]
     if any(method.directional for method in able) and needs_directions(window, sea.frequency_hz):
         able = [method for method in able if method.directional]

@@ -1,4 +1,4 @@
-"""What the methods for regular trains share: the periods of a window, and one train's fit."""
+"""This module holds what the methods for regular trains share: periods, and one train's fit."""
 
 import cmath
 import copy
@@ -35,7 +35,7 @@ SAME_FREQUENCY_CYCLES = 0.003  # over the window: a degree of phase
 
 
 def last_periods(window: Window, guess_hz: float) -> tuple[Periods, dict[str, Any]]:
-    """The last whole periods, at the frequency that the waves have, and the labels for those."""
+    """Return the last whole periods at the waves' true frequency, and labels for a result."""
     if not resolves(window.samples.shape[1], window.rate_hz, guess_hz):
         sparse = guess_hz * MIN_SAMPLES_PER_PERIOD > window.rate_hz
         lack = "too few samples in each period" if sparse else "fewer than two periods"
@@ -56,7 +56,7 @@ def last_periods(window: Window, guess_hz: float) -> tuple[Periods, dict[str, An
 
 
 def is_coherent(periods: Periods) -> bool:
-    """Whether the fundamental keeps its phase from period to period, noise aside."""
+    """Say whether the fundamental keeps its phase from period to period, noise aside."""
     each = periods.fundamental
     total, total_m2 = each.sum(axis=1), float(np.vdot(each, each).real) / each.size
     steady_m2 = np.vdot(total, total).real / (each.size * each.shape[1])
@@ -65,7 +65,10 @@ def is_coherent(periods: Periods) -> bool:
 
 
 def phase_lag_deg(window: Window, ratio: complex, both_k: float, x_m: float = 0) -> float | None:
-    """At the reflector, from the incident over the reflected wave at `x_m`. Needs a level bed."""
+    """Return the phase lag at the reflector, over a level bed.
+
+    `ratio` is the incident over the reflected wave at `x_m`.
+    """
     site = window.site
     if not site.length_m or any(g.depth_m not in (None, site.depth_m) for g in window.gauges):
         return None
@@ -73,7 +76,7 @@ def phase_lag_deg(window: Window, ratio: complex, both_k: float, x_m: float = 0)
 
 
 class TrainFit:
-    """The two waves of one frequency at the gauges."""
+    """This fits the incident and the reflected wave of one frequency to the gauges."""
 
     def __init__(
         self,
@@ -103,7 +106,7 @@ class TrainFit:
         self.free_residual = residual(self.free.misfit, amplitudes)
 
     def with_amplitudes(self, amplitudes: Complexes) -> Self:
-        """Of nearly the same waves at another phase, with the wavenumbers as they were fitted."""
+        """Fit nearly the same waves at another phase, keeping the fitted wavenumbers."""
         before, later = self.amplitudes, copy.copy(self)
         factor = np.vdot(before, amplitudes) / np.vdot(before, before)
         rest = amplitudes - factor * before
@@ -121,7 +124,7 @@ class TrainFit:
 
     @property
     def cross_modes_m(self) -> float | None:
-        """Their amplitude at the wall, root-sum-square."""
+        """Return the root-sum-square amplitude of the cross-modes at the wall."""
         if not (modes := self.propagation.modes):
             return None
         left = self.amplitudes - self.waves.waves @ (self.waves.a_i, self.waves.a_r)
@@ -133,7 +136,10 @@ class TrainFit:
         return self.free_residual if same else residual(self.waves.misfit, self.amplitudes)
 
     def suspicion(self, unsteady: float, again: bool) -> Suspicion | None:
-        """It is sought without cross-modes or decay, which would hide a part of any fault."""
+        """Look for a faulty gauge.
+
+        Cross-modes and decay are left out, as they would hide a part of any fault.
+        """
         fit, plain, amplitudes = self.free, self._plain, self.amplitudes
         if plain.modes or plain.traded or self._decay_per_m:
             plain = replace(plain, modes=None)
@@ -154,7 +160,7 @@ class TrainFit:
 
 
 def latest_heights(train: Amplitudes) -> dict[str, float]:
-    """Empty unless the last periods keep their phase, as waves of another period do not."""
+    """Return the latest heights, or nothing if the last periods do not keep their phase."""
     last = train.pair[:, -LATEST_PERIODS:]
     (a_i, a_r), sizes_m = np.abs(last.mean(axis=1)).tolist(), np.abs(last).mean(axis=1)
     if a_i + a_r < LEAST_COHERENCE * sizes_m.sum():

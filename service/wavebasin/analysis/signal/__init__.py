@@ -1,1 +1,4 @@
-"""Work on samples that knows nothing of the gauges' places: trends, transforms and crossings."""
+"""This package processes samples without knowing where the gauges stand.
+
+It removes trends, lowers the sample rate, and gives spectra, harmonics and zero crossings.
+"""

@@ -1,4 +1,4 @@
-"""The peak and the mean periods of a spectrum, and the band to analyse."""
+"""This module finds the peak and the mean periods of a spectrum, and the band to analyse."""
 
 import math
 
@@ -20,7 +20,7 @@ LEAST_DENSITY = 1e-3  # of the peak's: below it, leakage and noise outweigh the 
 
 
 def main_waves(frequency_hz: Floats, power: Floats, resolved_hz: float) -> slice:
-    """The bins around the waves that hold the most energy. A seiche's line may well stand higher.
+    """Return the bins around the waves with the most energy, even if a seiche's line is higher.
 
     Motion far below `resolved_hz`, which no array of this size separates, counts only if there is
     little else.
@@ -42,7 +42,7 @@ def main_waves(frequency_hz: Floats, power: Floats, resolved_hz: float) -> slice
 
 
 def peak_hz(frequency_hz: Floats, power: Floats, least_width: int = 1) -> float:
-    """The peak of a raw spectrum, whose single bins scatter by their own size."""
+    """Return the peak of a raw spectrum, whose single bins scatter by their own size."""
     step_hz = frequency_hz[1] - frequency_hz[0] if len(power) > 1 else 1.0
     # Where the smoothing spans many bins, their means in groups serve as well.
     group = int(PEAK_WIDTH * frequency_hz[power.argmax()] / step_hz / GROUPS_PER_WIDTH)
@@ -63,20 +63,21 @@ def peak_hz(frequency_hz: Floats, power: Floats, least_width: int = 1) -> float:
 
 
 def mean_periods(frequency_hz: Floats, energy: Floats) -> dict[str, float]:
-    """A result's periods from the moments of the incident spectrum."""
+    """Return a result's periods from the moments of the incident spectrum."""
     below, m0, m1, m2 = (float(energy @ frequency_hz**n) for n in (-1.0, 0, 1, 2))
     return {"tm01_s": m0 / m1, "tm02_s": math.sqrt(m0 / m2), "tm10_s": below / m0}
 
 
 def wave_bins(spectra: Transform) -> slice:
-    """All but those of drift."""
+    """Return all bins but the lowest, which hold drift."""
     return spectra.bins(LEAST_CYCLES / spectra.duration_s, spectra.window.rate_hz)
 
 
 def analysis_band(spectra: Transform, resolved_hz: float) -> tuple[float, float, float]:
-    """The band's two ends and the peak in it, in Hz.
+    """Return the band's two ends and the peak in it, in Hz.
 
-    As set; else half to three times the peak frequency, widened for a second sea.
+    Unless band_hz is set, the band is half to three times the peak frequency, widened for a second
+    sea.
     """
     window = spectra.window
     bins = wave_bins(spectra)

@@ -1,4 +1,4 @@
-"""Work on a long record a gauge at a time, so that it needs no second copy of the whole."""
+"""This module works on a long record a few gauges at a time, to avoid a copy of the whole."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -13,13 +13,13 @@ _Found = TypeVar("_Found", bound=NDArray[Any])
 
 
 def batches(samples: Floats) -> list[Floats]:
-    """The rows in groups, as views."""
+    """Yield the rows in groups, as views."""
     step = max(MOST_VALUES // max(samples.shape[1], 1), 1)
     return [samples[row : row + step] for row in range(0, len(samples), step)]
 
 
 def by_gauge(work: Callable[[Floats], _Found], samples: Floats) -> _Found:
-    """The same as `work(samples)`, for work that turns each row into one row."""
+    """Return the same as `work(samples)`, for work that turns each row into one row."""
     if samples.size <= MOST_VALUES:
         return work(samples)
     row = 0

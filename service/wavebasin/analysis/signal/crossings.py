@@ -1,4 +1,4 @@
-"""Wave-by-wave analysis: single waves between zero crossings (Bonnefoy 2010, 2.1)."""
+"""This module measures single waves between zero crossings (Bonnefoy 2010, 2.1)."""
 
 from typing import Literal
 
@@ -14,7 +14,10 @@ RIPPLE = 0.05  # of the rms elevation: a lesser excursion about zero is noise, a
 
 
 def crossings(series: Floats, ripple: float = RIPPLE) -> tuple[NDArray[np.intp], Floats]:
-    """The sample after each zero crossing, and its exact time in samples. Senses alternate."""
+    """Return the sample after each zero crossing, and its exact time in samples.
+
+    Up-crossings and down-crossings alternate.
+    """
     positive = series > 0
     after = np.flatnonzero(positive[1:] != positive[:-1]) + 1
     if ripple or not series.all():  # to touch zero is not to cross it
@@ -52,7 +55,7 @@ def _waves(rows: Floats, ripple: float) -> Floats:
 
 
 def single_waves(series: Floats, rate_hz: float) -> Floats:
-    """Rows of start in s from the first sample, period, height and crest, by down-crossing."""
+    """Return each wave's start in s, period, height and crest, by down-crossing."""
     after, times = crossings(series, 0)
     if len(after) < 3:
         return np.empty((4, 0))
@@ -65,7 +68,7 @@ def single_waves(series: Floats, rate_hz: float) -> Floats:
 def wave_by_wave(
     rows: Floats, rate_hz: float, source: Literal["gauges", "incident"]
 ) -> WaveByWave | None:
-    """Statistics of the waves in `rows` of elevations about their mean level, pooled."""
+    """Return the pooled statistics of the waves in `rows` of elevations about their mean."""
     ripple = RIPPLE if source == "gauges" else 0
     first, second, lengths = np.hstack([_waves(some, ripple) for some in batches(rows)])
     if not ((first > 0).any() and (first < 0).any()):

@@ -1,4 +1,4 @@
-"""Fewer samples of the same waves."""
+"""This module lowers the sample rate without changing the waves."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -12,7 +12,9 @@ KEPT_RATE_HZ = 50  # it keeps the third harmonic of the shortest waves of a basi
 
 
 def block_means(samples: Floats, factor: int) -> Floats:
-    """Means of `factor` samples along the last axis. Any remainder is dropped at the start.
+    """Return the means of `factor` samples along the last axis.
+
+    Any remainder is dropped at the start.
 
     All that could alias to a wave's frequency lies near a zero of this filter.
     """
@@ -24,18 +26,18 @@ def block_means(samples: Floats, factor: int) -> Floats:
 
 
 def block_size(rate_hz: float) -> int:
-    """The factor that leaves `KEPT_RATE_HZ` or more, and if it can, whole samples in a second."""
+    """Return the factor that leaves `KEPT_RATE_HZ` or more, and if it can, a whole rate in Hz."""
     most = max(1, int(rate_hz / KEPT_RATE_HZ * 1.001))
     return next((size for size in range(most, most // 2, -1) if round(rate_hz) % size == 0), most)
 
 
 def block_gain(frequency_hz: Floats, rate_hz: float, factor: int) -> Floats:
-    """What `block_means` does to amplitudes; `rate_hz` is the rate before it."""
+    """Return the factor that `block_means` puts on amplitudes. `rate_hz` is the original rate."""
     return np.sinc(frequency_hz * factor / rate_hz) / np.sinc(frequency_hz / rate_hz)
 
 
 def decimate(window: Window, factor: int) -> Window:
-    """The window at a rate `factor` times lower, each sample at the middle of its block."""
+    """Return the window at a rate `factor` times lower, each sample at the middle of its block."""
     if factor <= 1:
         return window
     first = window.samples.shape[1] % factor + (factor - 1) / 2
@@ -50,7 +52,7 @@ def decimate(window: Window, factor: int) -> Window:
 
 
 def corrections(window: Window, frequency_hz: float, harmonics: int) -> Complexes:
-    """Factors by gauge and harmonic that undo the multiplexer's delay and the block means."""
+    """Return factors by gauge and harmonic that undo the multiplexer's delay and block means."""
     delays_s = tuple(channel.delay_s for channel in window.channels)
     near_hz = round(frequency_hz, 4)  # a measured one then finds the factors of the last window
     return _corrections(delays_s, window.rate_hz, window.block, near_hz, harmonics)

@@ -1,4 +1,4 @@
-"""The sliding Fourier analysis: each gauge's harmonics, period by period.
+"""This module is the sliding Fourier analysis: it fits each gauge's harmonics in each period.
 
 A period is rarely a whole number of samples, so each is fitted by least squares. All periods
 share one projector, which makes a window of any length a single matrix product.
@@ -29,7 +29,7 @@ _OVERLAP = 0.15  # of a period: the last may overlap the one before, rather than
 
 @dataclass(frozen=True)
 class Periods:
-    """The last whole periods of some samples."""
+    """This holds the harmonics in the last whole periods of some samples."""
 
     frequency_hz: float
     first: int
@@ -78,14 +78,14 @@ def _slope(starts: NDArray[np.intp]) -> Floats:
 
 
 def whole_periods(count: int, rate_hz: float, frequency_hz: float) -> int:
-    """How many periods `count` samples hold, forgiving the rounding of an interval's ends."""
+    """Count how many periods `count` samples hold, forgiving the rounding of an interval's ends."""
     return int((count + 0.5) * frequency_hz / rate_hz * (1 + _FREQUENCY_STEP))
 
 
 def fit_periods(
     samples: Floats, rate_hz: float, frequency_hz: float, most: int | None = None
 ) -> Periods:
-    """Harmonics in the last whole periods, `most` at most, with offset and drift taken out."""
+    """Fit harmonics in up to `most` of the last whole periods, without offset and drift."""
     available = samples.shape[1]
     whole = int(available * frequency_hz / rate_hz + _OVERLAP)
     periods = max(1, min(whole, most or available))
@@ -110,7 +110,7 @@ def fit_periods(
 
 
 def fundamental(samples: Floats, rate_hz: float, frequency_hz: float) -> Complexes:
-    """Each gauge's amplitude over samples of about whole periods, with no look at each period."""
+    """Return each gauge's amplitude over nearly whole periods, without fitting each period."""
     step = round(math.log(rate_hz / frequency_hz) / _FREQUENCY_STEP)
     return np.asarray(samples @ _fundamental_projector(step, samples.shape[1])).view(complex)[:, 0]
 
@@ -128,7 +128,7 @@ def _turns(cycles: NDArray[np.floating], harmonics: int) -> Complexes:
 
 
 def detuning(fundamental: Complexes) -> float:
-    """The relative frequency error that the drift of phase from period to period shows."""
+    """Return the relative frequency error that the drift of phase from period to period shows."""
     periods = fundamental.shape[1]
     if periods < 2:
         return 0.0
@@ -147,7 +147,7 @@ def _step_weights(periods: int) -> Floats:
 def tune_periods(
     samples: Floats, rate_hz: float, guess_hz: float, most: int | None = None
 ) -> Periods:
-    """As `fit_periods`, at the frequency that the waves have, starting from a guess near it."""
+    """Fit like `fit_periods`, at the waves' true frequency, starting from a guess near it."""
     periods = fit_periods(samples, rate_hz, guess_hz, most)
     for _ in range(_MAX_RETUNINGS):
         error = detuning(periods.fundamental)
@@ -163,7 +163,7 @@ def tune_periods(
 
 
 def resolves(count: int, rate_hz: float, frequency_hz: float) -> bool:
-    """Whether the samples are dense enough for this frequency and hold two periods of it."""
+    """Say whether the samples are dense enough for this frequency and hold two periods of it."""
     return (
         0 < frequency_hz * MIN_SAMPLES_PER_PERIOD <= rate_hz
         and whole_periods(count, rate_hz, frequency_hz) >= 2
@@ -171,7 +171,7 @@ def resolves(count: int, rate_hz: float, frequency_hz: float) -> bool:
 
 
 def period_noise_m2(periods: Periods) -> float:
-    """The variance that white noise gives one gauge's amplitude in one period.
+    """Return the variance that white noise gives one gauge's amplitude in one period.
 
     It is read off the highest harmonic, which a front hardly disturbs.
     """
@@ -184,7 +184,7 @@ def period_noise_m2(periods: Periods) -> float:
 
 
 def dominant(samples: Floats, periods: Periods) -> bool:
-    """Whether the fundamental is much of the last period's motion, alone or with its harmonics."""
+    """Say whether the fundamental, alone or with harmonics, makes up much of the last period."""
     last = samples[:, periods.first + periods.starts[-1] :]
     moving = last - last.sum(axis=1, keepdims=True) / last.shape[1]
     waves, motion = periods.amplitudes[:, -1], 2 * np.vdot(moving, moving) / last.shape[1]

@@ -1,4 +1,4 @@
-"""Unbroken stretches of a series, each as its first index and its end."""
+"""This module finds unbroken stretches of a series, each as its first index and its end."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from wavebasin.waves.types import Bools
 
 
 def runs(mask: Bools) -> list[tuple[int, int]]:
-    """Those of true values."""
+    """Return the stretches in which `mask` is true."""
     if mask.size and mask.all():
         return [(0, len(mask))]
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
@@ -14,5 +14,5 @@ def runs(mask: Bools) -> list[tuple[int, int]]:
 
 
 def longest(found: list[tuple[int, int]]) -> tuple[int, int]:
-    """An empty one if there is none."""
+    """Return the longest stretch, or an empty one if there is none."""
     return max(found, key=lambda run: run[1] - run[0], default=(0, 0))

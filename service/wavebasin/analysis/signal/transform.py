@@ -1,4 +1,4 @@
-"""A window's Fourier amplitudes: bare if the sea repeats in it, and tapered otherwise."""
+"""This module gives a window's Fourier amplitudes. It tapers unless the sea repeats in it."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -25,7 +25,7 @@ MOST_M = 1e12  # the squares of a logger's overload mark, such as 9.9e37, would 
 
 
 def envelope(amplitudes: Complexes, steps: int) -> Complexes:
-    """The complex envelope of a band at so many steps in time, along the last axis."""
+    """Return the complex envelope of a band at so many steps in time, along the last axis."""
     # NumPy's own padding would forgo its vector instructions.
     padded = np.zeros((*amplitudes.shape[:-1], steps), amplitudes.dtype)
     padded[..., : amplitudes.shape[-1]] = amplitudes
@@ -33,7 +33,7 @@ def envelope(amplitudes: Complexes, steps: int) -> Complexes:
 
 
 def from_envelope(in_time: Complexes) -> Complexes:
-    """The amplitudes of an envelope, which is used up."""
+    """Return the amplitudes of an envelope. The envelope is overwritten."""
     # Without a norm NumPy would work in double precision, whatever it is given.
     amplitudes = np.fft.fft(in_time, norm="forward", out=in_time)
     amplitudes *= in_time.shape[-1]
@@ -41,32 +41,32 @@ def from_envelope(in_time: Complexes) -> Complexes:
 
 
 def steps_for(bins: int) -> int:
-    """How many steps in time hold the envelope of so many bins, under a taper."""
+    """Return how many steps in time hold the envelope of so many bins, under a taper."""
     return fast_size(bins + 16)
 
 
 def under(taper: Floats, amplitudes: Complexes) -> Complexes:
-    """The amplitudes of the same waves under `taper`, along the last axis."""
+    """Return the amplitudes of the same waves under `taper`, along the last axis."""
     in_time = envelope(amplitudes, len(taper))
     in_time *= taper.astype(in_time.dtype)
     return from_envelope(in_time)[..., : amplitudes.shape[-1]]
 
 
 def rise(part: Floats) -> Floats:
-    """From 0 to 1, with no jump in slope or curvature."""
+    """Rise smoothly from 0 to 1, with no jump in slope or curvature."""
     return np.asarray(part - np.sin(2 * np.pi * part) / (2 * np.pi))
 
 
 @dataclass(frozen=True)
 class Transform:
-    """Amplitudes are scaled so that half the sum of their squares is the variance."""
+    """This is a window's spectrum. Half the sum of its squared amplitudes is the variance."""
 
     window: Window
     """Decimated, without offset and drift, and in single precision, which holds 24 bits."""
     ramp_s: float
     """The length of the taper's two ramps; 0 for a sea that repeats."""
     size: int
-    """Samples and the zeros after them."""
+    """The number of samples, with the zeros after them."""
     repeats: int = 1
 
     @property
@@ -79,22 +79,22 @@ class Transform:
 
     @property
     def padding(self) -> float:
-        """Bins for each independent one."""
+        """Return the number of bins for each independent one."""
         return float(self.size / self.window.samples.shape[1])
 
     def frequency_hz(self, bins: slice) -> Floats:
         return np.arange(bins.start, bins.stop, dtype=float) * self.step_hz
 
     def bins(self, low_hz: float, high_hz: float) -> slice:
-        """The bins from one frequency to the other, both included."""
+        """Return the bins from one frequency to the other, both included."""
         last = self.size // 2
         first = min(max(int(np.ceil(low_hz / self.step_hz - 1e-6)), 1), last)
         return slice(first, max(first, min(int(high_hz / self.step_hz + 1e-6) + 1, last)))
 
     def taper(self, count: int, ramp_s: float | None = None, guard_s: float = 0) -> Floats:
-        """The taper at `count` even steps over the samples and the zeros after them.
+        """Return the taper at `count` even steps over the samples and the zeros after them.
 
-        Or another, with ramps of `ramp_s` that start `guard_s` inside the ends.
+        With `ramp_s`, return another taper, whose ramps start `guard_s` inside the ends.
         """
         if not self.ramp_s:
             return np.ones(count)
@@ -113,7 +113,7 @@ class Transform:
 
     @cached_property
     def scale(self) -> float:
-        """From an `rfft` that is divided by its length to these amplitudes."""
+        """Return the factor from an `rfft`, divided by its length, to these amplitudes."""
         weight = self.window.samples.shape[1] - 2 * np.sum(1 - rise(self._along_ramp) ** 2)
         return float(2 * np.sqrt(self.size / weight))
 
@@ -136,7 +136,7 @@ class Transform:
         return self._rfft(rise(self._along_ramp))
 
     def gain(self, bins: slice) -> Floats | Complexes:
-        """`scale`, and what undoes the block means and the multiplexer's delays."""
+        """Return `scale`, times what undoes the block means and the multiplexer's delays."""
         f, window = self.frequency_hz(bins), self.window
         gain = np.full(len(f), self.scale)
         if window.block > 1:
@@ -146,11 +146,11 @@ class Transform:
         return gain
 
     def tapered(self, bins: slice) -> Complexes:
-        """The amplitudes, of shape (gauges, bins)."""
+        """Return the tapered amplitudes, in shape (gauges, bins)."""
         return np.asarray(self._spectrum[:, bins] * self.gain(bins))
 
     def amplitudes(self, bins: slice) -> list[Complexes]:
-        """Those under the taper and, if there is one, those under its derivative in time."""
+        """Return the amplitudes under the taper and, if there is one, under its time derivative."""
         if not self.ramp_s:
             return [self.tapered(bins)]
         slope = (1 - np.cos(2 * np.pi * self._along_ramp)) / self.ramp_s
@@ -158,28 +158,28 @@ class Transform:
 
     @cached_property
     def power(self) -> Floats:
-        """The squared amplitude in every bin, as a mean over the gauges."""
+        """Return the squared amplitude in every bin, as a mean over the gauges."""
         parts = self._spectrum.view(self._spectrum.real.dtype)
         squares = np.einsum("gf,gf->f", parts, parts)
         return np.asarray((squares[::2] + squares[1::2]) * (self.scale**2 / len(parts)), float)
 
     @cached_property
     def noise(self) -> float:
-        """What white noise adds to `power`, judged by the highest quarter of the frequencies."""
+        """Return what white noise adds to `power`, from the highest quarter of the frequencies."""
         top = self.power[3 * len(self.power) // 4 :]
         # The median overlooks hum. That of a mean of n squares is about (1 - 0.31 / n) of theirs.
         some = np.sort(top[:: len(top) // 512 + 1])
         return float(some[len(some) // 2] / (1 - 0.31 / len(self.window.gauges)))
 
     def series(self, amplitudes: Complexes, bins: slice, count: int) -> Floats:
-        """Tapered elevations at the times of `taper(count)`, along the last axis."""
+        """Return tapered elevations at the times of `taper(count)`, along the last axis."""
         spectrum = np.zeros((*amplitudes.shape[:-1], count // 2 + 1), complex)
         spectrum[..., bins] = amplitudes * (1 / self.scale)
         return np.fft.irfft(spectrum, count, norm="forward")
 
 
 def transform(window: Window, ramp_s: float | None = None) -> Transform:
-    """Of the last whole repeat periods if the sea does repeat, and else of the whole window."""
+    """Transform the last whole repeat periods if the sea repeats, and else the whole window."""
     count = window.samples.shape[1]
     factor = max(1, min(int(window.rate_hz // LOWEST_RATE_HZ), count // 64))
     per_repeat = (window.repeat_s or np.inf) * window.rate_hz
@@ -200,7 +200,7 @@ def transform(window: Window, ramp_s: float | None = None) -> Transform:
 
 
 def lean_transform(window: Window, top_hz: float, ramp_s: float, room_s: float) -> Transform:
-    """Tapered, at the lowest rate that serves up to `top_hz`, and with `room_s` of zeros."""
+    """Transform with a taper and `room_s` of zeros, at the lowest rate that serves `top_hz`."""
     factor = int(window.rate_hz / (SAMPLES_PER_SHORTEST_WAVE * top_hz))
     return _padded(_levelled(decimate(window, factor)), ramp_s, room_s)
 

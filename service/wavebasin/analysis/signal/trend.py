@@ -1,4 +1,4 @@
-"""Taking offset and drift out of samples."""
+"""This module takes offset and drift out of samples."""
 
 from functools import lru_cache
 
@@ -21,7 +21,7 @@ def _bell(count: int, precision: np.dtype[np.float64]) -> tuple[Floats, Floats]:
 
 
 def levelled(rows: Floats) -> Floats:
-    """Each row less a line that is fitted under a bell, or the waves would tilt it."""
+    """Subtract a line from each row. It is fitted under a taper, or the waves would tilt it."""
     count, precision = rows.shape[1], np.result_type(rows, np.float32)
     factor = 1 if count <= _MOST_POINTS else 8 * count // _MOST_POINTS
     means = block_means(rows, factor)
@@ -34,7 +34,7 @@ def levelled(rows: Floats) -> Floats:
 
 
 def detrend(samples: Floats) -> Floats:
-    """Each row less its least-squares line."""
+    """Return each row less its least-squares line."""
     n = samples.shape[-1]
     ramp = np.arange(n, dtype=np.result_type(samples, np.float32)) - (n - 1) / 2
     line = np.multiply.outer(samples @ ramp / max(n * (n**2 - 1) / 12, 1e-300), ramp)
@@ -43,7 +43,10 @@ def detrend(samples: Floats) -> Floats:
 
 
 def mean_variance(rows: Floats) -> float:
-    """Without the copies that NumPy's `var` makes. Doubles have digits enough for an offset."""
+    """Return the rows' mean variance, without the copies that NumPy's `var` makes.
+
+    Double precision has digits enough for an offset.
+    """
     count = rows.shape[1]
     means = rows @ np.full(count, 1 / count)
     return max(float(np.mean(np.vecdot(rows, rows) / count - means**2)), 0)

@@ -1,4 +1,4 @@
-"""The sliding windows of one array."""
+"""This module analyses the sliding windows of one array."""
 
 import logging
 import math
@@ -34,7 +34,7 @@ _REFLECTED = "a_reflected_m", "h_reflected_m", "hm0_reflected_m"
 
 @dataclass(frozen=True)
 class SlowAnalysis:
-    """A slow analysis. It holds its own samples, so it can run on another thread."""
+    """This is a slow analysis. It holds its own samples, so it can run on another thread."""
 
     run: Callable[[], Result]
     needed: bool = False
@@ -45,7 +45,7 @@ class Tick(NamedTuple):
     end: int
     """The block that ends the window."""
     looked: int
-    """That of the latest window that gets the full analysis."""
+    """The block that ends the latest window to get the full analysis."""
     second: bool
     """It ends a whole second, as the windows of the slow methods do."""
 
@@ -61,7 +61,10 @@ class _Look:
 
 
 class ArrayFollower:
-    """But for `so_far`, what it remembers only saves work: results follow from the samples."""
+    """This gives one array's live results.
+
+    Apart from `so_far`, what it remembers only saves work: results follow from the samples.
+    """
 
     def __init__(self, history: ArrayHistory, behind: bool, so_far: RunningMean) -> None:
         self._history, self._behind, self._so_far = history, behind, so_far
@@ -71,7 +74,7 @@ class ArrayFollower:
         self._repeats = Repeats(history)
 
     def at(self, tick: Tick, front: Result | None) -> Result | SlowAnalysis | None:
-        """`front` is the result of the array that this one is compared with."""
+        """Analyse the window of this tick. `front` is the result of the array before the model."""
         found = self._contained(tick, lambda: self._at(tick, front))
         if isinstance(found, SlowAnalysis):
             return replace(found, run=partial(self._contained, tick, found.run))

@@ -1,4 +1,4 @@
-"""The recent samples of a stream, as block means on a grid that the sample index fixes."""
+"""This module keeps a stream's recent samples, as block means on a grid of sample indices."""
 
 import math
 from dataclasses import replace
@@ -14,7 +14,7 @@ from wavebasin.waves.types import Floats
 
 
 class StreamHistory:
-    """One unbroken stretch. Blocks are numbered from the stream's start.
+    """This holds one unbroken stretch of a stream. Blocks are numbered from the stream's start.
 
     It holds raw values, so that a new calibration applies to a whole window at once.
     """
@@ -34,7 +34,7 @@ class StreamHistory:
         return same and frame.first_index == self.next_index
 
     def add(self, frame: Frame, keep_s: float) -> None:
-        """Keeps `keep_s` from before the frame."""
+        """Add a frame, and keep `keep_s` of the samples before it."""
         skip = max(self.end * self.block - frame.first_index, 0)
         raw = frame.raw[:, skip:]
         if self._rest.size:
@@ -58,14 +58,14 @@ class StreamHistory:
         self.end += count
 
     def raw(self, rows: NDArray[np.intp], first: int, end: int) -> NDArray[np.float32]:
-        """NaN where the blocks are no longer kept."""
+        """Return the raw values of these blocks, with NaN where they are no longer kept."""
         kept = self._blocks[rows, max(first - self._base, 0) : max(end - self._base, 0)]
         lost = end - first - kept.shape[1]
         return np.pad(kept, ((0, 0), (lost, 0)), constant_values=np.nan) if lost else kept
 
 
 class ArrayHistory:
-    """One array's view of the history, under one context and within one run or outside any."""
+    """This is one array's view of the history, under one context and in one run or outside any."""
 
     def __init__(
         self, stream: StreamHistory, context: Context, zero: int | None, basin: Basin, array: Array
@@ -98,7 +98,7 @@ class ArrayHistory:
         return round(t_s * self.rate_hz + self._zero_block)
 
     def window(self, end: int, seconds: float, not_before: int = 0) -> Window:
-        """The `seconds` up to block `end`, or as many as there are. It may hold NaN."""
+        """Return up to `seconds` of samples that end at block `end`. They may hold NaN."""
         first = max(end - round(seconds * self.rate_hz), self.first, not_before)
         if first >= end:
             return self.template.holding(

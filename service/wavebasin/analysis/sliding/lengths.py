@@ -1,4 +1,4 @@
-"""How long a live window is, how often it is looked at in full, and how far back that looks."""
+"""This module sets a live window's length, and how often and how far back it is analysed."""
 
 import math
 
@@ -18,7 +18,7 @@ LONGEST_SPREAD_S = 256.0  # with a round trip before it, it fits the history tha
 
 
 def span_s(settings: AnalysisSettings, trains_hz: tuple[float, ...]) -> float:
-    """Whole periods of one train, whole beats of two, and else the window of a sea."""
+    """Return a window's length: whole periods of one train, whole beats of two, or a sea's."""
     if not trains_hz:
         return settings.window_s
     periods_s = settings.window_periods / trains_hz[0]
@@ -30,25 +30,25 @@ def span_s(settings: AnalysisSettings, trains_hz: tuple[float, ...]) -> float:
 
 
 def regular_span_s(template: Window, frequency_hz: float) -> float:
-    """For regular waves that may not be the declared ones."""
+    """Return the window's length for regular waves that may not be the declared ones."""
     lowest_hz = min((*template.trains_hz, 1 / LONGEST_TOLD_PERIOD_S)) / 1.1
     return span_s(template.settings, (max(frequency_hz, lowest_hz),))
 
 
 def spread_span_s(settings: AnalysisSettings) -> float:
-    """The longest window of a spread sea that has no repeat period to go by."""
+    """Return the longest window of a spread sea that has no repeat period to go by."""
     return max(min(SPREAD_WINDOWS * settings.window_s, LONGEST_SPREAD_S), settings.window_s)
 
 
 def pace_s(template: Window) -> float:
-    """The time from one look to the next. A long window changes more slowly."""
+    """Return the time from one full analysis to the next. A long window changes more slowly."""
     return min(
         max(span_s(template.settings, template.trains_hz) / 20, FASTEST_PACE_S), SLOWEST_PACE_S
     )
 
 
 def reach_s(settings: AnalysisSettings, waves: Waves | None) -> float:
-    """How far back any result may look."""
+    """Return how far back any result may look."""
     trains_hz = waves.trains_hz if waves else ()
     lowest_hz = min(*trains_hz, 1 / LONGEST_TOLD_PERIOD_S, 1 / (settings.period_s or 1)) / 1.1
     longest_s = max(span_s(settings, each) for each in ((), trains_hz, (lowest_hz,)))

@@ -1,4 +1,4 @@
-"""When a live directional sea gets its full result, and what stands in between.
+"""This module decides when a live directional sea gets its full result, and what it gets between.
 
 The full result comes at the end of each repeat period. While the sea goes on repeating sample for
 sample, it is also the result of every later window. Otherwise a provisional K_r is given, unless
@@ -33,7 +33,7 @@ class Repeats:
     def plan(
         self, end: int, state: ArrayState, asked: Question, recent: Window
     ) -> tuple[Callable[[], WindowAnalysis], bool]:
-        """The analysis for the window up to block `end`, and whether a repeat period ends there."""
+        """Return the analysis of the window up to block `end`, and whether a repeat ends there."""
         history, repeat_s, rows = self._history, recent.repeat_s, state.screening.rows
         provisional = partial(_provisional, recent, asked), False
         last = self._last_end(end, repeat_s) if repeat_s else None

@@ -1,4 +1,4 @@
-"""The live windows of a spread sea that has no repeat period to go by.
+"""This module gives the live windows of a spread sea that has no known repeat period.
 
 Such a sea needs more waves than a usual window holds, so its window grows to several of those.
 """
@@ -15,7 +15,7 @@ from wavebasin.analysis.steady.judge import too_soon
 
 
 class LongWindow:
-    """That of one look. It holds its own samples, and is analysed only if it is asked for."""
+    """This is the long window of one look. It holds its own samples, and is analysed on demand."""
 
     def __init__(self, history: ArrayHistory, end: int, state: ArrayState, asked: Question) -> None:
         length_s, end_s = spread_span_s(history.template.settings), history.time_s(end)
@@ -25,14 +25,14 @@ class LongWindow:
         self._found: WindowAnalysis | None = None
 
     def analysis(self, choice: Choice, end_s: float) -> WindowAnalysis:
-        """It stands until the next look, as the samples until then would be under the taper."""
+        """Return the result, which is kept until the next look: newer samples would be tapered."""
         self._found = found = self._found or self._analysed(choice)
         return replace(found, result=found.result.model_copy(update={"t_end_s": end_s}))
 
     def unless_suited(
         self, first: Callable[[], WindowAnalysis], instead: Choice | None, end_s: float
     ) -> WindowAnalysis:
-        """What another method finds `first`, if the waves suit that."""
+        """Return what the method `first` finds, or this window's result if that does not suit."""
         found = first()
         if found.unsuited is None or not instead:
             return found

@@ -1,4 +1,4 @@
-"""What a live array looks like: its usable gauges, its waves, and since when those have set in.
+"""This module finds a live array's usable gauges, its waves, and when those set in.
 
 This changes slowly, so it is worked out only every second or few. It depends on the samples alone.
 """
@@ -36,7 +36,7 @@ class ArrayState:
     """The first block after the last gap."""
     after_gap: bool
     length_s: float
-    """That of a full window."""
+    """The length of a full window."""
     refusal: Flag | None = None
     asked: Question | None = None
     since_s: float = -math.inf
@@ -77,7 +77,7 @@ def past_of(
     sea: SeaState,
     directional: bool,
 ) -> tuple[Past, float]:
-    """The samples before a window of this length, and `ArrayState.since_s`."""
+    """Return the samples before a window of this length, and `ArrayState.since_s`."""
     f, rows = sea.frequency_hz, screening.rows
     window = history.template.only(rows)
     # Of a window longer than the usual one, the round trip gets what the history has left.

@@ -1,4 +1,4 @@
-"""When there are waves, as against still water and the ramps around it."""
+"""This module finds when there are waves, and when there is still water or a ramp."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ ONLY_NOISE = "No waves stand out from the noise."
 
 @dataclass(frozen=True)
 class WaveTrain:
-    """A stretch of waves."""
+    """This is a stretch of waves."""
 
     start_s: float
     end_s: float
@@ -38,7 +38,7 @@ def _energies(window: Window, size: int) -> Floats:
 
 
 def is_still(window: Window, seconds: float, noise_m2: float) -> bool:
-    """Whether the water is still over the window's last `seconds`."""
+    """Say whether the water is still over the window's last `seconds`."""
     size = max(min(round(seconds * window.rate_hz), window.samples.shape[1]), 1)
     return mean_variance(window.samples[:, -size:]) - noise_m2 < window.settings.still_water_m**2
 
@@ -52,7 +52,7 @@ def _least_mean(values: Floats, count: int) -> float:
 def wave_trains(
     window: Window, frequency_hz: float, noise_m2: float, own_s: float = -np.inf
 ) -> list[WaveTrain]:
-    """In order of time. There is at least one.
+    """Return the stretches of waves in order of time. There is at least one.
 
     Waves before `own_s` may be another run's, so they do not set what counts as still water.
     """

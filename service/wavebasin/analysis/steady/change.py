@@ -1,4 +1,4 @@
-"""Whether regular waves stay the same from period to period, and where they do."""
+"""This module measures how regular waves change from period to period, and where they do not."""
 
 import math
 from dataclasses import dataclass
@@ -13,7 +13,10 @@ from wavebasin.waves.types import Complexes, Floats
 
 STRONGER_CHANGE = 0.05  # sound laboratory waves vary by a few percent from period to period
 WEAKER_CHANGE = 0.015, 0.06
-"""What one period may differ by, of the stronger wave. The second is times the waves' ratio."""
+"""How much the weaker wave may differ in one period, as shares of the stronger wave.
+
+The second is multiplied by the ratio of the two waves.
+"""
 MOST_PLATEAUS = 8  # each that is tried costs an analysis
 NOISE_SIGMAS = 3.0  # so that noise alone seldom makes a window unsteady
 LEAST_PERIODS = 5  # about as many as a short flume gives between its fronts
@@ -21,28 +24,28 @@ LEAST_PERIODS = 5  # about as many as a short flume gives between its fronts
 
 @dataclass(frozen=True)
 class Amplitudes:
-    """A regular train and its reflection over a window, as a method has separated them."""
+    """This holds a regular train and its reflection over a window, as a method separated them."""
 
     pair: Complexes
     """Shape (2, steps in time). Constant for steady waves."""
     noise_m: float
-    """The scatter that noise gives to one."""
+    """The scatter that noise gives to one amplitude."""
 
 
 @dataclass(frozen=True)
 class Change:
     worst: float
-    """That of the worst period, in units of what counts as steady."""
+    """The change in the worst period, in units of what counts as steady."""
     share: float
-    """The same, as a share of the stronger wave."""
+    """The same change, as a share of the stronger wave."""
     rms: float
-    """Over all periods, without the noise, in units of what counts as steady."""
+    """The rms change over all periods, without the noise, in units of what counts as steady."""
     of_ratio: float
     """The standard deviation of the waves' ratio, without the noise."""
 
 
 def pair_by_period(window: Window, periods: Periods, projector: Complexes) -> Amplitudes:
-    """`projector` turns the gauges' amplitudes into the two waves'."""
+    """Separate each period. `projector` turns the gauges' amplitudes into the two waves'."""
     undo = corrections(window, periods.frequency_hz, 1)[:, 0]
     noise_m2 = period_noise_m2(periods) * np.vdot(projector[0], projector[0]).real
     return Amplitudes((projector * undo) @ periods.fundamental, math.sqrt(noise_m2))
@@ -56,7 +59,7 @@ def _aligned(pair: Complexes) -> Complexes:
 
 
 def steady_limits_m(level: Complexes) -> Floats:
-    """What the stronger and the weaker wave may change by."""
+    """Return how much the stronger and the weaker wave may change and still count as steady."""
     stronger, weaker = np.abs(level) + 1e-30
     base, more = WEAKER_CHANGE
     return np.array([STRONGER_CHANGE * stronger, base * stronger + more * weaker])
@@ -81,9 +84,9 @@ def change_of(train: Amplitudes) -> Change:
 
 
 def plateaus(train: Amplitudes) -> list[tuple[int, int]]:
-    """The first and the end of each steady stretch of periods at full height, the longest first.
+    """Return the start and end of each steady stretch of periods at full height, longest first.
 
-    After them come the steadiest of the other few periods, which the analysis may well refuse.
+    After them come the steadiest of the other short stretches, which the judge may well refuse.
     """
     pair, noise_m = train.pair, train.noise_m
     if pair.shape[1] <= LEAST_PERIODS:

@@ -1,4 +1,4 @@
-"""How far behind the array a sea is reflected, going by the phases of its waves."""
+"""This module finds how far behind the array a sea is reflected, from the phases of its waves."""
 
 import math
 from typing import NamedTuple
@@ -17,18 +17,20 @@ AS_ALIKE = 2, 0.01  # a rival leaves at most twice as much unexplained as the be
 
 
 class Distances(NamedTuple):
-    """From the middle of the array. A sea has one, and a few regular trains have many."""
+    """These are distances from the array's middle. A sea has one, and regular trains have many."""
 
     metres: Floats
-    """The likeliest first."""
+    """The possible distances, the likeliest first."""
     sent: Floats
-    """As `RoundTrip.sent`."""
+    """The same ratio as `RoundTrip.sent`, for each distance."""
 
 
 def find_distances(
     trains: SeaTrains, taper: Floats, reflected: Complexes, incident: Floats, began: bool
 ) -> Distances | None:
-    """`reflected` is under `taper`, and `incident` is that wave's energy in time.
+    """Find the distances.
+
+    `reflected` is under `taper`, and `incident` is the incident energy in time.
 
     `began` says that the water was still before the samples.
     """

@@ -1,4 +1,4 @@
-"""Holding a sea's reflection against the very incident waves that caused it.
+"""This module compares a sea's reflection with the very incident waves that caused it.
 
 The groups that come back during a window are not those that go out during it. That makes the plain
 ratio of energies wander by 10% on a minute of waves, and plain wrong after a change of height. So
@@ -41,7 +41,7 @@ class Compared:
     chance: float
     """The 95% half-width by which K_r squared would differ on another stretch of the same sea."""
     energies: Floats
-    """Shape (3, times): of the waves that K_r rests on, that came back, and that go out now."""
+    """Shape (3, times): the energies that K_r is based on, that came back, and that go out now."""
     waves: Complexes | None = None
     """Shape (2, bins): what was sent and what came back. None without an echo."""
     kept: Floats | float = 0
@@ -51,7 +51,7 @@ class Compared:
 
 
 def compare(trains: SeaTrains, window: Window, past: Past) -> Compared:
-    """Over the time of `window`."""
+    """Compare the reflected waves during `window` with the incident waves that caused them."""
     taper = trains.taper(window.start_s, window.end_s)
     present, weight = trains.in_time(trains.waves), taper**2
     found = _by_echo(trains, window, past, taper, present[0])

@@ -1,4 +1,7 @@
-"""What the predicted fronts say of a window (Bonnefoy 2010), timed from the paddle's start."""
+"""This module places a window among the predicted wave fronts (Bonnefoy 2010).
+
+Times count from the paddle's start.
+"""
 
 import math
 from dataclasses import dataclass
@@ -27,7 +30,11 @@ class FrontArrivals:
     """When each linear front reaches the array, and when it has cleared it."""
 
     def stage(self, start_s: float, end_s: float, valid: bool) -> Stage | None:
-        """A valid window is never at a front: waves that the paddle sends back may be faint."""
+        """Name the window's stage.
+
+        A valid window is never said to be at a front, because the waves that the paddle sends back
+        may be faint.
+        """
         if any(begin < end_s and start_s < clear for begin, clear in self.passages_s[:3]):
             again = len(self.passages_s) > 1 and valid
             return "reflected" if again else "front"
@@ -38,7 +45,7 @@ class FrontArrivals:
 def front_arrivals(
     window: Window, frequency_hz: float, reach: float = 1, reflector_x_m: float | None = None
 ) -> FrontArrivals:
-    """Fronts have cleared once waves of `reach` times the frequency have passed."""
+    """Predict the fronts. One has cleared when waves of `reach` times the frequency have passed."""
     x_m, site = tuple(gauge.x_m for gauge in window.gauges), window.site
     length_m = reflector_x_m or site.length_m
     return _front_arrivals(_held_hz(window, frequency_hz), reach, site.depth_m, length_m, x_m)
@@ -78,12 +85,12 @@ def _front_arrivals(
 
 
 def farthest_x_m(window: Window) -> float:
-    """Where the reflector is taken to stand until the waves show otherwise."""
+    """Return where the reflector is taken to stand until the waves show otherwise."""
     return window.site.length_m or max(gauge.x_m for gauge in window.gauges) + UNKNOWN_DISTANCE_M
 
 
 def trip_s_per_m(window: Window, frequency_hz: float) -> float:
-    """The time to the reflector and back, for each metre that it lies behind the array."""
+    """Return the time to the reflector and back, for each metre that it lies behind the array."""
     return _trip_s_per_m(_held_hz(window, frequency_hz), window.site.depth_m)
 
 
@@ -93,7 +100,7 @@ def _trip_s_per_m(frequency_hz: float, depth_m: float) -> float:
 
 
 def started_s(window: Window, frequency_hz: float, train: WaveTrain | None = None) -> float:
-    """When the paddle started, by time zero or by the arrival of a train. -inf if neither says.
+    """Return when the paddle started, by time zero or a train's arrival, or -inf if unknown.
 
     Without a gate a run's paddle is taken to start at time zero, which is only cautious if it was
     running already: until the fronts have passed, the last run's waves may be there.
@@ -112,9 +119,9 @@ def started_s(window: Window, frequency_hz: float, train: WaveTrain | None = Non
 def cleared_s(
     window: Window, frequency_hz: float, reach: float = 1, reflector_x_m: float | None = None
 ) -> float:
-    """How long after the paddle's start a front has cleared the array.
+    """Return how long after the paddle's start a front has cleared the array.
 
-    It is the incident one, or else the one from `reflector_x_m`.
+    The front is the one reflected at `reflector_x_m`, or else the incident one.
     """
     return front_arrivals(window, frequency_hz, reach, reflector_x_m).passages_s[
         bool(reflector_x_m)

@@ -1,4 +1,4 @@
-"""The one judge of whether waves are steady enough to give a K_r."""
+"""This module is the one judge of whether waves are steady enough to give a K_r."""
 
 import math
 from collections.abc import Sequence
@@ -44,7 +44,7 @@ class Steadiness(NamedTuple):
     scatter: float = 0
     """The standard deviation of K_r from period to period."""
     factor: float = 1
-    """On K_r, to set the reflection against the height that was sent."""
+    """The factor on K_r that relates the reflection to the height that was sent."""
 
 
 def not_steady(message: str) -> Flag:
@@ -52,14 +52,14 @@ def not_steady(message: str) -> Flag:
 
 
 def filling(after_gap: bool) -> Flag:
-    """For a live window that is not long enough yet."""
+    """Return the flag for a live window that is not long enough yet."""
     if after_gap:
         return Flag(code="gap", message="Samples are missing. The window is filling again.")
     return not_steady("The first window is filling.")
 
 
 def too_soon() -> Flag:
-    """For a live sea whose fronts have not passed for long enough."""
+    """Return the flag for a live sea whose fronts have not passed for long enough."""
     message = "The waves and their reflection are still building up."
     return Flag(code="before_reflection", message=message)
 
@@ -101,7 +101,7 @@ def judge_arrival(window: Window, arrival: Arrival | None) -> Steadiness:
 def judge_window(
     window: Window, sea: SeaState, trains: Sequence[Amplitudes], coherent: bool
 ) -> Steadiness:
-    """Whether the waves stay the same within the window.
+    """Judge whether the waves stay the same within the window.
 
     `coherent` says that regular trains explain the motion.
     """
@@ -128,7 +128,7 @@ def judge_window(
 def judge_round_trip(
     window: Window, sea: SeaState, trip: RoundTrip | Passage, past: Past, k_r: float
 ) -> Steadiness:
-    """Whether the reflection in the window is that of the waves which K_r rests on."""
+    """Judge whether the window's reflection belongs to the incident waves that K_r is based on."""
     if isinstance(trip, Passage):
         return _judge_passage(window, trip)
     if k_r > MOST_K_R * max(trip.most_sent, 1):
@@ -203,7 +203,11 @@ def _due_s(window: Window, sea: SeaState, trip: RoundTrip, past: Past, k_r: floa
 
 
 def judge_interval(window: Window, sea: SeaState, interval: tuple[float, float]) -> Flag | None:
-    """A provisional K_r is asked for however rough it is, and a record's sea is all there is."""
+    """Return a flag if K_r is too uncertain to give.
+
+    Two cases are exempt: a provisional K_r, which is wanted however rough it is, and a record's
+    sea, for which no more samples will come.
+    """
     if interval[1] - interval[0] <= WIDEST_INTERVAL:
         return None
     if sea.is_sea:
@@ -216,7 +220,7 @@ def judge_interval(window: Window, sea: SeaState, interval: tuple[float, float])
 
 
 def small_sample(result: Result) -> list[Flag]:
-    """For a run's summary, whose height will be held against a target."""
+    """Return a remark if a run is too short for its Hm0 to be compared with a target."""
     if not (result.hm0_incident_m and result.height_interval_m and result.tp_s):
         return []
     off = result.height_interval_m[1] / result.hm0_incident_m - 1

@@ -1,4 +1,4 @@
-"""Telling regular from irregular waves by the signal alone."""
+"""This module tells regular from irregular waves by the signal alone."""
 
 import math
 
@@ -36,7 +36,7 @@ BURST_PERIODS = 12  # about the shortest train that is tested with
 
 
 def identify(window: Window) -> SeaState:
-    """As declared, and for the rest as the signal shows."""
+    """Return the waves' kind and frequency. What is not declared is found from the signal."""
     kind, frequency_hz = window.kind, window.peak_hz
     if kind and window.is_transient:  # its method finds its frequencies
         return SeaState(kind, frequency_hz or 1)
@@ -85,7 +85,7 @@ def _keeps(window: Window, frequency_hz: float) -> bool:
 
 
 def tell_kind(samples: Floats, rate_hz: float, resolved_hz: float = 0) -> SeaState:
-    """The kind of the waves in gap-free `samples` of shape (gauges, n), from five periods up.
+    """Tell the kind of waves in gap-free `samples` of shape (gauges, n), from five periods up.
 
     A regular wave keeps its frequency and phase while its amplitude does what it likes, so still
     water, ramps and fronts do not mislead.

@@ -1,4 +1,4 @@
-"""The parts of a record that are worth trying when nobody has chosen one."""
+"""This module proposes the parts of a record to analyse when nobody has chosen one."""
 
 from collections.abc import Iterator
 
@@ -19,7 +19,7 @@ Span = tuple[float, float]
 
 
 def steady_parts(window: Window, sea: SeaState, train: WaveTrain, carried: bool) -> Iterator[Span]:
-    """Within one train of waves, the likeliest first.
+    """Return the parts to try within one train of waves, the likeliest first.
 
     `carried` says that the method sets a sea's reflection against the waves that caused it.
     """

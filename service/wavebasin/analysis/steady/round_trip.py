@@ -1,4 +1,4 @@
-"""Which incident waves caused the reflection in a window, going by the heights over time.
+"""This module finds which incident waves caused a window's reflection, from their heights.
 
 What comes back now was sent a round trip ago. The length of that trip is often unknown, so every
 distance to the reflector is tried. A distance is ruled out if the reflected height did not follow
@@ -35,30 +35,30 @@ SAMPLES_PER_PERIOD = 12  # a mean over one period then leaves under 1% of its ow
 
 @dataclass(frozen=True)
 class Past:
-    """The samples around a window, without a gap and from the same gauges."""
+    """This holds the samples around a window, without a gap and from the same gauges."""
 
     window: Window
     cut_short: bool = False
-    """They begin at a gap or with a run, so the waves may have begun just before."""
+    """The samples begin at a gap or with a run, so the waves may have begun just before."""
     train: WaveTrain | None = None
     """The stretch of waves between still water that the window belongs to, where that is known."""
     started_s: float = -math.inf
-    """When the paddle started to make them, if that is known."""
+    """When the paddle started to make these waves, if that is known."""
     is_test: bool = False
-    """They are one whole test, whose steady part the window is."""
+    """The samples are one whole test, and the window is its steady part."""
 
 
 @dataclass(frozen=True)
 class Envelopes:
-    """The heights of the two waves over time, to any one scale."""
+    """This holds the heights of the two waves over time, to any one scale."""
 
     start_s: float
     step_s: float
     incident: Floats
     reflected: Floats
-    """Zeros where a method cannot follow it."""
+    """The reflected height. It is zero where a method cannot follow it."""
     before: float
-    """The incident height to suppose before they begin, if the waves were running then."""
+    """The incident height to assume before the samples begin, if the waves were running then."""
     leak: float
     """The share of the incident height that the gauges' errors may show as reflected."""
 
@@ -66,16 +66,16 @@ class Envelopes:
 @dataclass(frozen=True)
 class RoundTrip:
     sent: Floats
-    """For each distance that is left: the height that was sent, over the one that K_r rests on."""
+    """For each possible distance: the height that was sent, over the one that K_r is based on."""
     reflector_x_m: float | None = None
     doubt_m: float = 0
-    """How far off that may be."""
+    """How far off the reflector's position may be."""
     farthest_x_m: float = 0
-    """The farthest place that is left for the reflector."""
+    """The farthest place at which the reflector can still be."""
     carried: bool = False
-    """K_r already rests on what was sent, so the window may reach back before the reflection."""
+    """K_r is already based on what was sent, so the window may begin before the reflection."""
     fading: float = 1
-    """The latest incident height over the one that K_r rests on."""
+    """The latest incident height over the one that K_r is based on."""
     leak: float = 0
     """A K_r below this may be no reflection at all."""
     is_train: bool = False
@@ -87,20 +87,22 @@ class RoundTrip:
 
     @cached_property
     def errors(self) -> tuple[float, float, float]:
-        """The shares by which K_r is too low for those distances: worst, median and rms."""
+        """Return the worst, median and rms share by which K_r is too low, over the distances."""
         off = 1 / np.maximum(self.sent, 1e-6) - 1
         return float(np.abs(off).max()), float(np.median(off)), _rms(off)
 
 
 def lookback_s(window: Window, frequency_hz: float) -> float:
-    """How long before a window the waves that come back in it may have passed."""
+    """Return how long before a window the waves that come back in it may have passed the array."""
     distance_m = max(farthest_x_m(window) - window.gauges[0].x_m, UNKNOWN_DISTANCE_M)
     trip_s = SEARCH_REACH * distance_m * trip_s_per_m(window, frequency_hz)
     return min(trip_s + 2 * GROUP_PERIODS / frequency_hz, MOST_LOOKBACK_S)
 
 
 def leak_of(influence_squared: float, residual: float = math.inf) -> float:
-    """Two standard deviations of a false K_r, from the reflected wave's summed squared influences.
+    """Return two standard deviations of the false K_r that the gauges' errors can cause.
+
+    `influence_squared` is the sum of the gauges' squared weights in the reflected wave.
 
     The gauges are taken to be those of a rough laboratory array, unless `residual` shows better.
     """
@@ -111,7 +113,10 @@ def leak_of(influence_squared: float, residual: float = math.inf) -> float:
 def train_envelopes(
     past: Window, frequency_hz: float, projector: Complexes, span_s: float, residual: float
 ) -> Envelopes:
-    """Of one regular train, as means over a period or a beat. Other periods count as no waves."""
+    """Return one regular train's heights over time, as means over a period or a beat.
+
+    Waves of other periods count as no waves.
+    """
     past = decimate(past, int(past.rate_hz / frequency_hz / SAMPLES_PER_PERIOD))
     count, period_s = past.samples.shape[1], 1 / frequency_hz
     steps = max(int((past.duration_s - span_s) / period_s) + 1, 1)
@@ -132,7 +137,7 @@ def train_envelopes(
 
 
 def motion_envelopes(past: Window, frequency_hz: float) -> Envelopes:
-    """From the gauges as they are, for a method that cannot follow the two waves over time."""
+    """Return the height of the gauges' motion, for a method that cannot follow each wave."""
     size = min(max(round(GROUP_PERIODS * past.rate_hz / frequency_hz), 1), past.samples.shape[1])
     first = past.samples.shape[1] % size
     heights = np.sqrt(sum(row[first:].reshape(-1, size).var(axis=1) for row in past.samples))
@@ -141,7 +146,10 @@ def motion_envelopes(past: Window, frequency_hz: float) -> Envelopes:
 
 
 def round_trip(waves: Envelopes, window: Window, frequency_hz: float, past: Past) -> RoundTrip:
-    """`sent` is over the incident height in the window."""
+    """Find the possible distances to the reflector.
+
+    The answer's `sent` is relative to the incident height in the window.
+    """
     count, centre_m, step_s = len(waves.incident), float(window.x_m.mean()), waves.step_s
     end = min(max(round((window.end_s - waves.start_s) / step_s), 1), count)
     first = min(max(round((window.start_s - waves.start_s) / step_s), 0), end - 1)

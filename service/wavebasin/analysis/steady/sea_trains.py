@@ -1,4 +1,4 @@
-"""A sea's incident and reflected waves over a long stretch, to be followed in time."""
+"""This module holds a sea's incident and reflected waves, so that they can be followed in time."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,19 +13,19 @@ from wavebasin.waves.types import Complexes, Floats
 
 @dataclass(frozen=True)
 class SeaTrains:
-    """The incident and the reflected waves at the middle of the array, over a long stretch."""
+    """This holds the incident and reflected waves at the array's middle, over a long stretch."""
 
     spectra: Transform
     response: Response
     waves: Complexes
     """Shape (2, bins), under the transform's taper and with no sharp edge over frequency."""
     weights: Floats
-    """What turns them into amplitudes of the band. 0 outside it."""
+    """The factor from `waves` to the amplitudes in the band. It is 0 outside the band."""
     peak_hz: float
 
     @cached_property
     def times_s(self) -> Floats:
-        """Those of an envelope of the waves."""
+        """Return the times at which the waves' envelope is given."""
         count = steps_for(self.waves.shape[1])
         return self.spectra.window.start_s + np.arange(count) / (count * self.spectra.step_hz)
 
@@ -42,7 +42,7 @@ class SeaTrains:
         return float(np.interp(self.peak_hz, self.response.frequency_hz, values))
 
     def taper(self, start_s: float, end_s: float) -> Floats:
-        """It keeps clear of the ends of the samples, where waves have reached only some gauges."""
+        """Return a taper that avoids the ends, where waves have reached only some gauges."""
         window, ramp_s = self.spectra.window, GROUP_PERIODS / self.peak_hz
         crossing_s = float(np.ptp(self.response.x_m)) * self.at_peak(self.trip_s_per_m) / 2
         guard_s = min(self.spectra.ramp_s + crossing_s, window.duration_s / 8)
@@ -51,5 +51,5 @@ class SeaTrains:
         return rise(np.clip(inside_s / min(ramp_s, abs(end_s - start_s) / 2 + 1e-9), 0, 1))
 
     def in_time(self, waves: Complexes) -> Floats:
-        """Energies at `times_s`."""
+        """Return the waves' energies at `times_s`."""
         return power(envelope(waves * self.weights, len(self.times_s)))

@@ -1,4 +1,4 @@
-"""Seeing one group or one solitary wave in a record, before any waves are separated."""
+"""This module spots one group or solitary wave in a record, before any waves are separated."""
 
 import numpy as np
 
@@ -18,13 +18,13 @@ _ADVICE = (
 
 
 def first_high_wave(window: Window) -> int:
-    """The sample at which the motion first has half of its greatest size. There may be gaps."""
+    """Return the first sample with half of the greatest motion. The samples may have gaps."""
     size = _size(window)
     return int(np.argmax(size > size.max() / 2))
 
 
 def calm_before_new_wave_s(window: Window, from_s: float) -> float | None:
-    """The first calm from `from_s` on. None if all that follows may be echoes."""
+    """Return the time of the first calm from `from_s` on, or None if only echoes may follow."""
     size, at = _size(window), round((from_s - window.start_s) * window.rate_hz)
     for first, end in runs(size[at:] < 2 * CALM * size.max()):
         if end - first >= CALM_S * window.rate_hz:

@@ -1,1 +1,5 @@
-"""Statistics, a spectrum and the response to the incident waves, for each channel by itself."""
+"""This package describes each channel by itself: a gauge, a force or a motion.
+
+A channel gets statistics, a spectrum and its response to the incident waves, over the interval of
+the result that it belongs with.
+"""

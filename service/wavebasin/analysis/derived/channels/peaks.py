@@ -1,4 +1,4 @@
-"""One trough and one peak for each cycle of a channel."""
+"""This module finds one trough and one peak for each cycle of a channel."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ SMOOTHING = 0.2  # periods, three times over: 82% of the waves pass, and under 2
 
 
 def cycles(blocks: Floats, mean: float, rate_hz: float, wave_period_s: float | None) -> Floats:
-    """Rows of trough, peak and length in s, by down-crossing. None spans a gap.
+    """Return each cycle's trough, peak and length in s, by down-crossing. No cycle spans a gap.
 
     A force rings after each impact. With `wave_period_s`, the cycles are found in a smoothed copy,
     so that each wave counts once. The peaks are always those of the samples.
@@ -40,7 +40,7 @@ def _smoothed(series: Floats, width: float) -> Floats:
 
 
 def peak_statistics(troughs: Floats, peaks: Floats, lengths_s: Floats) -> dict[str, float]:
-    """By the names of `ChannelStatistics`."""
+    """Return the statistics of the peaks, under the field names of `ChannelStatistics`."""
     if not (count := len(peaks)):
         return {}
     third = max(count // 3, 1)

@@ -1,4 +1,4 @@
-"""One channel's samples over an interval, gathered page by page into bounded memory."""
+"""This module gathers one channel's samples over an interval, page by page, in bounded memory."""
 
 import math
 
@@ -13,7 +13,7 @@ LOWEST_RATE_HZ = 25  # blocks grow no longer, which leaves 8 in a wave of 3 Hz
 
 
 class Readings:
-    """The mean, lowest and highest sample of each block, so that no short peak is averaged away."""
+    """This keeps each block's mean, lowest and highest sample, so that no short peak is lost."""
 
     def __init__(self, first: Record, row: int, span: range, is_gauge: bool) -> None:
         """`span` counts samples from the start of the `first` page."""
@@ -30,7 +30,7 @@ class Readings:
         self._rest = np.empty(0)
 
     def add(self, page: Record, at: int) -> None:
-        """`at` is the number of samples before this page."""
+        """Take in a page of samples. `at` is the number of samples before it."""
         values = page.samples[self._row]
         sound = np.abs(values) <= (LARGEST_M if self.is_gauge else np.finfo(np.float32).max)
         values = np.where(sound, values, np.nan)
@@ -57,7 +57,7 @@ class Readings:
         return len(self._span) - self.count
 
     def blocks(self) -> Floats:
-        """Rows of means, lows and highs. A block with a missing sample is NaN."""
+        """Return rows of means, lows and highs. A block with a missing sample is NaN."""
         return np.hstack(self._parts)
 
 

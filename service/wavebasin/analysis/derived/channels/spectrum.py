@@ -1,4 +1,4 @@
-"""A channel's spectrum, and its response to the incident waves."""
+"""This module gives a channel's spectrum, and its response to the incident waves."""
 
 import math
 
@@ -16,7 +16,7 @@ SHOWN = 0.99  # of the variance lies below the end of the spectrum
 
 
 class Periodogram:
-    """Of an unbroken series, whose values are each the mean of `block` samples."""
+    """This is the raw spectrum of a gap-free series whose values are means of `block` samples."""
 
     def __init__(self, series: Floats, rate_hz: float, block: int) -> None:
         self._series, self._rate_hz, self._block = levelled(series[None])[0], rate_hz, block
@@ -34,19 +34,19 @@ class Periodogram:
         return np.asarray(block_gain(frequency_hz, self._rate_hz * self._block, self._block))
 
     def variance(self, edges_hz: Floats) -> Floats:
-        """Between each edge and the next."""
+        """Return the variance between each edge and the next."""
         places = edges_hz / self._step_hz + 0.5
         return np.asarray(np.diff(np.interp(places, np.arange(len(self._below)), self._below)))
 
     def amplitude(self, frequency_hz: float) -> float:
-        """Of one line, under a bell that keeps its neighbours out."""
+        """Return the amplitude at one frequency, under a taper that keeps its neighbours out."""
         bell = np.hanning(len(self._series))
         turns = np.exp(-2j * np.pi * frequency_hz / self._rate_hz * np.arange(len(bell)))
         line = 2 * abs((self._series * bell) @ turns) / bell.sum()
         return float(line / self._gain(np.array(frequency_hz)))
 
     def smoothed(self, waves_hz: float | None) -> tuple[ChannelSpectrum, float | None]:
-        """The spectrum, and its peak period. The bands are narrowest up to `waves_hz`."""
+        """Return the spectrum and its peak period. The bands are narrowest up to `waves_hz`."""
         middle, top = np.searchsorted(self._below, np.array([0.5, SHOWN]) * self._below[-1])
         main = waves_hz / self._step_hz if waves_hz else middle
         end, edges = min(max(1.25 * top, 3 * main, 8), len(self._f)), [1]
@@ -65,7 +65,7 @@ class Periodogram:
 
 
 def response_to(result: Result, channel: Periodogram) -> ChannelResponse | None:
-    """The channel's motion over that of the result's incident waves."""
+    """Return the ratio of the channel's motion to the result's incident waves."""
     if result.hm0_incident_m and result.band_hz:
         return _to_a_sea(result, channel, result.hm0_incident_m)
     pair = result.measures.bichromatic if result.measures else None

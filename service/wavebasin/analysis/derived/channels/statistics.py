@@ -1,4 +1,4 @@
-"""Each channel of a run or a record, over the interval of the result that it belongs with."""
+"""This module sums up each channel over the interval of the result that it belongs with."""
 
 import math
 from typing import Any
@@ -21,7 +21,7 @@ LEAST_FOR_SPECTRUM = 16  # samples
 
 
 def channel_statistics(dossier: Dossier) -> list[ChannelStatistics]:
-    """The gauges, then those of the other channels that were recorded."""
+    """Return the statistics of the gauges, and then of the other channels that were recorded."""
     first, basin = next(dossier.pages(), None), dossier.basin
     if first is None:
         return []

@@ -1,4 +1,4 @@
-"""The sum, difference and third-order components of two wave trains."""
+"""This module gives the sum, difference and third-order components of two wave trains."""
 
 import math
 
@@ -22,7 +22,10 @@ def _rms_m(amplitudes: Complexes | None) -> float | None:
 def second_order(
     window: Window, lines: Lines, trains: list[Complexes | None], order: Order
 ) -> BoundAndFree:
-    """`trains` holds what each gauge reads of each primary's two waves, as (gauges, 2)."""
+    """Measure a second-order wave.
+
+    `trains` holds what each gauge reads of each primary's two waves, in shape (gauges, 2).
+    """
     frequency_hz, measured = lines.frequency_hz(order), lines.amplitudes.get(order)
     which = {(2, 0): (0, 0), (0, 2): (1, 1)}.get(order, (1, 0))
     one, other = (trains[index] for index in which)
@@ -41,7 +44,10 @@ def second_order(
 
 
 def sideband(window: Window, lines: Lines, order: Order) -> Sideband:
-    """Near resonance, as these are, bound and free waves travel at nearly the same speed."""
+    """Measure a third-order sideband.
+
+    It is near resonance, so its bound and free waves travel at nearly the same speed.
+    """
     frequency_hz, measured = lines.frequency_hz(order), lines.amplitudes.get(order)
     incident_m = reflected_m = None
     if measured is not None:

@@ -1,4 +1,4 @@
-"""Each gauge's amplitudes at the two frequencies and at their combinations, by least squares."""
+"""This module fits each gauge's amplitudes at the two frequencies and at their combinations."""
 
 from dataclasses import dataclass
 
@@ -29,7 +29,7 @@ class Lines:
     unexplained: float
     """The share of the variance in none of the lines."""
     noise_m2: Floats
-    """The variance that this gives each gauge's amplitudes."""
+    """The variance that the unexplained motion gives each gauge's amplitudes."""
     mixed: bool
     """Whether a second-order line falls on a primary."""
 
@@ -38,7 +38,7 @@ class Lines:
 
 
 def strongest_two_hz(window: Window) -> Floats | None:
-    """The frequencies of the two highest peaks, rising."""
+    """Return the frequencies of the two highest peaks, rising."""
     count = window.samples.shape[1]
     spectrum = np.fft.rfft(levelled(window.samples) * np.hanning(count), 4 * count)
     squares = power(spectrum).sum(axis=0)
@@ -53,14 +53,14 @@ def strongest_two_hz(window: Window) -> Floats | None:
 
 
 def resolves(window: Window, primary_hz: Floats) -> bool:
-    """Whether the window holds a beat and two periods, and samples them densely enough."""
+    """Say whether the window holds a beat and two periods, and samples them densely enough."""
     (low_hz, high_hz), duration_s = primary_hz, window.end_s - window.start_s
     beats, periods = (high_hz - low_hz) * duration_s, low_hz * duration_s
     return bool(beats >= 0.99 and periods >= 2 and high_hz < 0.4 * window.rate_hz)
 
 
 def tuned_lines(window: Window, guess_hz: Floats) -> Lines:
-    """At the frequencies that the waves have, from a guess that the window `resolves`."""
+    """Fit the lines at the waves' true frequencies, from a guess that `resolves` accepts."""
     lines, duration_s = _fit(window, guess_hz), window.end_s - window.start_s
     for _ in range(MOST_RETUNINGS):
         cycles = np.array(

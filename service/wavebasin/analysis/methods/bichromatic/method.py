@@ -1,4 +1,4 @@
-"""K_r at each of two frequencies, and over both as the root of the ratio of their energies."""
+"""This module gives K_r at each of two frequencies, and over both from their energies."""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""From a window's samples to complex amplitudes at the gauges."""
+"""This module turns a window's samples into complex amplitudes at the gauges."""
 
 import math
 from dataclasses import dataclass, replace
@@ -20,7 +20,7 @@ REPEAT_MISMATCH = 0.05  # of the energy, between a stretch and the same one a re
 
 @dataclass(frozen=True)
 class GaugeSpectra:
-    """Amplitudes at evenly spaced frequencies."""
+    """This holds the gauges' amplitudes at evenly spaced frequencies."""
 
     field: Field
     step_hz: float
@@ -44,7 +44,7 @@ class GaugeSpectra:
         return replace(self, field=self.field.at(bins), slope_m_s=slope)
 
     def following(self, direction_rad: float, depth_m: float) -> "GaugeSpectra":
-        """With each gauge's taper delayed as the incident groups are, to first order.
+        """Return the amplitudes with each gauge's taper delayed like the incident groups.
 
         Otherwise the waves that enter and leave the array at the window's ends read as reflection.
         """
@@ -59,12 +59,12 @@ class GaugeSpectra:
 
 
 def whole_repeats(window: Window, repeat_s: float) -> int:
-    """How many repeat periods the window holds, forgiving one missing sample."""
+    """Count how many repeat periods the window holds, forgiving one missing sample."""
     return int((window.samples.shape[1] + 1.01) / (repeat_s * window.rate_hz))
 
 
 def periodic(window: Window, repeat_s: float) -> GaugeSpectra:
-    """Of the last whole repeat periods, with no taper."""
+    """Transform the last whole repeat periods, with no taper."""
     repeats = whole_repeats(window, repeat_s)
     exact = repeats * repeat_s * window.rate_hz
     count = min(round(exact), window.samples.shape[1])
@@ -89,7 +89,7 @@ def periodic(window: Window, repeat_s: float) -> GaugeSpectra:
 
 
 def tapered(spectra: flume.Transform) -> GaugeSpectra:
-    """From the transform of long-crested seas, at independent frequencies only."""
+    """Take the amplitudes from a tapered transform, at its independent frequencies only."""
     window, stride = spectra.window, int(spectra.padding + 1e-6)
     bins = spectra.bins(LEAST_CYCLES / spectra.duration_s, flume.HIGHEST_HZ)
     frequency_hz = spectra.frequency_hz(bins)[::stride]
@@ -110,7 +110,7 @@ def tapered(spectra: flume.Transform) -> GaugeSpectra:
 def at_time_zero(
     window: Window, frequency_hz: Floats, amplitude_m: Complexes, start_s: float
 ) -> Field:
-    """From amplitudes as sampled, whose phases are those of the samples at `start_s`."""
+    """Refer amplitudes to time zero. Their phases are given as sampled, at `start_s`."""
     turn = np.exp(-2j * np.pi * np.outer(start_s + window.delays_s, frequency_hz))
     droop = block_gain(frequency_hz, window.rate_hz * window.block, window.block)
     return Field.of(window, frequency_hz, amplitude_m * turn / droop)
@@ -123,7 +123,7 @@ def _noise_m2(amplitude_m: Complexes) -> float:
 
 
 def find_repeat_s(window: Window) -> float | None:
-    """The shortest period after which the samples come again, if the window shows one."""
+    """Return the shortest period after which the samples come again, if the window shows one."""
     factor = max(1, int(window.rate_hz // 128))
     samples, rate_hz = detrend(block_means(window.samples[:8], factor)), window.rate_hz / factor
     count, least = samples.shape[1], round(MIN_REPEAT_S * rate_hz)

@@ -1,4 +1,4 @@
-"""What can be said against an array or a declared sea before any sample is seen."""
+"""This module checks an array and a declared sea before any sample is seen."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ NEGLIGIBLE_SHARE = 0.01  # of the declared energy: half a percent of the height
 
 
 def array_fault(xy_m: Floats) -> Flag | None:
-    """Why these gauges cannot tell directions."""
+    """Return a flag if these gauges cannot tell directions."""
     count = xy_m.shape[1]
     if count > MAX_DIRECTIONAL_GAUGES:
         message = (
@@ -32,7 +32,7 @@ def array_fault(xy_m: Floats) -> Flag | None:
 
 
 def sea_fault(target: Components, repeat_s: float) -> Flag | None:
-    """Why declared components are no single-summation sea of this repeat period."""
+    """Return a flag if the components are not a single-summation sea of this repeat period."""
     cycles, energy = target.frequency_hz * repeat_s, target.amplitude_m**2
     number, negligible = np.rint(cycles), NEGLIGIBLE_SHARE * energy.sum()
     off = np.abs(cycles - number) > OFF_GRID_BINS

@@ -1,4 +1,4 @@
-"""What a window's declared waves and settings say about directions."""
+"""This module reads the directions from a window's declared waves and settings."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache

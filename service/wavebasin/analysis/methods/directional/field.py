@@ -1,4 +1,4 @@
-"""Complex amplitudes at the gauges of a 2-D array, and the plane waves that explain them.
+"""This module holds the amplitudes at a 2-D array, and the plane waves that explain them.
 
 Directions are in radians here. As in `analysis.solve`, gauges run along the first axis and
 frequencies along the last.
@@ -24,7 +24,7 @@ class Field:
     amplitude_m: Complexes
     """Shape (gauges, frequencies), with phases at time zero."""
     xy_m: Floats
-    """Shape (2, gauges), from the middle of the array."""
+    """Shape (2, gauges): each gauge's x and y, from the middle of the array."""
     middle_m: Floats
     k: Floats
     drift: Floats
@@ -32,7 +32,7 @@ class Field:
 
     @classmethod
     def of(cls, window: Window, frequency_hz: Floats, amplitude_m: Complexes) -> Self:
-        """From amplitudes that are already corrected for the channels' delays."""
+        """Build a field from amplitudes that are already corrected for the channels' delays."""
         xy_m, depth_m = positions(window), window.depths_m.mean()
         drift = window.site.current_m_s / group_velocity(frequency_hz, depth_m)
         return cls(
@@ -46,16 +46,16 @@ class Field:
 
     @property
     def power_m2(self) -> Floats:
-        """The squared amplitude at each frequency, as a mean over the gauges."""
+        """Return the squared amplitude at each frequency, as a mean over the gauges."""
         return np.asarray((np.abs(self.amplitude_m) ** 2).mean(axis=0))
 
     @property
     def radius_m(self) -> float:
-        """The gauges' rms distance from the middle."""
+        """Return the gauges' rms distance from the middle."""
         return float(np.sqrt((self.xy_m**2).sum(axis=0).mean()))
 
     def at(self, bins: Index) -> Self:
-        """Only some of the frequencies."""
+        """Return the field at only some of its frequencies."""
         return replace(
             self,
             frequency_hz=self.frequency_hz[bins],
@@ -72,23 +72,23 @@ class Field:
         return np.argsort(-self.power_m2, kind="stable")[:count]
 
     def wave_vector(self, direction: Floats) -> Floats:
-        """(k_x, k_y) along a new first axis, with the current's Doppler shift to first order."""
+        """Return (k_x, k_y) along a new first axis, with the first-order Doppler shift."""
         cos, sin = np.cos(direction), np.sin(direction)
         k = self.k / (1 + self.drift * cos)
         return np.array([k * cos, k * sin])
 
     def path(self, direction: Floats) -> Floats:
-        """How far a wave's phase falls from the middle of the array to each gauge: k x'."""
+        """Return how far a wave's phase falls from the middle of the array to each gauge: k x'."""
         return np.tensordot(self.xy_m.T, self.wave_vector(direction), axes=1)
 
     def plane_wave(self, direction: Floats) -> Complexes:
-        """What each gauge reads of a unit wave."""
+        """Return what each gauge reads of a unit wave."""
         return np.asarray(np.exp(-1j * self.path(direction)))
 
 
 @dataclass(frozen=True)
 class WavePair:
-    """One incident and one reflected plane wave at each frequency of a field."""
+    """This holds one incident and one reflected plane wave at each frequency of a field."""
 
     field: Field
     incident_rad: Floats
@@ -102,7 +102,7 @@ class WavePair:
 
     @property
     def energies_m2(self) -> Floats:
-        """The variance of the incident and reflected waves; 0 where they are not resolved."""
+        """Return the variance of the incident and reflected waves, or 0 where unresolved."""
         amplitudes = np.abs([self.waves.incident, self.waves.reflected])
         return np.where(self.resolved, amplitudes**2 / 2, 0)
 
@@ -117,16 +117,16 @@ class WavePair:
 
     @property
     def misfit_m2(self) -> Floats:
-        """The squared misfit at each frequency, as a mean over the gauges."""
+        """Return the squared misfit at each frequency, as a mean over the gauges."""
         return np.asarray((np.abs(self.waves.misfit) ** 2).mean(axis=0))
 
     @property
     def turn_rad(self) -> Floats:
-        """How far each reflection is turned from straight back."""
+        """Return how far each reflection is turned from straight back."""
         return wrap(self.reflected_rad - self.incident_rad - np.pi)
 
     def at_gauges(self) -> tuple[Complexes, Complexes]:
-        """The incident and the reflected wave as each gauge reads them."""
+        """Return the incident and the reflected wave as each gauge reads them."""
         return (
             self.waves.incident * self.field.plane_wave(self.incident_rad),
             self.waves.reflected * self.field.plane_wave(self.reflected_rad),
@@ -140,15 +140,15 @@ def split(field: Field, incident: Floats, reflected: Floats, weights: ArrayLike 
 
 
 def positions(window: Window) -> Floats:
-    """Shape (2, gauges)."""
+    """Return the gauges' x and y, in shape (2, gauges)."""
     return np.array([window.x_m, window.y_m])
 
 
 def wrap(angle: ArrayLike) -> Floats:
-    """The same angles in radians, from -pi up to pi."""
+    """Return the same angles in radians, from -pi up to pi."""
     return np.asarray((np.asarray(angle, dtype=float) + np.pi) % (2 * np.pi) - np.pi)
 
 
 def resultant(direction: Floats, weights: Floats) -> complex:
-    """The weighted mean of unit vectors: its angle is the mean direction."""
+    """Return the weighted mean of unit vectors. Its angle is the mean direction."""
     return complex((weights * np.exp(1j * direction)).sum() / (weights.sum() + 1e-300))

@@ -1,7 +1,7 @@
-"""K_r of a long-crested sea on a stretch that is no whole repeat period.
+"""This module corrects the K_r of a long-crested sea over part of a repeat period.
 
-The groups that come back in such a stretch are not those that go out. `steady.echo` matches
-them, and needs only to be told what the gauges read of each of the two waves.
+The groups that come back in such a stretch are not those that go out. `steady.echo` matches them,
+and needs only to be told what the gauges read of each of the two waves.
 """
 
 import math
@@ -25,7 +25,7 @@ def match_groups(
     band_hz: tuple[float, float],
     peak_hz: float,
 ) -> tuple[float, float]:
-    """The factor on K_r, and the 95% half-width that chance leaves it."""
+    """Return the factor on K_r, and the 95% half-width that remains from chance."""
     bins = spectra.bins(*band_hz)
     frequency_hz = spectra.frequency_hz(bins)
     field = Field.of(window, frequency_hz, spectra.tapered(bins))

@@ -1,4 +1,4 @@
-"""Which directional analysis a window needs, and why it may get none."""
+"""This module chooses the directional analysis for a window, or says why none suits it."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -36,7 +36,7 @@ TOO_FEW_PERIODS = f"The record holds fewer than {MIN_SEA_PERIODS} peak periods. 
 
 
 def needs_directions(window: Window, frequency_hz: float) -> bool:
-    """Whether the waves travel at an angle, which the methods that look along x cannot take."""
+    """Say whether the waves travel at an angle, which the methods along x cannot analyse."""
     if window.waves and (window.waves.heading_deg or 0) % 360:
         return True
     flat = len({gauge.y_m for gauge in window.gauges}) == 1

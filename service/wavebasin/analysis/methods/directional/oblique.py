@@ -1,4 +1,4 @@
-"""Two plane waves at each frequency, the reflected one with a direction of its own.
+"""This module fits two plane waves at each frequency, each with a direction of its own.
 
 On an array that is small beside the wavelength, one frequency fixes that direction poorly, and
 small gauge errors bend it. So all frequencies are fitted together, by Gauss-Newton steps. Each
@@ -32,7 +32,7 @@ _FIXED = 1e-9  # the prior width of an unknown that is not free
 
 @dataclass(frozen=True)
 class ObliqueFit:
-    """The state of the fit."""
+    """This holds the state of the fit."""
 
     measured: Field
     sea: KnownDirections
@@ -40,7 +40,7 @@ class ObliqueFit:
     incident_rad: Floats
     deviation_rad: Floats
     scatter_rad: float
-    """The prior width of the deviations, learnt from them."""
+    """The prior width of the deviations from the law, estimated from the deviations themselves."""
     errors: Floats
     """Each gauge's gain, each x and each y, then the wavenumbers' scale."""
     turns: bool
@@ -53,7 +53,7 @@ class ObliqueFit:
         return cls(field, sea, law, incident, 0 * incident, FIRST_SCATTER_RAD, errors, turns)
 
     def extended(self, field: Field, sea: KnownDirections) -> "ObliqueFit":
-        """The fit of more frequencies, under the law and gauge errors that these have taught."""
+        """Extend the fit to more frequencies, with the law and the gauge errors found so far."""
         fit = replace(self, measured=field, sea=sea)
         if sea.long_crested:
             incident = np.full(len(field.k), self.incident_rad[0])
@@ -66,7 +66,7 @@ class ObliqueFit:
 
     @cached_property
     def corrected(self) -> Field:
-        """The field, less the gauge errors found so far."""
+        """Return the field, less the gauge errors found so far."""
         field, errors = self.measured, self.errors[:-1].reshape(3, -1)
         return replace(
             field,
@@ -85,7 +85,7 @@ class ObliqueFit:
 
     @cached_property
     def slopes(self) -> tuple[Complexes, Complexes, Complexes]:
-        """Each wave at the gauges; their change with their direction; the sum's with x and y."""
+        """Return each wave at the gauges, its slope with direction, and the sum's with x and y."""
         fitted, (x_m, y_m) = self.split, self.corrected.xy_m[..., None]
         waves = np.array(fitted.at_gauges())
         directions = np.array([fitted.incident_rad, fitted.reflected_rad])
@@ -95,7 +95,7 @@ class ObliqueFit:
 
     @property
     def raw(self) -> WavePair:
-        """The same directions on the gauges as declared, where a faulty one shows."""
+        """Fit the same directions without correcting the gauges, so that a faulty one shows."""
         return split(self.measured, self.incident_rad, self.split.reflected_rad)
 
 
@@ -133,7 +133,7 @@ class _LocalStep:
 
 
 class Step(_LocalStep):
-    """The whole linear problem at one state, with each frequency's own unknowns eliminated.
+    """This is the linear problem of one step, with each frequency's own unknowns eliminated.
 
     The shared unknowns are the gauge errors, the law's offset and a long-crested sea's direction.
     """
@@ -180,7 +180,7 @@ class Step(_LocalStep):
         return max(1.0, float((self.shared_now[:-2] ** 2).sum() / max(measured, 1.0)))
 
     def k_r_error(self) -> tuple[float, float]:
-        """The standard error of K_r, and the K_r that errors alone would show."""
+        """Return the standard error of K_r, and the K_r that errors alone would show."""
         waves, used = self.fit.split.waves, self.fit.split.resolved
         k_r, energy = self.fit.split.k_r, (np.abs(waves.incident[used]) ** 2).sum() + 1e-300
         slope = np.array([-(k_r**2) * waves.incident, waves.reflected]).T.copy().view(float)
@@ -199,16 +199,16 @@ class Step(_LocalStep):
 
     @cached_property
     def sees_reflection(self) -> bool:
-        """Whether the reflection is strong enough to have a direction."""
+        """Say whether the reflection is strong enough to have a direction."""
         return self.fit.split.k_r > max(0.01, 3 * max(self.k_r_error()))
 
     def turn_error_rad(self) -> float:
-        """The standard error of the law's offset."""
+        """Return the standard error of the law's offset."""
         return float(np.sqrt(self._widening * self.shared_covariance[-2, -2]))
 
 
 def fit_oblique(field: Field, sea: KnownDirections, settings: AnalysisSettings) -> Step:
-    """The last step of the fit, which holds its state and its covariance."""
+    """Run the fit and return its last step, which holds its state and its covariance."""
     steps = []
     for law in likely_laws(field, sea):
         steps.append(refine(ObliqueFit.start(field, sea, law), settings))

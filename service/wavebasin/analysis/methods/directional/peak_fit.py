@@ -1,4 +1,4 @@
-"""A close look at the strongest frequencies: do two plane waves explain them, at every gauge?"""
+"""This module tests whether two plane waves explain the strongest frequencies at every gauge."""
 
 from dataclasses import dataclass
 
@@ -34,18 +34,18 @@ class PeakFit:
         return self.step.fit
 
     def excess(self, fitted: WavePair) -> float:
-        """The residual, less what white noise explains."""
+        """Return the residual, less what white noise explains."""
         misfit_m2 = fitted.misfit_m2.mean() - self.noise_m2
         return float(np.sqrt(max(misfit_m2, 0) / (fitted.field.power_m2.mean() + 1e-300)))
 
     @property
     def residual(self) -> float:
-        """What neither the two waves nor small gauge errors explain."""
+        """Return the misfit that neither the two waves nor small gauge errors explain."""
         return self.excess(self.fit.split)
 
     @property
     def spread_rad(self) -> float:
-        """The spread of directions within one frequency that the residual would mean."""
+        """Return the spread of directions within one frequency that the residual would mean."""
         field = self.fit.measured
         if self.residual < HEALTHY_RESIDUAL:
             return 0.0
@@ -53,7 +53,7 @@ class PeakFit:
 
     @property
     def mixed(self) -> bool:
-        """Whether frequencies hold more than one incident wave."""
+        """Say whether frequencies hold more than one incident wave."""
         fitted = self.fit.split
         if self.spread_rad > MAX_SPREAD_RAD or self.residual > MAX_RESIDUAL:
             return True
@@ -63,7 +63,7 @@ class PeakFit:
 
     @property
     def turn_rad(self) -> float | None:
-        """The rms turn of the reflection from straight back, if it can be told."""
+        """Return the rms turn of the reflection from straight back, if it can be told."""
         fitted = self.fit.split
         if not self.fit.turns or not self.step.sees_reflection:
             return None
@@ -78,7 +78,7 @@ def fit_peak(
 
 
 def faulty_gauge(whole: PeakFit, settings: AnalysisSettings) -> int | None:
-    """The one gauge without which the others agree."""
+    """Return the one gauge without which the others agree, if there is one."""
     field, raw = whole.fit.measured, whole.fit.raw
     count, residual = field.xy_m.shape[1], whole.excess(raw)
     if residual < HEALTHY_RESIDUAL or count < (4 if whole.fit.sea.in_line else 5):

@@ -1,4 +1,4 @@
-"""K_r from part of a repeat period.
+"""This module gives a provisional K_r from part of a repeat period.
 
 So short a window blurs neighbouring frequencies, and so their directions, into each bin. A bin is
 then no pair of plane waves, but its covariance over the gauges is still known: that of the
@@ -65,7 +65,7 @@ class _Blur:
 
 
 class ProvisionalSea(Separation):
-    """A K_r that is marked as provisional, from at least six peak periods of a directional sea."""
+    """This gives a provisional K_r from at least six peak periods of a directional sea."""
 
     def values(self, scatter: float) -> dict[str, Any]:
         window = self.window

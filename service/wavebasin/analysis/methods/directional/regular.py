@@ -1,4 +1,4 @@
-"""A regular wave that crosses the array at an angle."""
+"""This module separates a regular wave that crosses the array at an angle."""
 
 from dataclasses import replace
 from typing import Any

@@ -1,4 +1,4 @@
-"""A search over all pairs of directions, to start the oblique fit away from false minima."""
+"""This module searches all pairs of directions, so that the oblique fit avoids false minima."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -21,7 +21,7 @@ CLEARLY_BETTER = 0.7  # the share of a simpler law's misfit that another must ge
 
 @dataclass(frozen=True)
 class ReflectionLaw:
-    """How a reflector sends waves back: reflected = sense * incident + offset."""
+    """This says how a reflector turns waves: reflected = sense * incident + offset."""
 
     sense: int = 1
     """1 if it turns all directions alike; -1 for a straight wall, which mirrors them."""
@@ -33,7 +33,7 @@ class ReflectionLaw:
 
 @dataclass(frozen=True)
 class KnownDirections:
-    """What is known of the incident directions before they are measured."""
+    """This holds what is known of the incident directions before they are measured."""
 
     toward: Floats
     """At each frequency: the declared direction, or else that of the reflector."""
@@ -42,7 +42,7 @@ class KnownDirections:
     in_line: bool = False
     """The array cannot tell the reflection's own direction, so it is taken as straight back."""
     ambiguous_k_r: float = 0.7
-    """Above this, the incident wave is the one nearer `toward`, and not the stronger one."""
+    """Above this K_r, the incident wave is the one nearer `toward`, and not the stronger one."""
 
     def at(self, bins: Index) -> "KnownDirections":
         return replace(self, toward=self.toward[bins])
@@ -87,7 +87,10 @@ def _parts(field: Field) -> Sequence[Index]:
 
 
 def likely_laws(field: Field, sea: KnownDirections) -> list[ReflectionLaw]:
-    """The best law of each sense, the likelier first. It is straight back unless clearly not."""
+    """Return the best law of each sense, the likelier first.
+
+    The reflection is taken to come straight back unless it clearly does not.
+    """
     if sea.in_line:
         return [ReflectionLaw()]
     some = np.arange(len(field.k))[:: 1 + (len(field.k) - 1) // SCAN_BINS]
@@ -118,7 +121,7 @@ def likely_laws(field: Field, sea: KnownDirections) -> list[ReflectionLaw]:
 
 
 def best_directions(field: Field, sea: KnownDirections, law: ReflectionLaw) -> Floats:
-    """The incident direction that fits best under a law, at each frequency."""
+    """Return the incident direction that fits best under a law, at each frequency."""
     if sea.known:
         return sea.toward
     if len(field.k) > BINS_AT_ONCE and not sea.long_crested:
@@ -136,7 +139,7 @@ def best_directions(field: Field, sea: KnownDirections, law: ReflectionLaw) -> F
 
 
 def rival_k_r(field: Field, incident: Floats, error_m2: float) -> Floats:
-    """At a single frequency, K_r of each pair of waves that fits about as well as the best.
+    """Return the K_r of each pair of waves that fits one frequency about as well as the best.
 
     Few gauges can admit quite different pairs, which no local error estimate shows. `error_m2`
     is the variance of one gauge's complex amplitude.
@@ -150,7 +153,7 @@ def rival_k_r(field: Field, incident: Floats, error_m2: float) -> Floats:
 
 
 def aliased(field: Field, direction: Floats) -> Bools:
-    """Whether a wave from quite another direction would look the same to the gauges."""
+    """Say whether a wave from quite another direction would look the same to the gauges."""
     if len(field.k) > BINS_AT_ONCE:
         return np.concatenate([aliased(field.at(part), direction[part]) for part in _parts(field)])
     count = field.xy_m.shape[1]

@@ -1,4 +1,4 @@
-"""A sea of many frequencies, spread or long-crested."""
+"""This module separates a sea of many frequencies, whether spread or long-crested."""
 
 import math
 from dataclasses import replace
@@ -40,14 +40,18 @@ MIN_SEPARATED_SHARE = 0.6  # of the energy: with less, K_r would not be that of 
 
 
 def wave_power_m2(transform: GaugeSpectra) -> Floats:
-    """The squared amplitudes that stand clear of the noise, and 0 elsewhere."""
+    """Return the squared amplitudes that stand clear of the noise, and 0 elsewhere."""
     power_m2 = transform.field.power_m2
     clear = power_m2 > max(ABOVE_NOISE * transform.noise_m2, 1e-8 * power_m2.max())
     return np.asarray(power_m2 * clear)
 
 
 def band_bins(window: Window, transform: GaugeSpectra) -> Bools:
-    """As set; else where the measured or the declared energy is, and the array is long enough."""
+    """Return the bins of the band to analyse.
+
+    Unless band_hz is set, they are those with measured or declared energy for which the array is
+    long enough.
+    """
     field = transform.field
     f = field.frequency_hz
     if band_hz := window.settings.band_hz:

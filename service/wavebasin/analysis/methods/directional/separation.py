@@ -1,4 +1,4 @@
-"""From amplitudes to plane waves with directions: the steps that all kinds of waves share."""
+"""This module holds the steps from amplitudes to plane waves that all kinds of waves share."""
 
 from functools import cached_property
 
@@ -44,7 +44,10 @@ class PlaneWaveSeparation(Separation):
         return None if again or self.faulty_row is None else Suspicion("gauge", (self.faulty_row,))
 
     def remarks(self) -> list[Flag]:
-        """On the two plane waves as a model. It raises if they are not these waves at all."""
+        """Return remarks on how two plane waves fit.
+
+        Raise `Inseparable` if they do not fit at all.
+        """
         solution = self.solution
         if solution.peak.mixed:
             raise self.mixed()

@@ -1,4 +1,4 @@
-"""Separated waves in the time domain."""
+"""This module gives the separated waves as time series."""
 
 import math
 
@@ -20,7 +20,7 @@ SERIES_PERIODS = 10
 def gauge_series(
     window: Window, transform: GaugeSpectra, fitted: WavePair, used: Bools, peak_hz: float
 ) -> list[GaugeSeries]:
-    """The last untapered periods at each gauge."""
+    """Return the separated waves at each gauge, over the last periods before the taper."""
     end_s = window.end_s - transform.fade_s
     span_s = min(SERIES_PERIODS / peak_hz, end_s - transform.start_s - transform.fade_s)
     if span_s * peak_hz < 2:
@@ -39,7 +39,7 @@ def gauge_series(
 
 
 def plane_waves(fitted: WavePair, used: Bools, scale: float) -> tuple[PlaneWaves, PlaneWaves]:
-    """The incident and the reflected components, with phases at the basin's origin."""
+    """Return the incident and the reflected components, with phases at the basin's origin."""
     field, lists = fitted.field.at(used), []
     for amplitude_m, direction in (
         (fitted.waves.incident[used], fitted.incident_rad[used]),

@@ -1,4 +1,4 @@
-"""The separation of every frequency by the chosen method, and how far to trust it."""
+"""This module separates every frequency by the chosen method, and estimates the errors."""
 
 import math
 from dataclasses import dataclass, replace
@@ -32,12 +32,12 @@ class Solution:
 
     @property
     def bias(self) -> float:
-        """How far K_r lies above that of the freer fit, at the frequencies they share."""
+        """Return how far K_r lies above that of the freer fit, at their shared frequencies."""
         incident, reflected = self.split.energies_m2[:, self.peak.bins].sum(axis=1)
         return math.sqrt(reflected / (incident + 1e-300)) - self.peak.fit.split.k_r
 
     def interval(self, k_r: float, chance: float = 0) -> tuple[float, float]:
-        """95%, from noise, gauge errors, the method's bias and waves that are not plane.
+        """Return the 95% interval from noise, gauge errors, bias and waves that are not plane.
 
         `chance` is how far K_r may differ on another stretch of the same sea.
         """
@@ -54,7 +54,7 @@ class Solution:
         return low, k_r - min(self.bias, 0) + half
 
     def oblique_flag(self) -> Flag | None:
-        """For an in-line result whose reflection is not in line, or cannot be seen to be."""
+        """Return a flag if an in-line fit meets a reflection that is, or may be, at an angle."""
         if self.peak.fit.sea.in_line:
             return Flag(
                 code="oblique",
@@ -81,7 +81,7 @@ class Solution:
         )
 
     def reversed_flag(self, sea: KnownDirections) -> Flag | None:
-        """For waves that run against their declared directions."""
+        """Return a flag if the waves run against their declared directions."""
         energy = self.split.energies_m2[0] * self.trusted
         if resultant(self.split.incident_rad - sea.toward, energy).real > -0.3:
             return None
@@ -105,7 +105,11 @@ def solve_oblique(field: Field, sea: KnownDirections, peak: PeakFit) -> Solution
 def solve_spair(
     field: Field, sea: KnownDirections, peak: PeakFit, *, directions_only: bool
 ) -> Solution:
-    """Frequencies with no valid triad, which the paper leaves out, are searched over all gauges."""
+    """Separate by SPAIR.
+
+    The paper leaves out frequencies with no valid triad; here their direction is searched for over
+    all gauges.
+    """
     if sea.known:
         return _judged(in_line(field, sea.toward), np.zeros(len(field.k), bool), peak, True)
     triads = find_triads(field.xy_m)

@@ -1,4 +1,4 @@
-"""SPAIR: in-line reflection analysis at each frequency's own direction (Draycott et al. 2016)."""
+"""This module is SPAIR (Draycott et al. 2016): an in-line fit along each frequency's direction."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ MIN_WEIGHT = 0.02  # of the mean weight, so that no gauge drops out altogether
 
 
 def coherence(field: Field) -> Floats:
-    """Magnitude-squared coherence, (gauges, gauges, frequencies), over blocks of neighbours."""
+    """Return the squared coherence of each pair of gauges, over blocks of frequencies."""
     z, count = field.amplitude_m, len(field.k)
     block = np.arange(count) * max(1, count // COHERENCE_BINS) // count
     starts = np.flatnonzero(np.diff(block, prepend=-1))
@@ -22,7 +22,7 @@ def coherence(field: Field) -> Floats:
 
 
 def gauge_weights(field: Field, direction: Floats, coherences: Floats) -> Floats:
-    """Zelt and Skjelbreia's goodness of each projected separation, dotted with its coherence."""
+    """Weight each gauge by Zelt and Skjelbreia's goodness of its spacings, and by coherence."""
     path = field.path(direction)
     sin, cos = np.sin(path), np.cos(path)
     apart = path[:, None] - path
@@ -32,13 +32,13 @@ def gauge_weights(field: Field, direction: Floats, coherences: Floats) -> Floats
 
 
 def in_line(field: Field, direction: Floats) -> WavePair:
-    """Equations 7 to 12: weighted least squares on the projected positions."""
+    """Fit by weighted least squares on the projected positions (equations 7 to 12)."""
     weights = gauge_weights(field, direction, coherence(field))
     return split(field, direction, direction + np.pi, weights)
 
 
 def spair(field: Field, triads: Triads, sea: KnownDirections) -> Floats:
-    """The incident directions after both passes, on frequencies that all have a valid triad.
+    """Return the incident directions after both passes. Each frequency needs a valid triad.
 
     The paper's second pass reads directions from the fitted incident wave (equation 17), which
     can only give back the first pass's. Here it reads them from the gauges less the fitted
@@ -50,7 +50,7 @@ def spair(field: Field, triads: Triads, sea: KnownDirections) -> Floats:
 
 
 def is_backward(fitted: WavePair, sea: KnownDirections) -> Bools:
-    """Where an in-line fit has taken the reflection for the incident wave."""
+    """Say where an in-line fit has taken the reflection for the incident wave."""
     incident_m, reflected_m = np.abs([fitted.waves.incident, fitted.waves.reflected])
     weaker_m, stronger_m = np.sort([incident_m, reflected_m], axis=0)
     return np.where(

@@ -1,4 +1,4 @@
-"""Separated components as directional spectra, and held against their target."""
+"""This module turns separated components into directional spectra, and compares with a target."""
 
 import math
 from dataclasses import dataclass
@@ -18,13 +18,13 @@ MIN_TRUSTED_SHARE = 0.8  # of a row's energy: the rest is shared out, which is a
 
 
 def ntd(measured: Floats, target: Floats) -> float:
-    """Draycott's normalised total difference, equations 18 and 19."""
+    """Return Draycott's normalised total difference, equations 18 and 19."""
     return float(np.abs(measured - target).sum() / (target.sum() + 1e-300))
 
 
 @dataclass(frozen=True)
 class Rows:
-    """A band cut into even rows, each a whole number of the transform's frequency steps."""
+    """This cuts a band into even rows, each a whole number of the transform's frequency steps."""
 
     band_hz: tuple[float, float]
     step_hz: float
@@ -46,7 +46,7 @@ class Rows:
         return np.clip(row, 0, self.count - 1)
 
     def density(self, frequency_hz: Floats, energy_m2: Floats, column: Any = None) -> Floats:
-        """In m2/Hz, by row, and by direction too if each component's `column` is given."""
+        """Return the density in m2/Hz by row, and by direction too if `column` is given."""
         inside = (self.band_hz[0] <= frequency_hz) & (frequency_hz < self.band_hz[1])
         cell, shape = self.index(frequency_hz), [self.count]
         if column is not None:
@@ -57,7 +57,7 @@ class Rows:
 
 @dataclass(frozen=True)
 class Grid:
-    """Frequency rows by direction bins. The bins are centred on the target's directions."""
+    """This is a grid of frequency by direction. Its bins are centred on the target's directions."""
 
     rows: Rows
     first_deg: float
@@ -77,7 +77,7 @@ class Grid:
         return self.first_deg + DIRECTION_STEP_DEG * np.arange(DIRECTION_COUNT, dtype=float)
 
     def density(self, frequency_hz: Floats, energy_m2: Floats, direction_deg: Floats) -> Floats:
-        """In m2/Hz/deg."""
+        """Return the spectral density in m2/Hz/deg."""
         column = np.rint((direction_deg - self.first_deg) / DIRECTION_STEP_DEG).astype(np.intp)
         by_row = self.rows.density(frequency_hz, energy_m2, column % DIRECTION_COUNT)
         return by_row / DIRECTION_STEP_DEG
@@ -88,7 +88,7 @@ class Grid:
         return self.density(target.frequency_hz, target.amplitude_m**2 / 2, target.direction_deg)
 
     def fields(self) -> dict[str, Any]:
-        """Those of `Directional` that need no measurement."""
+        """Return the fields of `Directional` that need no measurement."""
         return {
             "frequency_hz": self.rows.frequency_hz.tolist(),
             "frequency_step_hz": self.rows.step_hz,
@@ -99,7 +99,7 @@ class Grid:
 
 @dataclass(frozen=True)
 class Energies:
-    """The variance at each frequency of a band.
+    """This holds the variance at each frequency of a band.
 
     Where a frequency is not trusted, what the gauges read is shared out by the K_r of the others.
     """
@@ -131,7 +131,7 @@ class Energies:
 
 
 def k_r_of(incident: Floats, reflected: Floats) -> Floats:
-    """From energies; NaN where there is little."""
+    """Return K_r from the energies, or NaN where there is little energy."""
     enough = incident > LEAST_DENSITY * incident.max()
     return np.where(enough, np.sqrt(reflected / (incident + 1e-300)), np.nan)
 
@@ -141,12 +141,12 @@ def mean_direction_deg(direction_rad: Floats, energy_m2: Floats) -> float:
 
 
 def spread_deg(direction_rad: Floats, energy_m2: Floats) -> float:
-    """The circular standard deviation."""
+    """Return the circular standard deviation of the directions."""
     return math.degrees(math.sqrt(2 * max(1 - abs(resultant(direction_rad, energy_m2)), 0)))
 
 
 def short(values: Floats | None) -> Any:
-    """As lists, to five digits, which halves the size of a result."""
+    """Return the values as lists with five digits, which halves the size of a result."""
     if values is None:
         return None
     size = np.where(np.abs(values) > 1e-18, np.abs(values), 1e-18)

@@ -1,4 +1,7 @@
-"""Directions by phase-time-path difference over triads of gauges (Draycott et al. 2016, 2.3.1)."""
+"""This module finds directions from the phases at triads of gauges.
+
+The method is the phase-time-path difference of Draycott et al. 2016, 2.3.1.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -19,7 +22,7 @@ _GRID = 120  # of 3 degrees, which is finer than the kernel
 
 @dataclass(frozen=True)
 class Triads:
-    """The triads of an array that are not nearly in line."""
+    """These are the triads, or sets of three gauges, that are not nearly in line."""
 
     gauges: NDArray[np.intp]
     """Shape (3, triads)."""
@@ -29,12 +32,12 @@ class Triads:
     longest_m: Floats
 
     def valid(self, k: Floats) -> Bools:
-        """Shape (triads, frequencies): whether all three separations suit the wavelength."""
+        """Say, by triad and frequency, whether all three separations suit the wavelength."""
         low, high = (2 * np.pi * share / k for share in SEPARATION_WAVELENGTHS)
         return np.asarray((self.shortest_m[:, None] > low) & (self.longest_m[:, None] < high))
 
     def reach(self, k: Floats) -> Bools:
-        """Whether each frequency has a valid triad."""
+        """Say whether each frequency has a valid triad."""
         return np.asarray(self.valid(k).any(axis=0))
 
 
@@ -44,7 +47,7 @@ def _combinations(count: int) -> NDArray[np.intp]:
 
 
 def find_triads(xy_m: Floats, at_most: int | None = MAX_TRIADS) -> Triads:
-    """Of a large array it keeps an even choice, from the smallest triad to the largest."""
+    """Find the triads. Of a large array's, keep an even choice from the smallest to the largest."""
     gauges = _combinations(xy_m.shape[1])
     first, second, third = (xy_m[:, row] for row in gauges)
     sides = np.array([second - first, third - first])
@@ -63,7 +66,7 @@ def _twice_area(sides_m: Floats) -> Floats:
 
 
 def is_line(xy_m: Floats) -> bool:
-    """Whether the gauges stand too nearly in one line to tell directions."""
+    """Say whether the gauges stand too nearly in one line to tell directions."""
     if xy_m.shape[1] < 3:
         return True
     long, wide = np.linalg.svd(xy_m - xy_m.mean(axis=1, keepdims=True), compute_uv=False)
@@ -71,7 +74,7 @@ def is_line(xy_m: Floats) -> bool:
 
 
 def triad_directions(triads: Triads, amplitude_m: Complexes) -> Floats:
-    """Each triad's estimate at each frequency: equation 3, for waves in exp(iwt - ikx)."""
+    """Return each triad's direction at each frequency (equation 3, for waves in exp(iwt - ikx))."""
     phase = np.angle(amplitude_m)
     fall = phase[triads.gauges[0]] - phase[triads.gauges[1:]]
     to_second, to_third = fall - 2 * np.pi * np.rint(fall / (2 * np.pi))
@@ -80,7 +83,7 @@ def triad_directions(triads: Triads, amplitude_m: Complexes) -> Floats:
 
 
 def density_peak(estimates: Floats, valid: Bools) -> Floats:
-    """The peak of a von Mises kernel density over the valid estimates of each column.
+    """Return the peak of a von Mises kernel density over the valid estimates of each column.
 
     It is found on a grid and then climbed by mean shift. NaN where none is valid.
     """
@@ -99,5 +102,5 @@ def density_peak(estimates: Floats, valid: Bools) -> Floats:
 
 
 def directions(triads: Triads, amplitude_m: Complexes, k: Floats) -> Floats:
-    """The direction in radians at each frequency; NaN where no triad is valid."""
+    """Return the direction in radians at each frequency, or NaN where no triad is valid."""
     return density_peak(triad_directions(triads, amplitude_m), triads.valid(k))

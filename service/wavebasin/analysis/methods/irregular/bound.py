@@ -1,4 +1,4 @@
-"""The second-order waves that a steep sea carries at the sums of its frequencies.
+"""This module gives the second-order waves that a steep sea carries at its sum frequencies.
 
 They travel faster than free waves of the same frequency, and a fit of free waves reads part of
 them as reflection. Theory gives their shape, and the gauges their size.
@@ -36,7 +36,9 @@ class BoundWaves:
 
     @classmethod
     def of(cls, spectra: Transform, bins: slice, unit: Complexes, peak_hz: float) -> Self | None:
-        """`unit` is for all `bins`. None if no sum falls in them.
+        """Prepare the bound waves, or return None if no sum falls in `bins`.
+
+        `unit` covers all bins.
 
         In each pair that matters one wave is near the peak, and then its transfer is a product of
         one weight for each wave. That makes the sums a square in time.
@@ -53,7 +55,7 @@ class BoundWaves:
         return cls(carriers, 2 * first - bins.start, weighted)
 
     def at_gauges(self, waves: Complexes) -> Complexes:
-        """From the free waves' amplitudes, in the same bins."""
+        """Return the bound waves at the gauges, from the free amplitudes in the same bins."""
         kinds, gauges, count = self.unit.shape
         steps = fast_size(2 * count)
         scaled = waves[:kinds, None, self.carriers] * math.sqrt(self.size * steps)
@@ -65,7 +67,7 @@ class BoundWaves:
 
 
 def fitted_size(padding: float, *evidence: tuple[Complexes, Complexes]) -> tuple[float, float]:
-    """How large the bound waves are over theory, and how large they could be if none show.
+    """Return the bound waves' size over theory's, and how large they could be if none show.
 
     Each piece of `evidence` is what theory's would add to some amplitudes, and those amplitudes.
     Nothing else in them keeps step with the bound waves.

@@ -1,4 +1,4 @@
-"""The whole trains as elevations in time, and the single waves of the incident one."""
+"""This module gives the whole trains as elevations in time, and the single incident waves."""
 
 import math
 
@@ -19,7 +19,11 @@ MOST_ERROR = 0.2  # of a train that is carried away from the gauges; its crests 
 
 
 def place_of(trains: WholeTrains) -> tuple[float, str | None]:
-    """The setting `at_x_m`; or the first gauge, with the reason if that was asked for."""
+    """Return the x at which to give the trains.
+
+    It is `at_x_m` if that is set and near enough. Otherwise it is the first gauge's, with the
+    reason if `at_x_m` was too far.
+    """
     window = trains.spectra.window
     first, at_m = window.gauges[0], window.settings.at_x_m
     if at_m is None:
@@ -33,7 +37,7 @@ def place_of(trains: WholeTrains) -> tuple[float, str | None]:
 
 
 def elevations(trains: WholeTrains, x_m: float, fine: int = 1) -> tuple[float, float, Floats]:
-    """The first time, the step and the two trains, less the ends that the array could not follow.
+    """Return the first time, the step and the two trains, without their unreliable ends.
 
     The steps are short enough to find the crests, and `fine` times shorter still.
     """
@@ -54,7 +58,7 @@ def elevations(trains: WholeTrains, x_m: float, fine: int = 1) -> tuple[float, f
 def in_time(
     trains: WholeTrains, end_s: float, tm10_s: float | None
 ) -> tuple[SeparatedSeries, WaveByWave | None, Statistics | None]:
-    """The last of the two trains before `end_s`, and all single waves of the incident one."""
+    """Return the end of the two trains before `end_s`, and all single incident waves."""
     x_m, note = place_of(trains)
     start_s, step_s, rows = elevations(trains, x_m)
     end = min(max(round((end_s - start_s) / step_s), 1), rows.shape[1])

@@ -1,4 +1,4 @@
-"""An irregular sea by least squares, or by Goda's pairs, in every frequency bin of a band."""
+"""This module separates a sea in each frequency bin, by least squares or by Goda's pairs."""
 
 import math
 from dataclasses import replace
@@ -217,7 +217,7 @@ class IrregularSeparation(Separation):
         return WholeTrains(self._spectra, self._parts, self._peak_hz)
 
     def drift(self, later: Window) -> tuple[float, float]:
-        """The next few samples would have no weight under the taper, so only the oldest leave."""
+        """Let only the oldest samples leave, as the newest would have no weight under the taper."""
         if not self._compared:
             return 0, 1
         left_s = max(later.start_s - self.window.start_s, 0)
@@ -259,7 +259,7 @@ class IrregularSeparation(Separation):
 
 
 def whole_trains(window: Window, result: Result) -> WholeTrains | None:
-    """Of any stretch of the sea that gave `result`, in its band and by its method."""
+    """Separate any stretch of the sea that gave `result`, with the same band and method."""
     settings = window.settings.model_copy(update={"band_hz": result.band_hz})
     try:
         return IrregularSeparation(

@@ -1,4 +1,4 @@
-"""From amplitudes in bins to the spectra and pairs of a result."""
+"""This module turns the amplitudes in each bin into the spectra and pairs of a result."""
 
 import math
 from functools import partial
@@ -24,7 +24,7 @@ MOST_LONG_LOSS = 0.2  # of their energy, in bins that the array cannot resolve
 
 
 def hm0_m(squares: Floats) -> float:
-    """From squared amplitudes."""
+    """Return Hm0 from squared amplitudes."""
     return math.sqrt(8 * max(float(squares.sum()), 0))
 
 
@@ -36,7 +36,7 @@ def _listed(values: Floats, known: Bools) -> list[Any]:
 
 
 def smoothed(trains: WholeTrains, squares: Floats) -> Spectrum:
-    """Plain means over equal bands. `squares` are the incident and the reflected ones."""
+    """Average the incident and the reflected `squares` over equal bands."""
     spectra, parts, count = trains.spectra, trains.parts, squares.shape[1]
     least = spectra.padding * LEAST_BINS_PER_POINT if spectra.ramp_s else 1
     width = spectra.repeats * math.ceil(max(count / SPECTRUM_POINTS, least) / spectra.repeats)
@@ -60,7 +60,7 @@ def smoothed(trains: WholeTrains, squares: Floats) -> Spectrum:
 
 
 def local_ratio(squares: Floats, trains: SeaTrains, at_hz: Floats, spectra: Transform) -> Floats:
-    """Reflected over incident `squares` of the trains, near each frequency of `spectra`."""
+    """Return the reflected over the incident `squares`, near each frequency of `spectra`."""
     half_hz = max(1 / spectra.duration_s, trains.spectra.step_hz)
     f, ends_hz = trains.response.frequency_hz, at_hz + np.array([[-half_hz], [half_hz]])
     sent, back = (np.diff(np.interp(ends_hz, f, row.cumsum()), axis=0)[0] for row in squares)
@@ -101,7 +101,7 @@ def _long_waves(trains: WholeTrains) -> LongWaves | None:
 
 
 def goda_pairs(spectra: Transform, parts: Split, k_r: float, peak_hz: float) -> Goda:
-    """Each pair over the bins that it resolves, and their mean, which is taken bin by bin."""
+    """Return each pair's result over the bins that it resolves, and their mean by bin."""
     response, window, found = parts.response, spectra.window, []
     k = float(np.interp(peak_hz, response.frequency_hz, response.k.mean(axis=0)))
     incident_m = hm0_m(power(parts.waves[0]))

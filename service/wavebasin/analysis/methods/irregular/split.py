@@ -1,4 +1,4 @@
-"""The two opposing waves in every bin of a band.
+"""This module fits the two opposing waves in every bin of a band.
 
 A group that passes while a taper rises is weighted differently at each gauge, and would read as
 reflection. So the gauges get only a short taper, whose harm stays near the two ends. The long
@@ -35,19 +35,19 @@ BOUND_LEFT = 0.9  # of what is taken out: mainly the waves at the differences of
 
 @dataclass(frozen=True)
 class BandFilter:
-    """What separates the waves of any window of one length."""
+    """This filter separates the waves of any window of one length."""
 
     bins: slice
     """The band and a margin on each side."""
     band: slice
-    """Within `bins`."""
+    """The band's place within `bins`."""
     response: Response
     taper: Floats | None
-    """The long one, scaled to keep the energy of a steady sea. None for a sea that repeats."""
+    """The long taper, scaled to keep the energy of a steady sea. None for a sea that repeats."""
     gain: Floats
     """Rounds off the edges in frequency, which would ring far into the window."""
     undo: Floats
-    """What undoes that in the band."""
+    """The factor that undoes `gain` inside the band."""
     turn: Complexes | None = None
     """The factor on the gauges' amplitudes that takes out what steepness does to their phases."""
     bound: BoundWaves | None = None
@@ -60,7 +60,7 @@ class BandFilter:
     def apply(
         self, amplitudes: Complexes, carried: Complexes | None = None
     ) -> tuple[Complexes, Complexes]:
-        """From the gauges' amplitudes in `bins` under the short taper.
+        """Separate the gauges' amplitudes, which are given in `bins` under the short taper.
 
         Gives the two free waves under that taper, and in the band the gauges' amplitudes as if the
         long one had travelled with each wave. Those are 0 in the bins left out.
@@ -89,7 +89,10 @@ class BandFilter:
 
 @dataclass(frozen=True)
 class Split:
-    """Amplitudes are those at the middle of the array, and 0 in the bins left out."""
+    """This holds a separated sea.
+
+    Amplitudes are at the middle of the array, and are 0 in the bins left out.
+    """
 
     filter: BandFilter
     bins: slice
@@ -97,22 +100,22 @@ class Split:
     bare: Complexes
     """The incident and the reflected waves in the filter's bins, under the short taper alone."""
     waves: Complexes
-    """Shape (2, bins): the same under the long one."""
+    """Shape (2, bins): the same two waves under the long taper."""
     measured: Complexes
-    """Shape (gauges, bins), like the next."""
+    """Shape (gauges, bins): what the gauges read."""
     misfit: Complexes
-    """What free linear waves leave of that, and any cross-modes."""
+    """Shape (gauges, bins): what free linear waves and any cross-modes leave unexplained."""
     linear: Response
-    """That of least squares, whatever `response` is."""
+    """The response by linear least squares, whatever `response` is."""
     refinable: bool = False
-    """It is linear, and `steep.refined` is to follow."""
+    """The separation is linear so far, and `steep.refined` is to follow."""
     powers: WavenumberPowers | None = None
     nonlinear: float = 0
     """The share, from 0 to 1, that power over wavenumber has in `response`."""
     gauge_share: float = 1
-    """The share of the misfit's energy that is to be laid to the gauges' errors."""
+    """The share of the misfit's energy that the gauges' errors explain."""
     doubt: Floats | float = 0.0
-    """The variance that it leaves in each bin of the reflected waves."""
+    """The error variance in each bin of the reflected waves."""
     stretch_doubt: Floats | float = 0.0
     """The standard deviation of the wavenumbers in rad/m that steepness leaves."""
     bound_doubt: float = 0
@@ -130,7 +133,7 @@ class Split:
 
     @cached_property
     def core(self) -> tuple[Response, Complexes, Complexes]:
-        """The response, waves and misfit in the strongest bins, where bound waves count least."""
+        """Return the response, waves and misfit in the strongest bins, with few bound waves."""
         count = min(max(int(self.used.sum()) // 3, 1), CORE_BINS)
         bins = np.argpartition(-power(self.waves).sum(axis=0), count - 1)[:count]
         response = self.linear.of_bins(bins)
@@ -144,7 +147,7 @@ class Split:
 def split(
     spectra: Transform, bins: slice, peak_hz: float, *, pairs: bool = False, steep: bool = True
 ) -> Split:
-    """By least squares, or as the mean over Goda's usable `pairs`."""
+    """Separate the waves by least squares, or as the mean over Goda's usable `pairs`."""
     margin = round(MARGIN_HZ / spectra.step_hz) if spectra.ramp_s else 0
     wide = slice(max(bins.start - margin, 1), min(bins.stop + margin, spectra.size // 2))
     response = response_of(spectra.window, spectra.frequency_hz(wide))
@@ -248,7 +251,7 @@ def _per_speed(response: Response) -> Floats:
 
 
 def steepness_speed(response: Response, waves: Complexes, depth_m: float) -> float:
-    """Steep waves carry each other along as a current of this many m/s would."""
+    """Return the current in m/s that would carry the waves along as their own steepness does."""
     squares = power(waves)
     weights = squares[0] ** 2 + 1e-300
     f = response.frequency_hz @ weights / weights.sum()

@@ -1,4 +1,4 @@
-"""From a linear separation to that of a steep sea, by its power over wavenumber."""
+"""This module refines the linear separation of a steep sea, by its power over wavenumber."""
 
 from dataclasses import replace
 
@@ -16,14 +16,17 @@ from wavebasin.analysis.window import Window
 from wavebasin.waves.dispersion import wavenumber
 
 NONLINEAR = 0.002, 0.004
-"""Of `MisfitShares.of_waves`: the linear fit serves below the first, and is out from the second
-on. Its false K_r is about as large as that share."""
+"""Limits on `MisfitShares.of_waves`.
+
+The linear fit is used alone below the first, and not at all above the second. Its false K_r is
+about as large as that share.
+"""
 ENDS_S = 0.1  # over the duration: the share that the ends of a window leave of a linear sea
 HIGHEST_HARMONIC = 10  # of the peak; to stop at 6 takes 1% off the crests of a shallow sea
 
 
 def whole_bins(spectra: Transform, band: slice, peak_hz: float) -> slice:
-    """From the longest waves up to where the harmonics sink into the noise."""
+    """Return the bins from the longest waves up to where the harmonics sink into the noise."""
     above = spectra.power[band.stop : spectra.bins(0, HIGHEST_HARMONIC * peak_hz).stop]
     width = max(len(above) // 12, 1)
     lively = np.append(block_means(above, width) > 3 * spectra.noise, False)
@@ -38,7 +41,7 @@ def sees_cross_modes(window: Window, peak_hz: float) -> bool:
 
 
 def refined(spectra: Transform, parts: Split, peak_hz: float) -> Split:
-    """A mild sea keeps its linear `parts`. In between, the two filters are mixed."""
+    """Refine a steep sea's `parts`. A mild sea keeps them, and in between the two are mixed."""
     window = spectra.window
     if not parts.refinable:
         return parts
@@ -57,7 +60,7 @@ def refined(spectra: Transform, parts: Split, peak_hz: float) -> Split:
 
 
 def refined_like(spectra: Transform, parts: Split, other: Split) -> Split:
-    """With the fit of a longer stretch of the same sea, which is surer and saves the work."""
+    """Refine with the fit of a longer stretch of the same sea, which is surer and saves work."""
     if not (other.powers and parts.refinable):
         return parts
     own, theirs = (energy(each.measured) / each.measured.size for each in (parts, other))

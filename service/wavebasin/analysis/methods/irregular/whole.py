@@ -1,4 +1,4 @@
-"""The whole incident and reflected trains, with their bound harmonics and long waves, at any x."""
+"""This module gives the whole trains, with their bound harmonics and long waves, at any x."""
 
 import math
 from dataclasses import replace
@@ -27,7 +27,7 @@ class WholeTrains:
         self._kept: dict[float, Complexes] = {}
 
     def at(self, x_m: float) -> Complexes:
-        """The two trains' amplitudes in `bins` under the short taper, of shape (2, bins)."""
+        """Return the two trains' amplitudes in `bins` under the short taper, of shape (2, bins)."""
         if x_m not in self._kept:
             share = self.parts.nonlinear
             trains = (1 - share) * self._by_theory(x_m) if share < 1 else 0
@@ -37,7 +37,7 @@ class WholeTrains:
         return self._kept[x_m]
 
     def error_share(self, x_m: float) -> float:
-        """The rms error to expect of the incident train there, over its own rms."""
+        """Return the expected rms error of the incident train at `x_m`, over its own rms."""
         parts, window = self.parts, self.spectra.window
         squares, k = power(self.at(x_m)[0, self._band]), parts.linear.k[0]
         off_m = abs(self._nearest(x_m)[1])

@@ -1,4 +1,4 @@
-"""The partly standing wave: its envelope, and Büsching's complex reflection coefficient."""
+"""This module gives a partly standing wave's envelope, and Büsching's complex coefficient."""
 
 import cmath
 import math
@@ -14,7 +14,7 @@ POINTS_PER_WAVELENGTH = 32
 
 
 def standing_wave(fit: RegularFit) -> StandingWave:
-    """Bonnefoy's incident plus standing wave, with the antinodes where they were measured.
+    """Return Bonnefoy's incident plus standing wave, with the antinodes where they were measured.
 
     His a cos(kx) holds the antinodes at x = 0; letting them stand anywhere makes the result
     the same for any origin of x.
@@ -27,7 +27,10 @@ def standing_wave(fit: RegularFit) -> StandingWave:
 
 
 def envelope(fit: RegularFit, reflects: bool) -> Envelope:
-    """Sandström's equation 1. `reflects` says that the reflection stands out from its errors."""
+    """Return the envelope by Sandström's equation 1.
+
+    `reflects` says that the reflection stands out from its errors.
+    """
     gauge_x_m, both_k = fit.window.x_m, fit.k_i + fit.k_r
     cycle_m = 2 * math.pi / both_k
     first_m, last_m = gauge_x_m.min() - cycle_m / 2, gauge_x_m.max() + cycle_m / 2
@@ -55,12 +58,15 @@ def envelope(fit: RegularFit, reflects: bool) -> Envelope:
 
 
 def smooth_slope_lag_deg(run_over_rise: float) -> float:
-    """Büsching's prediction for a smooth slope at the angle alpha: 180 - 2 alpha."""
+    """Return Büsching's phase lag for a smooth slope at the angle alpha: 180 - 2 alpha."""
     return 180 - 2 * math.degrees(math.atan2(1, run_over_rise))
 
 
 def antinode_and_node_m(lag_deg: float, wavelength_m: float) -> tuple[float, float]:
-    """Their least distances from the reflector: Büsching's equations 9 and 10, turned round."""
+    """Return how far the nearest antinode and node are from the reflector.
+
+    This inverts Büsching's equations 9 and 10.
+    """
     return (-lag_deg % 360) / 720 * wavelength_m, ((180 - lag_deg) % 360) / 720 * wavelength_m
 
 

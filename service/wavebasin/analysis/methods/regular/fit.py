@@ -1,4 +1,4 @@
-"""What the regular-wave analysis found, for the measurements that build on it."""
+"""This module holds the fit of regular waves, for the measurements that build on it."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,10 @@ from wavebasin.waves.types import Complexes
 
 @dataclass(frozen=True)
 class RegularFit:
-    """eta = Re[(a_i exp(-i k_i x) + a_r exp(+i k_r x)) exp(iwt)], with t as in `window.start_s`."""
+    """This is the fit eta = Re[(a_i exp(-i k_i x) + a_r exp(+i k_r x)) exp(iwt)].
+
+    The time t is on the clock of `window.start_s`.
+    """
 
     window: Window
     """Whole periods, and only the gauges that were used."""
@@ -18,7 +21,7 @@ class RegularFit:
     resolves them. Phases are at t = 0, and the multiplexer's delay is taken out."""
     a_i: complex
     a_r: complex
-    """At x = 0 and t = 0."""
+    """The two complex amplitudes, at x = 0 and t = 0."""
     k_i: float
     k_r: float
     """The two wavenumbers in rad/m, at the gauges' mean depth."""

@@ -1,4 +1,4 @@
-"""Bound and free waves at one second-order frequency (Bonnefoy 2010, 4.2)."""
+"""This module tells bound from free waves at a second-order frequency (Bonnefoy 2010, 4.2)."""
 
 import math
 
@@ -55,7 +55,7 @@ def bound_and_free(
 
 
 def second_harmonic(fit: RegularFit, unit: Complexes) -> BoundAndFree | None:
-    """`unit` is as `pairs.unit_waves`."""
+    """Split the second harmonic into bound and free waves. `unit` is from `pairs.unit_waves`."""
     if fit.harmonics.shape[1] < 2:
         return None
     window, f = fit.window, fit.frequency_hz
@@ -67,7 +67,7 @@ def second_harmonic(fit: RegularFit, unit: Complexes) -> BoundAndFree | None:
 
 
 def traded_share(harmonics: Complexes, propagation: Propagation) -> float:
-    """By how much of itself the fundamental may differ between sound gauges.
+    """Return the share by which the fundamental may differ between sound gauges.
 
     In shallow water a free second harmonic beats with the bound one, and trades energy with the
     fundamental along the flume. `harmonics` are of shape (gauges, orders).

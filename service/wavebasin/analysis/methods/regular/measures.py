@@ -1,4 +1,4 @@
-"""From a regular-wave fit to the measurements of its result."""
+"""This module turns the fit of regular waves into the measurements of a result."""
 
 from dataclasses import replace
 from typing import Any
@@ -41,7 +41,7 @@ def measure(result: Result, fit: RegularFit) -> Measures:
 
 
 def by_pairs(name: str, values: dict[str, Any], fit: RegularFit) -> dict[str, Any]:
-    """The least-squares `values`, with the heights by Goda's or Sandström's method."""
+    """Return the least-squares `values`, with the heights by Goda's or Sandström's method."""
     if name == "goda":
         pairs = goda(fit, unit_waves(fit))
         incident_m, k_r, spacing = pairs.h_incident_m, pairs.k_r, "0.05 to 0.45"

@@ -1,4 +1,4 @@
-"""Regular waves by least squares over all gauges, by Goda's pairs, or by a quarter-wave pair."""
+"""This module separates regular waves by least squares, Goda's pairs or a quarter-wave pair."""
 
 import cmath
 import math
@@ -87,7 +87,7 @@ class RegularSeparation(Separation):
         )
 
     def again(self, window: Window) -> Separation:
-        """The wavenumbers and the width of the interval change slowly, and are kept."""
+        """Separate a later window, keeping the wavenumbers and the width of the interval."""
         return RegularSeparation(window, self._tuned_hz, self._name, self)
 
     def drift(self, later: Window) -> tuple[float, float] | None:

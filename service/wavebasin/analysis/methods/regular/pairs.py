@@ -1,4 +1,4 @@
-"""What two gauges give: Goda's separation, and Sandström's quarter-wave estimate."""
+"""This module gives the two-gauge estimates: Goda's, and Sandström's quarter-wave one."""
 
 import itertools
 import math
@@ -16,7 +16,7 @@ QUARTER_TOLERANCE = 0.05  # in wavelengths; `error_bound` says what the spacing 
 
 
 def closest_pairs(x_m: Floats) -> list[list[int]]:
-    """The rows of the pairs to report."""
+    """Return the rows of the pairs to report."""
     places, pairs = x_m.tolist(), list(itertools.combinations(range(len(x_m)), 2))
     if len(pairs) > MOST_PAIRS:
         pairs.sort(key=lambda pair: abs(places[pair[0]] - places[pair[1]]) or math.inf)
@@ -26,7 +26,7 @@ def closest_pairs(x_m: Floats) -> list[list[int]]:
 def pair_result(
     window: Window, pair: list[int], k: float, heights_m: tuple[float, float] | None
 ) -> GodaPair:
-    """From its incident and reflected height; None if it is not usable."""
+    """Build a pair's result from its incident and reflected height, which are None if unusable."""
     one, other = window.gauges[pair[0]], window.gauges[pair[1]]
     incident_m, reflected_m = heights_m or (None, None)
     return GodaPair(
@@ -40,7 +40,7 @@ def pair_result(
 
 
 def unit_waves(fit: RegularFit) -> Complexes:
-    """Shape (2, gauges): what each gauge reads of unit waves with the fit's wavenumbers."""
+    """Return what each gauge reads of unit waves with the fitted k, in shape (2, gauges)."""
     window = fit.window
     x_m, depths_m = window.x_m, window.depths_m
     unit = np.exp(np.outer((-1j * fit.k_i, 1j * fit.k_r), x_m))
@@ -54,7 +54,7 @@ def unit_waves(fit: RegularFit) -> Complexes:
 
 
 def goda(fit: RegularFit, unit: Complexes) -> Goda:
-    """Each pair on its own, and the mean over those that do not diverge (Océanide's note)."""
+    """Separate with each pair, and average the pairs that do not diverge (Océanide's note)."""
     pairs = closest_pairs(fit.window.x_m)
     one, other = np.array(pairs).T
     (incident, reflected), measured = unit, fit.harmonics[:, 0]
@@ -82,7 +82,7 @@ def goda(fit: RegularFit, unit: Complexes) -> Goda:
 
 
 def quarter_wave_error(k_r: float, spacing_wavelengths: float = 0.25) -> float:
-    """The largest relative error of the mean of two heights, over all places of the pair.
+    """Return the largest relative error of the mean of two heights, wherever the pair stands.
 
     At a quarter of a wavelength it is Sandström's sqrt(1 + K_r^2) - 1.
     """
@@ -93,7 +93,7 @@ def quarter_wave_error(k_r: float, spacing_wavelengths: float = 0.25) -> float:
 
 
 def quarter_wave(fit: RegularFit) -> QuarterWave | None:
-    """From the pair that stands nearest to a quarter of a wavelength apart, modulo a half."""
+    """Estimate the height from the pair whose spacing is nearest an odd number of quarter waves."""
     x_m = fit.window.x_m
     spacings = np.abs(x_m[:, None] - x_m) * ((fit.k_i + fit.k_r) / (4 * math.pi))
     off = np.abs(spacings % 0.5 - 0.25)

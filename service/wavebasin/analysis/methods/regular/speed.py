@@ -1,4 +1,4 @@
-"""The speed of the crests, measured in three ways (Bonnefoy 2010, 2.1.3, 2.3 and 3.1).
+"""This module measures the speed of the crests in three ways (Bonnefoy 2010, 2.1.3, 2.3, 3.1).
 
 Each way gives the crests' delays only to within a period. The fitted wavenumber says which.
 """
@@ -19,13 +19,16 @@ MOST_K_R = 0.3  # beyond it, crests no longer pass each gauge in turn at one spe
 
 
 def phase_speed(fit: RegularFit, unit: Complexes, level: Floats, rate_hz: float) -> PhaseSpeed:
-    """`unit` is as `pairs.unit_waves`, and `level` the samples without offset and drift."""
+    """Measure the crests' speed.
+
+    `unit` is from `pairs.unit_waves`, and `level` holds the samples without offset and drift.
+    """
     window, omega = fit.window, 2 * math.pi * fit.frequency_hz
     linear_m_s = omega / propagation_of(window, fit.frequency_hz).k[0]
     x_m = window.x_m - window.x_m.mean()
 
     def speed(phasors: Complexes) -> float:
-        """From anything that has the crests' phase at each gauge."""
+        """Return the speed from any complex values that have the crests' phase at each gauge."""
         ahead = phasors * unit[0].conj()
         off = np.angle(ahead * ahead.sum().conj())
         return float(omega / (fit.k_i - off @ x_m / (x_m @ x_m)))

@@ -1,4 +1,7 @@
-"""The gauges' cross-spectra: in narrow cells that share a wavenumber, and bands of such cells."""
+"""This module gives the gauges' cross-spectra, in narrow cells and in bands of such cells.
+
+The frequencies of one cell share a wavenumber.
+"""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -17,23 +20,23 @@ BAND_BINS = 48  # at least; fewer leave a band's directions to chance
 
 @dataclass(frozen=True)
 class CrossSpectra:
-    """Cells run along the first axis."""
+    """This holds the cross-spectra. Cells run along the first axis."""
 
     bins: Field
     cells: Field
-    """With the mean frequency and wavenumber of each cell, and no amplitudes."""
+    """A field with the mean frequency and wavenumber of each cell, and no amplitudes."""
     matrix: Complexes
     """Shape (cells, gauges, gauges), scaled to a mean of 1 on each diagonal."""
     variance_m2: Floats
     count: Floats
-    """Of the independent bins in each cell."""
+    """The number of independent bins in each cell."""
     peak_hz: float
     cell_of_bin: NDArray[np.intp]
     band_of_cell: NDArray[np.intp]
 
     @classmethod
     def of(cls, bins: Field, step_hz: float, independent: float, peak_hz: float) -> Self:
-        """`independent` is the share of the bins that are so."""
+        """Gather the bins into cells. `independent` is the share of bins that are independent."""
         f, power_m2 = bins.frequency_hz, bins.power_m2 + 1e-300
         bands = _edges(f / step_hz, 0, len(f), BAND_WIDTH, round(BAND_BINS / independent))
         cells = [_edges(f / step_hz, *band, CELL_WIDTH, 1)[:-1] for band in pairwise(bands)]
@@ -56,7 +59,7 @@ class CrossSpectra:
         )
 
     def by_band(self, values: Floats) -> Floats:
-        """The sums over each band's cells."""
+        """Sum the values over each band's cells."""
         return np.add.reduceat(values, np.flatnonzero(np.diff(self.band_of_cell, prepend=-1)))
 
 

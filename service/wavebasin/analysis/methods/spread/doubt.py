@@ -1,4 +1,4 @@
-"""What may put K_r off: chance, what the array cannot resolve, the gauges, and a near wall."""
+"""This module estimates the errors of a spread sea's K_r, and the distance to a near wall."""
 
 import math
 from dataclasses import dataclass
@@ -26,18 +26,18 @@ LOCKED = 0.7  # of the coherence; at two wavelengths a spread sea keeps under 0.
 
 @dataclass(frozen=True)
 class Doubt:
-    """95% half-widths. All but the last are of K_r squared."""
+    """These are 95% half-widths, by cause. `gauges` is that of K_r, and the rest of K_r squared."""
 
     chance: float
     unresolved: float
     overlap: float
     glancing: float
-    """By how much it is larger if a lobe beside the sea is a reflection."""
+    """K_r squared is larger by this much if a lobe beside the sea is a reflection."""
     gauges: float
 
     @classmethod
     def of(cls, fit: PowerFit, share: Floats, k_r: float, window: Window) -> Self:
-        """`share` is the reflected one of each direction."""
+        """Estimate the half-widths. `share` is the reflected share of each direction."""
         energy = fit.weights_m2 @ fit.power
         incident = energy @ (1 - share)
         chance, unresolved = _posterior(fit, (share - k_r**2 * (1 - share)) / incident)
@@ -84,7 +84,7 @@ def _of_gauges(fit: PowerFit, settings: AnalysisSettings) -> float:
 
 
 def wall_wavelengths(fit: PowerFit, share: Floats, peak_k: float) -> float | None:
-    """How far the reflector is from the array, if the two seas are locked in phase there."""
+    """Return the distance to the reflector in wavelengths, if the two seas are locked in phase."""
     incident, reflected = fit.at_middle(1 - share), fit.at_middle(share)
     spectra = fit.spectra
     products = reflected * incident.conj()

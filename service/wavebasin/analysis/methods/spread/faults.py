@@ -1,4 +1,4 @@
-"""What the fitted gains, positions and noise say of the gauges."""
+"""This module finds faulty gauges from the fitted gains, positions and noise."""
 
 import numpy as np
 
@@ -23,7 +23,10 @@ USUAL_STRETCH = 0.05  # steep seas are up to 4% longer than linear theory says
 
 
 def faulty_gauge(fit: PowerFit, poor: CrossSpectra | None, peak_k: float) -> Suspicion | None:
-    """`poor` are the spectra around the peak, if they leave a misfit that a gauge may explain."""
+    """Return the gauge that stands out, if any.
+
+    `poor` are the spectra around the peak, if they leave a misfit that a gauge may explain.
+    """
     if len(fit.gains) < LEAST_GAUGES:
         return None
     row = _odd(fit_power(poor, 0, own_noise=True).misfits, WRONG_READING) if poor else None
@@ -39,7 +42,7 @@ def faulty_gauge(fit: PowerFit, poor: CrossSpectra | None, peak_k: float) -> Sus
 
 
 def misplaced(fit: PowerFit, peak_k: float) -> list[Flag]:
-    """A remark, for when no one gauge is left out for it."""
+    """Return a remark if several gauges seem misplaced, so that no single one can be left out."""
     if stretch(fit) or np.sort(_wavelengths_off(fit, peak_k))[-2] < WRONG_PLACE:
         return []
     message = (
@@ -59,7 +62,10 @@ def _odd(errors: Floats, least: float) -> int | None:
 
 
 def stretch(fit: PowerFit) -> float:
-    """By what share the wavenumbers are beyond theory: to the fit, the array seems that larger."""
+    """Return the share by which the wavenumbers exceed theory.
+
+    To the fit, the array seems larger by that share.
+    """
     xy_m = fit.spectra.cells.xy_m
     share = float(np.vdot(xy_m, fit.moves_m) / np.vdot(xy_m, xy_m))
     return share if abs(share) > USUAL_STRETCH else 0

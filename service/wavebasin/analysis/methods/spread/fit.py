@@ -1,4 +1,4 @@
-"""The most likely power in each direction, with each gauge's gain and position."""
+"""This module fits the most likely power in each direction, with each gauge's gain and place."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -29,7 +29,7 @@ class PowerFit:
     power: Floats
     """Shape (cells, directions), on the scale of the cross-spectra. A band has one shape."""
     noise: Floats
-    """Shape (cells, gauges): what is no free wave of the right length."""
+    """Shape (cells, gauges): the power that no free wave of the right length explains."""
     gains: Floats
     """What each gauge reads of the true elevation."""
     moves_m: Floats
@@ -37,29 +37,29 @@ class PowerFit:
 
     @cached_property
     def inverse(self) -> Complexes:
-        """Of the covariance between the gauges."""
+        """Return the inverse of the covariance between the gauges."""
         return _inverse(self.waves, self.power, self.noise)
 
     @property
     def matrix(self) -> Complexes:
-        """The cross-spectra that gauges with equal gains would give."""
+        """Return the cross-spectra that gauges with equal gains would give."""
         return self.spectra.matrix / np.outer(self.gains, self.gains)
 
     @property
     def weights_m2(self) -> Floats:
-        """The variance of a unit power in each cell, such that all add up to what was measured."""
+        """Return each cell's variance for a unit power, scaled to sum to the measured one."""
         return np.asarray(
             self.spectra.variance_m2 / (self.power.sum(axis=1) + self.noise.mean(axis=1))
         )
 
     @property
     def misfits(self) -> Floats:
-        """Each gauge's noise, as an amplitude ratio."""
+        """Return each gauge's noise, as an amplitude ratio."""
         variance_m2 = self.spectra.variance_m2
         return np.asarray(np.sqrt(variance_m2 @ self.noise / variance_m2.sum()))
 
     def variance_m2(self, share: Floats) -> Floats:
-        """In each cell, what the gauges saw of the waves that have this share of each direction.
+        """Return each cell's variance of the waves that have this share of each direction.
 
         It is the expected value, given the samples. Unlike a share of the measured variance, it
         holds at the nodes and antinodes before a wall.
@@ -70,14 +70,14 @@ class PowerFit:
         return np.asarray(_diagonal(seen).mean(axis=1).clip(0) * self.spectra.variance_m2)
 
     def at_middle(self, share: Floats) -> Complexes:
-        """The Wiener estimate of those waves in the middle of the array, for each bin."""
+        """Return the Wiener estimate of that share of the waves at the array's middle, by bin."""
         weights = (self.inverse @ (self.waves @ (self.power * share)[..., None]))[..., 0].conj()
         amplitude_m = self.spectra.bins.amplitude_m.T / self.gains
         return np.asarray((weights[self.spectra.cell_of_bin] * amplitude_m).sum(axis=1))
 
 
 def fit_power(spectra: CrossSpectra, position_error_m: float, own_noise: bool = False) -> PowerFit:
-    """By the fixed-point rule of sparse Bayesian learning, which keeps every power positive.
+    """Fit the powers by sparse Bayesian learning, whose fixed-point rule keeps them positive.
 
     With `own_noise` each gauge has its own. That shows a faulty one, but narrows the spread.
     """

@@ -1,4 +1,4 @@
-"""Which of the directions are the incident sea, and which its reflection.
+"""This module decides which directions are the incident sea, and which its reflection.
 
 A reflection keeps the width of the sea. So two bells of one width are fitted to the energy, and
 they share the directions in which they overlap.
@@ -32,9 +32,10 @@ class _Lobes(NamedTuple):
 
 
 def reflected_share(energy: Floats, toward_rad: float, wall_rad: float | None) -> Floats:
-    """Of each direction. Before a wall of known angle, the reflection is the sea's mirror image.
+    """Return the reflected share of each direction.
 
-    Without one, `toward_rad` says which lobe is the incident one if they are alike.
+    Before a wall of known angle, the reflection is the sea's mirror image. Without one,
+    `toward_rad` says which lobe is the incident one if they are alike.
     """
     if wall_rad is not None:
         lobes = _fitted(energy, wall_rad, 0, wall_rad)
@@ -47,7 +48,7 @@ def reflected_share(energy: Floats, toward_rad: float, wall_rad: float | None) -
 
 
 def glancing_ratio(energy: Floats) -> float:
-    """K_r squared, if a weak lobe close beside the sea is its reflection. 0 if there is none."""
+    """Return K_r squared if a weak lobe beside the sea is its reflection, or 0 without one."""
     lobes = _likeliest(energy, GLANCING_RAD)
     apart_rad = abs(float(wrap(lobes.other_rad - lobes.main_rad)))
     beside = DISTINCT * lobes.width_rad < apart_rad < LEAST_APART_RAD

@@ -1,4 +1,4 @@
-"""A window to the incident and reflected directional spectra, or to why it has none."""
+"""This module turns a window into incident and reflected directional spectra."""
 
 import math
 from dataclasses import replace
@@ -188,7 +188,10 @@ class SpreadSea(Separation):
         return values | found
 
     def chance(self, result: Result) -> Chance:
-        """A repeat period does not lessen it, as each frequency is a random sum of directions."""
+        """Say how far chance moves the result.
+
+        A repeat period does not lessen that, as each frequency is a random sum of directions.
+        """
         spectra, k_r = self._fit.spectra, result.k_r or 0
         low, high = self._doubt.interval(k_r)
         least, most = self._doubt.interval(k_r, chance=False)

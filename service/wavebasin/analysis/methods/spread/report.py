@@ -1,4 +1,4 @@
-"""The fitted powers as the spectra and the directions of a result."""
+"""This module turns the fitted powers into the spectra and the directions of a result."""
 
 from dataclasses import dataclass
 from typing import Any, Self
@@ -24,7 +24,7 @@ SMOOTHING_RAD = np.radians(7)  # the likeliest powers are spikes, finer than any
 
 @dataclass(frozen=True)
 class Sea:
-    """The incident or the reflected one."""
+    """This is the incident sea or the reflected sea."""
 
     frequency_hz: Floats
     variance_m2: Floats
@@ -33,7 +33,7 @@ class Sea:
 
     @classmethod
     def pair(cls, fit: PowerFit, share: Floats) -> tuple[Self, Self]:
-        """`share` is the reflected one of each direction."""
+        """Return both seas. `share` is the reflected share of each direction."""
         bins, cell = fit.spectra.bins, fit.spectra.cell_of_bin
         # What is no wave of the fit goes to each sea in proportion.
         whole_m2 = fit.variance_m2(np.ones_like(share)) + 1e-300
@@ -59,7 +59,7 @@ class Sea:
         return spread_deg(DIRECTIONS_RAD, self.by_direction_m2)
 
     def density(self, grid: Grid) -> Floats:
-        """In m2/Hz/deg."""
+        """Return the spectral density in m2/Hz/deg."""
         rows = np.zeros((grid.rows.count, len(DIRECTIONS_RAD)))
         np.add.at(rows, grid.rows.index(self.frequency_hz), self.variance_m2[:, None] * self.shape)
         off_rad = wrap(DIRECTIONS_RAD[:, None] - np.radians(grid.centres_deg))
@@ -69,7 +69,10 @@ class Sea:
 
 
 def directional(grid: Grid, incident: Sea, reflected: Sea | None, seen: bool) -> Directional:
-    """`seen` says that the reflection is strong enough to have a direction."""
+    """Build the result's directions.
+
+    `seen` says that the reflection is strong enough to have one.
+    """
     density = incident.density(grid)
     detail: dict[str, Any] = {"incident_m2_hz_deg": short(density)}
     if (target := grid.of_target()) is not None and target.any():

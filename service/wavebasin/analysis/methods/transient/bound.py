@@ -1,4 +1,4 @@
-"""The waves that are bound to a steep incident group, and so do not travel as free waves."""
+"""This module gives the bound waves of a steep incident group, which are not free waves."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ MOST = 1.3  # times second-order theory: the higher orders add up to that in a b
 
 
 def bound_waves(motion: Motion, waves: Complexes, free: Complexes, rest: Complexes) -> Complexes:
-    """By gauge and frequency: second-order theory, as far as the gauges bear it out.
+    """Return the second-order waves by gauge and frequency, scaled to fit the gauges.
 
     `waves` is what each gauge reads of a unit incident wave, and `free` the incident spectrum.
     `rest` is what they read beside the reflected waves.

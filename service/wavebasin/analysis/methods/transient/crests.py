@@ -1,4 +1,4 @@
-"""The highest crest and height of an event, at the gauges and at its focus."""
+"""This module finds the highest crest and height of an event, at the gauges and at its focus."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ SEARCHED = 40  # wavelengths to each side of the array: longer than any flume th
 
 
 def crest_and_height(series: Floats, is_solitary: bool) -> tuple[float, float]:
-    """The greatest height is from a crest to the trough before or after it."""
+    """Return the highest crest, and the greatest height from a crest to a trough beside it."""
     crest_m = float(series.max())
     if is_solitary:
         return crest_m, float(np.abs(series).max())
@@ -24,7 +24,7 @@ def crest_and_height(series: Floats, is_solitary: bool) -> tuple[float, float]:
 
 
 def focus_of(motion: Motion, medium: Medium, incident: Floats) -> Focus | None:
-    """Over a level bed at the array's depth."""
+    """Find where and when the group focuses, over a level bed at the array's depth."""
     held = np.flatnonzero(incident)
     size = fast_size(4 * max(int(held[-1] - held[0]), 8))
     spectrum = 2 * np.fft.rfft(incident[held[0] : held[-1] + 1], size, norm="forward")

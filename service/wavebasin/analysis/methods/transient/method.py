@@ -1,4 +1,4 @@
-"""One group or one solitary wave as a method."""
+"""This module is the method for one wave group or one solitary wave."""
 
 import math
 from functools import cached_property
@@ -93,7 +93,7 @@ class TransientSeparation(Separation):
 
     @cached_property
     def at_gauges(self) -> Floats:
-        """By direction, gauge and `fine_s`. All that is not reflected counts as incident."""
+        """Return the waves by direction, gauge and time. All that is not reflected is incident."""
         motion, waves = self.motion, self.found.medium.waves
         reflected = waves[1] * motion.transform(self.first.series[1])
         return motion.series(np.array([motion.spectra - reflected, reflected]), FINE)
@@ -201,7 +201,7 @@ class TransientSeparation(Separation):
         return NO_CHANCE
 
     def details(self, result: Result) -> dict[str, Any]:
-        """The series at the gauge of the highest crest."""
+        """Return the series at the gauge of the highest crest."""
         assert result.transient
         row, fine_s = self.window.x_m.tolist().index(result.transient.x_m), self.fine_s
         first, end = np.searchsorted(fine_s, [self.first.start_s, self.first.end_s]).tolist()

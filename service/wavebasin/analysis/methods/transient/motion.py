@@ -1,4 +1,4 @@
-"""The event in a window: the still-water level before it, its shape, and its spectra."""
+"""This module finds the event in a window: the level before it, its shape and its spectra."""
 
 import math
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ SOLITARY_RISE = 0.1  # of its mean period: the time in which sech^2 rises from h
 
 @dataclass(frozen=True)
 class Scales:
-    """In units of the mean frequency, or of its period."""
+    """These scales are in units of the mean frequency, or of its period."""
 
     band: tuple[float, float]
     top: float
@@ -44,7 +44,10 @@ SOLITARY = Scales(band=(0, 8), top=14, smoothing=0.04, fade=0.1)
 
 @dataclass(frozen=True)
 class Motion:
-    """Its time axis is twice as long as the samples, with room in front to carry waves back."""
+    """This is the motion of the gauges during the event.
+
+    Its time axis is twice as long as the samples, with room in front to carry waves back.
+    """
 
     window: Window
     spectra: Complexes
@@ -52,7 +55,7 @@ class Motion:
     start_s: float
     span_s: float
     first_s: float
-    """That of the first sample."""
+    """The time of the first sample."""
     seen_until_s: float
     is_solitary: bool
     mean_hz: float
@@ -100,11 +103,11 @@ class Motion:
         return np.asarray(np.fft.rfft(series, norm="forward"), complex)
 
     def seen_in_band(self, spectra: Complexes) -> Floats:
-        """As series, without the end, where the gauges have not all seen the same waves."""
+        """Return the band as series, without the end, where gauges have seen different waves."""
         return self.series(spectra * self.in_band)[..., self.time_s < self.seen_until_s]
 
     def power(self, series: Floats) -> Floats:
-        """The envelope of the squares."""
+        """Return the envelope of the squared series."""
         return np.asarray(np.maximum(self.series(self.transform(series**2) * self._bell), 1e-30))
 
 

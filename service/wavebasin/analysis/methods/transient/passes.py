@@ -1,4 +1,4 @@
-"""The first incident pass, and the reflection that belongs to it.
+"""This module picks the first incident pass, and the reflection that belongs to it.
 
 A paddle sends the reflection back, so further passes follow. The reflected waves are carried back
 over their round trip, which lines them up with the incident ones. One gate then serves both.

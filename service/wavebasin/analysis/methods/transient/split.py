@@ -1,4 +1,4 @@
-"""The two directions of an event, by least squares at each frequency.
+"""This module separates the two directions of an event, by least squares at each frequency.
 
 An array cannot resolve every frequency: a solitary wave's energy lies near zero, and a pair of
 gauges is singular at some. A transient makes up for that by being short. What the gauges leave open
@@ -24,12 +24,12 @@ MOST_STRETCH = 0.3  # of a wavenumber: further off, the fit could lock on anothe
 
 @dataclass(frozen=True)
 class Medium:
-    """How the incident (0) and the reflected (1) waves cross the array."""
+    """This says how the incident (0) and the reflected (1) waves cross the array."""
 
     x_m: float
-    """That of the middle gauge, where the waves are given."""
+    """The position of the middle gauge, where the waves are given."""
     k: Floats
-    """By direction and frequency, there."""
+    """The wavenumbers at that gauge, by direction and frequency."""
     phases: Floats
     sizes: Floats
     """By direction, gauge and frequency."""
@@ -47,13 +47,13 @@ class SplitMotion:
     spectra: Complexes
     """The free waves, by direction and frequency."""
     bound: Complexes
-    """Those of the incident waves, by gauge and frequency."""
+    """The bound waves of the incident group, by gauge and frequency."""
     condition: Floats
     residual: float
 
 
 def medium_of(motion: Motion, heights_m: tuple[float, float]) -> Medium:
-    """All of a solitary wave travels at one speed, which its height gives."""
+    """Work out how the waves travel. All of a solitary wave has one speed, set by its height."""
     window, f = motion.window, motion.frequency_hz
     x_m, depths_m, order = window.x_m, window.depths_m, np.argsort(window.x_m)
     middle = int(np.abs(x_m - (x_m.min() + x_m.max()) / 2).argmin())
@@ -100,7 +100,7 @@ def _settled(spectra: Complexes, before: Complexes, share: float) -> bool:
 
 
 def unhidden(power: Floats) -> Floats:
-    """By direction: near 1, but near 0 while it is too small to tell from a leak of the other."""
+    """Return each direction's weight: near 1, but near 0 where it may be a leak of the other."""
     return np.asarray(power**2 / (power**2 + (HIDDEN**2 * power[::-1]) ** 2))
 
 

@@ -1,4 +1,4 @@
-"""The one gauge, if any, whose gain keeps the gauges from agreeing on an event."""
+"""This module finds the gauge, if any, whose gain keeps the gauges from agreeing on an event."""
 
 import numpy as np
 
@@ -21,7 +21,10 @@ LEAST_MISFIT = 0.15  # of a gain's error: about half of the residual that it lea
 
 
 def gains_of(motion: Motion, found: SplitMotion, first: FirstPassage) -> Floats:
-    """Against the median. However a group changes on its way, each gauge gets all of its energy."""
+    """Return each gauge's gain over the median.
+
+    However a group changes on its way, all of its energy passes each gauge.
+    """
     waves = found.medium.waves
     incident = (motion.spectra - waves[1] * motion.transform(first.echo)) * motion.in_band
     # Each gauge's series is carried to the middle, so that one gate serves all.
@@ -34,7 +37,11 @@ def gains_of(motion: Motion, found: SplitMotion, first: FirstPassage) -> Floats:
 
 
 def suspect(gains: Floats, residual: float) -> Suspicion | None:
-    """A reflection that was overlooked changes the energies too, but leaves no residual."""
+    """Return the gauge whose gain is wrong, if any.
+
+    It must leave a residual too, because an overlooked reflection also changes the energies, but
+    leaves none.
+    """
     if np.abs(gains).min() < FAINT:
         return Suspicion("gauge", (int(np.abs(gains).argmin()),), SILENT)
     errors = gains - 1
