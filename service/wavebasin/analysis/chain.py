@@ -63,7 +63,7 @@ def analyze_window(
         found = _Attempt(window, asked, choice, earlier.blamed, earlier).run()
         if found:
             return found
-    with np.errstate():  # which restores the size
+    with np.errstate():  # leaving it restores the buffer size
         np.setbufsize(BUFFER_SIZE)
         blamed: list[Flag] = []
         while found is None:
@@ -97,7 +97,7 @@ class _Attempt:
         self._remarks = [*blamed, *choice.flags]
 
     def run(self) -> WindowAnalysis | None:
-        """None if another gauge is added to those blamed, or the fit is worse than it was."""
+        """Return None if another gauge gets blamed, or if the fit is worse than the earlier one."""
         try:
             return self._judged(self._asked.sea, self._earlier)
         except Inseparable as error:
@@ -175,7 +175,7 @@ class _Attempt:
         return result.model_copy(update=details | interval), details, chance
 
     def _without_k_r(self, why: list[Flag], found: Separation, values: dict[str, Any]) -> Result:
-        """The heights stand. A sea's reflected one is then as measured."""
+        """Return a result with heights but no K_r. A sea's reflected height is then as measured."""
         try:
             values = values or found.values(0)
         except Inseparable:

@@ -84,7 +84,7 @@ class LiveAnalysis:
     def _windows(
         self, history: StreamHistory, context: Context, zero: int | None, after: int, until: int
     ) -> list[Result]:
-        """Those that end after block `after`, up to block `until`."""
+        """Analyse the windows that end after block `after`, up to block `until`."""
         origin = -(-(zero or 0) // history.block)
         per_s = min(self._settings.results_per_s, history.rate_hz)
         step, results = history.rate_hz / per_s, []

@@ -36,7 +36,7 @@ def over_interval(whole: Window, chosen: Window, screening: Screening) -> Result
     trains = [t for t in wave_trains(around, f, screening.noise_m2) if t.start_s < chosen.end_s]
     train = trains[-1] if trains else None
     start_s = started_s(whole, f, train)
-    # Who chooses an interval of a run without a gate knows when its paddle started.
+    # Without a gate the paddle's start is unknown, so the user's interval is trusted.
     if not (whole.paddle_started_at_zero or (train and train.began)):
         start_s = -math.inf
     return _analysed(
@@ -77,7 +77,7 @@ def over_best_part(window: Window, there: Screening, overall: Screening) -> Resu
 
 
 def _rank(window: Window, result: Result) -> tuple[int, float]:
-    """The lower the better: whether it has a K_r or a height, and how far it is from the target."""
+    """Rank a result, lowest first: by whether it has a K_r or a height, then by its target."""
     off, target_m = 0.0, window.waves and window.waves.target_height_m
     if target_m and result.height_m:
         off = abs(math.log(result.height_m / target_m))
@@ -93,7 +93,7 @@ class _Search:
     overall: Screening
 
     def after(self, own_s: float) -> Result:
-        """The first valid part from `own_s` on; else the one that tells the most."""
+        """Return the first valid part from `own_s` on, or else the one that tells the most."""
         usable = self.window.only(self.overall.rows)
         own = usable.between(own_s, math.inf)
         sea = identify(own)
@@ -121,7 +121,9 @@ class _Search:
             tried.append(_analysed(part.only(screening.rows), screening, asked))
             if tried[-1].valid:
                 return tried[-1]
-        heights = [result for result in tried if result.height_m]  # the first is the paddle's own
+        heights = [
+            result for result in tried if result.height_m
+        ]  # the earliest has no re-reflection
         return min(heights, key=lambda result: result.t_start_s, default=tried[0])
 
 

@@ -51,7 +51,7 @@ def _resolves(layout: Layout) -> str:
 
 
 def _share(plan: DirectionalPlan, cover: ArrayCover) -> float:
-    """Of the wanted band, with a valid triad."""
+    """Return the share of the wanted band that has a valid triad."""
     frequency_hz, (low_hz, high_hz) = np.array(plan.frequency_hz), plan.wanted_band_hz
     nearest = np.abs(frequency_hz - np.linspace(low_hz, high_hz, 100)[:, None]).argmin(axis=1)
     return float(np.mean(np.array(cover.valid_triads)[nearest] > 0))

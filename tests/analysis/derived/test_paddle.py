@@ -76,7 +76,10 @@ def test_a_record_that_misses_the_start_says_that_it_cannot_tell():
     late = played.window.between(150, 300)
     found, corrected = paddle_of(played, window=late), correction(played.run, window=late)
     assert found.bands[0].re_reflection is corrected.re_reflection is None
-    assert "does not tell" in found.warnings[0] and "does not tell" in corrected.warnings[0]
+    assert (
+        "could not be measured" in found.warnings[0]
+        and "could not be measured" in corrected.warnings[0]
+    )
 
 
 def test_a_channel_that_is_not_the_paddle_and_a_dry_hinge_are_named():

@@ -146,7 +146,7 @@ def lowest_resolved_hz(window: Window) -> float:
 
 
 def _faded(first: Floats, second: Floats, cross: Complexes) -> tuple[Floats, Floats, Floats]:
-    """Of a normal matrix: its condition, `Response.fade`, and that over its determinant."""
+    """Return a normal matrix's condition, `Response.fade`, and the fade over its determinant."""
     conditions = condition_of_normal(first, second, cross)
     fade, poor = np.ones_like(conditions), conditions > MAX_CONDITION
     fade[poor] = np.sin(np.pi / 2 * MAX_CONDITION / conditions[poor]) ** 2

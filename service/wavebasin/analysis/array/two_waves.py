@@ -134,7 +134,7 @@ def with_decay(
         seen = propagation.plane(moved - better.waves @ (better.projector @ moved))
         pull, size = np.vdot(seen, better.misfit).real, np.vdot(seen, seen).real + 1e-300
         if better is fit and pull**2 < size * np.vdot(fit.misfit, fit.misfit).real / 2:
-            return None  # fits are dear, and a healthy laboratory array gets this far
+            return None  # fits are slow, and even sound arrays reach this line
         decay_per_m += pull / size
         traded = abs(decay_per_m) * np.ptp(lost[:, 1]) < 2 * propagation.traded
         if not (traded or 0 < decay_per_m < MOST_DECAY_PER_M):
@@ -175,7 +175,7 @@ def _theory(
 
 @cache
 def _error_scales(freedom: int) -> list[tuple[float, float, float]]:
-    """Rising factors on the gauges' variance, each with its price and the least that it costs."""
+    """Return rising factors on the gauges' variance, each with its price and its least cost."""
     logs = [power * math.log(10) for power in range(-6, 5)]
     prices = [(freedom - 2) * log + abs(log) / 2 for log in logs]
     return [(math.exp(log), p, p + 2 * log) for log, p in zip(logs, prices, strict=True)]
@@ -189,11 +189,11 @@ def _posterior(
     prior: Symmetric,
     freedom: int,
 ) -> tuple[Pair, Symmetric]:
-    """The step to the likeliest shifts, and the prior under which they are.
+    """Return the step to the likeliest shifts of k, and the prior that was used for it.
 
-    `left` is the Gram matrix of the two derivatives and the data, less what the waves explain.
-    The size of the gauges' errors is chosen by its evidence: gauges that agree closely overrule
-    theory, and ones that do not are overruled by it.
+    `left` is the Gram matrix of the two derivatives and the data, less what the waves explain. The
+    size of the gauges' errors is estimated from the fit. The better the gauges agree, the further
+    the shifts may move from theory.
     """
     h_ii, h_rr = abs(a_i) ** 2 * left[0][0].real, abs(a_r) ** 2 * left[1][1].real
     h_ir = (a_i.conjugate() * a_r * left[0][1]).real

@@ -98,7 +98,7 @@ class WavenumberPowers:
         return np.asarray(np.vecdot(self.steering[..., some], there[:, None]).mT)
 
     def _in_bins(self, response: Response, gains: Complexes) -> Complexes:
-        """From the filters at the nodes, of shape (nodes, 2, gauges), with their focusing."""
+        """Interpolate the nodes' filters, of shape (nodes, 2, gauges), to the bins."""
         lower, along = _between(self.nodes.frequency_hz, response.frequency_hz)
 
         def blended(values: Complexes) -> Complexes:
@@ -166,7 +166,7 @@ def _focused(
 def _covariances(
     nodes: Response, response: Response, amplitudes: Complexes
 ) -> tuple[Complexes, Floats]:
-    """Summed over the bins near each node, and how many those are."""
+    """Return the covariances summed over the bins near each node, and the number of those bins."""
     lower, along = _between(nodes.frequency_hz, response.frequency_hz)
     count, gauges = len(nodes.frequency_hz), len(amplitudes)
     covariance, bins = np.zeros((count, gauges, gauges), complex), np.zeros(count)

@@ -120,7 +120,7 @@ def bands_at_paddle(
 
 
 def _bands(window: Window, result: Result) -> list[tuple[float, float, bool]]:
-    """The middle and the half width of each, and whether it holds one regular train."""
+    """Return each band's middle and half width, and whether it holds one regular train."""
     pair = result.measures.bichromatic if result.measures else None
     trains_hz = [p.frequency_hz for p in pair.primaries] if pair else [result.frequency_hz or 0]
     if all(trains_hz):
@@ -204,7 +204,10 @@ def fit_to_target(band: BandAtPaddle, result: Result, played: Components) -> Pad
 
 
 def _summed(frequency_hz: Floats, amplitude_m: Complexes, time_s: Floats) -> Complexes:
-    """At evenly spaced times. As a coarse time plus a fine one, which needs few exponentials."""
+    """Sum the waves at evenly spaced times.
+
+    Each time is split into a coarse and a fine part, which needs few exponentials.
+    """
     step = math.isqrt(len(time_s))
     coarse, fine = (
         np.exp(2j * np.pi * np.outer(t_s, frequency_hz))
@@ -214,7 +217,7 @@ def _summed(frequency_hz: Floats, amplitude_m: Complexes, time_s: Floats) -> Com
 
 
 def _onset_s(band: BandAtPaddle, waves: Complexes) -> float:
-    """When they first have half of their later height."""
+    """Return the time at which the waves first have half of their later height."""
     size = np.abs(waves)
     risen = (size >= np.median(size[len(size) // 2 :]) / 2) & (band.time_s >= 0)
     return float(band.time_s[risen.argmax()])

@@ -53,7 +53,7 @@ class _Comparison:
     response: Floats
     """The amplitude that the wavemaker made over the amplitude that it was asked for."""
     made_share: Floats | float = 1.0
-    """The amplitude that it made over the incident one, which holds what it reflected again too."""
+    """The amplitude that it made over the incident amplitude, which includes the re-reflection."""
     ends_hz: tuple[float, ...] = ()
     """Beyond these nothing was measured."""
     warnings: tuple[str, ...] = ()
@@ -192,7 +192,7 @@ def _compare_single(waves: TransientWaves, gains: Gains | None, result: Result) 
 
 
 def _amplitude_m(result: Result, frequency_hz: float) -> float:
-    """Of the incident wave at a declared frequency; NaN if there is none."""
+    """Return the incident amplitude at a declared frequency, or NaN if there is none."""
     found = [(result.frequency_hz, result.height_m and result.height_m / 2)]
     if result.measures and result.measures.bichromatic:
         found = [(p.frequency_hz, p.a_incident_m) for p in result.measures.bichromatic.primaries]
@@ -207,7 +207,7 @@ def _compare_spectra(
     spectrum: Spectrum,
     fits: list[PaddleFit],
 ) -> _Comparison | None:
-    """In at most 32 rows, so that each holds all the directions of a spread sea."""
+    """Compare in at most 32 rows, so that each holds all the directions of a spread sea."""
     f, asked = np.array(spectrum.frequency_hz), components(waves)
     low_hz, high_hz = result.band_hz or (f[0], f[-1])
     step_hz = (f[-1] - f[0]) / (len(f) - 1) if len(f) > 1 else high_hz - low_hz
@@ -299,7 +299,7 @@ def _effective_rows(energy: Floats) -> float:
 
 
 def _smooth_ratio(measured: Floats, played: Floats, usable: Bools, bins_per_row: float) -> Floats:
-    """Their ratio, averaged over enough neighbours to tame a random sea's scatter."""
+    """Return measured over played, averaged over enough rows to tame a random sea's scatter."""
     # Rows are weighted toward the peak, since a taper leaks some of its energy into the tails.
     scale = usable / np.sqrt(np.where(usable, played, 1))
     index, width = np.arange(len(measured)), LEAST_BINS / bins_per_row / math.sqrt(4 * np.pi)

@@ -47,7 +47,7 @@ def separated_columns(record: Record, basin: Basin, results: Sequence[Result]) -
 def _at_gauges(
     record: Record, basin: Basin, result: Result, time_s: Floats, span: slice
 ) -> dict[str, Floats]:
-    """Shape (2, n) by gauge name."""
+    """Return the two separated waves in shape (2, n), by gauge name."""
     by_name = {gauge.name: gauge for gauge in basin.gauges}
     gauges = tuple(by_name[state.name] for state in result.gauges if state.used)
     if result.directional:

@@ -40,7 +40,10 @@ def _is_steady(result: Result) -> bool:
 
 
 def _doubt(behind: Result, front: Result, basin: Basin) -> float:
-    """As a 95% share. A sea's chance cancels as far as the two windows hold the same groups."""
+    """Return K_t's 95% error as a share.
+
+    A sea's chance cancels as far as the two windows hold the same groups.
+    """
     x_m = {gauge.name: gauge.x_m for gauge in basin.gauges}
     places_m = [[x_m[g.name] for g in result.gauges if g.used] for result in (behind, front)]
     gauges = [

@@ -61,7 +61,7 @@ def height_range_m(result: Result) -> tuple[float, float] | None:
 
 
 def _unfit(result: Result, waves: Waves | None, accept: Acceptance) -> Iterator[str]:
-    """Why the result says nothing of this test."""
+    """Return the reasons why the result cannot be used to judge this test."""
     if not (result.valid or (accept.height_within and heights_stand(result))):
         yield " ".join(["The result is not valid.", *(flag.message for flag in result.flags)])
         return

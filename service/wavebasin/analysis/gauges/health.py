@@ -89,7 +89,7 @@ def _roughness(samples: Floats, size: int) -> Floats:
 
 
 def _variances(samples: Floats, rise_m: Floats, size: int) -> Floats:
-    """Shape (gauges, 3, pieces): about the trend, about the piece's own mean, and of the noise."""
+    """Return each piece's variance about the trend, about its own mean, and of the noise."""
     samples = single(samples - samples[:, -1:])  # without an offset, that is precise enough
     rough = _roughness(samples, size)
     count = rough[0].size
@@ -144,7 +144,7 @@ def _clipped(window: Window) -> dict[int, Fault]:
 
 
 def _flat(samples: Floats, at_end: Bools, block: int) -> bool:
-    """Whether it dwells on its extreme for longer than a rounded crest does, and repeatedly."""
+    """Say whether a gauge repeatedly stays at its extreme longer than a rounded crest would."""
     dwelling = at_end[2:] & at_end[1:-1] & at_end[:-2]
     if np.count_nonzero(dwelling[1:] & ~dwelling[:-1]) < 3:
         return False
@@ -169,7 +169,7 @@ def _one_flat(samples: Floats, window: Window) -> bool:
 
 
 def _dead(window: Window, local_m2: Floats, rough_m2: Floats, size: int) -> dict[int, Fault]:
-    """Gauges that fall silent where the others, and the waves that they see, say it should not."""
+    """Find the gauges that fall silent although the other gauges show waves at their place."""
     faults: dict[int, Fault] = {}
     waves_m2 = np.maximum(local_m2 - rough_m2, 0)
     gauges = len(waves_m2)
@@ -272,7 +272,7 @@ def _rough(
 
 
 def _sharp_crests(samples: Floats, size: int, rough_m2: Floats, others_m2: Floats) -> Bools:
-    """The pieces whose roughness is smoother than a spike's, or passes the other gauges too."""
+    """Find the pieces whose roughness is a sharp crest: smoother than a spike, or seen by all."""
     fourth = _roughness(samples[None], size)[0]
     sixth = np.diff(np.pad(fourth.ravel(), 1, "edge"), 2).reshape(fourth.shape)
     smooth = np.vecdot(sixth, sixth) < WHITE * np.vecdot(fourth, fourth)
@@ -309,7 +309,7 @@ def _drifting(window: Window, alive: list[int], rise_m: Floats, waves_m: float) 
 
 
 def _stays(samples: Floats, rise_m: float) -> bool:
-    """Whether the level rises throughout, and is not that under a group or behind a front."""
+    """Say whether the level rises throughout, and not only under a group or behind a front."""
     size = len(samples) // 4
     quarters, weights = samples[: 4 * size].reshape(4, size), np.hanning(size)
     levels_m, motion_m = quarters @ weights / weights.sum(), quarters.std(axis=1)

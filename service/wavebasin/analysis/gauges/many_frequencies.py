@@ -79,7 +79,7 @@ def suspicion(
     trials = FlumeTrials(window, response.frequency_hz[bins], measured[:, bins], steep)
     off = power(misfit[:, bins])
     most_m2, causes = EXPLAINED * off.sum(), [trials.depth()]
-    if found:  # the two that are dear to try
+    if found:  # these two are slow to try
         row = found.rows[0]
         without_m2 = off.sum() - off[row] @ (1 / np.maximum(response.freedom[row, bins], 0.01))
         spare = len(misfit) - 2
@@ -100,7 +100,7 @@ def suspicion(
 def _suspect(
     window: Window, response: Response, waves: Complexes, misfit: Complexes
 ) -> Suspicion | None:
-    """Leaving a gauge out changes a least-squares fit in a closed form.
+    """Find the gauge without which the rest fit. Leaving one out has a closed form.
 
     Steepness or a wrong depth would look like a misplaced outermost gauge, so each fit may also
     stretch the waves as those do.

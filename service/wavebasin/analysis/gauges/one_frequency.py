@@ -78,7 +78,7 @@ def flume_suspicion(
     if count < 4 or _cost(fit) < LEAST_CHI2 or (found and found.cause != "gauge"):
         return found
     if not (found or fit.surprise) and _stretch_explains(fit, window.x_m) < 0.5:
-        return None  # the trials are dear, and a healthy laboratory array gets this far
+        return None  # the trials are slow, and even sound arrays reach this line
     steep = 3 * math.sqrt(fit.prior[0])
     trials = FlumeTrials(window, np.array([frequency_hz]), amplitudes[:, None], steep)
     most, causes = _chance(count), [trials.depth()]
@@ -135,7 +135,10 @@ def _another(
 def _rest_fit_well(
     suspect: Suspect, amplitudes: Complexes, propagation: Propagation, settings: AnalysisSettings
 ) -> bool:
-    """If need be without a further gauge. A wrong geometry also gains by losing gauges."""
+    """Say whether the other gauges fit well, if need be without one more.
+
+    This is checked because a wrong geometry also fits better with fewer gauges.
+    """
     others = np.arange(len(amplitudes)) != suspect.row
     amplitudes, propagation, fit = amplitudes[others], propagation.rows(others), suspect.rest
     if (
@@ -161,7 +164,7 @@ def _find_suspect(
     freedom = np.maximum(1 - (fit.waves * fit.projector.T).sum(axis=1).real, 0.02)
     gains = np.abs(fit.misfit) ** 2 / freedom * fit.weights
     rough = _rough_chi2(fit, propagation)
-    # Fits are dear, and a healthy laboratory array gets this far in every window.
+    # Fits are slow, and even a sound laboratory array reaches this line in every window.
     if (
         rough < LEAST_ROUGH_CHI2
         and not fit.surprise
@@ -207,12 +210,12 @@ def _rough_chi2(fit: TwoWaves, propagation: Propagation) -> float:
 
 
 def _cost(fit: TwoWaves) -> float:
-    """The misfit, and the price of a wavenumber that theory does not allow."""
+    """Return the misfit, plus a penalty for a wavenumber that theory does not allow."""
     return fit.chi2 + min((fit.surprise / 0.003) ** 2, 25)
 
 
 def _chance(gauges: int) -> float:
-    """The chi2 that all but one of these gauges seldom pass when they are as good as stated."""
+    """Return the chi2 that all but one of these gauges seldom exceed if they are as stated."""
     freedom = 2 * gauges - 6
     return freedom + 4.5 * math.sqrt(2 * freedom)
 

@@ -10,7 +10,7 @@ from wavebasin.analysis.gauges.symptom import Suspicion
 from wavebasin.analysis.sea_state import SeaState
 from wavebasin.analysis.signal.periods import OTHER_PERIOD
 from wavebasin.analysis.steady.change import Amplitudes
-from wavebasin.analysis.steady.passage import Arrival, Passage
+from wavebasin.analysis.steady.passage import Passage, WaveArrival
 from wavebasin.analysis.steady.round_trip import Past, RoundTrip, motion_envelopes, round_trip
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag, FlagCode, Result
@@ -64,7 +64,7 @@ class Separation:
     tolerances: tuple[float, float] = (math.inf, math.inf)
     stretch: float = 0
     """These three and `suspicion` are for the judge of gauges: see `gauges.judge.Fit`."""
-    arrival: Arrival | None = None
+    arrival: WaveArrival | None = None
     """For one group or solitary wave, this tells the judge whether the water was calm around it."""
 
     def suspicion(self, unsteady: float, again: bool) -> Suspicion | None:

@@ -26,7 +26,9 @@ def main_waves(frequency_hz: Floats, power: Floats, resolved_hz: float) -> slice
     little else.
     """
     held = np.append(0, power.cumsum())
-    step_hz = frequency_hz[1] - frequency_hz[0] if len(power) > 1 else 1.0  # they are even
+    step_hz = (
+        frequency_hz[1] - frequency_hz[0] if len(power) > 1 else 1.0
+    )  # the bins are evenly spaced
     tried_hz = frequency_hz
     if len(power) > MOST_HUMPS:
         tried_hz = np.geomspace(max(frequency_hz[0], step_hz), frequency_hz[-1], MOST_HUMPS)
@@ -94,7 +96,7 @@ def analysis_band(spectra: Transform, resolved_hz: float) -> tuple[float, float,
     f, power = f[:count], power[:count]
     main = main_waves(f, power, resolved_hz)
     peak = peak_hz(f[main], power[main])
-    # A declared peak keeps the band the same from window to window, unless the sea is another.
+    # A declared peak keeps the band the same from window to window, unless the sea differs.
     if window.peak_hz and 0.7 < peak / window.peak_hz < 1.4:
         peak = window.peak_hz
     low_hz, high_hz = SEA_BAND[0] * peak, SEA_BAND[1] * peak

@@ -54,7 +54,7 @@ def decimate(window: Window, factor: int) -> Window:
 def corrections(window: Window, frequency_hz: float, harmonics: int) -> Complexes:
     """Return factors by gauge and harmonic that undo the multiplexer's delay and block means."""
     delays_s = tuple(channel.delay_s for channel in window.channels)
-    near_hz = round(frequency_hz, 4)  # a measured one then finds the factors of the last window
+    near_hz = round(frequency_hz, 4)  # so that a measured frequency reuses the cached factors
     return _corrections(delays_s, window.rate_hz, window.block, near_hz, harmonics)
 
 

@@ -138,7 +138,7 @@ class ArrayFollower:
     def _directional_sea(
         self, look: _Look, end: int, asked: Question, choice: Choice, window: Window
     ) -> tuple[Callable[[], WindowAnalysis], bool]:
-        """Its analysis, and whether that is `needed`."""
+        """Return the sea's analysis as a function, and whether it is `SlowAnalysis.needed`."""
         look.long = look.long or LongWindow(self._history, look.end, look.state, asked)
         if isinstance(choice.method, SpreadMethod):
             return partial(look.long.analysis, choice, window.end_s), False
@@ -168,7 +168,10 @@ class ArrayFollower:
 def _grown(
     window: Window, state: ArrayState, asked: Question, earlier: WindowAnalysis | None = None
 ) -> WindowAnalysis:
-    """A sea's window serves while it still grows. That of regular waves gives only heights."""
+    """Analyse a window that may not be full yet.
+
+    A sea then gets a K_r, and regular waves only their heights.
+    """
     full = window.samples.shape[1] + 1 >= state.length_s / SPARE * window.rate_hz
     if full:
         return analyze_window(window, asked, earlier)

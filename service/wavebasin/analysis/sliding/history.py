@@ -113,7 +113,10 @@ class ArrayHistory:
         return self.template.holding(samples[:count], others, self.time_s(first))
 
     def _scale(self, first: int, end: int) -> None:
-        """Windows are views, so that a long one costs no copy. Nothing in them is overwritten."""
+        """Scale new blocks.
+
+        Windows are views that cost no copy, so nothing in them is overwritten.
+        """
         if first < self._start or end - self._start > self._metres.shape[1]:
             self._longest = max(self._longest, end - first)
             self._start = self._end = max(min(first, end - self._longest), self.first)

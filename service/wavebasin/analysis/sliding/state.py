@@ -59,7 +59,7 @@ def state_at(history: ArrayHistory, end: int) -> ArrayState:
         window, found = _screened(history, end, length_s)
         if found.refusal:
             return found
-    # A spread sea is one by its setting too, where no kind is declared.
+    # If no kind is declared, a directional method and a repeat period imply a spread sea.
     choice = choose(window, sea)
     if choice.method.directional and window.repeat_s and window.settings.method and not window.kind:
         sea = replace(sea, kind="directional") if sea.is_sea else sea
@@ -80,7 +80,7 @@ def past_of(
     """Return the samples before a window of this length, and `ArrayState.since_s`."""
     f, rows = sea.frequency_hz, screening.rows
     window = history.template.only(rows)
-    # Of a window longer than the usual one, the round trip gets what the history has left.
+    # The history is limited, so a longer window leaves less of it for the round trip.
     most_s = max(length_s * sea.is_regular, span_s(window.settings, window.trains_hz))
     reach_s = min(length_s + lookback_s(window, f), most_s + MOST_LOOKBACK_S)
     whole = history.window(end, reach_s)

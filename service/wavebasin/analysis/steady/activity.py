@@ -9,7 +9,7 @@ from wavebasin.analysis.signal.trend import mean_variance
 from wavebasin.analysis.window import Window
 from wavebasin.waves.types import Floats
 
-# Shares of the waves' usual energy. A running sea has lulls, but none so deep for so long.
+# These are shares of the usual energy. A running sea has lulls, but none so deep for so long.
 STRONG = 0.3
 QUIET, QUIET_PERIODS = 0.015, 6
 FADING, FADING_PERIODS = 0.12, 8

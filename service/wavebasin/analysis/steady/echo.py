@@ -71,7 +71,10 @@ def compare(trains: SeaTrains, window: Window, past: Past) -> Compared:
 def _by_echo(
     trains: SeaTrains, window: Window, past: Past, taper: Floats, incident: Floats
 ) -> Compared | None:
-    """None unless the reflection is a late copy. `incident` is that wave's energy in time."""
+    """Compare by the echo's delay, or return None if the reflection is no late copy.
+
+    `incident` is the incident energy in time.
+    """
     plain, weight = under(taper, trains.waves) * trains.weights, taper**2
     found = find_distances(trains, taper, plain[1], incident, bool(past.train and past.train.began))
     if not found:
@@ -154,7 +157,7 @@ def _unseen(
 
 
 def _chance(trains: SeaTrains, energies: Floats) -> float:
-    """From the scatter between wave groups."""
+    """Estimate `Compared.chance` from the scatter between wave groups."""
     held = np.flatnonzero(energies[0] > 1e-3 * energies[0].max())
     if len(held) < 2:
         return 1

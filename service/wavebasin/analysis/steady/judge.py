@@ -15,7 +15,7 @@ from wavebasin.analysis.steady.fronts import (
     front_arrivals,
     trip_s_per_m,
 )
-from wavebasin.analysis.steady.passage import LULL, OWED_K_R, Arrival, Passage
+from wavebasin.analysis.steady.passage import LULL, OWED_K_R, Passage, WaveArrival
 from wavebasin.analysis.steady.round_trip import GROUP_PERIODS, Past, RoundTrip
 from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag, Result
@@ -64,7 +64,7 @@ def too_soon() -> Flag:
     return Flag(code="before_reflection", message=message)
 
 
-def judge_arrival(window: Window, arrival: Arrival | None) -> Steadiness:
+def judge_arrival(window: Window, arrival: WaveArrival | None) -> Steadiness:
     """Judge whether one group or solitary wave came from the wavemaker, whole, into calm water."""
     if arrival is None:
         return Steadiness([])
@@ -132,7 +132,7 @@ def judge_round_trip(
     if isinstance(trip, Passage):
         return _judge_passage(window, trip)
     if k_r > MOST_K_R * max(trip.most_sent, 1):
-        return Steadiness([])  # no waves that were sent explain it, so it is the gauges
+        return Steadiness([])  # no earlier waves explain it, so the gauges' judge decides
     if k_r > MOST_K_R or (sea.is_sea and trip.fading < STOPPED and window.sliding):
         return Steadiness([not_steady("The waves are dying away.")], False)
     flags = _contradiction(window, sea, trip)
@@ -181,7 +181,7 @@ def _judge_passage(window: Window, passage: Passage) -> Steadiness:
 
 
 def _due_s(window: Window, sea: SeaState, trip: RoundTrip, past: Past, k_r: float) -> float | None:
-    """When the fronts of the present waves will have passed, if the window comes too soon."""
+    """Return when the present waves' fronts will have passed, if the window comes too soon."""
     f, started_s = sea.frequency_hz, past.started_s
     if trip.carried:  # its own front has passed, but one from further away may yet come
         length_m = window.site.length_m

@@ -7,7 +7,7 @@ OWED_K_R = 0.003  # what the part of a reflection that has yet to pass may add t
 
 
 @dataclass(frozen=True)
-class Arrival:
+class WaveArrival:
     """The water around the incident wave. Each number is a power, over the peak of that wave's."""
 
     incident_at_start: float

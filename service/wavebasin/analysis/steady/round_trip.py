@@ -185,7 +185,7 @@ def round_trip(waves: Envelopes, window: Window, frequency_hz: float, past: Past
 
 
 def _likely_delays(waves: Envelopes, incident: Floats, first: int, end: int) -> NDArray[np.intp]:
-    """In steps. `incident` has as many more of them before it as the longest delay."""
+    """Return the likely delays in steps. `incident` starts earlier, by the longest delay."""
     count = len(waves.incident)
     most = len(incident) - count
     # What the reflection did before the incident waves first changed has an earlier cause.

@@ -47,7 +47,7 @@ def channel_statistics(dossier: Dossier) -> list[ChannelStatistics]:
 
 
 def _incident_for(name: str, basin: Basin, results: list[Result]) -> Result | None:
-    """Of the gauge's own array, or of the one in front of it. Else of the first that has waves."""
+    """Pick the result of the gauge's array or the one in front, or else the first with waves."""
     own = [a.transmitted_from or a.name for a in basin.all_arrays if name in a.gauges]
     fronts = own or [array.name for array in basin.all_arrays if not array.transmitted_from]
     return next((r for r in results if r.array in fronts and _heights_stand(r)), None)
@@ -59,7 +59,7 @@ def _heights_stand(result: Result) -> bool:
 
 def _span(dossier: Dossier, first: Record, waves: Result | None) -> range:
     start_s, end_s = (waves.t_start_s, waves.t_end_s) if waves else dossier.chosen_s
-    if start_s is None:  # the water before a run is not the run's
+    if start_s is None:  # samples before time zero are not the run's
         start_s = 0 if dossier.run else -math.inf
     start, end = (
         round(min(max((t_s - first.start_s) * first.rate_hz, 0), dossier.sample_count))

@@ -146,7 +146,7 @@ class BichromaticSeparation(Separation):
 
 
 def _lines(window: Window) -> Lines | None:
-    """At the declared frequencies or, failing those, at the two strongest. None if neither fit."""
+    """Fit at the declared frequencies, or else at the two strongest. Return None if neither fit."""
     declared_hz = np.array(window.trains_hz)
     if window.samples.shape[1] < 32 or (len(declared_hz) and not resolves(window, declared_hz)):
         raise Inseparable(
@@ -191,7 +191,7 @@ def _over_time(lines: Lines, propagation: Propagation, index: int) -> Amplitudes
 
 
 def _both(primaries: list[Primary]) -> dict[str, Any]:
-    """The gauges' errors are the same for both, so the ends of the intervals combine alike."""
+    """Combine the two trains. They share the gauges' errors, so the intervals' ends combine too."""
     rows = np.array([(p.a_incident_m, p.k_r, *p.k_r_interval) for p in primaries if p.k_r_interval])
     squares = rows[:, 0] ** 2
     k_r, low, high = np.sqrt((squares / squares.sum()) @ rows[:, 1:] ** 2).tolist()

@@ -99,7 +99,7 @@ class DirectionalMethod:
 
 
 def _provisional(window: Window, chosen: bool) -> Separation:
-    """Only while a full result is to be expected."""
+    """Give a provisional result, but only while a full one is to be expected."""
     target, repeat_s = target_of(window), window.repeat_s
     if not chosen and (not repeat_s or (target and sea_fault(target, repeat_s))):
         raise Unsuited(

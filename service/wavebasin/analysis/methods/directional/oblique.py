@@ -245,7 +245,7 @@ def _noise_m(fitted: WavePair) -> Floats:
 
 
 def _local_derivatives(fit: ObliqueFit) -> Floats:
-    """Of the gauges' amplitudes, with the shape (frequency, 2N, unknown)."""
+    """Return the amplitudes' derivatives by each frequency's unknowns: (frequency, 2N, unknown)."""
     forth = fit.corrected.plane_wave(fit.split.incident_rad)
     back = fit.corrected.plane_wave(fit.split.reflected_rad)
     by_incident, by_reflected = fit.slopes[1]
@@ -254,7 +254,7 @@ def _local_derivatives(fit: ObliqueFit) -> Floats:
 
 
 def _shared_derivatives(fit: ObliqueFit) -> Floats:
-    """Likewise."""
+    """Return the amplitudes' derivatives by the unknowns that all frequencies share."""
     waves, (by_incident, by_reflected), (by_x, by_y) = fit.slopes
     x_m, y_m = fit.corrected.xy_m[..., None]
     by_direction = by_incident + fit.law.sense * by_reflected

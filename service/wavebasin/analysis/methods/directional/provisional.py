@@ -54,7 +54,7 @@ class _Blur:
     """For each bin, the components that it holds: shapes (bins, components)."""
 
     field: Field
-    """Their frequencies, flattened."""
+    """The components' frequencies, flattened."""
     direction_rad: Floats
     share: Floats
 
@@ -153,7 +153,7 @@ def _declared(window: Window, spectra: flume.Transform, field: Field, target: Co
 def _fan(
     window: Window, spectra: flume.Transform, field: Field, mean_rad: float, spread_deg: float
 ) -> _Blur:
-    """For components that are not known, or not those declared: a bell of directions."""
+    """Assume a bell of directions, for components that are unknown or not as declared."""
     number = np.arange(FAN_SIZE)
     widths = np.linspace(-2.6, 2.6, FAN_SIZE)
     offset_hz = ((number * GOLDEN_SECTION) % 1 - 0.5) * 3 / spectra.duration_s
@@ -192,7 +192,7 @@ def _likeliest(
 def _log_likelihood(
     field: Field, blur: _Blur, error: float, laws: tuple[ReflectionLaw, ...]
 ) -> Floats:
-    """By law, K_r and bin, with each bin's own height left free."""
+    """Return the log likelihood by law, K_r and bin, with each bin's own height left free."""
     count = len(field.amplitude_m)
     lower = np.linalg.cholesky(blur.covariance(blur.direction_rad) + error**2 * np.eye(count))
     whiten = np.linalg.inv(lower)

@@ -84,7 +84,7 @@ class ObliqueTrain(PlaneWaveSeparation):
         }
 
     def _interval(self, chance: float) -> tuple[float, float]:
-        """Widened to hold any other pair of waves that the gauges cannot rule out."""
+        """Return the interval, widened for any other pair of waves that the gauges allow."""
         solution, settings = self.solution, self.window.settings
         fit = solution.peak.fit
         field, ends = fit.measured, solution.interval(solution.split.k_r, chance)

@@ -46,7 +46,7 @@ class Solution:
         count, condition = len(fitted.field.amplitude_m), fitted.waves.condition[used]
         noise_m2 = self.peak.noise_m2 * ((condition + 1 / condition) ** 2).sum() / (8 * count)
         noise = noise_m2 / (fitted.energies_m2[0, used].sum() + 1e-300)
-        # What fits neither wave has its like inside them, where averaging does not remove it.
+        # As much error as the misfit shows is inside the two waves, and does not average out.
         unseen = max(floor, self.peak.residual)
         half = Z_95 * math.hypot(error, 0.002 * k_r + 0.0005, chance / Z_95)
         low = max(k_r - max(self.bias, 0) - half, 0)

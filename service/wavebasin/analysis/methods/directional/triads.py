@@ -14,7 +14,7 @@ from wavebasin.waves.types import Bools, Complexes, Floats
 
 SEPARATION_WAVELENGTHS = (0.05, 0.45)  # Goda's limits, which the paper takes over
 MIN_HEIGHT_RATIO = 0.15  # a triangle's height over its longest side; any flatter is a line
-MIN_WIDTH_RATIO = 0.05  # the same for a whole array, between its principal axes
+MIN_WIDTH_RATIO = 0.05  # an array's width over its length, along its principal axes
 MAX_TRIADS = 600  # all those of 16 gauges
 KERNEL_WIDTH_RAD = np.radians(5)  # about the scatter between sound triads
 _GRID = 120  # of 3 degrees, which is finer than the kernel

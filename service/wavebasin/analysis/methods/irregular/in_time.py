@@ -92,7 +92,7 @@ def in_time(
 
 
 def _exceeded(values: Floats) -> float:
-    """By 2% of them, between the two nearest."""
+    """Return the value that 2% of the values exceed, interpolated between the two nearest."""
     return float(np.interp(0.98 * (len(values) - 1), np.arange(len(values)), np.sort(values)))
 
 

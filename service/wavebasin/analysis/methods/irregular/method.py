@@ -153,7 +153,7 @@ class IrregularSeparation(Separation):
 
     @cached_property
     def _squares(self) -> Floats:
-        """Of the incident waves in the window, and of the reflection that they cause."""
+        """Return the squared amplitudes of the incident waves, and of their own reflection."""
         squares = power(self._parts.waves) - self._noise[1]
         if not self._compared or self._compared.waves is None:
             return squares
@@ -270,7 +270,7 @@ def whole_trains(window: Window, result: Result) -> WholeTrains | None:
 
 
 def _confirmed_noise(spectra: Transform, parts: Split) -> float:
-    """The floor at high frequencies, as far as spare gauges show that it lies under the band."""
+    """Return the noise floor of the high frequencies, as far as spare gauges confirm it."""
     spare = (len(parts.misfit) - 2) * parts.used.sum()
     return float(min(spectra.noise, energy(parts.misfit) / spare)) if spare else 0.0
 

@@ -29,7 +29,7 @@ def hm0_m(squares: Floats) -> float:
 
 
 def _listed(values: Floats, known: Bools) -> list[Any]:
-    """To five digits, which halves the size of a stored result."""
+    """Return the values as a list with five digits, which halves the size of a stored result."""
     scale = 10.0 ** (4 - np.floor(np.log10(np.maximum(values, 1e-18))))
     rounded = np.rint(values * scale) / scale
     return list(np.where(known & np.isfinite(rounded), rounded, np.array(None)))

@@ -256,8 +256,8 @@ def steepness_speed(response: Response, waves: Complexes, depth_m: float) -> flo
     weights = squares[0] ** 2 + 1e-300
     f = response.frequency_hz @ weights / weights.sum()
     k = np.interp(f, response.frequency_hz, response.k[0]) + 1e-9
-    # Another wave's amplitude counts twice as much as a wave's own. Stokes' C outgrows all
-    # measure in shallow water, where his theory no longer holds.
+    # Another wave's amplitude counts twice as much as a wave's own. Stokes' C grows without
+    # limit in shallow water, where his theory no longer holds.
     own = 2 * min(float(self_interaction(k, depth_m)), 5.0) * 2 * np.pi * f * k
     return float((own + return_current(1.0, f, depth_m)) * (squares[0].sum() - squares[1].sum()))
 

@@ -80,7 +80,7 @@ class WholeTrains:
         return np.asarray(trains)
 
     def _by_theory(self, x_m: float) -> Complexes:
-        """The free waves of a linear fit, and what else the nearest gauge reads, shared out."""
+        """Return a linear fit's free waves, plus shares of the rest at the nearest gauge."""
         parts, filter, band = self.parts, self.parts.filter, self._band
         row, beyond_m = self._nearest(x_m)
         if self._classical:

@@ -78,6 +78,6 @@ def traded_share(harmonics: Complexes, propagation: Propagation) -> float:
     if 2 * energy(second) <= LEAST_TRADED * energy(first):
         return 0
     bound = first**2 * bound_second_harmonic(1.0, propagation.k[0], propagation.depth_m)
-    # Theory outgrows the harmonic that there is, so that is the most that can be bound.
+    # Theory can exceed the measured harmonic, and no more than that can be bound.
     bound_m, free_m, second_m = np.linalg.norm([bound, second - bound, second], axis=1).tolist()
     return float(2 * min(bound_m, second_m) * min(free_m, second_m) / energy(first))

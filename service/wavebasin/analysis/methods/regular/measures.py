@@ -45,7 +45,7 @@ def by_pairs(name: str, values: dict[str, Any], fit: RegularFit) -> dict[str, An
     if name == "goda":
         pairs = goda(fit, unit_waves(fit))
         incident_m, k_r, spacing = pairs.h_incident_m, pairs.k_r, "0.05 to 0.45"
-    else:  # two heights give no K_r, so that stays the fit's
+    else:  # two heights give no K_r, so the fit's is kept
         pair = quarter_wave(fit)
         incident_m, k_r, spacing = pair.h_incident_m if pair else None, values["k_r"], "0.2 to 0.3"
     if not incident_m or k_r is None:

@@ -48,7 +48,7 @@ def phase_speed(fit: RegularFit, unit: Complexes, level: Floats, rate_hz: float)
 
 
 def _by_crossings(level: Floats, per_sample: float) -> Complexes:
-    """Up- and down-crossings together, in which a harmonic's shifts largely cancel."""
+    """Time the crests by up- and down-crossings together, so that a harmonic's shifts cancel."""
     series = level.ravel()
     after, times = crossings(series)
     row, sample = np.divmod(after, level.shape[1])
@@ -58,7 +58,7 @@ def _by_crossings(level: Floats, per_sample: float) -> Complexes:
 
 
 def _by_correlation(level: Floats, per_sample: float) -> Complexes:
-    """Each gauge against the first, over whole periods, at lags of up to one period."""
+    """Correlate each gauge with the first, over whole periods and lags of up to one period."""
     period = 2 * math.pi / per_sample
     lags = math.ceil(period) + 2
     count = round(max((level.shape[1] - lags) // period, 1) * period)

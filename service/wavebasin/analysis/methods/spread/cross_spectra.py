@@ -64,7 +64,7 @@ class CrossSpectra:
 
 
 def _edges(number: Floats, first: int, end: int, width: float, least: int) -> list[int]:
-    """Of stretches that grow with the frequency. A short last one joins its neighbour."""
+    """Return the edges of stretches that widen with frequency. A short last one is merged."""
     edges = [first]
     while edges[-1] < end:
         size = max(least, int(width * number[edges[-1]]))

@@ -54,10 +54,10 @@ class Doubt:
 
 
 def _posterior(fit: PowerFit, slope: Floats) -> tuple[float, float]:
-    """The standard deviations of a sum over the powers, from their Fisher information.
+    """Return two standard deviations of a sum over the powers, from their Fisher information.
 
-    The first is by chance, which differs from band to band. The second is what the gauges leave
-    open, which may be alike in all.
+    The first is by chance, which differs from band to band. The second is from what the array
+    cannot resolve, which may be alike in all bands.
     """
     spectra, waves = fit.spectra, fit.waves
     scale = fit.power + UNSEEN_SHARE * fit.power.mean(axis=1, keepdims=True) * ~IS_BOUND
@@ -75,7 +75,11 @@ def _posterior(fit: PowerFit, slope: Floats) -> tuple[float, float]:
 
 
 def _of_gauges(fit: PowerFit, settings: AnalysisSettings) -> float:
-    """A spread sea and its reflection differ in the curvature of the surface across the array."""
+    """Return the half-width that the gauges' errors give to K_r.
+
+    It grows as the array shrinks, because a spread sea and its reflection differ only in the
+    surface's curvature across it.
+    """
     cells, weights = fit.spectra.cells, fit.spectra.variance_m2
     k = math.exp(np.average(np.log(cells.k), weights=weights))
     radius_m2 = 2 * np.linalg.eigvalsh(np.cov(cells.xy_m, bias=True))[0]  # the narrowest way

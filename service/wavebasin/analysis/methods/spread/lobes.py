@@ -23,9 +23,9 @@ ROUNDS = 20
 class _Lobes(NamedTuple):
     log_likelihood: float
     share: Floats
-    """The weaker lobe's, of each direction."""
+    """The weaker lobe's share of each direction."""
     ratio: float
-    """Its energy over the other's."""
+    """The weaker lobe's energy over the stronger one's."""
     main_rad: float
     other_rad: float
     width_rad: float

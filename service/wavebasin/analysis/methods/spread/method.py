@@ -71,7 +71,7 @@ class SpreadMethod:
 
 
 def _amplitudes(window: Window) -> GaugeSpectra:
-    """A sea that repeats holds no more than one period tells, so only its own bins count."""
+    """Transform the window. If the sea repeats, only the bins of one repeat period count."""
     for repeat_s in filter(None, (window.repeat_s, find_repeat_s(window))):
         if whole_repeats(window, repeat_s) > 1 and repeat_s * window.rate_hz >= MIN_SAMPLES:
             whole = periodic(window, repeat_s)
@@ -113,7 +113,7 @@ class SpreadSea(Separation):
         }
 
     def _misfit(self, whole: GaugeSpectra) -> float:
-        """Less what white noise and one wavenumber for each cell explain.
+        """Return the residual, less what white noise and the width of the cells explain.
 
         It is taken around the peak, where bound waves and aliasing have no say.
         """

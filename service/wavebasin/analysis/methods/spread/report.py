@@ -35,7 +35,7 @@ class Sea:
     def pair(cls, fit: PowerFit, share: Floats) -> tuple[Self, Self]:
         """Return both seas. `share` is the reflected share of each direction."""
         bins, cell = fit.spectra.bins, fit.spectra.cell_of_bin
-        # What is no wave of the fit goes to each sea in proportion.
+        # Energy that the fit does not explain is shared between the two seas in proportion.
         whole_m2 = fit.variance_m2(np.ones_like(share)) + 1e-300
         incident_m2 = bins.power_m2 / 2 * (fit.variance_m2(1 - share) / whole_m2)[cell]
         forth, back = (fit.power[cell] * own + 1e-100 for own in (1 - share, share))

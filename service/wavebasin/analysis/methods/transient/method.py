@@ -30,7 +30,7 @@ TOLERANCES = (0.07, 0.2)  # residuals: a group that is about to break leaves 0.0
 LONG_WAVE_DOUBT = 0.05  # of K_r, per H/h and per overlap: as benchmarks/transient_steep.py finds
 # An error of the level moves K_r 1.5 times as much, and a seiche has 4 times its lower quartile.
 LEVEL_DOUBT = 6
-COLLISION_DOUBT, COLLISION_DEPTHS = 0.3, 8  # likewise: a reflection regains its shape so far off
+COLLISION_DOUBT, COLLISION_DEPTHS = 0.3, 8  # a reflection regains its shape so many depths off
 PLOT_POINTS = 512  # eight for each wave of a group and its reflection, over a minute
 
 
@@ -45,7 +45,7 @@ class TransientMethod:
 
 
 def _beyond_theory(motion: Motion, found: SplitMotion) -> float:
-    """High crests outrun linear theory, and a long wave that is not quite solitary its own."""
+    """Return the error in k beyond what the wave's height can explain, as a share of k."""
     stretch, depth_m = float(found.medium.stretch[0]) - 1, motion.window.depths_m.mean()
     relative = abs(motion.crest_m) / depth_m
     if motion.is_solitary:
@@ -110,7 +110,10 @@ class TransientSeparation(Separation):
 
     @cached_property
     def _energies(self) -> Floats:
-        """A solitary wave's energy is that along x, which passes at its own speed."""
+        """Return the incident and the reflected energy.
+
+        A solitary wave's is its energy along x, so it is weighted by the wave's own speed.
+        """
         energies = (self.first.series**2).sum(axis=1) * self.motion.step_s
         bound = self.motion.series(self.found.bound * self.motion.in_band)[:, self.first.gate]
         energies[0] += (bound**2).mean(axis=0).sum() * self.motion.step_s
@@ -143,7 +146,7 @@ class TransientSeparation(Separation):
         }
 
     def _half_width(self, weights: Floats) -> float:
-        """Gauge errors cancel from K_r, but for the waves that pass together."""
+        """Return K_r's 95% half-width. Gauge errors cancel, except where the two waves overlap."""
         first, count = self.first, len(self.window.gauges)
         amplified = np.average(np.minimum(self.found.condition, 3 * MAX_CONDITION), weights=weights)
         error = max(self.window.settings.gain_error, self.residual, self._gains.std())
@@ -158,7 +161,7 @@ class TransientSeparation(Separation):
         return math.hypot(passing, math.sqrt(self.k_r**2 + noise) - self.k_r, 0.003)
 
     def _nearness(self) -> float:
-        """1 at the reflector, and 0 far from it."""
+        """Return how near the array is to the reflector: 1 at it, and 0 far from it."""
         reflector_m = self.first.passage.reflector_x_m or self.window.site.length_m or math.inf
         depths = (reflector_m - self.found.medium.x_m) / self.window.site.depth_m
         return math.exp(-((depths / COLLISION_DEPTHS) ** 2))

@@ -117,7 +117,7 @@ def motion_of(window: Window) -> Motion:
     size = _size(samples - np.median(samples, axis=1, keepdims=True))
     if size.max() < LEAST_WAVE * window.settings.still_water_m:
         raise Inseparable("no_waves", STILL)
-    # Where a basin never calms, the median is not the still water's level. The start has that.
+    # If the basin never calms, the median is not the still-water level, so the start is used.
     size = _size(samples - samples[:, : max(round(rate_hz / 4), 1)].mean(axis=1, keepdims=True))
     onset = int(np.argmax(size > ONSET * size.max()))
     first = max(onset - round(CALM_BEFORE_S * rate_hz), 0)
@@ -159,7 +159,7 @@ def _size(samples: Floats) -> Floats:
 
 
 def _last_lull(size: Floats, period: int) -> int:
-    """Where to end. A long wave that is cut off would seem to travel both ways for long."""
+    """Find where to end the samples. A long wave that is cut off seems to travel both ways."""
     first = max(len(size) - period, int(np.argmax(size > 0.6 * size.max())))
     low = size[first:] <= max(FOOT * size.max(), 1.2 * size[first:].min())
     return first + int(np.flatnonzero(low)[-1]) + 2

@@ -16,7 +16,7 @@ from wavebasin.analysis.methods.transient.split import HIDDEN, SplitMotion, unhi
 from wavebasin.analysis.signal.fourier import fast_size
 from wavebasin.analysis.signal.stretches import runs
 from wavebasin.analysis.steady.fronts import farthest_x_m
-from wavebasin.analysis.steady.passage import LULL, OWED_K_R, Arrival, Passage
+from wavebasin.analysis.steady.passage import LULL, OWED_K_R, Passage, WaveArrival
 from wavebasin.analysis.window import TOO_FEW_SAMPLES
 from wavebasin.waves.types import Bools, Complexes, Floats
 
@@ -24,7 +24,7 @@ MAIN, EDGE = 0.25, 1e-4  # of the peak incident power: the main part of a wave, 
 NEXT_PASS = 0.002  # of the incident energy: its reflection would add a thousandth to K_r
 MOST_OWED = 0.05  # of a reflection's energy: the most that may be yet to pass, at any K_r
 LEAST_ECHO = 0.02  # of the incident amplitude: noise and leftover waves can look like less
-MOST_LEAK = 0.15  # of it: what a gain that is 5% off can leak in a compact array
+MOST_LEAK = 0.15  # of the incident amplitude: what a 5% gain error leaks in a compact array
 NEW_WAVE = 1.5  # times the power of all that came back: no paddle's echo is so high
 
 
@@ -52,7 +52,7 @@ class IncidentWave(NamedTuple):
     end: int
     next_start: int
     """The next wave that the wavemaker made begins here. Without one, the samples end here."""
-    arrival: Arrival
+    arrival: WaveArrival
 
 
 def first_pass(motion: Motion, found: SplitMotion, wave: IncidentWave) -> FirstPassage:
@@ -145,7 +145,7 @@ def incident_wave(motion: Motion, found: SplitMotion) -> IncidentWave:
     start, end = gates[-1] if motion.window.sliding else gates[0]
     peak = incident[start:end].max()
     next_start = next((first for first, _ in gates if first > start), motion.count)
-    arrival = Arrival(
+    arrival = WaveArrival(
         incident_at_start=incident[start] / peak,
         incident_at_end=incident[last] / peak if end > last else 0,
         reflected_before=reflected[: max(start, 1)].max() / peak,
@@ -207,7 +207,7 @@ def _trip_m(
 def _passing_s(
     motion: Motion, k: Floats, sent: Complexes, way_m: float, shares: tuple[float, ...]
 ) -> list[float]:
-    """When these shares of the energy of a wave that goes this way will have passed."""
+    """Return the times at which these shares of the energy have passed, after `way_m`."""
     f, energy = motion.frequency_hz, np.abs(sent) ** 2 * motion.in_band
     delay_s = np.gradient(k, f) / (2 * np.pi) * way_m
     slowest_s = delay_s[: np.searchsorted(np.cumsum(energy), 0.9999 * energy.sum()) + 1].max()
