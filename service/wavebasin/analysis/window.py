@@ -18,6 +18,7 @@ from wavebasin.waves.types import Floats
 NO_RUN = "00000000-000000-0000"  # marks a plain file's frames, so that they can declare waves
 LEAST_SAMPLES = 16  # fewer hold no two periods that can be fitted
 TOO_FEW_SAMPLES = "There are too few samples to analyse. Give a longer record or interval."
+MISSING_SAMPLES = "Samples are missing in the window."
 LARGEST_M = 1e6  # anything beyond is a logger's mark for a missing value
 
 

@@ -124,6 +124,6 @@ def crest_to_trough(amplitude_m: ArrayLike, k: ArrayLike, depth_m: ArrayLike) ->
 
 
 def third_order_height(amplitude_m: float, k: float, depth_m: float) -> float | None:
-    """`crest_to_trough`, or None for waves so long that Stokes' series does not converge."""
+    """Return `crest_to_trough`, or None for waves so long that Stokes' series diverges."""
     height_m = float(crest_to_trough(amplitude_m, k, depth_m))
     return height_m if height_m < 2 * amplitude_m * MOST_THIRD_ORDER else None

@@ -82,7 +82,7 @@ def separation_filter(window: Window, peak_hz: float, trains_hz: Floats) -> Sepa
         return plane_waves(f, x_m, window.depths_m, window.site.current_m_s)
 
     def readings(at_gauges: Complexes, frequency_hz: Floats) -> Complexes:
-        """What each tap sees of each wave: shape (waves, gauges * taps)."""
+        """Return what each tap sees of each wave: shape (waves, gauges * taps)."""
         late_s = window.delays_s[:, None] - window.delays_s[0] + lags_s
         turns = np.exp(2j * np.pi * frequency_hz[:, None, None] * late_s)
         return np.asarray(at_gauges.T[:, :, None] * turns).reshape(len(frequency_hz), -1)

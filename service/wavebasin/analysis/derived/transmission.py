@@ -9,7 +9,7 @@ from wavebasin.analysis.signal.decimate import block_gain, corrections
 from wavebasin.analysis.signal.periods import fit_periods, resolves
 from wavebasin.analysis.signal.trend import detrend
 from wavebasin.analysis.steady.judge import not_steady
-from wavebasin.analysis.window import Window
+from wavebasin.analysis.window import MISSING_SAMPLES, Window
 from wavebasin.model.basin import Basin
 from wavebasin.model.result import Flag, Result
 from wavebasin.waves.dispersion import group_velocity
@@ -71,7 +71,7 @@ def lone_gauge(window: Window, front: Result | None) -> Result:
     window = window.between(front.t_start_s, front.t_end_s)
     count = window.samples.shape[1]
     if count < 8 or np.isnan(window.samples).any():
-        return window.refusal("gap", "Samples are missing in the window.")
+        return window.refusal("gap", MISSING_SAMPLES)
     fields: dict[str, object]
     if front.band_hz and not front.transient:
         f = np.arange(count // 2 + 1.0) * (window.rate_hz / count)

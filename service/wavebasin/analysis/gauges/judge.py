@@ -65,7 +65,7 @@ def blame(fit: Fit, unsteady: float, again: bool) -> Verdict:
         )
         return Verdict([Flag(code="poor_fit", message=message)], False)
     if found.flume:
-        return _of_the_flume(fit, found.flume, names)
+        return _of_the_flume(found.flume, names)
     if len(names) == 1:
         message = f"{names[0]} {found.symptom}. It is left out." + f" {_SEVERAL}" * again
         return Verdict([Flag(code="suspect_gauge", message=message, gauge=names[0])], True)
@@ -76,7 +76,7 @@ def blame(fit: Fit, unsteady: float, again: bool) -> Verdict:
     return Verdict([Flag(code="suspect_gauge", message=message)], fit.residual < fit.tolerances[0])
 
 
-def _of_the_flume(fit: Fit, cause: FlumeCause, names: list[str]) -> Verdict:
+def _of_the_flume(cause: FlumeCause, names: list[str]) -> Verdict:
     beside = f" as well as a fault of {names[0]} does" if names else ""
     message = f"{cause.words} explains what the gauges read{beside}. {_CURES[cause.kind]}"
     usable = cause.allowed_for and abs(cause.stretch) <= WORST_STRETCH

@@ -9,6 +9,7 @@ from wavebasin.analysis.window import Window
 from wavebasin.model.result import Flag, FlagCode, GaugeState, Health, Result
 
 MOST_MISSING = 0.25  # of the samples: then its gaps would cost the others most windows
+ONE_GAUGE = "One gauge cannot tell incident from reflected waves. Add a second."
 ENOUGH_GAUGES = 3  # with fewer sound ones, a gauge with a mild fault stays in
 _CODES: dict[Health, FlagCode] = {"dead": "dead_gauge", "clipped": "clipped"}
 
@@ -84,8 +85,7 @@ def too_few(screening: Screening) -> Flag | None:
     if len(screening.rows) > 1:
         return None
     if len(screening.states) == 1:
-        message = "One gauge cannot tell incident from reflected waves. Add a second."
-        return Flag(code="ill_conditioned", message=message)
+        return Flag(code="ill_conditioned", message=ONE_GAUGE)
     if all(flag.code == "uncalibrated" for flag in screening.flags):
         return Flag(
             code="uncalibrated", message="K_r needs two calibrated gauges or more. Calibrate them."

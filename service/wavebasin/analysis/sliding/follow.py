@@ -22,12 +22,12 @@ from wavebasin.analysis.sliding.spread import LongWindow
 from wavebasin.analysis.sliding.state import ArrayState, state_at
 from wavebasin.analysis.steady.fronts import front_arrivals, labels
 from wavebasin.analysis.steady.judge import filling, too_soon
-from wavebasin.analysis.window import LEAST_SAMPLES, Window
+from wavebasin.analysis.window import LEAST_SAMPLES, MISSING_SAMPLES, Window
 from wavebasin.model.result import Flag, Result
 
 log = logging.getLogger(__name__)
 _Found = TypeVar("_Found")
-_GAP = Flag(code="gap", message="Samples are missing in the window.")
+_GAP = Flag(code="gap", message=MISSING_SAMPLES)
 _INCIDENT = "a_incident_m", "h_incident_m", "h_crest_trough_m", "hm0_incident_m"
 _REFLECTED = "a_reflected_m", "h_reflected_m", "hm0_reflected_m"
 

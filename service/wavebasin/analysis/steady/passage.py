@@ -8,7 +8,7 @@ OWED_K_R = 0.003  # what the part of a reflection that has yet to pass may add t
 
 @dataclass(frozen=True)
 class WaveArrival:
-    """The water around the incident wave. Each number is a power, over the peak of that wave's."""
+    """This describes the water around the incident wave, in powers over that wave's peak power."""
 
     incident_at_start: float
     incident_at_end: float

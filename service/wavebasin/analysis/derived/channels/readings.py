@@ -16,7 +16,7 @@ class Readings:
     """This keeps each block's mean, lowest and highest sample, so that no short peak is lost."""
 
     def __init__(self, first: Record, row: int, span: range, is_gauge: bool) -> None:
-        """`span` counts samples from the start of the `first` page."""
+        """Start empty. `span` counts samples from the start of the `first` page."""
         self.channel, self.is_gauge = first.channels[row], is_gauge
         self._row, self._span = row, span
         self.block = block_for(len(span), first.rate_hz)

@@ -10,6 +10,7 @@ import numpy as np
 from wavebasin.analysis.array.band_interval import Z_95, gauge_scatter, interval
 from wavebasin.analysis.array.response import energy, lowest_resolved_hz, power
 from wavebasin.analysis.gauges import many_frequencies
+from wavebasin.analysis.gauges.screening import ONE_GAUGE
 from wavebasin.analysis.gauges.symptom import Suspicion
 from wavebasin.analysis.methods.base import (
     NO_CHANCE,
@@ -35,7 +36,7 @@ from wavebasin.analysis.signal.transform import MIN_SAMPLES, Transform, lean_tra
 from wavebasin.analysis.steady.echo import Compared, compare
 from wavebasin.analysis.steady.round_trip import Past, RoundTrip, lookback_s
 from wavebasin.analysis.steady.sea_trains import SeaTrains
-from wavebasin.analysis.window import Window
+from wavebasin.analysis.window import TOO_FEW_SAMPLES, Window
 from wavebasin.model.measures import Measures
 from wavebasin.model.result import Flag, Result
 from wavebasin.model.waves import WaveKind
@@ -65,13 +66,9 @@ class IrregularSeparation(Separation):
 
     def __init__(self, window: Window, pairs: bool = False) -> None:
         if len(window.gauges) < 2:
-            message = "One gauge cannot tell incident from reflected waves. Add a second."
-            raise Inseparable("ill_conditioned", message)
+            raise Inseparable("ill_conditioned", ONE_GAUGE)
         if window.samples.shape[1] < MIN_SAMPLES:
-            raise Inseparable(
-                "short_record",
-                "There are too few samples for a spectrum. Give a longer record or interval.",
-            )
+            raise Inseparable("short_record", TOO_FEW_SAMPLES)
         spectra = self._spectra = transform(window, SHORT_RAMP_S)
         low_hz, high_hz, peak_hz = analysis_band(spectra, lowest_resolved_hz(window))
         labels: dict[str, Any] = {"band_hz": (low_hz, high_hz)}

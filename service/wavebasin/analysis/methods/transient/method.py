@@ -55,7 +55,7 @@ def _beyond_theory(motion: Motion, found: SplitMotion) -> float:
 
 
 class TransientSeparation(Separation):
-    """The first pass is worked out only on demand, once the judge has accepted `arrival`."""
+    """This separates one wave. Its first pass is found only once `arrival` has been accepted."""
 
     def __init__(self, window: Window) -> None:
         if np.ptp(window.x_m) == 0:

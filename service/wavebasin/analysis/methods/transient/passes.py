@@ -46,7 +46,7 @@ class FirstPassage:
 
 
 class IncidentWave(NamedTuple):
-    """The place of the incident wave in the samples of a motion."""
+    """This is the place of the incident wave in the samples of a motion."""
 
     start: int
     end: int
