@@ -145,7 +145,7 @@ def test_a_sea_that_opened_its_run_says_when_its_k_r_is_due():
     first = next(result for result in results if result.valid)
     assert first.k_r_interval[0] < K_R < first.k_r_interval[1] < 0.4
     message = next(r for r in results if r.hm0_incident_m).flags[0].message
-    due_s = float(re.search(r"It is due by (\d+) s", message)[1])
+    due_s = float(re.search(r"It is due by (\d+) s, and K_r needs a window", message)[1])
     assert due_s < first.t_end_s < due_s + 20 * 1.2
 
 

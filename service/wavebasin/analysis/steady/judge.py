@@ -242,7 +242,8 @@ def _waiting(
     if unknown and not due_s:
         due_s = past.started_s + cleared_s(window, sea.frequency_hz, 1, farthest_x_m(window))
     if due_s and due_s > window.start_s:
-        message += f" It is due by {due_s:.0f} s."
+        then = ", and K_r needs a window of waves after that" * window.sliding
+        message += f" It is due by {due_s:.0f} s{then}."
     if unknown:
         wait_s = (farthest_x_m(window) - window.x_m.mean()) * trip_s_per_m(window, sea.frequency_hz)
         message += (
