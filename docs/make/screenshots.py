@@ -26,14 +26,14 @@ def calm_demo(browser, speed, height):
         page.close()
 
 
-def save(page, name):
+def save(page, name, clip=None):
     page.mouse.move(0, 0)
     page.evaluate("document.activeElement.blur()")
-    page.screenshot(path=FOLDER / name)
+    page.screenshot(path=FOLDER / name, clip=clip)
 
 
 def dashboard(browser):
-    with calm_demo(browser, speed=1, height=940) as (demo, page):
+    with calm_demo(browser, speed=1, height=880) as (demo, page):
         start_run(page, {"Name": "Rock beach, test 12", "Period (s)": 1.3, "Height (mm)": 80})
         for t_s in (45, 90):  # in two steps, as one wait may last only a minute
             demo.run_until(t_s)
@@ -46,7 +46,8 @@ def campaign(browser):
         tutorial.run_the_campaign(page)
         tutorial.press(page, "Acknowledge")
         expect(card(page, "Alarm banner").get_by_role("alert")).to_be_hidden()
-        save(page, "campaign.png")
+        # Without the top bar, which tells of the speed.
+        save(page, "campaign.png", {"x": 0, "y": 50, "width": 1280, "height": 440})
 
 
 if __name__ == "__main__":

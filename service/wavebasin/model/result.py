@@ -135,7 +135,8 @@ class Result(Output):
     flags: list[Flag] = []
     """The reasons why the result is invalid, or remarks on a valid result."""
     k_r: Value = None
-    """The reflection coefficient: the reflected height over the incident height."""
+    """The reflection coefficient: the reflected height over the incident height. For a focused
+    group or a solitary wave, it is the square root of the ratio of their energies."""
     k_r_interval: tuple[float, float] | None = None
     """The 95% interval of `k_r`, as its low and its high end."""
     reflector_x_m: Value = None
@@ -179,7 +180,7 @@ class Result(Output):
     hm0_reflected_m: Value = None
     """Seas: the significant height of the reflected waves inside `band_hz`."""
     tp_s: Value = None
-    """Seas: the peak period of the incident spectrum."""
+    """Seas and focused groups: the peak period of the incident spectrum."""
     tm01_s: Value = None
     """Seas: the mean period Tm01 of the incident spectrum."""
     tm02_s: Value = None
@@ -187,7 +188,7 @@ class Result(Output):
     tm10_s: Value = None
     """Seas: the energy period Tm-1,0 of the incident spectrum."""
     band_hz: tuple[float, float] | None = None
-    """Seas: the lowest and the highest frequency that were analysed."""
+    """Seas and transient waves: the lowest and the highest frequency that were analysed."""
     band_energy_share: Value = None
     """Seas: the share of the measured wave energy that the analysed frequencies hold, from 0 to
     1."""
