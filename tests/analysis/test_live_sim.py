@@ -154,7 +154,7 @@ def test_slow_analyses_do_not_hold_up_the_frames(spread_sea, monkeypatch):
 
 @pytest.mark.parametrize(
     ("declared", "first_s"),
-    [({"summation": "double", "repeat_s": None}, 50), ({"repeat_s": 32}, 95), (None, 110)],
+    [({"summation": "double", "repeat_s": None}, 95), ({"repeat_s": 32}, 95), (None, 110)],
     ids=["declared", "declared as what it is not", "not declared"],
 )
 def test_a_double_summation_sea_gets_spectra_from_a_window_that_grows(
@@ -167,9 +167,10 @@ def test_a_double_summation_sea_gets_spectra_from_a_window_that_grows(
     frames = [replace(frame, context=context) for frame in frames]
     results = [result for result in followed(frames, basin) if result.t_end_s > first_s]
     assert {(r.valid, r.method) for r in results} == {(True, "cross-spectral")}
-    assert all(
-        abs(r.k_r - 0.3) < 1.5 * np.ptp(r.k_r_interval) / 2 < 0.08 for r in results
-    )  # 3 sigma
+    for result in results:
+        low, high = result.k_r + 1.5 * (np.array(result.k_r_interval) - result.k_r)  # 3 sigma
+        assert low < 0.3 < high and abs(result.k_r - 0.3) < 0.08
+    assert 1.5 * np.ptp(results[-1].k_r_interval) / 2 < 0.08
     assert results[-1].t_end_s - results[-1].t_start_s > 64
     assert results[-1].direction_reflected_deg == pytest.approx(-140, abs=10)  # 4 by chance
     assert results[-1].directional.spread_deg == pytest.approx(24.4, abs=4)
@@ -182,3 +183,13 @@ def before_wall():
     tables["acquisition"]["sim"] |= {"reflection": 0.3, "wall_deg": 20}
     basin = Basin.model_validate(tables | {"alarms": []})
     return basin, played(basin, DIRECTIONAL | {"summation": "double", "repeat_s": 200}, 999, 150)
+
+
+def test_the_first_k_r_of_a_double_summation_sea_has_the_truth_in_its_interval():
+    tables = tomllib.loads((Path(__file__).parents[2] / "deploy/directional.toml").read_text())
+    tables["analysis"]["results_per_s"], tables["acquisition"]["sim"] = 0.1, {"reflection": 0.25}
+    basin = Basin.model_validate(tables | {"alarms": []})
+    waves = DIRECTIONAL | {"summation": "double", "direction_deg": 20}
+    valid = [result for result in followed(played(basin, waves, 999, 141), basin) if result.valid]
+    assert len(valid) > 2
+    assert all(result.k_r_interval[0] < 0.25 < result.k_r_interval[1] for result in valid)

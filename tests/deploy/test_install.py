@@ -90,7 +90,9 @@ def test_the_installed_demo_runs_with_its_page(tmp_path, monkeypatch):
 
 
 def test_every_import_is_a_declared_dependency():
-    declared = {canonicalize_name(Requirement(r).name) for r in PROJECT["project"]["dependencies"]}
+    project = PROJECT["project"]
+    wanted = project["dependencies"] + project["optional-dependencies"]["notebook"]
+    declared = {canonicalize_name(Requirement(r).name) for r in wanted}
     declared |= {"starlette", "pydantic-core", "markupsafe", "grpcio"}  # inseparable from those
     imported = set()
     for path in (path for package in PACKAGES for path in package.rglob("*.py")):

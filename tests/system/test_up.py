@@ -42,6 +42,7 @@ def test_waves_open_a_run_and_edits_and_latched_alarms_survive_a_restart(tmp_pat
         alarm = system.alarm("mine")
         run = system.get("/status")["run"]
         assert run["origin"] == "waves"
+        system.wait_for(lambda: system.http.get(f"/runs/{run['id']}/windows").json().get("total"))
         record = wavebasin.open_run(system.run_file(run["id"])).record()
         assert record.start_s <= -20
         assert record.samples[:, : 15 * 32].std(axis=1).max() < 0.0005

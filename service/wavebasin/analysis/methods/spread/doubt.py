@@ -20,6 +20,8 @@ UNSEEN_SHARE, SMOOTH_RAD = 0.1, math.radians(20)
 OVERLAP = 3.0  # times the energy that the two lobes contest
 CURVATURE = 0.3  # times the gauges' errors over the square of the phase across the array
 LEAST_DOUBT = 0.01
+# On the demo's array, a K_r of 0.25 reads 0.21 over 43 peak periods, and 0.25 over 128.
+FEW_PERIODS, MOST_HIDDEN = 30, 0.05
 WALL_WAVELENGTHS = np.arange(0, 3, 0.02)  # further off, the phases part within one band
 LOCKED = 0.7  # of the coherence; at two wavelengths a spread sea keeps under 0.5
 
@@ -34,21 +36,26 @@ class Doubt:
     glancing: float
     """K_r squared is larger by this much if a lobe beside the sea is a reflection."""
     gauges: float
+    few_waves: float
+    """K_r squared may be larger by this much, because a short sample hides part of a weak lobe."""
 
     @classmethod
-    def of(cls, fit: PowerFit, share: Floats, k_r: float, window: Window) -> Self:
+    def of(cls, fit: PowerFit, share: Floats, k_r: float, window: Window, periods: float) -> Self:
         """Estimate the half-widths. `share` is the reflected share of each direction."""
         energy = fit.weights_m2 @ fit.power
         incident = energy @ (1 - share)
         chance, unresolved = _posterior(fit, (share - k_r**2 * (1 - share)) / incident)
         overlap = float(OVERLAP * energy @ (share * (1 - share)) / incident)
         glancing = max(glancing_ratio(energy) - k_r**2, 0) if window.site.wall_deg is None else 0
-        return cls(Z_95 * chance, unresolved, overlap, glancing, _of_gauges(fit, window.settings))
+        gauges, few_waves = _of_gauges(fit, window.settings), (k_r * FEW_PERIODS / periods) ** 2
+        return cls(
+            Z_95 * chance, unresolved, overlap, glancing, gauges, min(few_waves, MOST_HIDDEN)
+        )
 
     def interval(self, k_r: float, chance: bool = True) -> tuple[float, float]:
         squared = math.hypot(self.chance * chance, self.unresolved, self.overlap)
         below = k_r - math.sqrt(max(k_r**2 - squared, 0))
-        above = math.sqrt(k_r**2 + squared + self.glancing) - k_r
+        above = math.sqrt(k_r**2 + squared + self.glancing + self.few_waves) - k_r
         low, high = k_r - math.hypot(below, self.gauges), k_r + math.hypot(above, self.gauges)
         return max(low, 0), high
 

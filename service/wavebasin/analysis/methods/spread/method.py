@@ -21,11 +21,7 @@ from wavebasin.analysis.methods.directional.amplitudes import (
 from wavebasin.analysis.methods.directional.checks import array_fault
 from wavebasin.analysis.methods.directional.declared import target_of
 from wavebasin.analysis.methods.directional.field import positions, resultant
-from wavebasin.analysis.methods.directional.method import (
-    MIN_REPEATING_SHARE,
-    MIN_SEA_PERIODS,
-    TOO_FEW_PERIODS,
-)
+from wavebasin.analysis.methods.directional.method import MIN_REPEATING_SHARE, MIN_SEA_PERIODS
 from wavebasin.analysis.methods.directional.sea import (
     MIN_SEPARATED_SHARE,
     band_bins,
@@ -50,6 +46,7 @@ from wavebasin.model.waves import WaveKind
 from wavebasin.waves.dispersion import wavenumber
 from wavebasin.waves.types import Floats
 
+LEAST_PERIODS = 40  # on fewer, the fit can miss half of a weak reflection's energy
 SOUND_RESIDUAL = 0.015  # gauges that are off by 3% and 9 mm leave half as much
 TOLERANCES = (0.04, 0.08)  # two swapped gauges leave about 0.1, and a wrong K_r
 
@@ -63,11 +60,13 @@ class SpreadMethod:
         kind = window.kind or "directional"
         if fault := array_fault(positions(window)):
             raise Inseparable(fault.code, fault.message, waves=kind)
-        if window.samples.shape[1] < MIN_SAMPLES or (
-            window.duration_s * sea.frequency_hz < MIN_SEA_PERIODS
-        ):
-            raise Inseparable("short_record", TOO_FEW_PERIODS, waves=kind)
-        return SpreadSea(window, _amplitudes(window), kind)
+        count = window.duration_s * sea.frequency_hz
+        if window.samples.shape[1] >= MIN_SAMPLES and count >= MIN_SEA_PERIODS:
+            whole = _amplitudes(window)
+            if count >= LEAST_PERIODS or not whole.fade_s:  # a whole repeat period is all there is
+                return SpreadSea(window, whole, kind)
+        message = f"This sea needs {LEAST_PERIODS} peak periods for a K_r. Run for longer."
+        raise Inseparable("short_record", message, waves=kind)
 
 
 def _amplitudes(window: Window) -> GaugeSpectra:
@@ -101,6 +100,7 @@ class SpreadSea(Separation):
             CrossSpectra.of(bins, whole.step_hz, independent, self._peak_hz),
             window.settings.position_error_m,
         )
+        self._goes_on = whole.fade_s > 0  # a sea that repeats shows nothing new in a longer run
         self._independent, self.stretch = independent, faults.stretch(self._fit)
         self.residual, self.tolerances = self._misfit(whole), TOLERANCES
         self.flags = faults.misplaced(self._fit, self._peak_k)
@@ -157,7 +157,9 @@ class SpreadSea(Separation):
 
     @cached_property
     def _doubt(self) -> Doubt:
-        return Doubt.of(self._fit, self._share, self._k_r, self.window)
+        # A sea that repeats holds no more waves than one repeat period does.
+        periods = self._independent / self._step_hz * self._peak_hz
+        return Doubt.of(self._fit, self._share, self._k_r, self.window, periods)
 
     @property
     def _reflection_shows(self) -> bool:
@@ -195,7 +197,7 @@ class SpreadSea(Separation):
         spectra, k_r = self._fit.spectra, result.k_r or 0
         low, high = self._doubt.interval(k_r)
         least, most = self._doubt.interval(k_r, chance=False)
-        of_k_r = math.sqrt(max((high - low) ** 2 - (most - least) ** 2, 0)) / 2
+        of_k_r = math.sqrt(max((high - low) ** 2 - (most - least) ** 2, 0)) / 2 * self._goes_on
         scatter = math.sqrt(np.sum(spectra.variance_m2**2 / (spectra.count + 1)))
         return Chance(of_k_r, Z_95 / 2 * scatter / spectra.variance_m2.sum())
 
