@@ -24,9 +24,10 @@ from wavebasin.model.waves import IrregularWaves, RegularWaves  # noqa: E402
 RATE_HZ, ARRAYS, RESULTS_PER_S = 1000, 8, 10
 X_M = (6.0, 6.12, 6.3, 6.55, 6.85, 7.2, 7.55, 7.9)
 FILL_S, BATCHES = 160, 3
-BATCH_S = 16  # five of a sea's full analyses, or the best batch would be one without any
+BATCH_S = 12  # whole looks of 3 or 4 s, or the best batch would be the one with the fewest
 DECLARED = {
     "regular": RegularWaves(period_s=flume.PERIOD_S, height_m=0.04),
+    "wandering": RegularWaves(period_s=flume.PERIOD_S, height_m=0.04),
     "irregular": IrregularWaves(hm0_m=0.05, tp_s=1.3),
     "steep": IrregularWaves(hm0_m=0.12, tp_s=1.3),
 }
@@ -41,6 +42,9 @@ class Worker:
         seconds, rng = FILL_S + BATCHES * BATCH_S, np.random.default_rng(0)
         if kind == "regular":
             one = flume.regular(seconds, x_m=X_M, amplitude_m=0.02, rate_hz=RATE_HZ)
+        elif kind == "wandering":  # by 1%, as real waves do, so that some windows need a new fit
+            one = flume.regular(seconds, x_m=X_M, amplitude_m=0.02, rate_hz=RATE_HZ)
+            one *= 1 + 0.01 * np.sin(2 * np.pi * np.arange(one.shape[1]) / RATE_HZ / 25)
         elif kind == "steep":
             one = seas.steep_samples(
                 seas.sea(hm0_m=0.12, repeat_s=256), seconds, X_M, rate_hz=RATE_HZ
@@ -89,6 +93,7 @@ def main() -> bool:
         "Regular, declared, 100 periods": Worker("regular", True, window_periods=100),
         "Regular, told from the signal": Worker("regular", False),
         "Regular, gains 2% off": Worker("regular", True, 0.02),
+        "Regular, with a height that wanders": Worker("wandering", True),
         "Irregular, declared": Worker("irregular", True),
         "Irregular, told from the signal": Worker("irregular", False),
         "Irregular and steep": Worker("steep", True),
@@ -100,7 +105,7 @@ def main() -> bool:
     rows = [(name, 1 / cost, 1000 * cost / ARRAYS / RESULTS_PER_S) for name, cost in costs.items()]
     print_table(("Waves", "Times real time", "ms for each result"), rows)
     longer = costs.pop("Regular, declared, 100 periods") / costs["Regular, declared"]
-    met = [verdict(name, 1 / cost, at_least=10) for name, cost in costs.items()]
+    met = [verdict(name, 1 / cost, at_least=25) for name, cost in costs.items()]
     met.append(verdict("A window 10 times longer, the whole worker", longer, at_most=1.5))
     met.append(verdict("A window 10 times longer, one update", update_ratio(), at_most=1.5))
     return all(met)
