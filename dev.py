@@ -2,6 +2,7 @@
 
 python3 dev.py demo [OPTIONS]   run `wavebasin demo`
 python3 dev.py test             run lint, types, layers and all tests
+python3 dev.py quick            run ruff and a set of tests that takes about a minute
 python3 dev.py test ARGUMENTS   run pytest alone, with these arguments
 python3 dev.py setup            only install, into .venv
 """
@@ -27,6 +28,15 @@ CHECKS = {
     "import-linter": ("-c", "from importlinter.cli import lint_imports_command as run; run()"),
     "tsc and prettier": ("web/tasks.py", "check"),
 }
+
+# No test here starts the whole system or a browser.
+QUICK = (
+    "alarms", "analysis/test_choosing.py", "analysis/test_health.py", "analysis/test_live.py",
+    "analysis/test_measured.py", "analysis/test_record.py", "analysis/test_regular.py",
+    "analysis/test_worked_values.py", "analysis/irregular/test_steep.py", "bus", "calibration",
+    "campaigns", "docs", "offline", "pipeline", "release", "server", "store", "waves",
+    "test_class_names.py", "test_public.py",
+)  # fmt: skip
 
 
 def python(*args: str) -> int:
@@ -104,6 +114,11 @@ def test(args: list) -> int:
     return len(failed)
 
 
+def quick() -> int:
+    failed = test(["-q", "-nauto", "--dist=loadgroup", *(f"tests/{name}" for name in QUICK)])
+    return failed + sum(not check(name) for name in ("ruff check", "ruff format"))
+
+
 def demo(args: list) -> int:
     setup(TO_RUN)
     command = [str(PYTHON), "-m", "wavebasin", "demo", *args]
@@ -125,6 +140,8 @@ def main() -> int:
         return demo(args)
     if task == "test":
         return test(args)
+    if task == "quick" and not args:
+        return quick()
     if task == "setup" and not args:
         setup()
         return 0
