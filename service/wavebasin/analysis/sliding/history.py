@@ -109,7 +109,7 @@ class ArrayHistory:
         samples = self._metres[:, first - self._start : end - self._start]
         samples.flags.writeable = False
         count = len(self.template.gauges)
-        others = dict(zip(self.template.others, samples[count:], strict=True))
+        others = {name: samples[row] for row, name in enumerate(self.template.others, count)}
         return self.template.holding(samples[:count], others, self.time_s(first))
 
     def _scale(self, first: int, end: int) -> None:

@@ -164,7 +164,7 @@ class IrregularSeparation(Separation):
         squares[1] *= ratio * squares[0].sum() / (squares[1].sum() or 1e-300)
         return squares
 
-    @property
+    @cached_property
     def k_r(self) -> float:
         incident_m, reflected_m = map(hm0_m, self._squares)
         return reflected_m / max(incident_m, 1e-12)
