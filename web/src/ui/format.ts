@@ -129,5 +129,6 @@ export function describeWaves(waves: Waves | null, { height, length, period } = 
   }
   if (waves.kind !== "directional") return `Irregular, ${sea(waves)}`;
   if (waves.components?.length) return `Directional, ${waves.components.length} components`;
-  return `Directional, ${(waves.modes?.length ? waves.modes : [waves]).map(sea).join("; ")}`;
+  const seas = (waves.modes?.length ? waves.modes : [waves]).map(sea).join("; ");
+  return `Directional, ${seas}${waves.summation === "double" ? ", double summation" : ""}`;
 }

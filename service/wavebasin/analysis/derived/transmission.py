@@ -8,7 +8,7 @@ from wavebasin.analysis.derived.heights import around, gauge_doubt
 from wavebasin.analysis.signal.decimate import block_gain, corrections
 from wavebasin.analysis.signal.periods import fit_periods, resolves
 from wavebasin.analysis.signal.trend import detrend
-from wavebasin.analysis.steady.judge import not_steady
+from wavebasin.analysis.steady.judge import heights_stand, not_steady
 from wavebasin.analysis.window import MISSING_SAMPLES, Window
 from wavebasin.model.basin import Basin
 from wavebasin.model.result import Flag, Result
@@ -22,7 +22,9 @@ def with_k_t(behind: Result, front: Result | None, basin: Basin) -> Result:
 
     K_t needs only the two incident heights, so it does not wait for any reflection.
     """
-    if not (front and behind.waves == front.waves and _is_steady(front) and _is_steady(behind)):
+    if not (
+        front and behind.waves == front.waves and heights_stand(front) and heights_stand(behind)
+    ):
         return behind
     passed_m = behind.hm0_incident_m or behind.h_incident_m
     arrived_m = front.hm0_incident_m or front.h_incident_m
@@ -33,10 +35,6 @@ def with_k_t(behind: Result, front: Result | None, basin: Basin) -> Result:
     k_t = passed_m / arrived_m
     interval = around(k_t, _doubt(behind, front, basin))
     return behind.model_copy(update={"k_t": k_t, "k_t_interval": interval})
-
-
-def _is_steady(result: Result) -> bool:
-    return result.valid or result.flags[0].code == "before_reflection"
 
 
 def _doubt(behind: Result, front: Result, basin: Basin) -> float:

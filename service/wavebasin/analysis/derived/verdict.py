@@ -6,6 +6,7 @@ A test passes or fails only if the whole 95% interval lies on one side of the li
 from collections.abc import Iterator, Sequence
 
 from wavebasin.analysis.derived.correction import FREQUENCY_TOLERANCE
+from wavebasin.analysis.steady.judge import heights_stand
 from wavebasin.model.campaign import Acceptance, Verdict
 from wavebasin.model.result import Result
 from wavebasin.model.run import Run
@@ -44,11 +45,6 @@ def verdict_of(
     reasons = [*doubts, *(reason for _, reason in found)]
     failed = any(verdict == "fail" for verdict, _ in found)
     return "fail" if failed else "doubt" if reasons else "pass", reasons
-
-
-def heights_stand(result: Result) -> bool:
-    """Say whether the heights can be used. They can even before the reflection has set in."""
-    return result.valid or [flag.code for flag in result.flags[:1]] == ["before_reflection"]
 
 
 def height_range_m(result: Result) -> tuple[float, float] | None:

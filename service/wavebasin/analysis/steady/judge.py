@@ -219,6 +219,11 @@ def judge_interval(window: Window, sea: SeaState, interval: tuple[float, float])
     return Flag(code="poor_fit", message=message)
 
 
+def heights_stand(result: Result) -> bool:
+    """Say whether the heights can be used. They can even before the reflection has set in."""
+    return result.valid or [flag.code for flag in result.flags[:1]] == ["before_reflection"]
+
+
 def small_sample(result: Result) -> list[Flag]:
     """Return a remark if a run is too short for its Hm0 to be compared with a target."""
     if not (result.hm0_incident_m and result.height_interval_m and result.tp_s):

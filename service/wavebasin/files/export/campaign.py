@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from wavebasin.analysis.derived.verdict import height_range_m, heights_stand
+from wavebasin.analysis.derived.verdict import height_range_m
+from wavebasin.analysis.steady.judge import heights_stand
 from wavebasin.files.export.tables import Columns, result_columns
 from wavebasin.files.printable import printable
 from wavebasin.files.summary.sheet import froude, unit_of_field

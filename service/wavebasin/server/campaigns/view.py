@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator
 
 from wavebasin.analysis.derived.verdict import (
-    heights_stand,
     is_cut_short,
     judged_result,
     verdict_of,
 )
+from wavebasin.analysis.steady.judge import heights_stand
 from wavebasin.files.export.campaign import TableRow
 from wavebasin.model.campaign import CampaignTest, QueuedTest, StoredCampaign
 from wavebasin.model.run import Run

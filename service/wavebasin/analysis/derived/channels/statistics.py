@@ -10,6 +10,7 @@ from wavebasin.analysis.derived.channels.readings import Readings, block_for
 from wavebasin.analysis.derived.channels.spectrum import Periodogram, response_to
 from wavebasin.analysis.gauges.health import RAIL
 from wavebasin.analysis.signal.stretches import longest, runs
+from wavebasin.analysis.steady.judge import heights_stand
 from wavebasin.model.basin import Basin
 from wavebasin.model.channels import ChannelResponse, ChannelStatistics
 from wavebasin.model.record import Record
@@ -50,11 +51,7 @@ def _incident_for(name: str, basin: Basin, results: list[Result]) -> Result | No
     """Pick the result of the gauge's array or the one in front, or else the first with waves."""
     own = [a.transmitted_from or a.name for a in basin.all_arrays if name in a.gauges]
     fronts = own or [array.name for array in basin.all_arrays if not array.transmitted_from]
-    return next((r for r in results if r.array in fronts and _heights_stand(r)), None)
-
-
-def _heights_stand(result: Result) -> bool:
-    return result.valid or any(flag.code == "before_reflection" for flag in result.flags[:1])
+    return next((r for r in results if r.array in fronts and heights_stand(r)), None)
 
 
 def _span(dossier: Dossier, first: Record, waves: Result | None) -> range:
