@@ -38,7 +38,7 @@ from wavebasin.pipeline.sources import load_driver
 
 log = logging.getLogger(__name__)
 
-RING_BYTES = 160 * 2**20  # 10 minutes of 64 gauges at 1 kHz
+RING_BYTES = 160_000_000  # 10 minutes of 64 gauges at 1 kHz take 157 MB
 WAIT_FOR_SERVER_S = 10.0  # it holds the calibration, and any run to go on with
 LINGER_S = 10.0  # for the recorder to fetch a run's end; within the supervisor's time for a stop
 LONGEST_BACK_OFF_S = 10.0  # a device that comes back is found this soon, without flooding the log
