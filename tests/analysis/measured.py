@@ -60,4 +60,4 @@ STANDING_2 = replace(NTNU, file="ntnu-standing-wave-2.csv", height_m=0.0386, k_r
 HARMONIC = replace(
     NTNU, file="ntnu-second-harmonic.csv", height_m=0.0246, k_r=0.605, columns=(3, 4, 5), **_FOUND
 )
-SHORT_RUN = replace(NTNU, file="ntnu-short-run.csv", k_r=0.13, **_FOUND)
+SHORT_RUN = replace(NTNU, file="ntnu-short-run.csv", height_m=np.nan, k_r=0.13, **_FOUND)
