@@ -65,7 +65,10 @@ class SpreadMethod:
             whole = _amplitudes(window)
             if count >= LEAST_PERIODS or not whole.fade_s:  # a whole repeat period is all there is
                 return SpreadSea(window, whole, kind)
-        message = f"This sea needs {LEAST_PERIODS} peak periods for a K_r. Run for longer."
+        message = (
+            f"This sea needs {LEAST_PERIODS} peak periods, or a whole repeat period, for a K_r."
+            " Run for longer."
+        )
         raise Inseparable("short_record", message, waves=kind)
 
 
