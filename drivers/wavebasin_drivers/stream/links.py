@@ -6,6 +6,7 @@ import re
 import socket
 import threading
 import time
+from abc import ABC, abstractmethod
 from concurrent.futures import Future, wait
 
 from wavebasin.files.readers.table import MIN_ROWS
@@ -20,7 +21,7 @@ class Replaced(Exception):
     """What follows is another file, from its start."""
 
 
-class TextLink:
+class TextLink(ABC):
     earlier = ""
     """The opening lines of a file that was there before us. They give its header only."""
     may_reorder = False
@@ -30,12 +31,12 @@ class TextLink:
         decoder = codecs.getincrementaldecoder("utf-8-sig")
         self._decoder: codecs.IncrementalDecoder = decoder("replace")
 
+    @abstractmethod
     def receive(self, timeout_s: float) -> str:
         """As soon as there is any text, or none after about `timeout_s`."""
-        raise NotImplementedError
 
-    def close(self) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def close(self) -> None: ...
 
 
 class HostLookup:

@@ -56,6 +56,11 @@ class _PeriodBasis:
     """What a unit drift adds to each harmonic."""
 
 
+def _grid_step(rate_hz: float, frequency_hz: float) -> int:
+    """Return the frequency's place on the grid for which projectors are kept."""
+    return round(math.log(rate_hz / frequency_hz) / _FREQUENCY_STEP)
+
+
 @lru_cache(maxsize=64)
 def _period_basis(step: int, periods: int) -> _PeriodBasis:
     per_period = math.exp(step * _FREQUENCY_STEP)
@@ -89,7 +94,7 @@ def fit_periods(
     available = samples.shape[1]
     whole = int(available * frequency_hz / rate_hz + _OVERLAP)
     periods = max(1, min(whole, most or available))
-    each_period = _period_basis(round(math.log(rate_hz / frequency_hz) / _FREQUENCY_STEP), periods)
+    each_period = _period_basis(_grid_step(rate_hz, frequency_hz), periods)
     size, count = len(each_period.projector), min(each_period.count, available)
     starts, slope = each_period.starts, each_period.slope
     if count < each_period.count:
@@ -111,7 +116,7 @@ def fit_periods(
 
 def fundamental(samples: Floats, rate_hz: float, frequency_hz: float) -> Complexes:
     """Return each gauge's amplitude over nearly whole periods, without fitting each period."""
-    step = round(math.log(rate_hz / frequency_hz) / _FREQUENCY_STEP)
+    step = _grid_step(rate_hz, frequency_hz)
     return np.asarray(samples @ _fundamental_projector(step, samples.shape[1])).view(complex)[:, 0]
 
 

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from wavebasin.analysis.chain import Question, WindowAnalysis, analyze_window
-from wavebasin.analysis.signal.trend import detrend
+from wavebasin.analysis.signal.trend import detrend, mean_variance
 from wavebasin.analysis.sliding.history import ArrayHistory
 from wavebasin.analysis.sliding.state import ArrayState
 from wavebasin.analysis.steady.fronts import REPEAT_REACH, cleared_s, farthest_x_m
@@ -81,7 +81,7 @@ class Repeats:
             return False
         difference = detrend(now - later - (lag % 1) * (earlier - later))
         left_m2 = np.mean(difference**2) - 2.5 * state.screening.noise_m2
-        return bool(left_m2 < MOST_DIFFERENCE**2 * now.var(axis=1).mean())
+        return bool(left_m2 < MOST_DIFFERENCE**2 * mean_variance(now))
 
 
 def _provisional(recent: Window, asked: Question) -> WindowAnalysis:
