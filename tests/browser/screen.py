@@ -67,7 +67,10 @@ def expect_drawn(chart, colour):
     """That a chart's canvas holds a good many pixels of one of the style sheet's colours."""
     chart.scroll_into_view_if_needed()
     chart.page.wait_for_function(
-        """([canvas, name]) => {
+        """([chart, name]) => {
+            // Looked up each time: a chart that is built anew gets another canvas.
+            const canvas = chart.querySelector("canvas");
+            if (!canvas) return false;
             const hex = getComputedStyle(canvas).getPropertyValue(name).trim();
             const rgb = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
             const { width, height } = canvas;
@@ -78,7 +81,7 @@ def expect_drawn(chart, colour):
             }
             return count > 20;
         }""",
-        arg=[chart.locator("canvas").first.element_handle(), f"--{colour}"],
+        arg=[chart.element_handle(), f"--{colour}"],
         polling=200,
     )
 
